@@ -1,0 +1,19 @@
+/* The one lock that guards device state. */
+#include "host/lock.h"
+
+static pthread_mutex_t device_mutex = PTHREAD_MUTEX_INITIALIZER;
+
+void device_lock(void)
+{
+    pthread_mutex_lock(&device_mutex);
+}
+
+void device_unlock(void)
+{
+    pthread_mutex_unlock(&device_mutex);
+}
+
+void device_lock_wait(pthread_cond_t *condition)
+{
+    pthread_cond_wait(condition, &device_mutex);
+}

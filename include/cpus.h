@@ -1,0 +1,42 @@
+/* The vCPU thread: start, stop, halt and wake. Every call needs the device lock. */
+#ifndef CPUS_H
+#define CPUS_H
+
+#include "accel.h"
+#include "exec.h"
+
+typedef struct Vcpu Vcpu;
+
+/* The CPU's two interrupt inputs, as bits so that they form sets. */
+typedef enum VcpuLine {
+    VCPU_LINE_IRQ = 1 << 0,
+    VCPU_LINE_FIQ = 1 << 1,
+} VcpuLine;
+
+/* Called on the vCPU thread, with the lock held, just before it sleeps in wait-for-interrupt or
+ * in a branch to itself. Only the lines in `waking_lines` (or a reset) can end that sleep, so the
+ * board can tell whether the CPU has halted for good. */
+typedef void VcpuSleepHook(void *opaque, uint32_t waking_lines);
+
+/* Call this once the address space has its RAM. The CPU starts paused, in its reset state. */
+Vcpu *vcpu_new(AddressSpace *space, const AccelOptions *options, GError **error);
+void vcpu_free(Vcpu *vcpu);
+void vcpu_set_sleep_hook(Vcpu *vcpu, VcpuSleepHook *hook, void *opaque);
+
+void vcpu_set_line(Vcpu *vcpu, VcpuLine line, bool level);
+
+void vcpu_resume(Vcpu *vcpu);
+
+/* Ask the CPU to pause soon. Devices may cause this from either thread. */
+void vcpu_request_pause(Vcpu *vcpu);
+
+/* Return once the CPU has paused. Main thread only; the lock is released while it waits. */
+void vcpu_pause(Vcpu *vcpu);
+
+/* While paused: take the reset exception (supervisor mode, interrupts masked, MMU off, PC 0). */
+void vcpu_reset(Vcpu *vcpu);
+
+/* While paused: start at `entry` (bit 0 selects Thumb) with r0-r2 as a boot loader sets them. */
+void vcpu_set_entry(Vcpu *vcpu, uint32_t entry, uint32_t r0, uint32_t r1, uint32_t r2);
+
+#endif

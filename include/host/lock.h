@@ -1,0 +1,14 @@
+/* The one lock that guards device state. The main thread holds it except while it polls; the vCPU
+ * thread takes it only to reach a device or to sleep. */
+#ifndef HOST_LOCK_H
+#define HOST_LOCK_H
+
+#include <pthread.h>
+
+void device_lock(void);
+void device_unlock(void);
+
+/* Release the lock until the condition is signalled. */
+void device_lock_wait(pthread_cond_t *condition);
+
+#endif

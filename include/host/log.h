@@ -1,0 +1,32 @@
+/* The debug log that -d selects and -D redirects. */
+#ifndef HOST_LOG_H
+#define HOST_LOG_H
+
+#include <glib.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef enum LogCategory {
+    LOG_UNIMP = 1 << 0,        /* the guest used hardware that is not modelled */
+    LOG_GUEST_ERRORS = 1 << 1, /* the guest did something that the hardware forbids */
+} LogCategory;
+
+extern uint32_t log_categories;
+
+static inline bool log_enabled(uint32_t categories)
+{
+    return G_UNLIKELY(log_categories & categories);
+}
+
+/* Write one line; the newline is added. Safe on either thread. */
+void log_line(const char *format, ...) G_GNUC_PRINTF(1, 2);
+
+/* A macro, so that the arguments cost nothing while the category is off. */
+#define LOG(categories, ...)                                                                       \
+    do {                                                                                           \
+        if (log_enabled(categories)) {                                                             \
+            log_line(__VA_ARGS__);                                                                 \
+        }                                                                                          \
+    } while (0)
+
+#endif

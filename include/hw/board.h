@@ -1,0 +1,63 @@
+/* The table of boards, and a board once it is built. Every call needs the device lock. */
+#ifndef HW_BOARD_H
+#define HW_BOARD_H
+
+#include "cpus.h"
+#include "exec.h"
+#include "host/chardev.h"
+#include "qemu-timer.h"
+
+#define BOARD_MAX_SERIAL_PORTS 6
+#define BOARD_MAX_RAM_BANKS    2
+
+typedef struct RamBank {
+    uint32_t base;
+    uint32_t size;
+} RamBank;
+
+/* What a board is plugged into. */
+typedef struct BoardConfig {
+    AddressSpace *space;
+    Clocks *clocks;
+    uint32_t ram_size;                       /* whole MiB, within the type's limits */
+    Chardev *serial[BOARD_MAX_SERIAL_PORTS]; /* NULL where no cable is plugged in */
+
+    /* The board's outputs. Either thread may call them. */
+    void (*set_cpu_line)(void *opaque, VcpuLine line, bool level);
+    void (*request_reset)(void *opaque);
+    void *opaque;
+} BoardConfig;
+
+typedef struct Board Board;
+
+typedef struct BoardType {
+    const char *name;
+    const char *description;
+    uint32_t default_ram_size;
+    uint32_t min_ram_size;
+    uint32_t max_ram_size;
+    uint32_t machine_number; /* for kernels without a device tree */
+    const char *default_command_line;
+    const char *device_tree; /* the built-in tree: hw/dts/<this>.dts */
+    void (*build)(Board *board);
+} BoardType;
+
+/* Ends with NULL. */
+extern const BoardType *const board_types[];
+
+Board *board_new(const BoardType *type, const BoardConfig *config);
+void board_free(Board *board);
+
+/* Return every device to its power-on state. RAM keeps its contents. */
+void board_reset(Board *board);
+
+/* Leave the devices as the board's boot loader would; -kernel calls this after each reset. */
+void board_skip_boot_loader(Board *board);
+
+/* Fill in the SDRAM banks that hold a chip, and return how many there are. */
+size_t board_ram_banks(const Board *board, RamBank banks[BOARD_MAX_RAM_BANKS]);
+
+/* With the CPU asleep, can anything ever raise one of these VcpuLines or reset the board? */
+bool board_can_wake_cpu(const Board *board, uint32_t waking_lines);
+
+#endif
