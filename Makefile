@@ -1,0 +1,140 @@
+# Builds emu-arm under $(BUILD). `make help` lists the targets; docs/building.md has the details.
+
+BUILD = build
+VERSION := $(shell cat VERSION)
+PYTEST = EMU_ARM_BUILD=$(abspath $(BUILD)) /usr/bin/python3 -B -m pytest
+PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+
+# These goals work before configure can, because some of them install what it looks for.
+UNCONFIGURED_GOALS = run guest check check-full lint format dist clean distclean help
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.PHONY: all unit-tests install uninstall $(UNCONFIGURED_GOALS)
+
+all: $(BUILD)/emu-arm
+
+ifneq ($(filter-out $(UNCONFIGURED_GOALS),$(or $(MAKECMDGOALS),all)),)
+include $(BUILD)/config.mk
+endif
+
+$(BUILD)/config.mk: configure VERSION
+	@if [ -f $(BUILD)/config.status ]; then sh $(BUILD)/config.status; \
+	else ./configure --build-dir=$(BUILD); fi
+
+# ---- The emulator ----
+
+SOURCE_FOLDERS := $(wildcard host hw tcg target-arm debug)
+SOURCES := $(filter-out main.c,$(wildcard *.c)) $(sort $(shell find $(SOURCE_FOLDERS) -name '*.c'))
+ifneq ($(HOST_X86_64),yes)
+SOURCES := $(filter-out tcg/x86_64/%,$(SOURCES))
+endif
+TREES := $(patsubst %.dts,$(BUILD)/%.dtb,$(sort $(wildcard hw/dts/*.dts)))
+OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/builtin-trees.o
+ARCHIVE = $(BUILD)/libemu-arm.a
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test-*.c))
+UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(filter-out tests/unit/test-%,$(wildcard tests/unit/*.c)))
+
+WARNINGS = -Wall -Wextra -Wmissing-prototypes -Wstrict-prototypes -Wold-style-definition
+
+# A position-independent executable leaves the low 2 GiB free for guest RAM and generated code.
+ALL_CFLAGS = -std=c11 -g -D_GNU_SOURCE -Iinclude -I$(BUILD) -pthread -fPIE $(WARNINGS) \
+	$(CONFIG_CFLAGS) $(CFLAGS)
+COMPILE = $(CC) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
+LINK = $(CC) $(ALL_CFLAGS) -pie $(CONFIG_LDFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
+
+# $(call step,LABEL) opens a recipe line: it prints the label, or with V=1 the whole command.
+step = $(if $(V),,@printf '  %-5s %s\n' $(1) $@ &&) mkdir -p $(@D) &&
+
+$(BUILD)/emu-arm: $(BUILD)/main.o $(ARCHIVE)
+	$(call step,LINK) $(LINK)
+
+$(ARCHIVE): $(OBJECTS) $(BUILD)/contents
+	$(call step,AR) rm -f $@ && $(AR) qcs $@ $(OBJECTS)
+
+# Rewritten only when a file comes or goes, so that a deleted source leaves the archive.
+$(BUILD)/contents: FORCE
+	@echo $(OBJECTS) $(TREES) | cmp -s - $@ || echo $(OBJECTS) $(TREES) >$@
+FORCE:
+
+$(BUILD)/%.o: %.c $(BUILD)/config.mk
+	$(call step,CC) $(COMPILE)
+
+$(BUILD)/%.dtb: %.dts $(wildcard hw/dts/*.dtsi)
+	$(call step,DTC) $(DTC) -I dts -O dtb -o $@ $<
+
+$(BUILD)/builtin-trees.c: scripts/embed-trees.sh $(TREES) $(BUILD)/contents
+	$(call step,GEN) scripts/embed-trees.sh $(TREES) >$@
+
+$(BUILD)/builtin-trees.o: $(BUILD)/builtin-trees.c $(BUILD)/config.mk
+	$(call step,CC) $(COMPILE)
+
+unit-tests: $(UNIT_TESTS)
+
+$(UNIT_TESTS): %: %.o $(UNIT_SUPPORT) $(ARCHIVE)
+	$(call step,LINK) $(LINK)
+
+-include $(wildcard $(patsubst %.o,%.d,$(BUILD)/main.o $(OBJECTS) $(UNIT_SUPPORT) $(UNIT_TESTS:=.o)))
+
+# ---- Installing and packing ----
+
+bindir = $(prefix)/bin
+mandir = $(prefix)/share/man
+
+install: all
+	install -D -m 755 $(BUILD)/emu-arm "$(DESTDIR)$(bindir)/emu-arm"
+	install -D -m 644 docs/emu-arm.1 "$(DESTDIR)$(mandir)/man1/emu-arm.1"
+
+uninstall:
+	rm -f "$(DESTDIR)$(bindir)/emu-arm" "$(DESTDIR)$(mandir)/man1/emu-arm.1"
+
+dist:
+	@mkdir -p $(BUILD)
+	scripts/list-files.sh | tar --create --gzip --file $(BUILD)/emu-arm-$(VERSION).tar.gz \
+		--owner=0 --group=0 --transform 's,^,emu-arm-$(VERSION)/,S' --files-from -
+
+clean:
+	[ ! -d $(BUILD) ] || find $(BUILD) -type f ! -name 'config.*' -delete
+
+distclean:
+	rm -rf $(BUILD)
+
+# ---- Running and testing: these install the Debian packages that they need ----
+
+guest:
+	@scripts/install-packages.sh guest
+	@examples/linux/build-guest.sh demo $(BUILD)/guest
+
+run:
+	@scripts/install-packages.sh build guest
+	@$(MAKE) $(PARALLEL) all
+	@$(MAKE) guest
+	$(BUILD)/emu-arm -M apf27 -kernel $(BUILD)/guest/zImage -initrd $(BUILD)/guest/rootfs.cpio \
+		-nographic $(ARGS)
+
+check: SELECTION = not lint and not full
+check-full: SELECTION = not lint
+check check-full:
+	@scripts/install-packages.sh build guest test
+	@$(MAKE) $(PARALLEL) all unit-tests
+	@$(MAKE) guest
+	@$(if $(filter check-full,$@),examples/linux/build-guest.sh stock $(BUILD)/guest-stock)
+	@$(PYTEST) -m '$(SELECTION)' $(ARGS)
+
+lint:
+	@scripts/install-packages.sh build lint
+	@$(PYTEST) -m lint tests/test_lint.py $(ARGS)
+
+format:
+	scripts/list-files.sh | grep '\.[ch]$$' | xargs clang-format -i
+
+help:
+	@echo 'make             build $(BUILD)/emu-arm (BUILD=DIR picks the folder, V=1 shows commands)'
+	@echo 'make run         build it and the demo guest, and boot to a shell (ARGS= adds options)'
+	@echo 'make guest       build the demo guest and link it into $(BUILD)/guest'
+	@echo 'make check       run the tests (ARGS= goes to pytest)'
+	@echo 'make check-full  run the long tests too'
+	@echo 'make lint        check formatting, warnings and types; make format fixes the first'
+	@echo 'make install     install the program and its man page (DESTDIR=); also uninstall'
+	@echo 'make dist        pack the source into $(BUILD)/emu-arm-$(VERSION).tar.gz'
+	@echo 'make clean       remove what was built; distclean removes the configuration too'

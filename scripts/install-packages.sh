@@ -1,0 +1,55 @@
+#!/bin/sh
+# Install whichever Debian packages of the named groups are missing, as root or through sudo.
+# Usage: install-packages.sh build|guest|test|lint...
+set -eu
+
+die() {
+    printf 'install-packages: %s\n' "$1" >&2
+    exit 1
+}
+
+packages_of() {
+    case $1 in
+    build) echo gcc libc6-dev make pkg-config libglib2.0-dev libfdt-dev zlib1g-dev \
+        device-tree-compiler ;;
+    guest) echo gcc libc6-dev make gcc-arm-linux-gnueabi libc6-dev-armel-cross linux-source-6.1 \
+        flex bison bc libssl-dev cpio xz-utils perl ;;
+    test) echo python3-pytest qemu-system-arm u-boot-tools git man-db ;;
+    lint) echo python3-pytest clang-format cppcheck shellcheck flake8 mypy git ;;
+    *) die "unknown group '$1'; the groups are build, guest, test and lint" ;;
+    esac
+}
+
+is_installed() {
+    dpkg-query --show --showformat '${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
+}
+
+wanted=
+for group in "$@"; do
+    wanted="$wanted $(packages_of "$group")"
+done
+
+if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian, so nothing is installed. You need the equivalents of:$wanted" >&2
+    exit 0
+fi
+
+missing=
+for package in $(echo "$wanted" | tr ' ' '\n' | sort -u); do
+    is_installed "$package" || missing="$missing $package"
+done
+[ -n "$missing" ] || exit 0
+
+if [ "$(id -u)" -eq 0 ]; then
+    as_root='env'
+elif command -v sudo >/dev/null; then
+    as_root='sudo env'
+else
+    die "packages are missing and there is no sudo; as root, run: apt-get install$missing"
+fi
+
+echo "Installing Debian packages:$missing"
+$as_root apt-get update || echo "Some package lists could not be updated; trying with the rest." >&2
+# shellcheck disable=SC2086 # a list of words
+$as_root DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends $missing ||
+    die "apt-get could not install:$missing (the names are Debian 12's)"

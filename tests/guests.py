@@ -1,0 +1,80 @@
+"""The guests that tests run: cached Linux systems, and bare-metal programs built on the spot."""
+
+import re
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Sequence
+
+from emulator import BUILD, ROOT, Argument, Emulator, emu_arm
+
+CROSS = "arm-linux-gnueabi-"
+RUNTIME = ROOT / "tests/baremetal/runtime"
+BARE_METAL_FLAGS = [
+    "-mcpu=arm926ej-s", "-marm", "-std=gnu11", "-O2", "-g", "-Wall", "-Wextra", "-Werror",
+    "-ffreestanding", "-fno-pie", "-fno-strict-aliasing", "-fno-delete-null-pointer-checks",
+    "--param=min-pagesize=0", "-nostdlib", "-static", "-no-pie", f"-I{RUNTIME}",
+    f"-Wl,-T,{RUNTIME}/link.ld,--build-id=none,-z,noexecstack,--no-warn-rwx-segments",
+]
+VERDICT = r"checks: (\d+) passed, (\d+) failed\r*\n"
+
+
+@dataclass(frozen=True)
+class LinuxGuest:
+    folder: Path
+
+    @property
+    def kernel(self) -> Path:
+        return self.folder / "zImage"
+
+    @property
+    def initrd(self) -> Path:
+        return self.folder / "rootfs.cpio"
+
+    @property
+    def arguments(self) -> list[Argument]:
+        return ["-kernel", self.kernel, "-initrd", self.initrd]
+
+    def tree(self, name: str) -> Path:
+        return self.folder / f"{name}.dtb"
+
+
+def linux_guest(recipe: str, folder: str) -> LinuxGuest:
+    subprocess.run([ROOT / "examples/linux/build-guest.sh", recipe, BUILD / folder], check=True)
+    return LinuxGuest(BUILD / folder)
+
+
+def build_bare_metal(sources: Sequence[Path], program: Path, flags: Sequence[str] = ()) -> Path:
+    """Link C and assembly sources with the runtime into an ELF program."""
+    runtime = sorted(RUNTIME.glob("*.[cS]"))
+    result = subprocess.run(
+        [f"{CROSS}gcc", *BARE_METAL_FLAGS, *flags, *runtime, *sources, "-lgcc", "-o", program],
+        capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return program
+
+
+def assert_checks_passed(console: str) -> None:
+    verdict = re.search(VERDICT, console)
+    assert verdict and int(verdict[1]) > 0 and int(verdict[2]) == 0, console[-4000:]
+
+
+def run_bare_metal(program: Path, *arguments: Argument) -> str:
+    """Run a program to its end, require that its checks passed, and return its console."""
+    with emu_arm("-kernel", program, *arguments) as machine:
+        status = machine.wait()
+        assert status == 0, f"status {status}\n{machine.text[-2000:]}\n{machine.stderr}"
+        assert_checks_passed(machine.text)
+        return machine.text
+
+
+def run_bare_metal_on_qemu(program: Path) -> str:
+    """Run the same bytes on QEMU's i.MX25 board, which has this CPU and this UART."""
+    image = program.with_suffix(".bin")
+    subprocess.run([f"{CROSS}objcopy", "-O", "binary", program, image], check=True)
+    with Emulator(["qemu-system-arm", "-M", "imx25-pdk", "-cpu", "arm926", "-m", "128",
+                   "-display", "none", "-monitor", "none", "-serial", "stdio", "-nic", "none",
+                   "-device", f"loader,file={image},addr=0x80008000,cpu-num=0,force-raw=on",
+                   ]) as machine:
+        machine.expect(VERDICT)
+        return machine.text

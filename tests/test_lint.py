@@ -1,0 +1,54 @@
+"""The formatter, the linters and the type checks, as tests so that they are counted."""
+
+import os
+import subprocess
+
+import pytest
+
+from emulator import BUILD, ROOT
+
+pytestmark = pytest.mark.lint
+
+
+def run(*command):
+    result = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                            text=True)
+    assert result.returncode == 0, result.stdout
+    return result.stdout
+
+
+def files(*suffixes):
+    found = [name for name in run("scripts/list-files.sh").splitlines() if name.endswith(suffixes)]
+    assert found
+    return found
+
+
+def test_clang_format():
+    run("clang-format", "--dry-run", "--Werror", *files(".c", ".h"))
+
+
+def test_compiler_warnings():
+    run("./configure", f"--build-dir={BUILD}/lint", "--enable-werror")
+    run("make", f"-j{os.cpu_count()}", f"BUILD={BUILD}/lint", "all", "unit-tests")
+
+
+def test_cppcheck():
+    run("cppcheck", "--quiet", "--error-exitcode=1", "--std=c11", "--inline-suppr",
+        "--enable=warning,performance,portability", "--library=gtk,posix,gnu",
+        f"-j{os.cpu_count()}", "-D__x86_64__", "-DCONFIG_HOST_X86_64", '-DEMU_ARM_VERSION="0"',
+        "-Iinclude", "-Itests/baremetal/runtime", *files(".c"))
+
+
+def test_shellcheck():
+    run("shellcheck", "--external-sources", "--source-path=SCRIPTDIR", "configure", ".ci/run",
+        *files(".sh"))
+
+
+def test_flake8():
+    run("flake8", *files(".py"))
+
+
+def test_mypy():
+    tooling = [name for name in files(".py")
+               if not os.path.basename(name).startswith(("test_", "conftest"))]
+    run("mypy", *tooling)
