@@ -5,6 +5,7 @@
 #include "cpus.h"
 #include "exec.h"
 #include "host/chardev.h"
+#include "hw/device.h"
 #include "qemu-timer.h"
 
 #define BOARD_MAX_SERIAL_PORTS 6
@@ -39,12 +40,17 @@ typedef struct BoardType {
     uint32_t machine_number; /* for kernels without a device tree */
     const char *default_command_line;
     const char *device_tree; /* the built-in tree: hw/dts/<this>.dts */
+
+    /* Reached through the functions below; hw/board-builder.h has the tools to write them. */
     void (*build)(Board *board);
+    void (*skip_boot_loader)(Board *board);
+    bool (*can_wake_cpu)(const Board *board, uint32_t waking_lines);
 } BoardType;
 
 /* Ends with NULL. */
 extern const BoardType *const board_types[];
 
+/* The board starts in its power-on state. */
 Board *board_new(const BoardType *type, const BoardConfig *config);
 void board_free(Board *board);
 
@@ -56,6 +62,9 @@ void board_skip_boot_loader(Board *board);
 
 /* Fill in the SDRAM banks that hold a chip, and return how many there are. */
 size_t board_ram_banks(const Board *board, RamBank banks[BOARD_MAX_RAM_BANKS]);
+
+/* The devices, in the order in which they are reset and restored. NULL past the last. */
+Device *board_device(const Board *board, size_t index);
 
 /* With the CPU asleep, can anything ever raise one of these VcpuLines or reset the board? */
 bool board_can_wake_cpu(const Board *board, uint32_t waking_lines);

@@ -1,0 +1,79 @@
+/* The Armadeus APF27 module: an i.MX27 with one or two SDRAM chips and a 32 kHz crystal. */
+#include "hw/apf27.h"
+
+#include "hw/imx/imx27.h"
+
+#define MIB (1u << 20)
+
+#define SHIPPED_CHIP_SIZE (64 * MIB)
+
+/* The module takes two like chips, so 128 MiB is 64 in each bank. Other sizes take the
+ * smallest such chips that hold them, and leave the second short. */
+static uint32_t first_bank_size(uint32_t ram_size)
+{
+    uint32_t chip_size = SHIPPED_CHIP_SIZE;
+
+    while (chip_size * IMX27_SDRAM_BANKS < ram_size) {
+        chip_size *= 2;
+    }
+    return MIN(chip_size, ram_size);
+}
+
+static void apf27_build(Board *board)
+{
+    uint32_t first_bank = first_bank_size(board->config.ram_size);
+    Imx27Config config = {
+        .clk32_hz = 32768,
+        .osc26m_hz = 0,
+        .sdram_size = {first_bank, board->config.ram_size - first_bank},
+    };
+
+    board->soc = imx27_new(board, &config);
+}
+
+/* ARM at 399 MHz, PERCLK1 at 16.625 MHz, and the console on UART1 at 115200 baud, 8N1. */
+static const struct {
+    uint32_t address;
+    uint32_t value;
+} boot_loader_writes[] = {
+    {IMX27_CCM_BASE + 0x04, 0x01EF15D5}, /* MPCTL0 */
+    {IMX27_CCM_BASE + 0x0C, 0x0475206F}, /* SPCTL0 */
+    {IMX27_CCM_BASE + 0x00, 0x4300810D}, /* CSCR */
+    {IMX27_CCM_BASE + 0x18, 0x12C41083}, /* PCDR0 */
+    {IMX27_CCM_BASE + 0x1C, 0x0707070F}, /* PCDR1 */
+    {IMX27_CCM_BASE + 0x20, 0x05070410}, /* PCCR0 */
+    {IMX27_CCM_BASE + 0x24, 0xA14A0608}, /* PCCR1 */
+    {IMX27_UART1_BASE + 0x88, 0x0784},   /* UCR3 */
+    {IMX27_UART1_BASE + 0x90, 0x0881},   /* UFCR: divide PERCLK1 by 5 */
+    {IMX27_UART1_BASE + 0xA4, 9215},     /* UBIR */
+    {IMX27_UART1_BASE + 0xA8, 16624},    /* UBMR: x 9216 / 16625 gives 16 x 115200 */
+    {IMX27_UART1_BASE + 0x84, 0x4027},   /* UCR2 */
+    {IMX27_UART1_BASE + 0x80, 0x0001},   /* UCR1 */
+};
+
+static void apf27_skip_boot_loader(Board *board)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(boot_loader_writes); i++) {
+        address_space_write(board->config.space, boot_loader_writes[i].address, 4,
+                            boot_loader_writes[i].value);
+    }
+}
+
+static bool apf27_can_wake_cpu(const Board *board, uint32_t waking_lines)
+{
+    return imx27_can_wake_cpu(board->soc, waking_lines);
+}
+
+const BoardType apf27_board_type = {
+    .name = "apf27",
+    .description = "Armadeus APF27 (i.MX27, ARM926EJ-S)",
+    .default_ram_size = 2 * SHIPPED_CHIP_SIZE,
+    .min_ram_size = 4 * MIB,
+    .max_ram_size = IMX27_SDRAM_BANKS * IMX27_SDRAM_WINDOW_SIZE,
+    .machine_number = 1698,
+    .default_command_line = "console=ttymxc0",
+    .device_tree = "apf27",
+    .build = apf27_build,
+    .skip_boot_loader = apf27_skip_boot_loader,
+    .can_wake_cpu = apf27_can_wake_cpu,
+};

@@ -1,0 +1,448 @@
+/* The i.MX UART. The line has no baud rate: bytes leave as fast as the back end takes them, and
+ * arrive at the pace that serial-input.c sets. */
+#include "hw/imx/uart.h"
+
+#include <string.h>
+
+#include "host/log.h"
+#include "serial-input.h"
+
+typedef struct Uart {
+    Device device;
+    Chardev *chardev;
+
+    uint32_t ucr1;
+    uint32_t ucr2;
+    uint32_t ucr3;
+    uint32_t ucr4;
+    uint32_t ufcr;
+    uint32_t usr1; /* these two hold the flags that latch; the others follow the FIFOs */
+    uint32_t usr2;
+    uint32_t uesc;
+    uint32_t utim;
+    uint32_t ubir;
+    uint32_t ubmr;
+    uint32_t onems;
+    uint32_t uts;
+
+    SerialInput rx;
+    Timer rx_timer; /* armed only while input waits for the end of a pause */
+    uint8_t tx_fifo[SERIAL_FIFO_SIZE];
+    uint32_t tx_count;
+} Uart;
+
+enum {
+    URXD = 0x00, /* each data register repeats 16 times, for ldm and stm */
+    UTXD = 0x40,
+    UCR1 = 0x80,
+    UCR2 = 0x84,
+    UCR3 = 0x88,
+    UCR4 = 0x8C,
+    UFCR = 0x90,
+    USR1 = 0x94,
+    USR2 = 0x98,
+    UESC = 0x9C,
+    UTIM = 0xA0,
+    UBIR = 0xA4,
+    UBMR = 0xA8,
+    UBRC = 0xAC,
+    ONEMS = 0xB0,
+    UTS = 0xB4,
+};
+
+#define URXD_BRK      (1u << 11)
+#define URXD_FRMERR   (1u << 12)
+#define URXD_ERR      (1u << 14)
+#define URXD_CHARRDY  (1u << 15)
+#define UCR1_UARTEN   (1u << 0)
+#define UCR1_TXMPTYEN (1u << 6)
+#define UCR1_RRDYEN   (1u << 9)
+#define UCR1_IDEN     (1u << 12)
+#define UCR1_TRDYEN   (1u << 13)
+#define UCR2_SRST     (1u << 0) /* writing 0 resets */
+#define UCR2_RXEN     (1u << 1)
+#define UCR2_TXEN     (1u << 2)
+#define UCR2_ATEN     (1u << 3)
+#define UCR4_DREN     (1u << 0)
+#define UCR4_OREN     (1u << 1)
+#define UCR4_BKEN     (1u << 2)
+#define UCR4_TCEN     (1u << 3)
+#define USR1_RXDS     (1u << 6)
+#define USR1_AGTIM    (1u << 8)
+#define USR1_RRDY     (1u << 9)
+#define USR1_TRDY     (1u << 13)
+#define USR1_RTSS     (1u << 14)
+#define USR2_RDR      (1u << 0)
+#define USR2_ORE      (1u << 1)
+#define USR2_BRCD     (1u << 2)
+#define USR2_TXDC     (1u << 3)
+#define USR2_IDLE     (1u << 12)
+#define USR2_TXFE     (1u << 14)
+#define UTS_RXFULL    (1u << 3)
+#define UTS_TXFULL    (1u << 4)
+#define UTS_RXEMPTY   (1u << 5)
+#define UTS_TXEMPTY   (1u << 6)
+#define UTS_LOOP      (1u << 12)
+#define UTS_WRITABLE  0x3E00u
+#define UBRC_POWER_ON 4
+
+static uint32_t flag_if(bool condition, uint32_t flag)
+{
+    return condition ? flag : 0;
+}
+
+static bool is_enabled(const Uart *uart, uint32_t direction)
+{
+    return (uart->ucr1 & UCR1_UARTEN) && (uart->ucr2 & direction);
+}
+
+static uint32_t rx_trigger_level(const Uart *uart)
+{
+    return CLAMP(bit_field(uart->ufcr, 0, 6), 1, SERIAL_FIFO_SIZE);
+}
+
+static uint32_t tx_trigger_level(const Uart *uart)
+{
+    return CLAMP(bit_field(uart->ufcr, 10, 6), 1, SERIAL_FIFO_SIZE);
+}
+
+static uint32_t status1(const Uart *uart)
+{
+    return uart->usr1 | USR1_RTSS | USR1_RXDS |
+           flag_if(uart->rx.arrived >= rx_trigger_level(uart), USR1_RRDY) |
+           flag_if(uart->tx_count < tx_trigger_level(uart), USR1_TRDY);
+}
+
+static uint32_t status2(const Uart *uart)
+{
+    return uart->usr2 | flag_if(uart->rx.arrived > 0, USR2_RDR) |
+           flag_if(uart->tx_count == 0, USR2_TXFE | USR2_TXDC);
+}
+
+static uint32_t fifo_status(const Uart *uart)
+{
+    return flag_if(uart->rx.arrived == 0, UTS_RXEMPTY) |
+           flag_if(uart->rx.arrived == SERIAL_FIFO_SIZE, UTS_RXFULL) |
+           flag_if(uart->tx_count == 0, UTS_TXEMPTY) |
+           flag_if(uart->tx_count == SERIAL_FIFO_SIZE, UTS_TXFULL);
+}
+
+static void update_interrupt(const Uart *uart)
+{
+    uint32_t enabled1 = flag_if(uart->ucr1 & UCR1_RRDYEN, USR1_RRDY) |
+                        flag_if(uart->ucr1 & UCR1_TRDYEN, USR1_TRDY) |
+                        flag_if(uart->ucr2 & UCR2_ATEN, USR1_AGTIM);
+    uint32_t enabled2 =
+        flag_if(uart->ucr1 & UCR1_TXMPTYEN, USR2_TXFE) |
+        flag_if(uart->ucr1 & UCR1_IDEN, USR2_IDLE) | flag_if(uart->ucr4 & UCR4_DREN, USR2_RDR) |
+        flag_if(uart->ucr4 & UCR4_OREN, USR2_ORE) | flag_if(uart->ucr4 & UCR4_BKEN, USR2_BRCD) |
+        flag_if(uart->ucr4 & UCR4_TCEN, USR2_TXDC);
+
+    irq_set(&uart->device.irq, (status1(uart) & enabled1) || (status2(uart) & enabled2));
+}
+
+/* The aging flag reports bytes that are too few to reach the trigger level. The chip waits eight
+ * character times for more; here a burst is complete when it arrives. */
+static void update_aging(Uart *uart)
+{
+    bool aging = uart->rx.arrived > 0 && uart->rx.arrived < rx_trigger_level(uart);
+
+    uart->usr1 = (uart->usr1 & ~USR1_AGTIM) | flag_if(aging, USR1_AGTIM);
+}
+
+static void fill_rx_fifo(Uart *uart)
+{
+    bool was_empty = uart->rx.arrived == 0;
+
+    serial_input_arrive(&uart->rx);
+    uart->usr2 |= flag_if(was_empty && (uart->rx.characters[0] & SERIAL_BREAK), USR2_BRCD);
+    update_aging(uart);
+}
+
+/* Let in the input that is due, wait for that which is not, and drive the interrupt. */
+static void update(Uart *uart)
+{
+    bool listening = is_enabled(uart, UCR2_RXEN) && !(uart->uts & UTS_LOOP);
+    int64_t due_ns = listening ? serial_input_next_arrival_ns(&uart->rx) : NO_DEADLINE;
+
+    if (due_ns != NO_DEADLINE && due_ns <= device_now_ns(&uart->device)) {
+        fill_rx_fifo(uart);
+        due_ns = NO_DEADLINE;
+    }
+    if (due_ns == NO_DEADLINE) {
+        timer_cancel(&uart->rx_timer);
+    } else if (due_ns != uart->rx_timer.deadline_ns) {
+        timer_arm(&uart->rx_timer, due_ns);
+    }
+    update_interrupt(uart);
+}
+
+static uint32_t read_data(Uart *uart)
+{
+    if (uart->rx.arrived == 0) {
+        return 0;
+    }
+    uint16_t character =
+        serial_input_read(&uart->rx, rx_trigger_level(uart), device_now_ns(&uart->device));
+    if (uart->chardev && !uart->rx.in_burst) {
+        chardev_accept_input(uart->chardev);
+    }
+    uart->usr2 |= flag_if(uart->rx.count == 0, USR2_IDLE);
+    update_aging(uart);
+    update(uart);
+    return URXD_CHARRDY | (character & UINT8_MAX) |
+           flag_if(character & SERIAL_BREAK, URXD_ERR | URXD_FRMERR | URXD_BRK);
+}
+
+static void drain_tx_fifo(Uart *uart)
+{
+    size_t sent = uart->tx_count;
+
+    if (uart->chardev && uart->tx_count > 0) {
+        sent = chardev_write(uart->chardev, uart->tx_fifo, uart->tx_count);
+    }
+    uart->tx_count -= (uint32_t)sent;
+    memmove(uart->tx_fifo, uart->tx_fifo + sent, uart->tx_count);
+    memset(uart->tx_fifo + uart->tx_count, 0, sent);
+}
+
+static void loop_back(Uart *uart, uint8_t byte)
+{
+    if (is_enabled(uart, UCR2_RXEN)) {
+        uart->usr2 |= flag_if(!serial_input_loop_back(&uart->rx, byte), USR2_ORE);
+        update_aging(uart);
+    }
+}
+
+static void write_data(Uart *uart, uint8_t byte)
+{
+    if (!is_enabled(uart, UCR2_TXEN)) {
+        LOG(LOG_GUEST_ERRORS, "%s: byte lost: UARTEN or TXEN is off", uart->device.name);
+    } else if (uart->uts & UTS_LOOP) {
+        loop_back(uart, byte);
+    } else if (uart->tx_count == SERIAL_FIFO_SIZE) {
+        LOG(LOG_GUEST_ERRORS, "%s: byte lost: the transmit FIFO is full", uart->device.name);
+    } else {
+        uart->tx_fifo[uart->tx_count++] = byte;
+        if (uart->tx_count == 1) { /* otherwise the back end is busy, and will call back */
+            drain_tx_fifo(uart);
+        }
+    }
+}
+
+/* Bytes in the transmit FIFO stay: they are there because the host is slow, and a real line would
+ * have carried them away by now. */
+static void software_reset(Uart *uart)
+{
+    uart->usr1 = 0;
+    uart->usr2 = 0;
+    uart->ubir = 0;
+    uart->ubmr = 0;
+    serial_input_reset(&uart->rx, device_now_ns(&uart->device));
+    if (uart->chardev) {
+        chardev_accept_input(uart->chardev); /* looped-back bytes may have taken its room */
+    }
+}
+
+/* The registers that keep all 16 bits and do nothing when written. */
+static uint32_t *plain_register(Uart *uart, uint32_t offset)
+{
+    switch (offset) {
+    case UCR1:
+        return &uart->ucr1;
+    case UCR3:
+        return &uart->ucr3;
+    case UCR4:
+        return &uart->ucr4;
+    case UFCR:
+        return &uart->ufcr;
+    case UESC:
+        return &uart->uesc;
+    case UTIM:
+        return &uart->utim;
+    case UBIR:
+        return &uart->ubir;
+    case UBMR:
+        return &uart->ubmr;
+    case ONEMS:
+        return &uart->onems;
+    default:
+        return NULL;
+    }
+}
+
+static uint32_t uart_read(Device *device, uint32_t offset)
+{
+    Uart *uart = (Uart *)device;
+
+    if (offset < UCR1) {
+        return offset < UTXD ? read_data(uart) : 0;
+    }
+    switch (offset) {
+    case UCR2:
+        return uart->ucr2;
+    case USR1:
+        return status1(uart);
+    case USR2:
+        return status2(uart);
+    case UBRC:
+        return UBRC_POWER_ON;
+    case UTS:
+        return uart->uts | fifo_status(uart);
+    default: {
+        const uint32_t *plain = plain_register(uart, offset);
+        return plain ? *plain : device_bad_read(device, offset);
+    }
+    }
+}
+
+static void uart_write(Device *device, uint32_t offset, uint32_t value)
+{
+    Uart *uart = (Uart *)device;
+    uint32_t *plain = plain_register(uart, offset);
+
+    if (offset >= UTXD && offset < UCR1) {
+        write_data(uart, (uint8_t)value);
+    } else if (plain) {
+        *plain = value & UINT16_MAX;
+    } else if (offset == UCR2) {
+        uart->ucr2 = (value & UINT16_MAX) | UCR2_SRST;
+        if (!(value & UCR2_SRST)) {
+            software_reset(uart);
+        }
+    } else if (offset == USR1) {
+        uart->usr1 &= ~value;
+    } else if (offset == USR2) {
+        uart->usr2 &= ~value;
+    } else if (offset == UTS) {
+        uart->uts = value & UTS_WRITABLE;
+    } else {
+        device_bad_write(device, offset, value);
+    }
+    update(uart);
+}
+
+static void uart_reset(Device *device)
+{
+    Uart *uart = (Uart *)device;
+
+    uart->ucr1 = 0;
+    uart->ucr2 = UCR2_SRST;
+    uart->ucr3 = 0x0700;
+    uart->ucr4 = 0x8000;
+    uart->ufcr = 0x0801; /* trigger levels: 2 to transmit, 1 to receive */
+    uart->uesc = '+';
+    uart->utim = 0;
+    uart->onems = 0;
+    uart->uts = 0;
+    software_reset(uart);
+    update(uart);
+}
+
+static void pause_ended(void *opaque)
+{
+    update(opaque);
+}
+
+static void uart_init(Device *device)
+{
+    Uart *uart = (Uart *)device;
+
+    timer_init(&uart->rx_timer, device->clocks, CLOCK_KIND_VIRTUAL, pause_ended, uart);
+}
+
+static void uart_after_load(Device *device)
+{
+    Uart *uart = (Uart *)device;
+
+    serial_input_repair(&uart->rx);
+    uart->tx_count = MIN(uart->tx_count, SERIAL_FIFO_SIZE);
+    drain_tx_fifo(uart);
+    update(uart);
+    if (uart->chardev) {
+        chardev_accept_input(uart->chardev);
+    }
+}
+
+static size_t cable_can_receive(void *opaque)
+{
+    const Uart *uart = opaque;
+
+    return serial_input_room(&uart->rx);
+}
+
+static void cable_receive(void *opaque, const uint8_t *data, size_t length)
+{
+    Uart *uart = opaque;
+
+    for (size_t i = 0; i < length; i++) {
+        serial_input_send(&uart->rx, data[i]);
+    }
+    update(uart);
+}
+
+static void cable_receive_break(void *opaque)
+{
+    Uart *uart = opaque;
+
+    serial_input_send(&uart->rx, SERIAL_BREAK);
+    update(uart);
+}
+
+static void cable_writable(void *opaque)
+{
+    drain_tx_fifo(opaque);
+    update(opaque);
+}
+
+void imx_uart_connect(Device *device, Chardev *chardev)
+{
+    static const CharFrontend frontend = {
+        .can_receive = cable_can_receive,
+        .receive = cable_receive,
+        .receive_break = cable_receive_break,
+        .writable = cable_writable,
+    };
+
+    ((Uart *)device)->chardev = chardev;
+    chardev_attach(chardev, &frontend, device);
+}
+
+static const StateField uart_state[] = {
+    STATE_REGISTER("UCR1", Uart, ucr1, UCR1),
+    STATE_REGISTER("UCR2", Uart, ucr2, UCR2),
+    STATE_REGISTER("UCR3", Uart, ucr3, UCR3),
+    STATE_REGISTER("UCR4", Uart, ucr4, UCR4),
+    STATE_REGISTER("UFCR", Uart, ufcr, UFCR),
+    STATE_NUMBER("usr1_latched", Uart, usr1),
+    STATE_NUMBER("usr2_latched", Uart, usr2),
+    STATE_REGISTER("UESC", Uart, uesc, UESC),
+    STATE_REGISTER("UTIM", Uart, utim, UTIM),
+    STATE_REGISTER("UBIR", Uart, ubir, UBIR),
+    STATE_REGISTER("UBMR", Uart, ubmr, UBMR),
+    STATE_REGISTER("ONEMS", Uart, onems, ONEMS),
+    STATE_REGISTER("UTS", Uart, uts, UTS),
+    STATE_BUFFER("rx_characters", Uart, rx.characters),
+    STATE_NUMBER("rx_count", Uart, rx.count),
+    STATE_NUMBER("rx_arrived", Uart, rx.arrived),
+    STATE_BOOL("rx_in_burst", Uart, rx.in_burst),
+    STATE_NUMBER("rx_burst_start_ns", Uart, rx.burst_start_ns),
+    STATE_NUMBER("rx_pause_end_ns", Uart, rx.pause_end_ns),
+    STATE_TIMER("rx_timer", Uart, rx_timer),
+    STATE_BUFFER("tx_fifo", Uart, tx_fifo),
+    STATE_NUMBER("tx_count", Uart, tx_count),
+    STATE_END,
+};
+
+const DeviceType imx_uart_type = {
+    .name = "imx-uart",
+    .instance_size = sizeof(Uart),
+    .region_size = 0x1000,
+    .register_size = 4,
+    .read = uart_read,
+    .write = uart_write,
+    .init = uart_init,
+    .reset = uart_reset,
+    .state = uart_state,
+    .after_load = uart_after_load,
+};

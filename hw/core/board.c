@@ -1,0 +1,105 @@
+/* What all boards share: the list of their parts, reset, and the wires to the outside. */
+#include "hw/board-builder.h"
+#include "hw/placeholder.h"
+
+static void free_device(void *device)
+{
+    device_free(device);
+}
+
+Board *board_new(const BoardType *type, const BoardConfig *config)
+{
+    Board *board = g_new0(Board, 1);
+
+    board->type = type;
+    board->config = *config;
+    board->devices = g_ptr_array_new_with_free_func(free_device);
+    board->placeholders = g_ptr_array_new_with_free_func(g_free);
+    type->build(board);
+    board_reset(board);
+    return board;
+}
+
+void board_free(Board *board)
+{
+    g_ptr_array_unref(board->devices);
+    g_ptr_array_unref(board->placeholders);
+    g_free(board->soc);
+    g_free(board);
+}
+
+void board_reset(Board *board)
+{
+    for (size_t i = 0; i < board->devices->len; i++) {
+        device_reset(board_device(board, i));
+    }
+}
+
+void board_skip_boot_loader(Board *board)
+{
+    board->type->skip_boot_loader(board);
+}
+
+size_t board_ram_banks(const Board *board, RamBank banks[BOARD_MAX_RAM_BANKS])
+{
+    for (size_t i = 0; i < board->bank_count; i++) {
+        banks[i] = board->banks[i];
+    }
+    return board->bank_count;
+}
+
+Device *board_device(const Board *board, size_t index)
+{
+    return index < board->devices->len ? g_ptr_array_index(board->devices, index) : NULL;
+}
+
+bool board_can_wake_cpu(const Board *board, uint32_t waking_lines)
+{
+    return board->type->can_wake_cpu(board, waking_lines);
+}
+
+Device *board_add_device(Board *board, const DeviceType *type, const char *name, uint32_t base)
+{
+    Device *device = device_new(type, name, board->config.space, base, board->config.clocks);
+
+    g_ptr_array_add(board->devices, device);
+    return device;
+}
+
+void board_add_placeholder(Board *board, const char *name, uint32_t base, uint32_t size)
+{
+    g_ptr_array_add(board->placeholders, placeholder_new(board->config.space, name, base, size));
+}
+
+void board_add_ram_bank(Board *board, const char *name, uint32_t base, uint32_t size)
+{
+    g_assert(board->bank_count < BOARD_MAX_RAM_BANKS);
+    address_space_add_ram(board->config.space, name, base, size);
+    board->banks[board->bank_count++] = (RamBank){.base = base, .size = size};
+}
+
+static void drive_cpu_line(void *opaque, uint32_t line, bool level)
+{
+    const BoardConfig *config = opaque;
+
+    config->set_cpu_line(config->opaque, (VcpuLine)line, level);
+}
+
+IrqLine board_cpu_line(Board *board, VcpuLine line)
+{
+    return (IrqLine){.handler = drive_cpu_line, .opaque = &board->config, .number = line};
+}
+
+static void drive_reset_line(void *opaque, uint32_t number G_GNUC_UNUSED, bool level)
+{
+    const BoardConfig *config = opaque;
+
+    if (level) {
+        config->request_reset(config->opaque);
+    }
+}
+
+IrqLine board_reset_line(Board *board)
+{
+    return (IrqLine){.handler = drive_reset_line, .opaque = &board->config};
+}

@@ -1,0 +1,93 @@
+/* A device's life, and the fitting of bus accesses of any width to its registers. */
+#include "hw/device.h"
+
+#include "host/log.h"
+
+static uint32_t byte_mask(unsigned size)
+{
+    return UINT32_MAX >> (32 - 8 * size);
+}
+
+static uint32_t bus_read(void *opaque, uint32_t offset, unsigned size)
+{
+    Device *device = opaque;
+    const DeviceType *type = device->type;
+
+    if (G_LIKELY(size == type->register_size)) {
+        return type->read(device, offset);
+    }
+    if (size > type->register_size) {
+        uint32_t low = type->read(device, offset);
+        return low | type->read(device, offset + 2) << 16;
+    }
+    uint32_t lane = offset % type->register_size;
+    return (type->read(device, offset - lane) >> 8 * lane) & byte_mask(size);
+}
+
+/* The bytes that are not written come from the state table and not from a read, which could pop a
+ * FIFO or hand back flags that a written 1 clears. */
+static void write_part(Device *device, uint32_t offset, uint32_t value, unsigned size)
+{
+    uint32_t lane = offset % device->type->register_size;
+    uint32_t kept = device_stored_register(device, offset - lane) & ~(byte_mask(size) << 8 * lane);
+
+    device->type->write(device, offset - lane, kept | value << 8 * lane);
+}
+
+static void bus_write(void *opaque, uint32_t offset, uint32_t value, unsigned size)
+{
+    Device *device = opaque;
+    const DeviceType *type = device->type;
+
+    if (G_LIKELY(size == type->register_size)) {
+        type->write(device, offset, value);
+    } else if (size > type->register_size) {
+        type->write(device, offset, value & UINT16_MAX);
+        type->write(device, offset + 2, value >> 16);
+    } else {
+        write_part(device, offset, value, size);
+    }
+}
+
+static const MmioOps bus_ops = {.read = bus_read, .write = bus_write};
+
+Device *device_new(const DeviceType *type, const char *name, AddressSpace *space, uint32_t base,
+                   Clocks *clocks)
+{
+    Device *device = g_malloc0(type->instance_size);
+
+    *device = (Device){.type = type, .name = g_strdup(name), .base = base, .clocks = clocks};
+    if (type->init) {
+        type->init(device);
+    }
+    address_space_add_mmio(space, name, base, type->region_size, &bus_ops, device);
+    return device;
+}
+
+void device_free(Device *device)
+{
+    for (const StateField *field = device->type->state; field->name; field++) {
+        for (uint32_t i = 0; field->kind == STATE_KIND_TIMER && i < field->count; i++) {
+            device_state_set(device, field, i, NO_DEADLINE);
+        }
+    }
+    g_free(device->name);
+    g_free(device);
+}
+
+void device_reset(Device *device)
+{
+    device->type->reset(device);
+}
+
+uint32_t device_bad_read(const Device *device, uint32_t offset)
+{
+    LOG(LOG_GUEST_ERRORS, "%s: no register to read at offset 0x%x", device->name, offset);
+    return 0;
+}
+
+void device_bad_write(const Device *device, uint32_t offset, uint32_t value)
+{
+    LOG(LOG_GUEST_ERRORS, "%s: no register to write at offset 0x%x (value 0x%x)", device->name,
+        offset, value);
+}

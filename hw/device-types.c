@@ -1,0 +1,13 @@
+/* The table of all device types. */
+#include "hw/device.h"
+#include "hw/imx/aitc.h"
+#include "hw/imx/ccm.h"
+#include "hw/imx/gpt.h"
+#include "hw/imx/sysctrl.h"
+#include "hw/imx/uart.h"
+#include "hw/imx/watchdog.h"
+
+const DeviceType *const device_types[] = {
+    &imx_aitc_type, &imx_ccm_type,      &imx_gpt_type, &imx_sysctrl_type,
+    &imx_uart_type, &imx_watchdog_type, NULL,
+};

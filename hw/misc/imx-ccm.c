@@ -1,0 +1,200 @@
+/* The i.MX27 clock module, revision 2: the PLLs, dividers and gates that set the devices' rates.
+ *
+ *     32 kHz x 1024 --+
+ *                     +-- main PLL -- x 2/3 -- PCDR1 divider -- PCCR1 gate -- PERCLK1
+ *     26 MHz ---------+
+ */
+#include "hw/imx/ccm.h"
+
+enum {
+    CSCR,
+    MPCTL0,
+    MPCTL1,
+    SPCTL0,
+    SPCTL1,
+    OSC26MCTL,
+    PCDR0,
+    PCDR1,
+    PCCR0,
+    PCCR1,
+    CCSR,
+    WKGDCTL = 13,
+    REGISTER_COUNT
+};
+
+typedef struct Ccm {
+    Device device;
+    uint32_t clk32_hz;
+    uint32_t osc26m_hz;
+    ClockOutput gpt_perclk[IMX_CCM_GPT_COUNT];
+    ClockOutput gpt_clk32[IMX_CCM_GPT_COUNT];
+
+    uint32_t registers[REGISTER_COUNT];
+} Ccm;
+
+#define CSCR_FPM_EN        (1u << 2)
+#define CSCR_OSC26M_DIS    (1u << 3)
+#define CSCR_OSC26M_DIV1P5 (1u << 4)
+#define CSCR_MCU_SEL       (1u << 16) /* feed the main PLL from the 26 MHz oscillator */
+#define CSCR_PLL_RESTARTS  (3u << 18)
+#define PCTL0_MFN_NEGATIVE (1u << 9)
+#define PCTL1_LOCKED       (1u << 15)
+#define PCCR0_GPT1_EN      (1u << 24) /* the other timers follow downwards */
+#define PCCR1_PERCLK1_EN   (1u << 10)
+#define CCSR_CLK32_HIGH    (1u << 15)
+
+/* The PLLs lock at once: the restart bits never read as set, and the lock flags always do. */
+static const struct {
+    uint32_t power_on;
+    uint32_t writable;
+} register_bits[REGISTER_COUNT] = {
+    [CSCR] = {0x33F01307, ~CSCR_PLL_RESTARTS}, [MPCTL0] = {0x00211803, UINT32_MAX},
+    [MPCTL1] = {PCTL1_LOCKED, ~PCTL1_LOCKED},  [SPCTL0] = {0x04031C53, UINT32_MAX},
+    [SPCTL1] = {PCTL1_LOCKED, ~PCTL1_LOCKED},  [OSC26MCTL] = {0x00003F00, UINT32_MAX},
+    [PCDR0] = {0x12041303, UINT32_MAX},        [PCDR1] = {0x03030303, 0x3F3F3F3F},
+    [PCCR0] = {0x050101C0, UINT32_MAX},        [PCCR1] = {0xFF4B6848, UINT32_MAX},
+    [CCSR] = {0x00000300, ~CCSR_CLK32_HIGH},   [WKGDCTL] = {0, UINT32_MAX},
+};
+
+static uint32_t main_pll_reference_hz(const Ccm *ccm)
+{
+    uint32_t cscr = ccm->registers[CSCR];
+
+    if (!(cscr & CSCR_MCU_SEL)) {
+        return cscr & CSCR_FPM_EN ? ccm->clk32_hz * 1024 : 0;
+    }
+    if (cscr & CSCR_OSC26M_DIS) {
+        return 0;
+    }
+    return cscr & CSCR_OSC26M_DIV1P5 ? ccm->osc26m_hz * 2 / 3 : ccm->osc26m_hz;
+}
+
+/* 2 x reference x (MFI + MFN / (MFD + 1)) / (PD + 1), where an MFI below 5 counts as 5. */
+static uint64_t pll_hz(uint32_t control, uint32_t reference_hz)
+{
+    int64_t predivider = bit_field(control, 26, 4) + 1;
+    int64_t denominator = bit_field(control, 16, 10) + 1;
+    int64_t integer = MAX(bit_field(control, 10, 4), 5);
+    int64_t numerator = bit_field(control, 0, 9);
+    int64_t factor =
+        integer * denominator + (control & PCTL0_MFN_NEGATIVE ? -numerator : numerator);
+
+    return (uint64_t)(MAX(factor, 0) * 2 * reference_hz / (denominator * predivider));
+}
+
+static uint64_t perclk1_hz(const Ccm *ccm)
+{
+    if (!(ccm->registers[PCCR1] & PCCR1_PERCLK1_EN)) {
+        return 0;
+    }
+    uint64_t main_hz = pll_hz(ccm->registers[MPCTL0], main_pll_reference_hz(ccm));
+    return main_hz * 2 / 3 / (bit_field(ccm->registers[PCDR1], 0, 6) + 1);
+}
+
+static void update_outputs(Device *device)
+{
+    Ccm *ccm = (Ccm *)device;
+    uint64_t perclk_hz = perclk1_hz(ccm);
+
+    for (uint32_t i = 0; i < IMX_CCM_GPT_COUNT; i++) {
+        bool gate_open = ccm->registers[PCCR0] & (PCCR0_GPT1_EN >> i);
+
+        clock_signal_set(&ccm->gpt_perclk[i], gate_open ? perclk_hz : 0);
+        clock_signal_set(&ccm->gpt_clk32[i], gate_open ? ccm->clk32_hz : 0);
+    }
+}
+
+static bool clk32_is_high(const Ccm *ccm)
+{
+    int64_t within_second_ns = device_now_ns(&ccm->device) % NS_PER_SECOND;
+
+    return within_second_ns * 2 * ccm->clk32_hz / NS_PER_SECOND % 2;
+}
+
+static bool is_register(uint32_t index)
+{
+    return index <= CCSR || index == WKGDCTL;
+}
+
+static uint32_t ccm_read(Device *device, uint32_t offset)
+{
+    const Ccm *ccm = (const Ccm *)device;
+    uint32_t index = offset / 4;
+
+    if (!is_register(index)) {
+        return device_bad_read(device, offset);
+    }
+    return ccm->registers[index] | (index == CCSR && clk32_is_high(ccm) ? CCSR_CLK32_HIGH : 0);
+}
+
+static void ccm_write(Device *device, uint32_t offset, uint32_t value)
+{
+    Ccm *ccm = (Ccm *)device;
+    uint32_t index = offset / 4;
+
+    if (!is_register(index)) {
+        device_bad_write(device, offset, value);
+        return;
+    }
+    uint32_t writable = register_bits[index].writable;
+    ccm->registers[index] = (ccm->registers[index] & ~writable) | (value & writable);
+    update_outputs(device);
+}
+
+static void ccm_reset(Device *device)
+{
+    Ccm *ccm = (Ccm *)device;
+
+    for (uint32_t i = 0; i < REGISTER_COUNT; i++) {
+        ccm->registers[i] = register_bits[i].power_on;
+    }
+    update_outputs(device);
+}
+
+void imx_ccm_set_crystals(Device *device, uint32_t clk32_hz, uint32_t osc26m_hz)
+{
+    Ccm *ccm = (Ccm *)device;
+
+    ccm->clk32_hz = clk32_hz;
+    ccm->osc26m_hz = osc26m_hz;
+}
+
+ClockOutput *imx_ccm_gpt_perclk(Device *device, uint32_t index)
+{
+    return &((Ccm *)device)->gpt_perclk[index];
+}
+
+ClockOutput *imx_ccm_gpt_clk32(Device *device, uint32_t index)
+{
+    return &((Ccm *)device)->gpt_clk32[index];
+}
+
+#define CCM_REGISTER(name, index) STATE_REGISTER(name, Ccm, registers[index], 4 * (index))
+
+static const StateField ccm_state[] = {
+    CCM_REGISTER("CSCR", CSCR),
+    CCM_REGISTER("MPCTL0", MPCTL0),
+    CCM_REGISTER("MPCTL1", MPCTL1),
+    CCM_REGISTER("SPCTL0", SPCTL0),
+    CCM_REGISTER("SPCTL1", SPCTL1),
+    CCM_REGISTER("OSC26MCTL", OSC26MCTL),
+    CCM_REGISTER("PCDR0", PCDR0),
+    CCM_REGISTER("PCDR1", PCDR1),
+    CCM_REGISTER("PCCR0", PCCR0),
+    CCM_REGISTER("PCCR1", PCCR1),
+    CCM_REGISTER("CCSR", CCSR),
+    CCM_REGISTER("WKGDCTL", WKGDCTL),
+    STATE_END,
+};
+
+const DeviceType imx_ccm_type = {
+    .name = "imx-ccm",
+    .instance_size = sizeof(Ccm),
+    .region_size = 0x800,
+    .register_size = 4,
+    .read = ccm_read,
+    .write = ccm_write,
+    .reset = ccm_reset,
+    .state = ccm_state,
+    .after_load = update_outputs,
+};

@@ -1,0 +1,95 @@
+/* The i.MX27 system control registers: the chip ID, and pad settings that only keep their value. */
+#include "hw/imx/sysctrl.h"
+
+typedef struct Sysctrl {
+    Device device;
+    uint32_t fmcr;     /* pin functions */
+    uint32_t gpcr;     /* global peripheral control */
+    uint32_t wbcr;     /* well bias */
+    uint32_t dscr[13]; /* drive strengths */
+    uint32_t pscr;     /* pull strengths */
+    uint32_t power[6]; /* bus priority and voltage scaling */
+} Sysctrl;
+
+enum {
+    CID = 0x00,
+    FMCR = 0x14,
+    GPCR = 0x18,
+    WBCR = 0x1C,
+    DSCR1 = 0x20,
+    PSCR = 0x54,
+    POWER_FIRST = 0x58,
+    POWER_LAST = 0x6C,
+};
+
+#define CHIP_ID       0x2882101Du /* revision 2.1, part 0x8821, made by Freescale */
+#define FMCR_POWER_ON 0xFFFFFFCBu
+
+static uint32_t *setting_at(Sysctrl *sysctrl, uint32_t offset)
+{
+    if (offset >= DSCR1 && offset < PSCR) {
+        return &sysctrl->dscr[(offset - DSCR1) / 4];
+    }
+    if (offset >= POWER_FIRST && offset <= POWER_LAST) {
+        return &sysctrl->power[(offset - POWER_FIRST) / 4];
+    }
+    switch (offset) {
+    case FMCR:
+        return &sysctrl->fmcr;
+    case GPCR:
+        return &sysctrl->gpcr;
+    case WBCR:
+        return &sysctrl->wbcr;
+    case PSCR:
+        return &sysctrl->pscr;
+    default:
+        return NULL;
+    }
+}
+
+static uint32_t sysctrl_read(Device *device, uint32_t offset)
+{
+    const uint32_t *setting = setting_at((Sysctrl *)device, offset);
+
+    if (setting) {
+        return *setting;
+    }
+    return offset == CID ? CHIP_ID : device_bad_read(device, offset);
+}
+
+static void sysctrl_write(Device *device, uint32_t offset, uint32_t value)
+{
+    uint32_t *setting = setting_at((Sysctrl *)device, offset);
+
+    if (setting) {
+        *setting = value;
+    } else {
+        device_bad_write(device, offset, value);
+    }
+}
+
+static void sysctrl_reset(Device *device)
+{
+    *(Sysctrl *)device = (Sysctrl){.device = *device, .fmcr = FMCR_POWER_ON};
+}
+
+static const StateField sysctrl_state[] = {
+    STATE_REGISTER("FMCR", Sysctrl, fmcr, FMCR),
+    STATE_REGISTER("GPCR", Sysctrl, gpcr, GPCR),
+    STATE_REGISTER("WBCR", Sysctrl, wbcr, WBCR),
+    STATE_REGISTERS("DSCR", Sysctrl, dscr, DSCR1),
+    STATE_REGISTER("PSCR", Sysctrl, pscr, PSCR),
+    STATE_REGISTERS("power", Sysctrl, power, POWER_FIRST),
+    STATE_END,
+};
+
+const DeviceType imx_sysctrl_type = {
+    .name = "imx-sysctrl",
+    .instance_size = sizeof(Sysctrl),
+    .region_size = 0x800,
+    .register_size = 4,
+    .read = sysctrl_read,
+    .write = sysctrl_write,
+    .reset = sysctrl_reset,
+    .state = sysctrl_state,
+};

@@ -1,0 +1,26 @@
+/* The inside of a board, for the files that describe one or its SoC. */
+#ifndef HW_BOARD_BUILDER_H
+#define HW_BOARD_BUILDER_H
+
+#include "hw/board.h"
+
+struct Board {
+    const BoardType *type;
+    BoardConfig config;
+    void *soc; /* set by build(), and released with g_free() */
+    GPtrArray *devices;
+    GPtrArray *placeholders;
+    RamBank banks[BOARD_MAX_RAM_BANKS];
+    size_t bank_count;
+};
+
+/* Add a device before those that take a clock from it: they are reset and restored in order. */
+Device *board_add_device(Board *board, const DeviceType *type, const char *name, uint32_t base);
+void board_add_placeholder(Board *board, const char *name, uint32_t base, uint32_t size);
+void board_add_ram_bank(Board *board, const char *name, uint32_t base, uint32_t size);
+
+/* Wires that leave the board. */
+IrqLine board_cpu_line(Board *board, VcpuLine line);
+IrqLine board_reset_line(Board *board);
+
+#endif

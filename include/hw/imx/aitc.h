@@ -1,0 +1,18 @@
+/* The i.MX21 and i.MX27 interrupt controller (AITC). */
+#ifndef HW_IMX_AITC_H
+#define HW_IMX_AITC_H
+
+#include "hw/device.h"
+
+extern const DeviceType imx_aitc_type;
+
+void imx_aitc_connect(Device *device, IrqLine irq, IrqLine fiq);
+
+/* The line with which a device requests interrupt `source`, 0 to 63. */
+IrqLine imx_aitc_input(Device *device, uint32_t source);
+
+/* Is any source set up so that its request would reach the output? */
+bool imx_aitc_can_raise_irq(const Device *device);
+bool imx_aitc_can_raise_fiq(const Device *device);
+
+#endif

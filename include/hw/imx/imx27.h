@@ -1,0 +1,27 @@
+/* The i.MX27 system on a chip, without its CPU core. */
+#ifndef HW_IMX_IMX27_H
+#define HW_IMX_IMX27_H
+
+#include "hw/board-builder.h"
+
+#define IMX27_UART1_BASE        0x1000A000u
+#define IMX27_CCM_BASE          0x10027000u
+#define IMX27_SDRAM_BANKS       2
+#define IMX27_SDRAM_WINDOW_SIZE (256u << 20)
+
+/* What a board solders to the chip. */
+typedef struct Imx27Config {
+    uint32_t clk32_hz;
+    uint32_t osc26m_hz;                     /* 0 if not fitted */
+    uint32_t sdram_size[IMX27_SDRAM_BANKS]; /* 0 for a bank with no chip */
+} Imx27Config;
+
+typedef struct Imx27 Imx27;
+
+/* Add the chip's memories and units to a board. The result is for board->soc. */
+Imx27 *imx27_new(Board *board, const Imx27Config *config);
+bool imx27_can_wake_cpu(const Imx27 *soc, uint32_t waking_lines);
+
+void imx27_add_boot_rom(AddressSpace *space);
+
+#endif

@@ -1,0 +1,13 @@
+/* The i.MX21 and i.MX27 UART. */
+#ifndef HW_IMX_UART_H
+#define HW_IMX_UART_H
+
+#include "host/chardev.h"
+#include "hw/device.h"
+
+extern const DeviceType imx_uart_type;
+
+/* Without this call the UART receives nothing, and what it sends is lost. */
+void imx_uart_connect(Device *device, Chardev *chardev);
+
+#endif

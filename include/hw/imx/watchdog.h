@@ -1,0 +1,14 @@
+/* The i.MX27 watchdog. */
+#ifndef HW_IMX_WATCHDOG_H
+#define HW_IMX_WATCHDOG_H
+
+#include "hw/device.h"
+
+extern const DeviceType imx_watchdog_type;
+
+void imx_watchdog_connect(Device *device, IrqLine reset);
+
+/* Is a reset coming unless the guest does something? */
+bool imx_watchdog_will_reset(const Device *device);
+
+#endif
