@@ -3,7 +3,7 @@
 
 #include <glib.h>
 
-void clock_signal_connect(ClockOutput *output, ClockInput *input, void (*changed)(void *opaque),
+void clock_signal_connect(ClockOutput *output, ClockInput *input, ClockChanged *changed,
                           void *opaque)
 {
     *input = (ClockInput){
@@ -21,6 +21,6 @@ void clock_signal_set(ClockOutput *output, uint64_t hz)
     output->hz = limited;
     for (ClockInput *input = output->inputs; input; input = input->next) {
         input->hz = limited;
-        input->changed(input->opaque);
+        input->changed(input->opaque, input);
     }
 }

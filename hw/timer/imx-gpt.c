@@ -62,18 +62,25 @@ static uint32_t selected_source(const Gpt *gpt)
     return gpt->tctl & TCTL_TEN ? bit_field(gpt->tctl, 1, 3) : SOURCE_STOP;
 }
 
-static uint32_t selected_hz(const Gpt *gpt)
+static const ClockInput *selected_input(const Gpt *gpt)
 {
     switch (selected_source(gpt)) {
     case SOURCE_STOP:
     case SOURCE_TIN_PIN:
-        return 0;
+        return NULL;
     case SOURCE_PERCLK:
     case SOURCE_PERCLK_BY_4:
-        return gpt->perclk.hz;
+        return &gpt->perclk;
     default:
-        return gpt->clk32.hz;
+        return &gpt->clk32;
     }
+}
+
+static uint32_t selected_hz(const Gpt *gpt)
+{
+    const ClockInput *input = selected_input(gpt);
+
+    return input ? input->hz : 0;
 }
 
 static uint32_t selected_divisor(const Gpt *gpt)
@@ -159,11 +166,13 @@ static void start_epoch(Gpt *gpt)
     derive_ticks_per_ns(gpt);
 }
 
-static void clock_changed(void *opaque)
+/* After a load the inputs change one by one to the rates that the state was saved with, and that
+ * must not start a new epoch. */
+static void clock_changed(void *opaque, const ClockInput *input)
 {
     Gpt *gpt = opaque;
 
-    if (!rate_is_current(gpt)) {
+    if (input == selected_input(gpt) && !rate_is_current(gpt)) {
         catch_up(gpt);
         start_epoch(gpt);
         update_interrupt(gpt);

@@ -7,12 +7,15 @@
 /* Below one tick a nanosecond, so that virtual time can tell any two ticks apart. */
 #define CLOCK_SIGNAL_MAX_HZ 999999999u
 
-typedef struct ClockInput {
+typedef struct ClockInput ClockInput;
+typedef void ClockChanged(void *opaque, const ClockInput *input);
+
+struct ClockInput {
     uint32_t hz; /* 0 while the clock is stopped or not connected */
-    void (*changed)(void *opaque);
+    ClockChanged *changed;
     void *opaque;
-    struct ClockInput *next;
-} ClockInput;
+    ClockInput *next;
+};
 
 typedef struct ClockOutput {
     uint32_t hz;
@@ -20,7 +23,7 @@ typedef struct ClockOutput {
 } ClockOutput;
 
 /* From now on `input` follows `output`, and calls `changed` after each new rate. */
-void clock_signal_connect(ClockOutput *output, ClockInput *input, void (*changed)(void *opaque),
+void clock_signal_connect(ClockOutput *output, ClockInput *input, ClockChanged *changed,
                           void *opaque);
 void clock_signal_set(ClockOutput *output, uint64_t hz);
 

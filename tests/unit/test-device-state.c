@@ -1,0 +1,212 @@
+/* Seeded random use of every device: it must not crash, and the state tables must be complete. */
+#include "board-rig.h"
+
+#define SEEDS        20
+#define STEPS        20000
+#define LONGEST_SPAN 0xC0 /* of any device's registers */
+
+static Device *random_device(const Rig *rig, GRand *random)
+{
+    Device *device = NULL;
+
+    while (!device) {
+        device = board_device(rig->board, g_rand_int(random) % 64);
+    }
+    return device;
+}
+
+/* Small values and single bits start more hardware than uniform ones do. */
+static uint32_t random_value(GRand *random)
+{
+    uint32_t value = g_rand_int(random);
+
+    switch (g_rand_int(random) % 4) {
+    case 0:
+        return value % 512;
+    case 1:
+        return 1u << value % 32;
+    case 2:
+        return ~(1u << value % 32);
+    default:
+        return value;
+    }
+}
+
+/* One access to each rig. If there are two, they must agree. */
+static void random_access(Rig *rig, Rig *twin, GRand *random)
+{
+    const Device *device = random_device(rig, random);
+    unsigned size = g_rand_boolean(random) ? 4 : 1u << g_rand_int(random) % 2;
+    uint32_t span = g_rand_int(random) % 16 ? LONGEST_SPAN : device->type->region_size;
+    uint32_t address = device->base + (g_rand_int(random) % span & ~(size - 1));
+
+    if (g_rand_boolean(random)) {
+        uint32_t value = random_value(random);
+        write_sized(rig, address, size, value);
+        if (twin) {
+            write_sized(twin, address, size, value);
+        }
+    } else {
+        uint32_t value = read_sized(rig, address, size);
+        g_assert_true(size == 4 || value >> 8 * size == 0);
+        if (twin) {
+            g_assert_cmphex(read_sized(twin, address, size), ==, value);
+        }
+    }
+}
+
+static void exercise(Rig *rig, Rig *twin, GRand *random, bool with_input)
+{
+    for (uint32_t step = 0; step < STEPS; step++) {
+        int64_t delay_ns = step % 16 ? 0 : random_value(random) / 64;
+
+        random_access(rig, twin, random);
+        advance(rig, delay_ns);
+        if (twin) {
+            advance(twin, delay_ns);
+            g_assert_true(rig->irq == twin->irq && rig->fiq == twin->fiq);
+        } else if (with_input && step % 64 == 0 && rig->cable.delivered == rig->cable.input->len) {
+            send_input(rig, "input", 5);
+            rig->cable.frontend->receive_break(rig->cable.opaque);
+            rig->cable.output_room = g_rand_int(random) % 4;
+            rig->cable.frontend->writable(rig->cable.opaque);
+        }
+    }
+}
+
+static void after_load(const Rig *rig)
+{
+    for (size_t i = 0; board_device(rig->board, i); i++) {
+        device_after_load(board_device(rig->board, i));
+    }
+}
+
+/* What saving and loading a snapshot does. */
+static void copy_state(const Rig *from, Rig *to)
+{
+    advance(to, clocks_now_ns(from->clocks, CLOCK_KIND_VIRTUAL));
+    for (size_t i = 0; board_device(from->board, i); i++) {
+        Device *device = board_device(from->board, i);
+
+        device_before_save(device);
+        for (const StateField *field = device->type->state; field->name; field++) {
+            for (uint32_t n = 0; n < field->count; n++) {
+                device_state_set(board_device(to->board, i), field, n,
+                                 device_state_get(device, field, n));
+            }
+        }
+    }
+    after_load(to);
+}
+
+static void assert_same_state(const Device *device, const Device *expected)
+{
+    for (const StateField *field = device->type->state; field->name; field++) {
+        if (g_str_equal(field->name, "WRSR")) {
+            continue; /* it tells one reset from another */
+        }
+        for (uint32_t n = 0; n < field->count; n++) {
+            if (device_state_get(device, field, n) != device_state_get(expected, field, n)) {
+                g_error("%s: reset missed %s[%u]", device->name, field->name, n);
+            }
+        }
+    }
+}
+
+static void test_every_type_is_listed_and_used(void)
+{
+    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(GHashTable) used = g_hash_table_new(NULL, NULL);
+    size_t listed = 0;
+
+    for (size_t i = 0; board_device(rig->board, i); i++) {
+        g_hash_table_add(used, (void *)board_device(rig->board, i)->type);
+    }
+    for (; device_types[listed]; listed++) {
+        g_assert_true(g_hash_table_contains(used, device_types[listed]));
+    }
+    g_assert_cmpuint(listed, ==, g_hash_table_size(used));
+}
+
+static void test_fields_are_distinct(void)
+{
+    for (const DeviceType *const *type = device_types; *type; type++) {
+        for (const StateField *field = (*type)->state; field->name; field++) {
+            for (const StateField *other = field + 1; other->name; other++) {
+                g_assert_cmpstr(field->name, !=, other->name);
+                g_assert_cmpuint(field->position, !=, other->position);
+            }
+        }
+    }
+}
+
+static void test_reset_returns_to_power_on(void)
+{
+    for (uint32_t seed = 0; seed < SEEDS; seed++) {
+        g_autoptr(GRand) random = g_rand_new_with_seed(seed);
+        g_autoptr(Rig) used = rig_new();
+        g_autoptr(Rig) fresh = rig_at_power_on(4 * MIB);
+
+        exercise(used, NULL, random, false);
+        advance(fresh, clocks_now_ns(used->clocks, CLOCK_KIND_VIRTUAL));
+        board_reset(used->board);
+        board_reset(fresh->board);
+        g_assert_true(!used->irq && !used->fiq && no_timer_is_armed(used));
+        for (size_t i = 0; board_device(used->board, i); i++) {
+            assert_same_state(board_device(used->board, i), board_device(fresh->board, i));
+        }
+        board_reset(used->board); /* now the two have the same cause as well */
+        exercise(used, fresh, random, false);
+    }
+}
+
+static void test_table_holds_all_state(void)
+{
+    for (uint32_t seed = 0; seed < SEEDS; seed++) {
+        g_autoptr(GRand) random = g_rand_new_with_seed(seed);
+        g_autoptr(Rig) original = rig_new();
+        g_autoptr(Rig) copy = rig_at_power_on(4 * MIB);
+
+        exercise(original, NULL, random, true);
+        original->cable.delivered = original->cable.input->len;
+        original->cable.output_room = copy->cable.output_room = 0;
+        copy_state(original, copy);
+        exercise(original, copy, random, false);
+    }
+}
+
+static void test_any_loaded_state_is_safe(void)
+{
+    for (uint32_t seed = 0; seed < SEEDS; seed++) {
+        g_autoptr(GRand) random = g_rand_new_with_seed(seed);
+        g_autoptr(Rig) rig = rig_new();
+
+        exercise(rig, NULL, random, true);
+        for (size_t i = 0; board_device(rig->board, i); i++) {
+            Device *device = board_device(rig->board, i);
+
+            for (const StateField *field = device->type->state; field->name; field++) {
+                uint64_t high = g_rand_boolean(random) ? random_value(random) : 0;
+                if (g_rand_boolean(random)) {
+                    device_state_set(device, field, 0, high << 32 | random_value(random));
+                }
+            }
+        }
+        after_load(rig);
+        exercise(rig, NULL, random, true);
+        board_reset(rig->board);
+        g_assert_true(!rig->irq && !rig->fiq && no_timer_is_armed(rig));
+    }
+}
+
+int main(int argc, char **argv)
+{
+    g_test_init(&argc, &argv, NULL);
+    g_test_add_func("/device-state/every-type-is-listed-and-used",
+                    test_every_type_is_listed_and_used);
+    g_test_add_func("/device-state/fields-are-distinct", test_fields_are_distinct);
+    g_test_add_func("/device-state/reset-returns-to-power-on", test_reset_returns_to_power_on);
+    g_test_add_func("/device-state/table-holds-all-state", test_table_holds_all_state);
+    g_test_add_func("/device-state/any-loaded-state-is-safe", test_any_loaded_state_is_safe);
+    return g_test_run();
+}

@@ -1,0 +1,88 @@
+/* The watchdog, through its registers. */
+#include "board-rig.h"
+
+#define WCR  (WATCHDOG + 0)
+#define WSR  (WATCHDOG + 2)
+#define WRSR (WATCHDOG + 4)
+
+#define IDLE        0x0030u
+#define WDZST       0x0001u
+#define WDE         0x0004u
+#define WRE         0x0008u
+#define TWO_SECONDS 0x0300u
+
+static uint32_t status_after_reset(Rig *rig)
+{
+    board_reset(rig->board);
+    g_assert_cmphex(read_sized(rig, WCR, 2), ==, IDLE);
+    g_assert_false(board_can_wake_cpu(rig->board, 0));
+    return read_sized(rig, WRSR, 2);
+}
+
+static void test_reset_causes(void)
+{
+    g_autoptr(Rig) rig = rig_new();
+
+    g_assert_cmphex(status_after_reset(rig), ==, 0x10);
+    advance(rig, 1);
+    write_sized(rig, WCR, 2, 0);
+    write_sized(rig, WCR, 2, 0);
+    g_assert_cmpuint(rig->resets, ==, 1);
+    g_assert_true(board_can_wake_cpu(rig->board, 0));
+    g_assert_cmphex(status_after_reset(rig), ==, 0x01);
+    write_sized(rig, WCR, 2, IDLE | WDE);
+    advance(rig, NS_PER_SECOND);
+    g_assert_cmphex(status_after_reset(rig), ==, 0x02);
+    g_assert_cmphex(status_after_reset(rig), ==, 0x08);
+}
+
+static void test_service(void)
+{
+    g_autoptr(Rig) rig = rig_new();
+
+    write_sized(rig, WCR, 2, IDLE | WDE | TWO_SECONDS);
+    g_assert_true(board_can_wake_cpu(rig->board, 0));
+    advance(rig, NS_PER_SECOND);
+    write_sized(rig, WSR, 2, 0x5555);
+    write_sized(rig, WSR, 2, 0xAAAA);
+    advance(rig, 2 * NS_PER_SECOND - 1);
+    g_assert_cmpuint(rig->resets, ==, 0);
+
+    /* None of these is a service. */
+    write_sized(rig, WSR, 2, 0xAAAA);
+    write_sized(rig, WSR, 2, 0x5555);
+    write_sized(rig, WCR, 2, IDLE | WDE | TWO_SECONDS);
+    advance(rig, 1);
+    g_assert_cmpuint(rig->resets, ==, 1);
+}
+
+static void test_cannot_be_switched_off(void)
+{
+    g_autoptr(Rig) rig = rig_new();
+
+    write_sized(rig, WCR, 2, IDLE | WDE);
+    write_sized(rig, WCR, 2, IDLE | WDZST);
+    g_assert_cmphex(read_sized(rig, WCR, 2), ==, IDLE | WDE);
+    advance(rig, NS_PER_SECOND / 2);
+    g_assert_cmpuint(rig->resets, ==, 1);
+}
+
+static void test_time_out_to_the_pin(void)
+{
+    g_autoptr(Rig) rig = rig_new();
+
+    write_sized(rig, WCR, 2, IDLE | WDE | WRE);
+    g_assert_false(board_can_wake_cpu(rig->board, 0));
+    advance(rig, NS_PER_SECOND);
+    g_assert_cmpuint(rig->resets, ==, 0);
+}
+
+int main(int argc, char **argv)
+{
+    g_test_init(&argc, &argv, NULL);
+    g_test_add_func("/watchdog/reset-causes", test_reset_causes);
+    g_test_add_func("/watchdog/service", test_service);
+    g_test_add_func("/watchdog/cannot-be-switched-off", test_cannot_be_switched_off);
+    g_test_add_func("/watchdog/time-out-to-the-pin", test_time_out_to_the_pin);
+    return g_test_run();
+}
