@@ -1,0 +1,65 @@
+/* The debug log that -d selects and -D redirects. */
+#include "host/log-setup.h"
+
+#include <errno.h>
+#include <stdio.h>
+
+#include "host/error.h"
+
+const LogItem log_items[] = {
+    {"unimp", LOG_UNIMP, "the guest used hardware that is not modelled"},
+    {"guest_errors", LOG_GUEST_ERRORS, "the guest did something that the hardware forbids"},
+    {0},
+};
+
+uint32_t log_categories;
+
+static FILE *log_file; /* NULL stands for stderr */
+static const char *log_path;
+static int first_write_error;
+
+bool log_open(uint32_t categories, const char *path, GError **error)
+{
+    if (path) {
+        log_file = fopen(path, "we");
+        if (!log_file) {
+            return fail(error, "-D %s: cannot create the log: %s", path, g_strerror(errno));
+        }
+        setvbuf(log_file, NULL, _IOLBF, 0); /* for `tail -f`, and so that a crash loses nothing */
+    }
+    log_path = path;
+    log_categories = categories;
+    return true;
+}
+
+bool log_close(GError **error)
+{
+    log_categories = 0;
+    if (!log_file) {
+        return true;
+    }
+    if (fclose(g_steal_pointer(&log_file)) != 0 && !first_write_error) {
+        first_write_error = errno;
+    }
+    if (first_write_error) {
+        return fail(error, "-D %s: the log is incomplete: %s", log_path,
+                    g_strerror(first_write_error));
+    }
+    return true;
+}
+
+void log_line(const char *format, ...)
+{
+    FILE *file = log_file ? log_file : stderr;
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_autofree char *line = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+
+    flockfile(file);
+    if (fprintf(file, "%s\n", line) < 0 && log_file && !first_write_error) {
+        first_write_error = errno;
+    }
+    funlockfile(file);
+}

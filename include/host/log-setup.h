@@ -1,0 +1,22 @@
+/* Choosing what the debug log holds (-d) and where it goes (-D). */
+#ifndef HOST_LOG_SETUP_H
+#define HOST_LOG_SETUP_H
+
+#include "host/log.h"
+
+typedef struct LogItem {
+    const char *name;
+    LogCategory category;
+    const char *description;
+} LogItem;
+
+/* Ends with a NULL name. */
+extern const LogItem log_items[];
+
+/* Start logging these categories to a file, or to stderr if `path` is NULL. */
+bool log_open(uint32_t categories, const char *path, GError **error);
+
+/* Fails if any line could not be written. */
+bool log_close(GError **error);
+
+#endif
