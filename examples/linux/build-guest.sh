@@ -1,0 +1,58 @@
+#!/bin/sh
+# Fill FOLDER with links to a Linux guest, building the parts that the cache does not hold yet.
+# Usage: build-guest.sh demo|stock FOLDER [PACKAGE]...
+# Each PACKAGE is a Debian armel package to add to the root file system.
+set -eu
+
+recipe=$(cd "$(dirname "$0")" && pwd)
+# shellcheck source=cache.sh
+. "$recipe/cache.sh"
+
+# Comments do not change what is built, so they are left out of the keys.
+kernel_key() {
+    {
+        echo "$1"
+        cat "$recipe/build-kernel.sh"
+        [ "$1" = stock ] || grep 'CONFIG_' "$recipe/kernel.config"
+        dpkg-query --show linux-source-6.1
+    } | sed '/^# CONFIG_/!{/^ *#/d}' | recipe_key
+}
+
+rootfs_key() (
+    cd "$recipe"
+    {
+        find build-rootfs.sh fetch-armel.sh rootfs -type f | LC_ALL=C sort | xargs sha256sum
+        echo "$@"
+    } | recipe_key
+)
+
+case ${1:-}:${2:+folder} in
+demo:folder)
+    config=$recipe/kernel.config
+    description='the demo kernel (about 1,100 steps; 5 minutes on 2 cores)'
+    ;;
+stock:folder)
+    config=imx_v4_v5_defconfig
+    description='the stock kernel (about 2,500 steps; 15 minutes on 2 cores)'
+    ;;
+*)
+    echo 'Usage: build-guest.sh demo|stock FOLDER [PACKAGE]...' >&2
+    exit 1
+    ;;
+esac
+flavour=$1
+folder=$2
+shift 2
+
+if [ ! -f /usr/src/linux-source-6.1.tar.xz ]; then
+    echo "build-guest: Debian's linux-source-6.1 is missing; 'make guest' installs it" >&2
+    exit 1
+fi
+
+# The quick part first: it needs the network, so it is the likelier to fail.
+rootfs=$(cached "rootfs-$(rootfs_key "$@")" 'the root file system' "$recipe/build-rootfs.sh" "$@")
+kernel=$(cached "kernel-$flavour-$(kernel_key "$flavour")" "$description" \
+    "$recipe/build-kernel.sh" "$config")
+
+mkdir -p "$folder"
+ln -sf "$kernel"/* "$rootfs"/* "$folder"

@@ -1,0 +1,96 @@
+"""Random sequences must do the same on every back end and on QEMU.
+
+EMU_ARM_SEED picks other sequences than the usual ones.
+"""
+
+import os
+import re
+from itertools import zip_longest
+
+import pytest
+
+from batch import Batch
+from emulator import emu_arm
+from guests import assert_checks_passed, run_bare_metal_on_qemu
+
+FIRST_SEED = int(os.environ.get("EMU_ARM_SEED", 1))
+CASES = 1000
+FULL_BATCHES = 24
+ACCELERATORS = {
+    "interp": "tcg,backend=interp",
+    "x86_64": "tcg,backend=x86_64",
+    "baseline": "tcg,backend=x86_64,host-isa=baseline",
+    "small-cache": "tcg,backend=x86_64,tb-size=1",
+}
+
+
+def run(machine_name, program):
+    if machine_name == "qemu":
+        return run_bare_metal_on_qemu(program)
+    with emu_arm("-kernel", program, "-accel", ACCELERATORS[machine_name]) as machine:
+        try:
+            ending = f"status {machine.wait()}"
+        except AssertionError:  # what it printed before it hung still tells which case it was
+            ending = "a hang"
+        return f"{machine.text}{machine.stderr}ended with {ending}"
+
+
+def lines(kind, console):
+    return re.findall(rf"^{kind} (.*)$", console, re.MULTILINE)
+
+
+def first_difference(expected, actual):
+    pairs = enumerate(zip_longest(expected, actual))
+    return next((index for index, (left, right) in pairs if left != right), None)
+
+
+def explain(batch, index, oracle, subject, folder):
+    """Run again with one case traced, and show where the two machines part."""
+    program = batch.build(folder, traced_case=index)
+    console = run(subject, program)
+    expected, actual = lines("trace", run(oracle, program)), lines("trace", console)
+    report = [f"seed {batch.seed}, case {index}: {subject} differs from {oracle}"]
+    at = first_difference(expected, actual)
+    if at is not None:
+        starts = [i for i, line in enumerate(expected[:at + 1]) if line.startswith("run ")]
+        report += [line for line in expected[max(starts, default=at):at]
+                   if line.startswith(("run ", "input ", "exception "))]
+        report += [f"{oracle}: {left}    {subject}: {right}"
+                   for left, right in zip_longest(expected[at:at + 32], actual[at:at + 32])
+                   if left != right]
+    if index < len(batch.cases):
+        report.append(batch.disassemble(index, folder))
+    return "\n".join([*report, f"the console ends: {console[-200:]}"])
+
+
+def compare(batch, oracle, folder):
+    program = batch.build(folder)
+    reference = run(oracle, program)
+    assert_checks_passed(reference)
+    expected = lines("digest", reference)
+    assert len(set(expected)) > 0.99 * len(batch.cases)
+    for subject in [name for name in ACCELERATORS if name != oracle]:
+        console = run(subject, program)
+        index = first_difference(expected, lines("digest", console))
+        if index is not None:
+            pytest.fail(explain(batch, index, oracle, subject, folder), pytrace=False)
+        assert_checks_passed(console)
+        assert console.endswith("ended with status 0")
+
+
+@pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + 3))
+def test_against_qemu(seed, tmp_path):
+    compare(Batch(seed, CASES), "qemu", tmp_path)
+
+
+def test_unaligned_accesses_against_the_interpreter(tmp_path):
+    compare(Batch(FIRST_SEED, CASES, beyond_qemu=True), "interp", tmp_path)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("seed", range(FIRST_SEED + 100, FIRST_SEED + 100 + FULL_BATCHES))
+def test_a_million_instructions(seed, tmp_path):
+    batch = Batch(seed, CASES)
+    assert batch.instructions * FULL_BATCHES > 1_000_000
+    compare(batch, "qemu", tmp_path)
+    compare(Batch(seed, CASES // 4, beyond_qemu=True), "interp", tmp_path)
