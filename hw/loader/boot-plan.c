@@ -1,0 +1,251 @@
+/* The boot loader that -kernel stands in for: from the user's files to the contents of RAM. */
+#include "hw/loader.h"
+
+#include <string.h>
+
+#include "device-tree.h"
+#include "host/error.h"
+#include "initrd.h"
+#include "placement.h"
+#include "tags.h"
+
+/* ARM Linux silently drops the rest. */
+#define COMMAND_LINE_MAX 1023
+
+struct BootPlan {
+    GArray *segments;
+    uint32_t entry;
+    uint32_t machine_number; /* for r1 */
+    uint32_t boot_data;      /* for r2: the address of the tree or the tag list */
+};
+
+/* What is known while a plan is being made. */
+typedef struct Draft {
+    const BootOptions *options;
+    BootFacts facts;
+    uint32_t ram_size;
+    Kernel kernel;
+    GBytes *initrd; /* NULL without one */
+    GBytes *tree;   /* NULL if the kernel gets only a tag list */
+    uint32_t tree_address;
+} Draft;
+
+static bool blame(GError **error, const char *option, const char *path)
+{
+    g_prefix_error(error, "%s %s: ", option, path);
+    return false;
+}
+
+static bool read_kernel(Draft *draft, const AddressSpace *space, GError **error)
+{
+    const char *path = draft->options->kernel_path;
+    g_autoptr(GBytes) file = bytes_from_file(path, draft->ram_size, error);
+
+    return (file && kernel_load(&draft->kernel, file, error) &&
+            placement_check_kernel(&draft->kernel, space, error)) ||
+           blame(error, "-kernel", path);
+}
+
+static bool read_initrd(Draft *draft, GError **error)
+{
+    const char *path = draft->options->initrd_path;
+
+    if (!path) {
+        return true;
+    }
+    g_autoptr(GBytes) file = bytes_from_file(path, draft->ram_size, error);
+    draft->initrd =
+        file ? initrd_parse(file, draft->kernel.is_linux, draft->ram_size, error) : NULL;
+    return draft->initrd || blame(error, "-initrd", path);
+}
+
+static bool choose_tree(Draft *draft, const BoardType *type, GError **error)
+{
+    const char *path = draft->options->tree_path;
+
+    if (path) {
+        g_autoptr(GBytes) file = bytes_from_file(path, draft->ram_size, error);
+        draft->tree = file ? device_tree_parse(file, error) : NULL;
+        return draft->tree || blame(error, "-dtb", path);
+    }
+    if (draft->kernel.appended_tree) {
+        draft->tree = g_bytes_ref(draft->kernel.appended_tree);
+    } else if (!draft->kernel.predates_trees) {
+        draft->tree = device_tree_builtin(type->device_tree);
+    }
+    return true;
+}
+
+static bool fill_in_tree(Draft *draft, GError **error)
+{
+    const BootOptions *options = draft->options;
+
+    if (!draft->tree) {
+        return true;
+    }
+    g_autoptr(GBytes) before = draft->tree;
+    draft->tree = device_tree_fill_in(before, &draft->facts, error);
+    return draft->tree || (options->tree_path ? blame(error, "-dtb", options->tree_path)
+                                              : blame(error, "-kernel", options->kernel_path));
+}
+
+/* A bare-metal program gets a tree too, but unless it was asked for, only where there is room. */
+static bool needs_boot_data(const Draft *draft)
+{
+    const BootOptions *options = draft->options;
+
+    return draft->kernel.is_linux || options->initrd_path || options->tree_path ||
+           options->command_line;
+}
+
+static bool place_initrd_and_tree(Draft *draft, GError **error)
+{
+    const BootOptions *options = draft->options;
+    size_t initrd_size = draft->initrd ? g_bytes_get_size(draft->initrd) : 0;
+    uint64_t initrd_room = align_up(initrd_size, PLACEMENT_ALIGNMENT);
+
+    /* The tree is filled in twice: first to learn its size, then with the initrd's address. */
+    draft->facts.initrd_size = (uint32_t)initrd_size;
+    if (!fill_in_tree(draft, error)) {
+        return false;
+    }
+    size_t tree_size = draft->tree ? g_bytes_get_size(draft->tree) : 0;
+    if (draft->kernel.appended_tree) {
+        draft->kernel.working_end += tree_size;
+    }
+    if (!placement_find_room(&draft->kernel, initrd_room + tree_size, &draft->facts.initrd_address,
+                             error)) {
+        if (needs_boot_data(draft)) {
+            return draft->initrd ? blame(error, "-initrd", options->initrd_path)
+                                 : blame(error, "-kernel", options->kernel_path);
+        }
+        g_clear_error(error);
+        g_clear_pointer(&draft->tree, g_bytes_unref);
+    }
+    draft->tree_address = draft->facts.initrd_address + (uint32_t)initrd_room;
+    return fill_in_tree(draft, error);
+}
+
+/* Copied, because the user may rebuild a mapped file before the next reset. */
+static void add_copy(BootPlan *plan, uint32_t address, GBytes *data, uint32_t zero_size)
+{
+    g_autoptr(GBytes) copy = g_bytes_new(g_bytes_get_data(data, NULL), g_bytes_get_size(data));
+
+    segments_add(plan->segments, address, copy, zero_size);
+}
+
+static void add_kernel(BootPlan *plan, const Draft *draft)
+{
+    const Kernel *kernel = &draft->kernel;
+    uint32_t end = 0;
+
+    for (guint i = 0; i < kernel->segments->len; i++) {
+        const Segment *segment = &g_array_index(kernel->segments, Segment, i);
+
+        add_copy(plan, segment->address, segment->data, segment->zero_size);
+        end = (uint32_t)segment_end(segment);
+    }
+    /* Whether the kernel reads the appended tree or the one in r2 depends on its configuration,
+     * so both are the finished tree. */
+    if (kernel->appended_tree) {
+        add_copy(plan, end, draft->tree, 0);
+    }
+    plan->entry = kernel->entry;
+}
+
+/* The tag list is there even beside a tree. A kernel that could not be inspected may be an old
+ * one; it then rejects what r2 points to and finds the list at its usual address. */
+static void add_boot_data(BootPlan *plan, const Draft *draft)
+{
+    g_autoptr(GBytes) tags = tags_build(&draft->facts);
+    uint32_t tags_address = draft->kernel.bank.base + TAGS_OFFSET;
+
+    if (!placement_collides(&draft->kernel, tags_address, g_bytes_get_size(tags))) {
+        add_copy(plan, tags_address, tags, 0);
+        plan->boot_data = tags_address;
+    }
+    if (draft->initrd) {
+        add_copy(plan, draft->facts.initrd_address, draft->initrd, 0);
+    }
+    if (draft->tree) {
+        add_copy(plan, draft->tree_address, draft->tree, 0);
+        plan->boot_data = draft->tree_address;
+    }
+}
+
+static void draft_init(Draft *draft, const BootOptions *options, const BoardType *type,
+                       const Board *board)
+{
+    BootFacts *facts = &draft->facts;
+
+    *draft = (Draft){.options = options};
+    facts->bank_count = board_ram_banks(board, facts->banks);
+    facts->command_line_is_default = !options->command_line;
+    facts->command_line =
+        options->command_line ? options->command_line : type->default_command_line;
+    for (size_t i = 0; i < facts->bank_count; i++) {
+        draft->ram_size += facts->banks[i].size;
+    }
+    kernel_init(&draft->kernel, facts->banks[0]);
+}
+
+static void draft_clear(Draft *draft)
+{
+    kernel_clear(&draft->kernel);
+    g_bytes_unref(draft->initrd);
+    g_bytes_unref(draft->tree);
+}
+
+static bool check_command_line(const char *text, GError **error)
+{
+    return strlen(text) <= COMMAND_LINE_MAX ||
+           fail(error, "-append: too long: %zu bytes, but Linux accepts %d; shorten it",
+                strlen(text), COMMAND_LINE_MAX);
+}
+
+BootPlan *boot_plan_new(const BootOptions *options, const BoardType *type, const Board *board,
+                        const AddressSpace *space, GError **error)
+{
+    BootPlan *plan = NULL;
+    Draft draft;
+
+    draft_init(&draft, options, type, board);
+    if (check_command_line(draft.facts.command_line, error) && read_kernel(&draft, space, error) &&
+        read_initrd(&draft, error) && choose_tree(&draft, type, error) &&
+        place_initrd_and_tree(&draft, error)) {
+        plan = g_new0(BootPlan, 1);
+        plan->segments = segments_new();
+        plan->machine_number = type->machine_number;
+        add_kernel(plan, &draft);
+        add_boot_data(plan, &draft);
+    }
+    draft_clear(&draft);
+    return plan;
+}
+
+void boot_plan_free(BootPlan *plan)
+{
+    g_array_unref(plan->segments);
+    g_free(plan);
+}
+
+static void install_segment(const Segment *segment, AddressSpace *space)
+{
+    static const uint8_t zeros[4 * KIB];
+    size_t size = 0;
+    const void *data = g_bytes_get_data(segment->data, &size);
+    uint64_t end = segment_end(segment);
+
+    address_space_write_ram(space, segment->address, data, size);
+    for (uint64_t at = segment->address + size; at < end; at += sizeof zeros) {
+        address_space_write_ram(space, (uint32_t)at, zeros, MIN(sizeof zeros, end - at));
+    }
+}
+
+void boot_plan_install(const BootPlan *plan, AddressSpace *space, Vcpu *vcpu)
+{
+    for (guint i = 0; i < plan->segments->len; i++) {
+        install_segment(&g_array_index(plan->segments, Segment, i), space);
+    }
+    vcpu_set_entry(vcpu, plan->entry, 0, plan->machine_number, plan->boot_data);
+}

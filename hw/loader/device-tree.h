@@ -1,0 +1,15 @@
+/* Flattened device trees. */
+#ifndef HW_LOADER_DEVICE_TREE_H
+#define HW_LOADER_DEVICE_TREE_H
+
+#include "boot-facts.h"
+
+GBytes *device_tree_builtin(const char *name);
+
+/* Check the tree that `file` starts with, and return it. */
+GBytes *device_tree_parse(GBytes *file, GError **error);
+
+/* A copy with the memory, arguments and initrd filled in. */
+GBytes *device_tree_fill_in(GBytes *tree, const BootFacts *facts, GError **error);
+
+#endif

@@ -1,0 +1,183 @@
+/* What -initrd names. Linux would report damage only as a panic, many lines later. */
+#include "initrd.h"
+
+#include <string.h>
+
+#include "framing.h"
+#include "gzip.h"
+#include "host/error.h"
+#include "identify.h"
+#include "uimage.h"
+
+/* A cpio record in the "newc" format is a header of hexadecimal fields, a name and the data,
+ * with the last two each padded to a word. */
+#define CPIO_MAGIC_PREFIX "07070"
+#define CPIO_HEADER_SIZE  110
+#define CPIO_DATA_SIZE    54
+#define CPIO_NAME_SIZE    94
+#define CPIO_FIELD_DIGITS 8
+#define CPIO_LAST_NAME    "TRAILER!!!"
+
+static bool parse_field(const char *digits, uint32_t *value)
+{
+    *value = 0;
+    for (size_t i = 0; i < CPIO_FIELD_DIGITS; i++) {
+        if (!g_ascii_isxdigit(digits[i])) {
+            return false;
+        }
+        *value = *value << 4 | (uint32_t)g_ascii_xdigit_value(digits[i]);
+    }
+    return true;
+}
+
+static bool fail_cpio(const char *fault, uint64_t offset, GError **error)
+{
+    return fail(error,
+                "%s cpio archive, in the record at byte %" G_GUINT64_FORMAT
+                "; build or copy it again",
+                fault, offset);
+}
+
+/* Walk the archive that `bytes` starts with and find its length. Linux needs no trailer. */
+static bool check_cpio(GBytes *bytes, size_t *length, GError **error)
+{
+    size_t size = g_bytes_get_size(bytes);
+    uint64_t at = 0;
+
+    for (bool last = false; !last && at < size;) {
+        char header[CPIO_HEADER_SIZE];
+        uint32_t name_size = 0;
+        uint32_t data_size = 0;
+
+        if (!bytes_read(bytes, at, header, sizeof header)) {
+            return fail_cpio("truncated", at, error);
+        }
+        if (!bytes_match(bytes, at, CPIO_MAGIC_PREFIX) ||
+            !parse_field(header + CPIO_NAME_SIZE, &name_size) ||
+            !parse_field(header + CPIO_DATA_SIZE, &data_size)) {
+            return fail_cpio("corrupt", at, error);
+        }
+        uint64_t end = align_up(at + sizeof header + name_size, 4) + data_size;
+        if (end > size) {
+            return fail_cpio("truncated", at, error);
+        }
+        last = bytes_match(bytes, at + sizeof header, CPIO_LAST_NAME);
+        at = align_up(end, 4);
+    }
+    *length = MIN(at, size);
+    return true;
+}
+
+static bool check_parts(GBytes *bytes, uint32_t ram_size, bool may_unpack, GError **error);
+
+static bool check_gzip(GBytes *bytes, uint32_t ram_size, size_t *length, GError **error)
+{
+    g_autoptr(GBytes) unpacked = gzip_unpack(bytes, ram_size, length, error);
+
+    return unpacked && check_parts(unpacked, ram_size, false, error);
+}
+
+static bool check_end(size_t length, FileType type, GError **error)
+{
+    return length > 0 ||
+           fail(error, "truncated: the %s ends early; build or copy it again", type.description);
+}
+
+/* Marks that Linux goes by, but that are too short for identify() to tell them from chance. */
+static bool has_short_magic(GBytes *bytes)
+{
+    static const uint8_t lzma[] = {0x5d, 0x00};
+    uint8_t start[sizeof lzma] = {0};
+
+    bytes_read(bytes, 0, start, sizeof start);
+    return memcmp(start, lzma, sizeof lzma) == 0 || bytes_match(bytes, 0, "BZh") ||
+           bytes_match(bytes, 0x438, "\x53\xef") /* ext2 to ext4 */ ||
+           bytes_match(bytes, 0x410, "\x7f\x13") ||
+           bytes_match(bytes, 0x410, "\x8f\x13") /* Minix */;
+}
+
+static bool check_format(FileType type, GError **error)
+{
+    switch (type.format) {
+    case FORMAT_CPIO:
+    case FORMAT_GZIP:
+    case FORMAT_XZ:
+    case FORMAT_ZSTD:
+    case FORMAT_OTHER_COMPRESSION:
+    case FORMAT_FILE_SYSTEM:
+        return true;
+    default:
+        return fail(error,
+                    "this is %s, which Linux cannot use as an initrd; make one with "
+                    "`cpio -o -H newc`",
+                    type.description);
+    }
+}
+
+/* Check the part that `bytes` starts with. Its length stays 0 if we cannot tell. */
+static bool check_part(GBytes *bytes, uint32_t ram_size, bool may_unpack, size_t *length,
+                       GError **error)
+{
+    FileType type = identify(bytes);
+
+    switch (type.format) {
+    case FORMAT_CPIO:
+        return check_cpio(bytes, length, error);
+    case FORMAT_GZIP:
+        return !may_unpack || check_gzip(bytes, ram_size, length, error);
+    case FORMAT_XZ:
+        *length = xz_stream_length(bytes);
+        return check_end(*length, type, error);
+    case FORMAT_ZSTD:
+        *length = zstd_frame_length(bytes);
+        return check_end(*length, type, error);
+    default:
+        return true;
+    }
+}
+
+static size_t skip_zeros(GBytes *bytes, size_t at)
+{
+    size_t size = 0;
+    const uint8_t *data = g_bytes_get_data(bytes, &size);
+
+    while (at < size && data[at] == 0) {
+        at++;
+    }
+    return at;
+}
+
+/* An initramfs is any number of archives, each perhaps compressed, with zeros between them. What
+ * follows the last may be meant for something else, as a boot configuration is. */
+static bool check_parts(GBytes *bytes, uint32_t ram_size, bool may_unpack, GError **error)
+{
+    size_t at = skip_zeros(bytes, 0);
+    g_autoptr(GBytes) first = bytes_from(bytes, at);
+
+    if (identify(bytes).format == FORMAT_UNKNOWN && has_short_magic(bytes)) {
+        return true;
+    }
+    if (!check_format(identify(first), error)) {
+        return false;
+    }
+    for (size_t length = 1; length > 0; at = skip_zeros(bytes, at + length)) {
+        g_autoptr(GBytes) part = bytes_from(bytes, at);
+
+        length = 0;
+        if (!check_part(part, ram_size, may_unpack, &length, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+GBytes *initrd_parse(GBytes *file, bool for_linux, uint32_t ram_size, GError **error)
+{
+    bool wrapped = identify(file).format == FORMAT_UIMAGE;
+    g_autoptr(GBytes) initrd = wrapped ? uimage_unwrap_ramdisk(file, error) : g_bytes_ref(file);
+
+    if (!initrd || (for_linux && !check_parts(initrd, ram_size, true, error))) {
+        return NULL;
+    }
+    return g_steal_pointer(&initrd);
+}

@@ -1,0 +1,109 @@
+/* Choosing the format of what -kernel names, and what all formats share. */
+#include "kernel.h"
+
+#include <string.h>
+
+#include "gzip.h"
+#include "host/error.h"
+#include "identify.h"
+
+static void segment_clear(void *element)
+{
+    const Segment *segment = element;
+
+    g_bytes_unref(segment->data);
+}
+
+GArray *segments_new(void)
+{
+    GArray *segments = g_array_new(false, false, sizeof(Segment));
+
+    g_array_set_clear_func(segments, segment_clear);
+    return segments;
+}
+
+void segments_add(GArray *segments, uint32_t address, GBytes *data, uint32_t zero_size)
+{
+    Segment segment = {.address = address, .data = g_bytes_ref(data), .zero_size = zero_size};
+
+    g_array_append_val(segments, segment);
+}
+
+uint64_t segment_end(const Segment *segment)
+{
+    return (uint64_t)segment->address + g_bytes_get_size(segment->data) + segment->zero_size;
+}
+
+void kernel_init(Kernel *kernel, RamBank bank)
+{
+    *kernel = (Kernel){.bank = bank, .segments = segments_new()};
+}
+
+void kernel_clear(Kernel *kernel)
+{
+    g_array_unref(kernel->segments);
+    g_bytes_unref(kernel->appended_tree);
+}
+
+void kernel_inspect(Kernel *kernel, GBytes *program)
+{
+    static const char banner[] = "Linux version ";
+    static const char soc_compatible[] = "fsl,imx27"; /* matched with its NUL */
+
+    kernel->is_linux = bytes_contain(program, banner, strlen(banner));
+    kernel->predates_trees =
+        kernel->is_linux && !bytes_contain(program, soc_compatible, sizeof soc_compatible);
+}
+
+uint64_t kernel_guess_bss_size(uint64_t image_size)
+{
+    return MIB + image_size / 8; /* about three times what a defconfig kernel has */
+}
+
+static bool load_unpacked(Kernel *kernel, GBytes *file, GError **error)
+{
+    FileType type = identify(file);
+
+    switch (type.format) {
+    case FORMAT_ZIMAGE:
+        return kernel_load_zimage(kernel, file, LOAD_ANYWHERE, error);
+    case FORMAT_UIMAGE:
+        return kernel_load_uimage(kernel, file, error);
+    case FORMAT_ELF:
+        return kernel_load_elf(kernel, file, error);
+    case FORMAT_UNKNOWN:
+        return kernel_load_raw(kernel, file, LOAD_ANYWHERE, error);
+    case FORMAT_FOREIGN_KERNEL:
+        return fail(error, "wrong architecture: this is %s; the board runs little-endian ARMv5",
+                    type.description);
+    case FORMAT_CPIO:
+    case FORMAT_OLD_CPIO:
+    case FORMAT_FILE_SYSTEM:
+        return fail(error, "this is %s, not a kernel; give it to -initrd", type.description);
+    case FORMAT_TREE:
+        return fail(error,
+                    "this is %s, not a kernel; give a tree to -dtb, and unpack a FIT image "
+                    "with dumpimage",
+                    type.description);
+    case FORMAT_GZIP:
+    case FORMAT_XZ:
+    case FORMAT_ZSTD:
+    case FORMAT_OTHER_COMPRESSION:
+    case FORMAT_PACKAGE:
+        return fail(error, "this is %s, not a kernel; unpack it first", type.description);
+    default:
+        return fail(error,
+                    "this is %s, not a kernel; give a zImage, uImage, Image, ELF or raw "
+                    "program",
+                    type.description);
+    }
+}
+
+bool kernel_load(Kernel *kernel, GBytes *file, GError **error)
+{
+    if (identify(file).format != FORMAT_GZIP) {
+        return load_unpacked(kernel, file, error);
+    }
+    g_autoptr(GBytes) unpacked = gzip_unpack(file, kernel->bank.size, NULL, error);
+    return unpacked && load_unpacked(kernel, unpacked, error);
+}

@@ -1,0 +1,51 @@
+/* What -kernel names, whatever its format, as pieces of memory and an entry point. */
+#ifndef HW_LOADER_KERNEL_H
+#define HW_LOADER_KERNEL_H
+
+#include "bytes.h"
+#include "hw/board.h"
+
+/* Linux runs this far into RAM; the tag list and its first page table lie below. */
+#define KERNEL_TEXT_OFFSET 0x8000
+
+/* In place of a load address: the loader chooses. */
+#define LOAD_ANYWHERE UINT32_MAX
+
+typedef struct Segment {
+    uint32_t address;
+    GBytes *data;
+    uint32_t zero_size; /* cleared after the data */
+} Segment;
+
+typedef struct Kernel {
+    RamBank bank;     /* the first one, where Linux expects everything */
+    GArray *segments; /* of Segment */
+    uint32_t entry;
+    uint64_t working_end; /* past all that it writes before it knows of the initrd and tree */
+    bool is_linux;
+    bool predates_trees;   /* certainly Linux, and certainly without this SoC's tree support */
+    GBytes *appended_tree; /* followed the zImage that is the last segment; else NULL */
+} Kernel;
+
+GArray *segments_new(void);
+void segments_add(GArray *segments, uint32_t address, GBytes *data, uint32_t zero_size);
+uint64_t segment_end(const Segment *segment);
+
+void kernel_init(Kernel *kernel, RamBank bank);
+void kernel_clear(Kernel *kernel);
+
+/* Recognise a file by its content and hand it to one of the formats below. */
+bool kernel_load(Kernel *kernel, GBytes *file, GError **error);
+
+bool kernel_load_elf(Kernel *kernel, GBytes *file, GError **error);
+bool kernel_load_uimage(Kernel *kernel, GBytes *file, GError **error);
+bool kernel_load_zimage(Kernel *kernel, GBytes *file, uint32_t address, GError **error);
+bool kernel_load_raw(Kernel *kernel, GBytes *file, uint32_t address, GError **error);
+
+/* Set is_linux and predates_trees from the strings in the uncompressed program. */
+void kernel_inspect(Kernel *kernel, GBytes *program);
+
+/* Room for the bss of a kernel image that does not state it. */
+uint64_t kernel_guess_bss_size(uint64_t image_size);
+
+#endif
