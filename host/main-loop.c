@@ -1,0 +1,92 @@
+/* The main thread's event loop. */
+#include "host/main-loop.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "host/lock.h"
+
+#define PATIENCE_MS 1000
+
+struct MainLoop {
+    bool exit_requested;
+    ExitCause cause;
+    char *message;
+    guint patience_timeout;
+    bool out_of_patience;
+};
+
+static int poll_unlocked(GPollFD *fds, guint count, int timeout_ms)
+{
+    device_unlock();
+    int result = g_poll(fds, count, timeout_ms);
+    int poll_errno = errno;
+    device_lock();
+    errno = poll_errno;
+    return result;
+}
+
+MainLoop *main_loop_new(void)
+{
+    /* Owning the context makes GLib wake it when the vCPU thread adds a source. */
+    g_main_context_acquire(NULL);
+    g_main_context_set_poll_func(NULL, poll_unlocked);
+    return g_new0(MainLoop, 1);
+}
+
+void main_loop_free(MainLoop *loop)
+{
+    g_clear_handle_id(&loop->patience_timeout, g_source_remove);
+    g_main_context_set_poll_func(NULL, NULL);
+    g_main_context_release(NULL);
+    g_free(loop->message);
+    g_free(loop);
+}
+
+void main_loop_run(MainLoop *loop)
+{
+    while (!loop->exit_requested) {
+        g_main_context_iteration(NULL, true);
+    }
+}
+
+static gboolean lose_patience(void *opaque)
+{
+    MainLoop *loop = opaque;
+
+    loop->patience_timeout = 0;
+    loop->out_of_patience = true;
+    return G_SOURCE_REMOVE;
+}
+
+void main_loop_request_exit(MainLoop *loop, ExitCause cause, const char *message)
+{
+    /* The first cause counts, except that the guest's own may be overtaken while output drains. */
+    if (loop->exit_requested && (loop->cause != EXIT_CAUSE_GUEST || cause == EXIT_CAUSE_GUEST)) {
+        return;
+    }
+    loop->exit_requested = true;
+    loop->cause = cause;
+    g_free(loop->message);
+    loop->message = g_strdup(message);
+    if (cause != EXIT_CAUSE_GUEST) {
+        loop->patience_timeout = g_timeout_add(PATIENCE_MS, lose_patience, loop);
+    }
+    g_main_context_wakeup(NULL);
+}
+
+void main_loop_finish(MainLoop *loop, bool (*done)(const void *opaque), const void *opaque)
+{
+    while (!done(opaque) && !loop->out_of_patience) {
+        g_main_context_iteration(NULL, true);
+    }
+}
+
+int main_loop_report_exit(const MainLoop *loop)
+{
+    if (loop->message) {
+        fprintf(stderr, "emu-arm: %s\n", loop->message);
+    }
+    return loop->cause == EXIT_CAUSE_ERROR ? EXIT_FAILURE : EXIT_SUCCESS;
+}
