@@ -2,11 +2,12 @@
 
 BUILD = build
 VERSION := $(shell cat VERSION)
-PYTEST = EMU_ARM_BUILD=$(abspath $(BUILD)) /usr/bin/python3 -B -m pytest
+PYTHON = EMU_ARM_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests /usr/bin/python3 -B
+PYTEST = $(PYTHON) -m pytest
 PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 # These goals work before configure can, because some of them install what it looks for.
-UNCONFIGURED_GOALS = run guest check check-full lint format dist clean distclean help
+UNCONFIGURED_GOALS = run guest check check-full bench lint format dist clean distclean help
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
@@ -121,6 +122,11 @@ check check-full:
 	@$(if $(filter check-full,$@),examples/linux/build-guest.sh stock $(BUILD)/guest-stock)
 	@$(PYTEST) -m '$(SELECTION)' $(ARGS)
 
+bench:
+	@scripts/install-packages.sh build guest bench
+	@$(MAKE) $(PARALLEL) all
+	@$(PYTHON) tests/bench/bench.py $(ARGS)
+
 lint:
 	@scripts/install-packages.sh build lint
 	@$(PYTEST) -m lint tests/test_lint.py $(ARGS)
@@ -134,6 +140,7 @@ help:
 	@echo 'make guest       build the demo guest and link it into $(BUILD)/guest'
 	@echo 'make check       run the tests (ARGS= goes to pytest)'
 	@echo 'make check-full  run the long tests too'
+	@echo 'make bench       time emu-arm against QEMU and native code (ARGS=--help)'
 	@echo 'make lint        check formatting, warnings and types; make format fixes the first'
 	@echo 'make install     install the program and its man page (DESTDIR=); also uninstall'
 	@echo 'make dist        pack the source into $(BUILD)/emu-arm-$(VERSION).tar.gz'

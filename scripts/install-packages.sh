@@ -1,6 +1,6 @@
 #!/bin/sh
 # Install whichever Debian packages of the named groups are missing, as root or through sudo.
-# Usage: install-packages.sh build|guest|test|lint...
+# Usage: install-packages.sh build|guest|test|lint|bench...
 set -eu
 
 die() {
@@ -15,8 +15,10 @@ packages_of() {
     guest) echo gcc libc6-dev make gcc-arm-linux-gnueabi libc6-dev-armel-cross linux-source-6.1 \
         flex bison bc libssl-dev cpio xz-utils perl ;;
     test) echo python3-pytest qemu-system-arm u-boot-tools git man-db ;;
+    bench) echo python3 qemu-system-arm bzip2 coreutils dash lua5.4 mawk perl-base sqlite3 \
+        xz-utils zstd ;;
     lint) echo python3-pytest clang-format cppcheck shellcheck flake8 mypy git ;;
-    *) die "unknown group '$1'; the groups are build, guest, test and lint" ;;
+    *) die "unknown group '$1'; the groups are build, guest, test, lint and bench" ;;
     esac
 }
 

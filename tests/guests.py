@@ -39,9 +39,20 @@ class LinuxGuest:
         return self.folder / f"{name}.dtb"
 
 
-def linux_guest(recipe: str, folder: str) -> LinuxGuest:
-    subprocess.run([ROOT / "examples/linux/build-guest.sh", recipe, BUILD / folder], check=True)
+def linux_guest(recipe: str, folder: str, packages: Sequence[str] = ()) -> LinuxGuest:
+    subprocess.run([ROOT / "examples/linux/build-guest.sh", recipe, BUILD / folder, *packages],
+                   check=True)
     return LinuxGuest(BUILD / folder)
+
+
+def extend_initrd(initrd: Path, folder: Path, result: Path) -> Path:
+    """Add a folder's files. The kernel unpacks archives that follow one another."""
+    names = "".join(f"{path.relative_to(folder)}\n" for path in sorted(folder.rglob("*")))
+    archive = subprocess.check_output(
+        ["cpio", "--create", "--format=newc", "--owner=0:0", "--quiet"], input=names.encode(),
+        cwd=folder)
+    result.write_bytes(initrd.read_bytes() + archive)
+    return result
 
 
 def build_bare_metal(sources: Sequence[Path], program: Path, flags: Sequence[str] = ()) -> Path:

@@ -1,0 +1,157 @@
+"""Time the same programs in emu-arm, in QEMU and natively. Run it with `make bench ARGS=...`."""
+
+import argparse
+import fnmatch
+import re
+import shlex
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Optional, Sequence
+
+from prepare import OUTPUT, build_initrd, guest_for
+from report import Row, as_json, as_table
+from runners import (EMU_ARM, NATIVE, QEMU_BOARDS, RUNNERS, START_UP_RAM_MIB, Runner, Sample,
+                     time_command)
+from workloads import START_UP, WORKLOADS, Workload
+
+END_OF_INPUT = "\x04"
+
+
+class Benchmark:
+    def __init__(self, workloads: Sequence[Workload]) -> None:
+        self.workloads = workloads
+        self.initrd = build_initrd()
+        self.guests = {kernel: guest_for(kernel)
+                       for kernel in sorted({workload.kernel for workload in workloads})}
+        self.times = {workload: Row(workload.name, workload.group, "s") for workload in workloads}
+        self.memory_at_prompt = Row("at the prompt", "peak-memory", "MiB")
+        self.memory_at_work = Row("after the workloads", "peak-memory", "MiB")
+        self.outputs: dict[Workload, tuple[str, str]] = {}  # the first runner's name and output
+
+    @property
+    def rows(self) -> list[Row]:
+        rows = [*self.times.values(), self.memory_at_prompt, self.memory_at_work]
+        return [row for row in rows if row.samples]
+
+    def run_round(self, runners: Sequence[Runner]) -> None:
+        for kernel in self.guests:
+            self.run_commands(kernel, [runner for runner in runners if runner.can_run(kernel)])
+        if START_UP in self.workloads:
+            for runner in [runner for runner in runners if runner.name != NATIVE]:
+                self.start_up(runner)
+
+    def run_commands(self, kernel: str, runners: Sequence[Runner]) -> None:
+        """Boot every machine, then let them take turns; the others are idle meanwhile."""
+        commands = {workload: workload.command for workload in self.workloads
+                    if workload.kernel == kernel and workload.command}
+        if not commands:
+            return
+        with ExitStack() as stack:
+            servers = [(runner, stack.enter_context(
+                runner.start_server(self.guests[kernel], self.initrd))) for runner in runners]
+            for _, server in servers:
+                server.expect("<ready")
+            for workload, command in commands.items():
+                for runner, server in servers:
+                    self.record(workload, runner, time_command(server, command))
+            for runner, server in servers:
+                if kernel == "lean":
+                    self.memory_at_work.add(runner.name, runner.peak_memory_mib(server))
+                runner.finish(server, END_OF_INPUT)
+
+    def start_up(self, runner: Runner) -> None:
+        guest = self.guests[START_UP.kernel]
+        started = time.perf_counter()
+        with runner.boot(guest, guest.initrd, START_UP_RAM_MIB) as machine:
+            machine.expect_prompt()
+            self.record(START_UP, runner, Sample(time.perf_counter() - started, ""))
+            self.memory_at_prompt.add(runner.name, runner.peak_memory_mib(machine))
+            runner.finish(machine, "poweroff -f\n")
+
+    def record(self, workload: Workload, runner: Runner, sample: Sample) -> None:
+        print(f"  {workload.name:22}{runner.name:13}{sample.seconds:7.3f} s", file=sys.stderr)
+        first, expected = self.outputs.setdefault(workload, (runner.name, sample.output))
+        assert sample.output == expected, (
+            f"{workload.name}: the outputs differ\n--- {first} ---\n{expected}"
+            f"--- {runner.name} ---\n{sample.output}")
+        self.times[workload].add(runner.name, sample.seconds)
+
+
+def matching_workloads(pattern: str) -> list[Workload]:
+    found = [workload for workload in WORKLOADS
+             if workload.group == pattern or fnmatch.fnmatch(workload.name, pattern)]
+    if not found:
+        raise argparse.ArgumentTypeError(f"no workload or group is called '{pattern}'; see --help")
+    return found
+
+
+def runner_names(text: str) -> list[str]:
+    names = text.replace("qemu", ",".join(QEMU_BOARDS)).split(",")
+    if not set(names) <= set(RUNNERS):
+        raise argparse.ArgumentTypeError(f"'{text}': the runners are qemu, {', '.join(RUNNERS)}")
+    return list(dict.fromkeys(names))
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) == 0:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a count of 1 or more")
+    return int(text)
+
+
+def parse_arguments() -> argparse.Namespace:
+    groups = {group: [workload.name for workload in WORKLOADS if workload.group == group]
+              for group in dict.fromkeys(workload.group for workload in WORKLOADS)}
+    parser = argparse.ArgumentParser(
+        prog="make bench ARGS=", description=__doc__,
+        epilog=" ".join(f"Group {group}: {', '.join(names)}." for group, names in groups.items()))
+    parser.add_argument("workloads", nargs="*", type=matching_workloads, metavar="NAME",
+                        help="a workload, a group or a pattern such as 'code-*' (default: all)")
+    parser.add_argument("-r", "--runners", type=runner_names, default=RUNNERS, metavar="LIST",
+                        help=f"some of {','.join(RUNNERS)}; qemu means both boards")
+    parser.add_argument("-n", "--repeat", type=positive, default=3, metavar="COUNT",
+                        help="runs of each workload on each runner (default: 3)")
+    parser.add_argument("--flags", type=shlex.split, default=[],
+                        help="more options for emu-arm, as in --flags='-accel tcg,tb-size=8'")
+    parser.add_argument("--qemu-flags", type=shlex.split, default=[], metavar="FLAGS",
+                        help="more options for QEMU")
+    parser.add_argument("--wrap", type=shlex.split, default=[], metavar="COMMAND",
+                        help="run emu-arm under this, as in --wrap='perf record -o perf.data'")
+    parser.add_argument("--json", type=Path, default=OUTPUT / "results.json", metavar="FILE",
+                        help="where the JSON goes (default: %(default)s)")
+    return parser.parse_intermixed_args()
+
+
+def host_cpu() -> Optional[str]:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return model[1] if model else None
+
+
+def describe_setting(options: argparse.Namespace) -> dict[str, object]:
+    qemu = subprocess.check_output(["qemu-system-arm", "--version"], text=True).splitlines()[0]
+    return {"host": host_cpu(), "qemu": qemu, "repeat": options.repeat, "flags": options.flags,
+            "qemu_flags": options.qemu_flags, "wrap": options.wrap}
+
+
+def main() -> None:
+    options = parse_arguments()
+    chosen = [workload for found in options.workloads or [WORKLOADS] for workload in found]
+    runners = [Runner(name, options.flags, options.wrap) if name == EMU_ARM
+               else Runner(name, options.qemu_flags) for name in options.runners]
+    benchmark = Benchmark([workload for workload in WORKLOADS if workload in chosen])
+    for index in range(options.repeat):
+        print(f"Round {index + 1} of {options.repeat}", file=sys.stderr)
+        first = index % len(runners)
+        benchmark.run_round(runners[first:] + runners[:first])
+    print(as_table(benchmark.rows))
+    options.json.write_text(as_json(benchmark.rows, describe_setting(options)))
+    print(f"The same as JSON: {options.json}")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (AssertionError, OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"bench: {error}")

@@ -1,0 +1,83 @@
+"""The machines that run the workloads, and the timing of one run."""
+
+import re
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional, Sequence
+
+from emulator import BINARY, Argument, Emulator
+from guests import LinuxGuest
+from prepare import NATIVE_FILES, OUTPUT
+
+EMU_ARM = "emu-arm"
+NATIVE = "native"
+
+# Each board's device tree and console.
+QEMU_BOARDS = {"versatilepb": ("versatile-pb", "ttyAMA0"), "imx25-pdk": ("imx25-pdk", "ttymxc0")}
+RUNNERS = (EMU_ARM, *QEMU_BOARDS, NATIVE)
+
+WORKLOAD_RAM_MIB = 256
+START_UP_RAM_MIB = 128
+TIMEOUT = 1200
+
+
+@dataclass(frozen=True)
+class Sample:
+    seconds: float
+    output: str
+
+
+@dataclass(frozen=True)
+class Runner:
+    name: str
+    flags: Sequence[str] = ()
+    wrapper: Sequence[str] = ()
+
+    def can_run(self, kernel: str) -> bool:
+        """The stock kernel supports i.MX chips only."""
+        return (self.name, kernel) != ("versatilepb", "stock")
+
+    def boot(self, guest: LinuxGuest, initrd: Path, ram_mib: int, arguments: str = "") -> Emulator:
+        command: list[Argument]
+        if self.name == EMU_ARM:
+            command, console = [*self.wrapper, BINARY, "-M", "apf27", "-nographic"], "ttymxc0"
+        else:
+            tree, console = QEMU_BOARDS[self.name]
+            command = ["qemu-system-arm", "-M", self.name, "-dtb", guest.tree(tree), "-nographic",
+                       "-nic", "none"]
+        return Emulator([*command, "-m", str(ram_mib), "-kernel", guest.kernel, "-initrd", initrd,
+                         "-append", f"console={console} {arguments}", *self.flags])
+
+    def start_server(self, guest: LinuxGuest, initrd: Path) -> Emulator:
+        """Start scripts/serve.sh."""
+        if self.name == NATIVE:
+            return Emulator(["env", "-i", f"TMP={OUTPUT}", NATIVE_FILES / "serve.sh"])
+        return self.boot(guest, initrd, WORKLOAD_RAM_MIB, "quiet rdinit=/bench/serve.sh TMP=/tmp")
+
+    def finish(self, machine: Emulator, request: str) -> None:
+        """emu-arm exits by itself, so that a profiler or its own counters can report."""
+        if self.name == EMU_ARM:
+            machine.send(request)
+            assert machine.wait() == 0, machine.stderr
+            sys.stderr.write(machine.stderr)
+
+    def peak_memory_mib(self, machine: Emulator) -> Optional[float]:
+        if self.name == NATIVE or self.wrapper:
+            return None
+        status = Path(f"/proc/{machine.process.pid}/status").read_text()
+        peak = re.search(r"VmHWM:\s*(\d+) kB", status)
+        assert peak
+        return int(peak[1]) / 1024
+
+
+def time_command(server: Emulator, command: str) -> Sample:
+    server.send(f"{command}\n")
+    server.expect(r"<begin\r*\n")
+    started = time.perf_counter()
+    end = server.expect(r"(.*?)<end (\d+)\r*\n", TIMEOUT)
+    seconds = time.perf_counter() - started
+    output = end[1].decode(errors="replace").replace("\r", "")
+    assert int(end[2]) == 0, f"`{command}` failed in {' '.join(server.command)}:\n{output}"
+    return Sample(seconds, output)
