@@ -49,6 +49,33 @@ static bool check_header(GBytes *file, uint32_t size, GError **error)
     return true;
 }
 
+/* libfdt 1.6 adds a property's length to its position unchecked, and can loop for ever. */
+static int check_property_lengths(GBytes *tree)
+{
+    const void *fdt = g_bytes_get_data(tree, NULL);
+    uint64_t first_length = fdt_off_dt_struct(fdt) + offsetof(struct fdt_property, len);
+    uint32_t tag = FDT_NOP;
+
+    for (int at = 0, next = 0; tag != FDT_END; at = next) {
+        tag = fdt_next_tag(fdt, at, &next);
+        if (tag == FDT_PROP && bytes_be32(tree, first_length + at) > fdt_totalsize(fdt)) {
+            return -FDT_ERR_BADSTRUCTURE;
+        }
+    }
+    return 0;
+}
+
+static int check_structure(GBytes *tree)
+{
+    const void *fdt = g_bytes_get_data(tree, NULL);
+
+    /* libfdt cannot edit the formats before version 16, and is not safe in checking them. */
+    int status = fdt_version(fdt) < 16 ? -FDT_ERR_BADVERSION : fdt_check_header(fdt);
+
+    status = status < 0 ? status : check_property_lengths(tree);
+    return status < 0 ? status : fdt_check_full(fdt, g_bytes_get_size(tree));
+}
+
 GBytes *device_tree_parse(GBytes *file, GError **error)
 {
     uint32_t size = bytes_be32(file, offsetof(struct fdt_header, totalsize));
@@ -57,10 +84,8 @@ GBytes *device_tree_parse(GBytes *file, GError **error)
         return NULL;
     }
     g_autoptr(GBytes) tree = g_bytes_new(g_bytes_get_data(file, NULL), size);
-    const void *fdt = g_bytes_get_data(tree, NULL);
+    int status = check_structure(tree);
 
-    /* libfdt cannot edit the formats before version 16, and is not safe in checking them. */
-    int status = fdt_version(fdt) < 16 ? -FDT_ERR_BADVERSION : fdt_check_full(fdt, size);
     if (status < 0) {
         fail(error, "corrupt device tree (%s); build or copy it again", fdt_strerror(status));
         return NULL;
