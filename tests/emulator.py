@@ -17,6 +17,13 @@ BINARY = Path(os.environ.get("EMU_ARM", BUILD / "emu-arm")).resolve()
 TIMEOUT = float(os.environ.get("EMU_ARM_TIMEOUT", 180))
 PROMPT = rb"apf27:[^\r\n]*# "
 
+ACCELERATORS = {
+    "interp": "tcg,backend=interp",
+    "x86_64": "tcg,backend=x86_64",
+    "baseline": "tcg,backend=x86_64,host-isa=baseline",
+    "small-cache": "tcg,backend=x86_64,tb-size=1",
+}
+
 Argument = Union[str, Path]
 
 

@@ -1,5 +1,6 @@
 """The guests that tests run: cached Linux systems, and bare-metal programs built on the spot."""
 
+import hashlib
 import re
 import subprocess
 from dataclasses import dataclass
@@ -13,7 +14,8 @@ RUNTIME = ROOT / "tests/baremetal/runtime"
 BARE_METAL_FLAGS = [
     "-mcpu=arm926ej-s", "-marm", "-std=gnu11", "-O2", "-g", "-Wall", "-Wextra", "-Werror",
     "-ffreestanding", "-fno-pie", "-fno-strict-aliasing", "-fno-delete-null-pointer-checks",
-    "--param=min-pagesize=0", "-nostdlib", "-static", "-no-pie", f"-I{RUNTIME}",
+    "--param=min-pagesize=0", "-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections",
+    "-nostdlib", "-static", "-no-pie", f"-I{RUNTIME}",
     f"-Wl,-T,{RUNTIME}/link.ld,--build-id=none,-z,noexecstack,--no-warn-rwx-segments",
 ]
 VERDICT = r"checks: (\d+) passed, (\d+) failed\r*\n"
@@ -53,6 +55,25 @@ def extend_initrd(initrd: Path, folder: Path, result: Path) -> Path:
         cwd=folder)
     result.write_bytes(initrd.read_bytes() + archive)
     return result
+
+
+def assert_no_oops(machine: Emulator) -> None:
+    log = machine.shell("dmesg")
+    assert not re.search(r"Oops|BUG:|WARNING:|Internal error|Unhandled fault|cut here", log), log
+
+
+def assert_linux_works(machine: Emulator) -> None:
+    """At the prompt, run programs whose results the host can work out, and power off."""
+    lines = sorted((f"{n}\n" for n in range(1, 5001)), reverse=True)
+    digest = hashlib.sha256("".join(lines).encode()).hexdigest()
+    assert machine.shell("seq 5000 | sort -r | bzip2 | bzcat | gzip | zcat | sha256sum") == (
+        f"{digest}  -")
+    assert machine.shell("echo $((123456789012 * 1001 / 97))") == str(123456789012 * 1001 // 97)
+    assert machine.shell("awk 'BEGIN { printf \"%.9f\", sqrt(2) / 3 }'") == f"{2 ** 0.5 / 3:.9f}"
+    assert machine.shell("sh -c 'trap \"echo caught\" USR1; kill -USR1 $$'") == "caught"
+    assert_no_oops(machine)
+    machine.send("poweroff -f\n")
+    assert (machine.wait(), machine.stderr) == (0, "")
 
 
 def build_bare_metal(sources: Sequence[Path], program: Path, flags: Sequence[str] = ()) -> Path:

@@ -1,20 +1,13 @@
 """The formatter, the linters and the type checks, as tests so that they are counted."""
 
 import os
-import subprocess
 
 import pytest
 
-from emulator import BUILD, ROOT
+from building import make, run
+from emulator import BUILD
 
 pytestmark = pytest.mark.lint
-
-
-def run(*command):
-    result = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-                            text=True)
-    assert result.returncode == 0, result.stdout
-    return result.stdout
 
 
 def files(*suffixes):
@@ -29,7 +22,7 @@ def test_clang_format():
 
 def test_compiler_warnings():
     run("./configure", f"--build-dir={BUILD}/lint", "--enable-werror")
-    run("make", f"-j{os.cpu_count()}", f"BUILD={BUILD}/lint", "all", "unit-tests")
+    make(f"BUILD={BUILD}/lint", "all", "unit-tests")
 
 
 def test_cppcheck():

@@ -6,7 +6,7 @@ within the 256 bytes on either side that the driver compares.
 
 from arm_compute import (ADD, AND, ASR, LSL, LSR, NOP, ROR, add_constant, alu, data_processing,
                          immediate, load_constant, rotate_right, shift_amount)
-from scope import ANCHORS, FAULTY, FIQ, IRQ, LR, MASK32, PC, Scope, register_list, require
+from scope import ANCHORS, FAULTY, FIQ, IRQ, LR, MASK32, PC, Flavour, Scope, register_list, require
 
 PRE, UP, USER_BANK, WRITE_BACK, LOAD = 1 << 24, 1 << 23, 1 << 22, 1 << 21, 1 << 20
 LDR, STR, LDRB, STRB = 0x04100000, 0x04000000, 0x04500000, 0x04400000
@@ -32,7 +32,7 @@ def pick_offset(s: Scope, limit: int, multiple: int) -> int:
 
 
 def pick_area(s: Scope) -> int:
-    return FAULTY if s.chance(0.12) else 0
+    return FAULTY if s.flavour is not Flavour.HOT and s.chance(0.12) else 0
 
 
 def pick_data_register(s: Scope, kind: int, *avoid: int) -> int:
@@ -161,7 +161,7 @@ def literal_load(s: Scope) -> None:
 
 
 def block_transfer(s: Scope) -> None:
-    # What an aborted one leaves behind is unpredictable, so these only meet faults that are retried.
+    # What an aborted one leaves behind is unpredictable, so these meet only retried faults.
     base = point(s, 1 if s.beyond_qemu else 4, 0)
     for _ in range(s.rng.randint(1, 2)):
         bits = s.bits(2) << 23 | s.bits(2) << 20

@@ -5,8 +5,9 @@ import struct
 import subprocess
 from pathlib import Path
 
+from cases import Case, generate_case
 from guests import CROSS, build_bare_metal
-from sequences import Case, generate_case
+from scope import Flavour
 
 FOLDER = Path(__file__).parent
 CODE_ADDRESS = 0x60000000
@@ -15,7 +16,8 @@ NO_CASE = 0xFFFFFFFF
 
 
 class Batch:
-    def __init__(self, seed: int, count: int, beyond_qemu: bool = False) -> None:
+    def __init__(self, seed: int, count: int, flavour: Flavour) -> None:
+        self.flavour = flavour
         self.seed = seed
         self.cases: list[Case] = []
         rng = random.Random(seed)
@@ -24,7 +26,7 @@ class Batch:
         for _ in range(count):
             if rng.random() < 0.15:
                 self.code += rng.randbytes((-len(self.code) - 4 * rng.randint(1, 12)) % PAGE)
-            self.cases.append(generate_case(rng, CODE_ADDRESS + len(self.code), beyond_qemu))
+            self.cases.append(generate_case(rng, CODE_ADDRESS + len(self.code), flavour))
             self.code += self.cases[-1].code.data
         self.code += rng.randbytes(2 * PAGE + -len(self.code) % (2 * PAGE))
 
@@ -37,7 +39,8 @@ class Batch:
         # Swapping each pair of pages means that virtual neighbours are not physical ones.
         pages = [self.code[start:start + PAGE] for start in range(0, len(self.code), PAGE)]
         (folder / "code.bin").write_bytes(b"".join(pages[i ^ 1] for i in range(len(pages))))
-        table = struct.pack("<3I", len(pages), traced_case, len(self.cases))
+        table = struct.pack("<4I", len(pages), traced_case, self.flavour is Flavour.HOT,
+                            len(self.cases))
         for case in self.cases:
             table += struct.pack("<4I", case.code.origin, case.cpsr, case.anchor, case.seed)
         (folder / "cases.bin").write_bytes(table)

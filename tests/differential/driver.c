@@ -1,8 +1,10 @@
 /* Runs generated cases and prints a digest of all that each one did: the registers at every
  * exception and at its end, and the memory that it could reach. */
-#include "runtime.h"
+#include "interrupts.h"
+#include "paging.h"
 
 #define CODE_ADDRESS 0x60000000u
+#define CODE_ALIAS   0x08300000u /* the code is mapped again this much higher */
 #define CODE_TABLES  16
 #define DATA_ADDRESS 0x40000000u
 #define DATA_PAGES   12
@@ -13,14 +15,12 @@
 #define MISSING_PAGE 10 /* never mapped */
 #define WINDOW_WORDS 64 /* cases stay this close to a page boundary */
 
-#define COARSE_TABLE   0x011u
-#define PAGE_WRITABLE  0xFF2u
-#define PAGE_USER_READ 0xAA2u
-#define PSR_DEFINED    0xF80000FFu
-#define SVC_EXIT       0xFF
+#define PSR_DEFINED 0xF80000FFu
+#define SVC_EXIT    0xFF
 
-/* Each of two inputs runs twice: once through fresh blocks and once through linked ones. */
-#define RUNS 4
+/* Each of two inputs runs through fresh blocks, through linked ones, and at the other address. */
+#define RUNS            6
+#define FIRST_ALIAS_RUN 4
 
 typedef struct Case {
     uint32_t entry;
@@ -32,6 +32,7 @@ typedef struct Case {
 typedef struct Batch {
     uint32_t code_pages;
     uint32_t traced_case;
+    uint32_t interrupted;
     uint32_t count;
     Case cases[];
 } Batch;
@@ -62,18 +63,10 @@ static _Alignas(4096) uint32_t data_frames[DATA_PAGES][PAGE_SIZE / 4];
 
 static ExceptionFrame driver_frame;
 static ExceptionFrame case_frame;
-static uint32_t random_state;
 static uint32_t digest;
 static uint32_t runs_finished;
+static volatile uint32_t interrupts;
 static bool tracing;
-
-static uint32_t random_word(void)
-{
-    random_state ^= random_state << 13;
-    random_state ^= random_state >> 17;
-    random_state ^= random_state << 5;
-    return random_state;
-}
 
 static uint32_t random_value(void)
 {
@@ -109,25 +102,23 @@ static uint32_t *frame_of(uint32_t page)
 
 static void map_data_page(uint32_t page)
 {
-    data_table[page] =
-        physical(frame_of(page)) | (page == GUARDED_PAGE ? PAGE_USER_READ : PAGE_WRITABLE);
+    data_table[page] = small_page(frame_of(page), page == GUARDED_PAGE ? AP_USER_READ : AP_FULL);
 }
 
 static void map_memory(void)
 {
     for (uint32_t page = 0; page < batch.code_pages; page++) {
-        code_tables[page] = physical(case_code + (page ^ 1) * PAGE_SIZE) | PAGE_WRITABLE;
+        code_tables[page] = small_page(case_code + (page ^ 1) * PAGE_SIZE, AP_FULL);
     }
     for (uint32_t i = 0; i < CODE_TABLES; i++) {
-        FIRST_LEVEL_TABLE[(CODE_ADDRESS >> 20) + i] =
-            physical(&code_tables[256 * i]) | COARSE_TABLE;
+        map_megabyte(CODE_ADDRESS + i * MIB, coarse_table(&code_tables[256 * i], 0));
+        map_megabyte(CODE_ADDRESS + CODE_ALIAS + i * MIB, coarse_table(&code_tables[256 * i], 0));
     }
     for (uint32_t page = 0; page < DATA_PAGES; page++) {
         map_data_page(page);
     }
     data_table[MISSING_PAGE] = 0;
-    FIRST_LEVEL_TABLE[DATA_ADDRESS >> 20] = physical(data_table) | COARSE_TABLE;
-    CP15_WRITE(CP15_INVALIDATE_TLB, 0);
+    map_megabyte(DATA_ADDRESS, coarse_table(data_table, 0));
 }
 
 static void fill_windows(void)
@@ -172,11 +163,11 @@ static void record_registers(const ExceptionFrame *frame, uint32_t unknown)
         if (r >= 8) {
             record("fiq-register", r, banks.fiq[r - 8]);
         }
-        if (r >= 13) {
+        if (r >= 13 && !batch.interrupted) {
             record("irq-register", r, banks.irq[r - 13]);
         }
     }
-    record("irq-spsr", 0, banks.irq_spsr & PSR_DEFINED);
+    record("irq-spsr", 0, batch.interrupted ? 0 : banks.irq_spsr & PSR_DEFINED);
     record("fiq-spsr", 0, banks.fiq_spsr & PSR_DEFINED);
 }
 
@@ -213,7 +204,7 @@ static void on_data_abort(ExceptionFrame *frame)
 static void on_breakpoint(ExceptionFrame *frame)
 {
     record_registers(frame, 0);
-    if (!CHECK_RANGE(frame->resume, CODE_ADDRESS, CODE_ADDRESS + batch.code_pages * PAGE_SIZE)) {
+    if (!CHECK_EQUAL(CP15_READ(CP15_FETCH_FAULT_STATUS) & 15, FAULT_DEBUG)) {
         finish(); /* a wild jump */
     }
     frame->resume += instruction_size(frame);
@@ -222,6 +213,13 @@ static void on_breakpoint(ExceptionFrame *frame)
 static void on_undefined(ExceptionFrame *frame)
 {
     record_registers(frame, 0);
+}
+
+static void on_interrupt(ExceptionFrame *frame)
+{
+    (void)frame;
+    interrupts++;
+    start_alarm();
 }
 
 /* The driver enters a case through svc, and the case leaves through another. */
@@ -239,9 +237,9 @@ static void on_svc(ExceptionFrame *frame)
     }
 }
 
-static void set_up_registers(const Case *test, uint32_t input)
+static void set_up_registers(const Case *test, uint32_t run)
 {
-    uint32_t anchor = DATA_ADDRESS + window_pages[input] * PAGE_SIZE;
+    uint32_t anchor = DATA_ADDRESS + window_pages[run % 2] * PAGE_SIZE;
     uint32_t stack = DATA_ADDRESS + STACK_PAGE * PAGE_SIZE + (random_word() & 0x3C) - 16;
     Banks banks;
 
@@ -251,23 +249,24 @@ static void set_up_registers(const Case *test, uint32_t input)
     for (uint32_t r = 8; r < 15; r++) {
         banks.fiq[r - 8] = r == test->anchor_register ? anchor : random_value();
     }
-    banks.user[0] = banks.irq[0] = banks.fiq[5] = stack;
+    banks.user[0] = banks.fiq[5] = stack;
+    banks.irq[0] = batch.interrupted ? (uint32_t)SCRATCH + MIB : stack;
     banks.user[1] = random_value();
     banks.irq[1] = random_value();
     banks.irq_spsr = (random_word() & 0xF8000000) | MODE_USR;
     banks.fiq_spsr = (random_word() & 0xF8000000) | MODE_SYS;
     load_banks(&banks);
     case_frame.spsr = (random_word() & 0xF8000000) | test->cpsr;
-    case_frame.resume = test->entry;
+    case_frame.resume = test->entry + (run < FIRST_ALIAS_RUN ? 0 : CODE_ALIAS);
 }
 
 static void run_case(const Case *test)
 {
-    random_state = test->seed;
+    set_random_seed(test->seed);
     fill_windows();
     for (uint32_t run = 0; run < RUNS; run++) {
-        random_state = test->seed * (3 + 2 * (run % 2));
-        set_up_registers(test, run % 2);
+        set_random_seed(test->seed * (3 + 2 * (run % 2)));
+        set_up_registers(test, run);
         data_table[LAZY_PAGE] = 0;
         CP15_WRITE(CP15_INVALIDATE_TLB_PAGE, DATA_ADDRESS + LAZY_PAGE * PAGE_SIZE);
         if (tracing) {
@@ -301,6 +300,10 @@ int main(void)
     set_handler(VECTOR_SVC, on_svc);
     set_handler(VECTOR_PREFETCH_ABORT, on_breakpoint);
     set_handler(VECTOR_DATA_ABORT, on_data_abort);
+    if (batch.interrupted) {
+        set_handler(VECTOR_IRQ, on_interrupt);
+        start_alarm();
+    }
 
     for (uint32_t i = 0; i < batch.count; i++) {
         tracing = i == batch.traced_case;
@@ -315,5 +318,6 @@ int main(void)
     }
     print_digest();
     CHECK_EQUAL(runs_finished, RUNS * batch.count);
+    CHECK_EQUAL(interrupts > 0, batch.interrupted);
     return 0;
 }

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from typing import Callable, Iterable, Optional, Sequence
 
 SP, LR, PC = 13, 14, 15
@@ -17,6 +18,13 @@ FAULTY = 0x8000
 
 # The svc number that ends a case.
 EXIT = 0xFF
+
+
+class Flavour(Enum):
+    PLAIN = auto()
+    UNALIGNED = auto()  # also uses what QEMU does differently from an ARM926
+    REWRITING = auto()  # also stores to its own code and literals
+    HOT = auto()        # long loops without exceptions, under a rain of timer interrupts
 
 
 class DoesNotFit(Exception):
@@ -75,11 +83,15 @@ class Scope:
     writable: frozenset[int]
     favourites: frozenset[int]  # few make long dependency chains, many make register pressure
     conditional_rate: float
-    beyond_qemu: bool  # also use what QEMU does differently from an ARM926
+    flavour: Flavour
     weights: dict[str, float] = field(default_factory=dict)  # this case's taste in fragments
     pushed: Optional[int] = 0  # bytes of stack that hold saved registers; None if sp is borrowed
     nesting: int = 0
     condition: Optional[int] = None  # set inside a run of conditional instructions
+
+    @property
+    def beyond_qemu(self) -> bool:
+        return self.flavour is Flavour.UNALIGNED
 
     def emit(self, value: int) -> int:
         return self.code.emit(value, self.thumb)

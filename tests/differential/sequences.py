@@ -4,16 +4,14 @@ A sequence is a list of fragments. Branches only ever cross whole fragments, loo
 calls do not recurse, so every sequence ends. Nothing here is UNPREDICTABLE on ARMv5TE.
 """
 
-import random
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import arm_compute as arm
 import arm_memory
 import thumb
 from branches import (Aim, adjust_stack, align, branch, branch_and_link, branch_exchange,
                       load_address, move, pop, push)
-from scope import (AL, EXIT, FIQ, GT, IRQ, LR, LS, NE, PC, SP, SYS, USR, Code, Fragment, Scope,
-                   require)
+from scope import AL, FIQ, GT, IRQ, LR, LS, NE, PC, SP, SYS, USR, Flavour, Fragment, Scope, require
 
 INTERRUPTS_MASKED = 0xC0
 
@@ -238,6 +236,25 @@ def exception_return(s: Scope) -> None:
         switch_state(inner)
 
 
+def rewrite_instruction(s: Scope) -> None:
+    """Change the constant of an instruction just ahead. The branch empties the pipeline."""
+    require(s.flavour is Flavour.REWRITING)
+    s.emit(s.pick_condition() << 28 | 0x05CF0004 | s.source() << 12)  # strb to the third from here
+    arm.data_processing(s)
+    branch(s)(s.code.here)
+    arm.operate(s, s.bits(4), s.source(), arm.IMMEDIATE | s.bits(12))
+
+
+def rewrite_literal(s: Scope) -> None:
+    require(s.flavour is Flavour.REWRITING)
+    step_over = branch(s)
+    literal = s.code.word(s.bits(32))
+    step_over(s.code.here)
+    for _ in range(s.rng.randint(2, 4)):
+        kind = s.rng.choice((arm_memory.LDR, arm_memory.LDR, arm_memory.STR, arm_memory.STRB))
+        arm_memory.transfer(s, kind, arm_memory.PRE, PC, literal - s.code.here - 8)
+
+
 CONDITIONAL_FRAGMENTS: list[Fragment] = [
     arm.data_processing, arm.data_processing, arm.data_processing, arm.constant, arm.compare,
     arm.multiply, arm_memory.anchored_access, arm_memory.anchored_access,
@@ -254,7 +271,8 @@ ARM_FRAGMENTS: dict[Fragment, float] = {
     arm_memory.far_offset: 1, arm_memory.variable_index: 2, arm_memory.shifted_index: 0.7,
     arm_memory.literal_load: 2, arm_memory.block_transfer: 3, arm_memory.user_bank_transfer: 1,
     arm_memory.swap: 0.7, arm_memory.preload: 0.3, conditional_run: 6, jump_table: 0.4,
-    other_mode: 0.7, exception_return: 1, **FLOW_FRAGMENTS,
+    other_mode: 0.7, exception_return: 1, rewrite_instruction: 1, rewrite_literal: 1,
+    **FLOW_FRAGMENTS,
 }
 THUMB_FRAGMENTS: dict[Fragment, float] = {
     thumb.data_processing: 45, thumb.compare: 2, thumb.register_shift: 3, thumb.high_registers: 12,
@@ -262,28 +280,3 @@ THUMB_FRAGMENTS: dict[Fragment, float] = {
     thumb.block_transfer: 2, thumb.stack_access: 4, thumb.exception: 1, **FLOW_FRAGMENTS,
 }
 FRAGMENT_NAMES = sorted({fragment.__name__ for fragment in (*ARM_FRAGMENTS, *THUMB_FRAGMENTS)})
-
-
-@dataclass(frozen=True)
-class Case:
-    code: Code
-    cpsr: int
-    anchor: int
-    seed: int  # of the registers and memory that the driver starts it with
-
-
-def generate_case(rng: random.Random, origin: int, beyond_qemu: bool) -> Case:
-    code = Code(origin)
-    anchor = rng.randrange(SP)
-    s = Scope(
-        code, rng, thumb=rng.random() < 0.35, mode=rng.choice((USR, USR, USR, SYS, IRQ, FIQ)),
-        anchor=anchor, writable=frozenset(range(PC)) - {anchor, SP},
-        favourites=frozenset(rng.sample(range(PC), rng.choice((3, 5, 8, 15, 15)))),
-        conditional_rate=rng.choice((0, 0.1, 0.1, 0.5)), beyond_qemu=beyond_qemu,
-        weights={name: rng.choice((0.1, 1, 1, 3)) for name in FRAGMENT_NAMES})
-    body(s, rng.choice((1, 3, 6, 12, 25, 50, 100, 200)))
-    s.emit(0xDF00 | EXIT if s.thumb else 0xEF000000 | EXIT)
-    while code.deferred:
-        code.deferred.pop()()
-    align(s)
-    return Case(code, INTERRUPTS_MASKED | s.thumb << 5 | s.mode, anchor, rng.getrandbits(32) | 1)

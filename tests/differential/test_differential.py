@@ -10,18 +10,14 @@ from itertools import zip_longest
 import pytest
 
 from batch import Batch
-from emulator import emu_arm
+from emulator import ACCELERATORS, emu_arm
 from guests import assert_checks_passed, run_bare_metal_on_qemu
+from scope import Flavour
 
 FIRST_SEED = int(os.environ.get("EMU_ARM_SEED", 1))
-CASES = 1000
+CASES = {Flavour.PLAIN: 1000, Flavour.UNALIGNED: 1000, Flavour.REWRITING: 500, Flavour.HOT: 200}
+SPECIAL_FLAVOURS = [flavour for flavour in Flavour if flavour is not Flavour.PLAIN]
 FULL_BATCHES = 24
-ACCELERATORS = {
-    "interp": "tcg,backend=interp",
-    "x86_64": "tcg,backend=x86_64",
-    "baseline": "tcg,backend=x86_64,host-isa=baseline",
-    "small-cache": "tcg,backend=x86_64,tb-size=1",
-}
 
 
 def run(machine_name, program):
@@ -49,7 +45,7 @@ def explain(batch, index, oracle, subject, folder):
     program = batch.build(folder, traced_case=index)
     console = run(subject, program)
     expected, actual = lines("trace", run(oracle, program)), lines("trace", console)
-    report = [f"seed {batch.seed}, case {index}: {subject} differs from {oracle}"]
+    report = [f"{batch.flavour.name} seed {batch.seed}, case {index}: {subject} is not as {oracle}"]
     at = first_difference(expected, actual)
     if at is not None:
         starts = [i for i, line in enumerate(expected[:at + 1]) if line.startswith("run ")]
@@ -63,7 +59,8 @@ def explain(batch, index, oracle, subject, folder):
     return "\n".join([*report, f"the console ends: {console[-200:]}"])
 
 
-def compare(batch, oracle, folder):
+def compare(batch, folder):
+    oracle = "interp" if batch.flavour is Flavour.UNALIGNED else "qemu"
     program = batch.build(folder)
     reference = run(oracle, program)
     assert_checks_passed(reference)
@@ -79,18 +76,20 @@ def compare(batch, oracle, folder):
 
 
 @pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + 3))
-def test_against_qemu(seed, tmp_path):
-    compare(Batch(seed, CASES), "qemu", tmp_path)
+def test_plain_sequences(seed, tmp_path):
+    compare(Batch(seed, CASES[Flavour.PLAIN], Flavour.PLAIN), tmp_path)
 
 
-def test_unaligned_accesses_against_the_interpreter(tmp_path):
-    compare(Batch(FIRST_SEED, CASES, beyond_qemu=True), "interp", tmp_path)
+@pytest.mark.parametrize("flavour", SPECIAL_FLAVOURS, ids=lambda flavour: flavour.name.lower())
+def test_special_sequences(flavour, tmp_path):
+    compare(Batch(FIRST_SEED, CASES[flavour], flavour), tmp_path)
 
 
 @pytest.mark.full
 @pytest.mark.parametrize("seed", range(FIRST_SEED + 100, FIRST_SEED + 100 + FULL_BATCHES))
 def test_a_million_instructions(seed, tmp_path):
-    batch = Batch(seed, CASES)
+    batch = Batch(seed, CASES[Flavour.PLAIN], Flavour.PLAIN)
     assert batch.instructions * FULL_BATCHES > 1_000_000
-    compare(batch, "qemu", tmp_path)
-    compare(Batch(seed, CASES // 4, beyond_qemu=True), "interp", tmp_path)
+    compare(batch, tmp_path)
+    for flavour in SPECIAL_FLAVOURS:
+        compare(Batch(seed, CASES[flavour] // 2, flavour), tmp_path)

@@ -14,8 +14,8 @@ IMMEDIATE_FORMS = ((0x6000, 4), (0x6000, 4), (0x7000, 1), (0x8000, 2))
 REGISTER_STORES = ((0x5000, 4), (0x5200, 2), (0x5400, 1))
 REGISTER_LOADS = ((0x5600, 1), (0x5800, 4), (0x5A00, 2), (0x5C00, 1), (0x5E00, 2))
 
-# Permanently undefined, then sxth, rev and cbz from later architectures.
-UNDEFINED = (0xDE00, 0xB200, 0xBA00, 0xB100)
+# Permanently undefined, then sxth and rev from later architectures.
+UNDEFINED = (0xDE00, 0xB200, 0xBA00)
 
 
 def high_operation(s: Scope, opcode: int, rd: int, rm: int) -> None:

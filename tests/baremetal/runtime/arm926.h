@@ -2,6 +2,7 @@
 #ifndef ARM926_H
 #define ARM926_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #define MODE_USR  0x10u
@@ -15,6 +16,12 @@
 #define PSR_T     (1u << 5)
 #define PSR_F     (1u << 6)
 #define PSR_I     (1u << 7)
+#define PSR_Q     (1u << 27)
+#define PSR_V     (1u << 28)
+#define PSR_C     (1u << 29)
+#define PSR_Z     (1u << 30)
+#define PSR_N     (1u << 31)
+#define PSR_NZCV  0xF0000000u
 
 /* Each is the CRn, CRm and second opcode of an mrc or mcr. */
 #define CP15_ID                  "c0, c0, 0"
@@ -62,6 +69,13 @@ static inline void mask_interrupts(uint32_t bits)
 static inline void unmask_interrupts(uint32_t bits)
 {
     __asm__ volatile("msr cpsr_c, %0" : : "r"(read_cpsr() & ~bits) : "memory");
+}
+
+/* Set or clear some CONTROL_ bits. */
+static inline void set_control(uint32_t bits, bool on)
+{
+    uint32_t others = CP15_READ(CP15_CONTROL) & ~bits;
+    CP15_WRITE(CP15_CONTROL, on ? others | bits : others);
 }
 
 static inline void wait_for_interrupt(void)

@@ -4,7 +4,7 @@ ENTRY(_start)
 SECTIONS
 {
     . = 0xA0008000;
-    .text : { *(.text.start) *(.text .text.*) }
+    .text : { KEEP(*(.text.start)) *(.text .text.*) }
     .rodata : { *(.rodata .rodata.*) }
     .ARM.exidx : { *(.ARM.exidx*) }
     .data : { *(.data .data.*) *(.got .got.*) }

@@ -1,6 +1,8 @@
 /* The console, the checks and exception dispatch of a bare-metal test. */
 #include "runtime.h"
 
+#include "paging.h"
+
 #define IMX27_UART1 0x1000A000u
 #define IMX25_UART1 0x43F90000u
 
@@ -12,8 +14,7 @@
 #define CR2_8N1     0x4027u /* ignore RTS, 8 bits, transmit, receive, not in reset */
 #define TEST_TXFULL 0x0010u
 
-#define COARSE_TABLE           0x011u
-#define SMALL_PAGE_FULL_ACCESS 0xFF2u
+#define FAILURES_SHOWN 30
 
 /* Called from start.S. */
 void runtime_main(uint32_t loaded_at);
@@ -21,6 +22,7 @@ void runtime_exception(ExceptionFrame *frame);
 
 static uint32_t ram_base;
 static uint32_t uart;
+static uint32_t random_state = 0x2545F491;
 static uint32_t checks_passed;
 static uint32_t checks_failed;
 static ExceptionHandler *volatile handlers[VECTOR_COUNT];
@@ -29,6 +31,24 @@ static _Alignas(1024) uint32_t first_megabyte[256];
 uint32_t physical(const volatile void *pointer)
 {
     return (uint32_t)pointer - SDRAM_BASE + ram_base;
+}
+
+bool on_qemu(void)
+{
+    return ram_base != SDRAM_BASE;
+}
+
+void set_random_seed(uint32_t seed)
+{
+    random_state = seed;
+}
+
+uint32_t random_word(void)
+{
+    random_state ^= random_state << 13;
+    random_state ^= random_state >> 17;
+    random_state ^= random_state << 5;
+    return random_state;
 }
 
 void print_char(char character)
@@ -66,7 +86,9 @@ bool check_range(uint32_t value, uint32_t low, uint32_t high, const char *text, 
         checks_passed++;
         return true;
     }
-    checks_failed++;
+    if (++checks_failed > FAILURES_SHOWN) {
+        return false;
+    }
     print("FAILED at line ");
     print_decimal(line);
     print(": ");
@@ -125,13 +147,13 @@ void runtime_exception(ExceptionFrame *frame)
 void runtime_main(uint32_t loaded_at)
 {
     ram_base = loaded_at;
-    uart = loaded_at == SDRAM_BASE ? IMX27_UART1 : IMX25_UART1;
+    uart = on_qemu() ? IMX25_UART1 : IMX27_UART1;
     write32(uart + UART_CR1, CR1_ENABLE);
     write32(uart + UART_CR2, CR2_8N1);
 
-    first_megabyte[0] = physical(vector_page) | SMALL_PAGE_FULL_ACCESS;
-    FIRST_LEVEL_TABLE[0] = physical(first_megabyte) | COARSE_TABLE;
-    CP15_WRITE(CP15_INVALIDATE_TLB, 0);
+    first_megabyte[0] = small_page(vector_page, AP_FULL);
+    FIRST_LEVEL_TABLE[0] = coarse_table(first_megabyte, 0);
+    invalidate_tlb();
 
     main();
     finish();

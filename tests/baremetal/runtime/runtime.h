@@ -66,6 +66,13 @@ extern uint32_t vector_page[1024];
 /* The bus address of something in SDRAM, for page tables. */
 uint32_t physical(const volatile void *pointer);
 
+/* The same bytes also run on QEMU's i.MX25 board, which checks the tests' expectations. */
+bool on_qemu(void);
+
+/* Each program sees the same sequence, unless it sets another seed (not zero). */
+void set_random_seed(uint32_t seed);
+uint32_t random_word(void);
+
 void *memcpy(void *to, const void *from, size_t length);
 void *memset(void *to, int value, size_t length);
 

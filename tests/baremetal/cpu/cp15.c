@@ -1,0 +1,104 @@
+/* The system control coprocessor's registers and cache operations. */
+#include "interrupts.h"
+#include "paging.h"
+#include "snippet.h"
+
+#define CONTROL_DATA_CACHE        (1u << 2)
+#define CONTROL_INSTRUCTION_CACHE (1u << 12)
+#define CONTROL_ALWAYS_SET        0x00050078u
+
+#define CHECK_KEEPS(name, value)                                                                   \
+    do {                                                                                           \
+        uint32_t saved = CP15_READ(name);                                                          \
+        CP15_WRITE(name, value);                                                                   \
+        CHECK_EQUAL(CP15_READ(name), value);                                                       \
+        CP15_WRITE(name, saved);                                                                   \
+    } while (0)
+
+static void check_identity(void)
+{
+    CHECK_EQUAL(CP15_READ(CP15_ID), 0x41069265);
+    CHECK_EQUAL(CP15_READ("c0, c0, 2"), 0); /* no tightly coupled memory */
+    if (!on_qemu()) {
+        CHECK_EQUAL(CP15_READ(CP15_CACHE_TYPE), 0x1D152152); /* the i.MX27's 16 KiB each */
+        CHECK_EQUAL(CP15_READ("c0, c0, 5"), 0x41069265);     /* unused numbers give the ID */
+        CHECK_EQUAL(CP15_READ(CP15_CONTROL), CONTROL_ALWAYS_SET | CONTROL_MMU);
+        CP15_WRITE(CP15_CONTROL, CONTROL_MMU);
+        CHECK_EQUAL(CP15_READ(CP15_CONTROL), CONTROL_ALWAYS_SET | CONTROL_MMU);
+    }
+}
+
+static void check_registers(void)
+{
+    uint32_t caches_on = CP15_READ(CP15_CONTROL) | CONTROL_DATA_CACHE | CONTROL_INSTRUCTION_CACHE;
+
+    CHECK_KEEPS(CP15_CONTROL, caches_on);
+    CHECK_EQUAL(CP15_READ(CP15_TABLE_BASE), physical(FIRST_LEVEL_TABLE));
+    CHECK_KEEPS(CP15_DOMAINS, 0xD37C04F1);
+    CHECK_KEEPS(CP15_DATA_FAULT_STATUS, 0xA7);
+    CHECK_KEEPS(CP15_FETCH_FAULT_STATUS, 0x5D);
+    CHECK_KEEPS(CP15_FAULT_ADDRESS, 0x89ABCDEF);
+    CHECK_KEEPS("c13, c0, 1", 0x12345678); /* the context ID */
+    CHECK_KEEPS(CP15_FCSE_PID, 0xFE000000);
+}
+
+static void check_cache_operations(void)
+{
+    uint32_t maintain = ARM("mcr p15, 0, r0, c7, c5, 0; mcr p15, 0, r1, c7, c5, 1;"
+                            "mcr p15, 0, r0, c7, c5, 2; mcr p15, 0, r0, c7, c6, 0;"
+                            "mcr p15, 0, r1, c7, c6, 1; mcr p15, 0, r0, c7, c6, 2;"
+                            "mcr p15, 0, r0, c7, c7, 0; mcr p15, 0, r1, c7, c10, 1;"
+                            "mcr p15, 0, r0, c7, c10, 2; mcr p15, 0, r0, c7, c10, 4;"
+                            "mcr p15, 0, r1, c7, c13, 1; mcr p15, 0, r1, c7, c14, 1;"
+                            "mcr p15, 0, r0, c7, c14, 2; mrc p15, 0, r2, c9, c0, 0;"
+                            "mcr p15, 0, r2, c9, c0, 0; mrc p15, 0, r2, c10, c0, 0");
+
+    CHECK_EQUAL(run_code(maintain, MODE_SYS, 0, (uint32_t)SCRATCH).vector, VECTOR_SVC);
+
+    /* Test and clean sets Z once the cache is clean; programs loop until then. */
+    Cpu cpu = run_code(ARM("cmp r0, #1; mrc p15, 0, APSR_nzcv, c7, c10, 3"), MODE_SYS, 0, 0);
+    CHECK_EQUAL(cpu.cpsr & PSR_NZCV, PSR_Z);
+    cpu = run_code(ARM("cmp r0, #1; mrc p15, 0, APSR_nzcv, c7, c14, 3"), MODE_SYS, 0, 0);
+    CHECK_EQUAL(cpu.cpsr & PSR_NZCV, PSR_Z);
+
+    CP15_WRITE(CP15_FAULT_ADDRESS, 0x9FFFFFFF);
+    cpu = run_code(ARM("mrc p15, 0, APSR_nzcv, c6, c0, 0"), MODE_SYS, 0, 0);
+    CHECK_EQUAL(cpu.cpsr, PSR_N | PSR_V | PSR_I | PSR_F | MODE_SYS);
+}
+
+static void check_user_mode_is_refused(void)
+{
+    const uint32_t attempts[] = {
+        ARM("mrc p15, 0, r0, c0, c0, 0"), ARM("mrc p15, 0, r0, c1, c0, 0"),
+        ARM("mcr p15, 0, r0, c3, c0, 0"), ARM("mcr p15, 0, r0, c8, c7, 0"),
+        ARM("mcr p15, 0, r0, c7, c5, 0"), ARM("mcr p15, 0, r0, c7, c0, 4"),
+    };
+
+    for (size_t i = 0; i < sizeof attempts / sizeof attempts[0]; i++) {
+        CHECK_EQUAL(run_code(attempts[i], MODE_USR, 0, 0).vector, VECTOR_UNDEFINED);
+    }
+}
+
+/* A masked interrupt ends the wait too, and is taken once it is unmasked. */
+static void check_wait_for_interrupt(void)
+{
+    uint32_t code = ARM("mcr p15, 0, r0, c7, c0, 4; mov r1, #1; msr cpsr_c, #0x1F; mov r1, #2");
+
+    for (uint32_t round = 0; round < 10; round++) {
+        start_alarm();
+        Cpu cpu = run_code(code, MODE_SYS, 0, 0);
+        CHECK_EQUAL(cpu.vector, VECTOR_IRQ);
+        CHECK_RANGE(cpu.r[1], 1, 2);
+    }
+    stop_alarm();
+}
+
+int main(void)
+{
+    check_identity();
+    check_registers();
+    check_cache_operations();
+    check_user_mode_is_refused();
+    check_wait_for_interrupt();
+    return 0;
+}

@@ -1,0 +1,39 @@
+/* The reset exception, which the watchdog raises, returns CP15 to its initial state. */
+#include "paging.h"
+
+#define BOOT_COUNT      ((uint32_t)SCRATCH)
+#define SETTINGS        (CONTROL_ALIGNMENT | CONTROL_SYSTEM | CONTROL_HIGH_VECTORS | CONTROL_L4)
+#define WATCHDOG        0x10002000u
+#define WATCHDOG_RESETS 0x0004u /* enabled, with the software reset bit low */
+#define FUNCTION        (BOOT_COUNT + 4 * KIB)
+#define MOV_R0          0xE3A00000u
+#define BX_LR           0xE12FFF1Eu
+
+int main(void)
+{
+    uint32_t boots = read32(BOOT_COUNT);
+
+    CHECK_EQUAL(read_cpsr() & 0xFF, PSR_I | PSR_F | MODE_SVC);
+    CHECK_EQUAL(CP15_READ(CP15_CONTROL) & SETTINGS, 0);
+    CHECK_EQUAL(CP15_READ(CP15_FCSE_PID), 0);
+
+    /* Neither a mapping nor a translation of the previous life may linger. */
+    FIRST_LEVEL_TABLE[AREA / MIB] = section(SCRATCH + (boots + 1) * MIB, 0, AP_FULL);
+    write32((uint32_t)SCRATCH + (boots + 1) * MIB, ~boots);
+    CHECK_EQUAL(read32(AREA), ~boots);
+    write32(FUNCTION, MOV_R0 | boots);
+    write32(FUNCTION + 4, BX_LR);
+    CHECK_EQUAL(((uint32_t(*)(void))FUNCTION)(), boots);
+
+    /* QEMU's board is no oracle for the watchdog. */
+    if (boots == 2 || on_qemu()) {
+        return 0;
+    }
+    write32(BOOT_COUNT, boots + 1);
+    set_control(SETTINGS, true);
+    CP15_WRITE(CP15_FCSE_PID, 0x02000000);
+    __asm__ volatile("msr cpsr_c, #0x10; strh %0, [%1]; 1: b 1b"
+                     :
+                     : "r"(WATCHDOG_RESETS), "r"(WATCHDOG));
+    return 0;
+}

@@ -1,0 +1,35 @@
+"""Guests run under AddressSanitizer and UndefinedBehaviorSanitizer with no report."""
+
+import pytest
+
+from building import make, run
+from emulator import ACCELERATORS, BUILD, ROOT
+from guests import assert_checks_passed, assert_linux_works, build_bare_metal
+
+FOLDER = BUILD / "sanitizers"
+PROGRAMS = sorted((ROOT / "tests/baremetal/cpu").glob("*.c"))
+
+
+@pytest.fixture(scope="module")
+def binary():
+    run("./configure", f"--build-dir={FOLDER}", "--enable-sanitizers")
+    make(f"BUILD={FOLDER}")
+    assert b"__asan_report" in (FOLDER / "emu-arm").read_bytes()
+    return FOLDER / "emu-arm"
+
+
+@pytest.mark.parametrize("accelerator", ["x86_64", "small-cache",
+                                         pytest.param("interp", marks=pytest.mark.full)])
+def test_linux(boot, binary, accelerator):
+    machine = boot("-accel", ACCELERATORS[accelerator], binary=binary)
+    machine.send("reboot -f\n")
+    machine.expect("Booting Linux")
+    machine.expect_prompt()
+    assert_linux_works(machine)
+
+
+@pytest.mark.parametrize("source", PROGRAMS, ids=lambda source: source.stem)
+def test_bare_metal(start, binary, source, tmp_path):
+    machine = start("-kernel", build_bare_metal([source], tmp_path / "program.elf"), binary=binary)
+    assert (machine.wait(), machine.stderr) == (0, "")
+    assert_checks_passed(machine.text)
