@@ -58,7 +58,7 @@ void terminal_mark_stale(void)
 
 int terminal_reopen(int fd, int access_mode)
 {
-    char path[PATH_MAX];
+    char path[PATH_MAX] = "";
     unsigned number = 0;
 
     /* Opening the master side of a pseudo-terminal again would create another one. */
