@@ -7,7 +7,7 @@ from guests import assert_no_oops, linux_guest
 # Each has a fixed amount of work. A cpu or vm operation takes the next of the stressor's methods.
 STRESSORS = {
     "cpu": "--cpu 2 --cpu-method all --cpu-ops 200",
-    "vm": "--vm 2 --vm-bytes 2M --vm-method all --vm-ops 12000",
+    "vm": "--vm 2 --vm-bytes 2M --vm-method all --vm-ops 40000",
     "mmap": "--mmap 1 --mmap-bytes 2M --mmap-mprotect --mmap-ops 5",
     "signal": "--signal 2 --signal-ops 20000",
     "sigsegv": "--sigsegv 2 --sigsegv-ops 10000",

@@ -34,11 +34,11 @@ COMPUTE = [Workload(name, "compute", command) for name, command in {
 
 # Each command has a count for the lean kernel and one for the stock kernel, which is slower.
 SYSTEM_COMMANDS = {
-    "fork-exec": ("dash spawn.sh {}", 300, 150),
-    "context-switch": ("./system ping-pong {}", 45000, 15000),
-    "system-call": ("dd if=/dev/zero of=/dev/null bs=1 count={} status=noxfer", 1200000, 60000),
+    "fork-exec": ("dash spawn.sh {}", 200, 120),
+    "context-switch": ("./system ping-pong {}", 45000, 12000),
+    "system-call": ("dd if=/dev/zero of=/dev/null bs=1 count={} status=noxfer", 1200000, 100000),
     "page-fault": ("./system page-faults {}", 300, 50),
-    "working-set": ("./system updates {} 64", 25, 15),
+    "working-set": ("./system updates {} 64", 25, 7),
 }
 SYSTEM = [Workload(name, "system", command.format(count))
           for name, (command, count, _) in SYSTEM_COMMANDS.items()]
