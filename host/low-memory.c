@@ -3,12 +3,14 @@
 
 #include <errno.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "host/error.h"
 
 #define SEARCH_STEP  (2u << 20)
 #define SEARCH_START (16u << 20)
 #define SEARCH_END   0x7fe00000u
+#define PATTERN_SIZE (128u << 10)
 
 void *low_memory_map(size_t size, const char *purpose, GError **error)
 {
@@ -32,10 +34,74 @@ void *low_memory_map(size_t size, const char *purpose, GError **error)
 
 void low_memory_unmap(void *start, size_t size)
 {
-    munmap(start, size);
+    if (start) {
+        munmap(start, size);
+    }
 }
 
 void low_memory_prefer_huge_pages(void *start, size_t size)
 {
     madvise(start, size, MADV_HUGEPAGE); /* only advice: small pages work too */
+}
+
+/* A file in memory, mapped shared and writable at *view. Returns its descriptor, or -1. */
+static int create_memory_file(const char *name, size_t size, void **view, GError **error)
+{
+    int fd = memfd_create(name, MFD_CLOEXEC);
+
+    *view = MAP_FAILED;
+    if (fd >= 0 && ftruncate(fd, (off_t)size) == 0) {
+        *view = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    }
+    if (*view != MAP_FAILED) {
+        return fd;
+    }
+    fail(error, "cannot create %zu KiB of shared memory: %s; check `ulimit -f` and `ulimit -v`",
+         size >> 10, g_strerror(errno));
+    if (fd >= 0) {
+        close(fd);
+    }
+    return -1;
+}
+
+/* One small file is mapped over and over; the kernel copies a page when it is first written. */
+bool low_memory_fill(void *start, size_t size, uint32_t word, GError **error)
+{
+    void *pattern = NULL;
+    int fd = create_memory_file("emu-arm-table", PATTERN_SIZE, &pattern, error);
+    bool mapped = fd >= 0;
+
+    if (!mapped) {
+        return false;
+    }
+    for (size_t i = 0; i < PATTERN_SIZE / sizeof(word); i++) {
+        ((uint32_t *)pattern)[i] = word;
+    }
+    for (size_t done = 0; mapped && done < size; done += PATTERN_SIZE) {
+        if (mmap((uint8_t *)start + done, PATTERN_SIZE, PROT_READ | PROT_WRITE,
+                 MAP_PRIVATE | MAP_FIXED, fd, 0) == MAP_FAILED) {
+            mapped = fail(error, "cannot map a lookup table: %s", g_strerror(errno));
+        }
+    }
+    munmap(pattern, PATTERN_SIZE);
+    close(fd);
+    return mapped;
+}
+
+void *low_memory_make_executable(void *start, size_t size, GError **error)
+{
+    void *writable = NULL;
+    int fd = create_memory_file("emu-arm-code", size, &writable, error);
+
+    if (fd < 0) {
+        return NULL;
+    }
+    if (mmap(start, size, PROT_READ | PROT_EXEC, MAP_SHARED | MAP_FIXED, fd, 0) == MAP_FAILED) {
+        fail(error, "this host forbids generated code (%s); use -accel tcg,backend=interp",
+             g_strerror(errno));
+        munmap(writable, size);
+        writable = NULL;
+    }
+    close(fd);
+    return writable;
 }

@@ -19,6 +19,7 @@ typedef struct AccelOptions {
     AccelBackend backend;   /* backend=x86_64|interp */
     uint32_t cache_mib;     /* tb-size=MiB */
     bool baseline_host_isa; /* host-isa=baseline|native: baseline avoids BMI2 and the like */
+    bool perf_map;          /* -perfmap: name generated code for Linux's perf */
 } AccelOptions;
 
 #endif

@@ -4,6 +4,7 @@
 #define HOST_LOW_MEMORY_H
 
 #include <glib.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -11,6 +12,13 @@
 void *low_memory_map(size_t size, const char *purpose, GError **error);
 void low_memory_unmap(void *start, size_t size);
 void low_memory_prefer_huge_pages(void *start, size_t size);
+
+/* Make every word of a mapped range read as `word`, still without backing untouched pages. */
+bool low_memory_fill(void *start, size_t size, uint32_t word, GError **error);
+
+/* Turn a mapped range into executable memory, and return a second, writable view of it.
+ * No mapping is ever both. */
+void *low_memory_make_executable(void *start, size_t size, GError **error);
 
 static inline uint32_t low_address(const void *pointer)
 {

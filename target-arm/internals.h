@@ -1,0 +1,86 @@
+/* What the parts of the ARM target share. */
+#ifndef TARGET_ARM_INTERNALS_H
+#define TARGET_ARM_INTERNALS_H
+
+#include "target-arm/cpu.h"
+
+/* The IR's globals. The first fifteen are r0-r14. */
+typedef enum ArmGlobal {
+    GLOBAL_FLAG_A = 15,
+    GLOBAL_FLAG_B,
+    GLOBAL_FLAG_FORM,
+    GLOBAL_FLAG_N,
+    GLOBAL_FLAG_Z,
+    GLOBAL_FLAG_C,
+    GLOBAL_FLAG_V,
+    GLOBAL_CODE_BASE,
+    ARM_GLOBAL_COUNT
+} ArmGlobal;
+
+typedef enum ArmHelper {
+    HELPER_RAISE_EXCEPTION,
+    HELPER_BREAKPOINT,
+    HELPER_RETURN_FROM_EXCEPTION,
+    HELPER_WRITE_CONTROL_BITS,
+    HELPER_SLEEP,
+    HELPER_WRITE_CP15_CONTROL,
+    HELPER_WRITE_DOMAINS,
+    HELPER_WRITE_PROCESS_ID,
+    HELPER_INVALIDATE_TLB,
+    HELPER_INVALIDATE_TLB_ENTRY,
+    HELPER_SYNC_USER_TLB,
+    ARM_HELPER_COUNT
+} ArmHelper;
+
+extern const TcgTarget arm_target;
+
+#define CONTROL_MMU             (1u << 0)
+#define CONTROL_CHECK_ALIGNMENT (1u << 1)
+#define CONTROL_BIG_ENDIAN      (1u << 7)
+#define CONTROL_SYSTEM          (1u << 8)
+#define CONTROL_ROM             (1u << 9)
+#define CONTROL_HIGH_VECTORS    (1u << 13)
+#define CONTROL_V4_LOADS        (1u << 15) /* a load into the PC does not change the state */
+#define CONTROL_WRITABLE        0x0000f387u
+#define CONTROL_AT_RESET        0x00050078u
+
+#define PSR_CONTROL_BITS (PSR_MASK_IRQ | PSR_MASK_FIQ | PSR_MODE)
+
+/* A word of a multiple transfer ignores the low address bits, where `ldr` would rotate. */
+#define ACCESS_NO_ROTATION IR_ACCESS_TARGET_BIT
+
+static inline uint32_t bits(uint32_t word, unsigned high, unsigned low)
+{
+    return word >> low & (UINT32_MAX >> (31 - high + low));
+}
+
+static inline bool bit(uint32_t word, unsigned position)
+{
+    return word >> position & 1;
+}
+
+static inline uint32_t signed_bits(uint32_t word, unsigned high, unsigned low)
+{
+    return (uint32_t)((int32_t)(word << (31 - high)) >> (31 - high + low));
+}
+
+static inline uint32_t rotate_right(uint32_t word, unsigned count)
+{
+    return word >> (count & 31) | word << (-count & 31);
+}
+
+static inline ArmCpu *arm_cpu_of(TcgCpu *cpu)
+{
+    return (ArmCpu *)cpu;
+}
+
+/* Set the CPSR's mode and interrupt masks, switching register banks. */
+void arm_write_control_bits(ArmCpu *cpu, uint32_t value);
+
+void arm_write_cp15_control(ArmCpu *cpu, uint32_t value);
+
+void arm_translate(const TcgCpu *cpu, IrUnit *unit, const CodeWindow *window);
+bool arm_load(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t *value);
+bool arm_store(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t value);
+
+#endif

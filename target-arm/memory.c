@@ -1,0 +1,133 @@
+/* The slow path of loads, stores and fetches: everything that the TLB cannot answer. */
+#include <string.h>
+
+#include "host/lock.h"
+#include "mmu.h"
+
+static bool raise_data_abort(ArmCpu *cpu, uint32_t address, uint32_t status)
+{
+    cpu->cp15.data_fault_status = status;
+    cpu->cp15.fault_address =
+        cpu->cp15.control & CONTROL_MMU ? modified_address(cpu, address) : address;
+    cpu->data_abort_pending = true;
+    tcg_request_exit(&cpu->tcg);
+    return false;
+}
+
+static uint32_t external_abort_status(const Mapping *mapping)
+{
+    return FAULT_EXTERNAL | (mapping->fault & (FAULT_ON_PAGE | 0xf0));
+}
+
+/* With alignment checks off, the bus ignores the address bits below the access's size. */
+static bool map_access(ArmCpu *cpu, uint32_t address, uint32_t access, Rights needed,
+                       Mapping *mapping)
+{
+    uint32_t misalignment = address & (ir_access_size(access) - 1);
+    bool privileged = access & IR_ACCESS_PRIVILEGED;
+
+    cpu->tcg.counters.slow_accesses++;
+    if (misalignment && cpu->cp15.control & CONTROL_CHECK_ALIGNMENT) {
+        return raise_data_abort(cpu, address, FAULT_ALIGNMENT);
+    }
+    *mapping = mmu_walk(cpu, address - misalignment, privileged);
+    if (mapping->rights < needed) {
+        return raise_data_abort(cpu, address, mapping->fault);
+    }
+    arm_tlb_enter(cpu, address - misalignment, privileged, mapping);
+    return true;
+}
+
+static uint32_t pool_offset(const ArmCpu *cpu, const MemoryRegion *region, uint32_t physical)
+{
+    return (uint32_t)(region->host - address_space_ram_pool(cpu->space)) + physical - region->base;
+}
+
+static bool read_bus(ArmCpu *cpu, uint32_t physical, unsigned size, uint32_t *value)
+{
+    const MemoryRegion *region = address_space_find(cpu->space, physical);
+
+    if (region && region->host) {
+        return address_space_read(cpu->space, physical, size, value); /* memory needs no lock */
+    }
+    device_lock();
+    bool answered = address_space_read(cpu->space, physical, size, value);
+    device_unlock();
+    return answered;
+}
+
+bool arm_load(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t *value)
+{
+    ArmCpu *cpu = arm_cpu_of(tcg);
+    Mapping mapping;
+
+    if (!map_access(cpu, address, access, RIGHTS_READ, &mapping)) {
+        return false;
+    }
+    if (!read_bus(cpu, mapping.physical, ir_access_size(access), value)) {
+        return raise_data_abort(cpu, address, external_abort_status(&mapping));
+    }
+    if (ir_access_size(access) == 4 && !(access & ACCESS_NO_ROTATION)) {
+        *value = rotate_right(*value, 8 * (address & 3));
+    }
+    return true;
+}
+
+bool arm_store(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t value)
+{
+    ArmCpu *cpu = arm_cpu_of(tcg);
+    Mapping mapping;
+
+    if (!map_access(cpu, address, access, RIGHTS_READ_WRITE, &mapping)) {
+        return false;
+    }
+    const MemoryRegion *region = address_space_find(cpu->space, mapping.physical);
+
+    if (region && region->host && !region->read_only) {
+        if (!block_cache_prepare_store(cpu->cache, pool_offset(cpu, region, mapping.physical))) {
+            return false;
+        }
+        memcpy(region->host + (mapping.physical - region->base), &value, ir_access_size(access));
+        return true;
+    }
+    device_lock();
+    bool answered =
+        address_space_write(cpu->space, mapping.physical, ir_access_size(access), value);
+    device_unlock();
+    return answered || raise_data_abort(cpu, address, external_abort_status(&mapping));
+}
+
+static bool raise_prefetch_abort(ArmCpu *cpu, uint32_t status)
+{
+    cpu->cp15.prefetch_fault_status = status;
+    arm_take_exception(cpu, EXCEPTION_PREFETCH_ABORT);
+    return false;
+}
+
+bool arm_locate_code(ArmCpu *cpu, uint32_t *key, uint32_t *variant)
+{
+    bool privileged = cpu->tcg.privileged;
+    const Tlb *tlb = &cpu->tlbs[privileged];
+    uint32_t pc = cpu->tcg.pc;
+
+    *variant &= ~(uint32_t)VARIANT_SMALL_WINDOW;
+    *key = tlb_lookup(tlb, ACCESS_FETCH, pc);
+    if (!(*key & TLB_MISS)) {
+        return true;
+    }
+    Mapping mapping = mmu_walk(cpu, pc, privileged);
+    const MemoryRegion *region = address_space_find(cpu->space, mapping.physical);
+
+    if (mapping.rights == RIGHTS_NONE) {
+        return raise_prefetch_abort(cpu, mapping.fault);
+    }
+    if (!region || !region->host) {
+        return raise_prefetch_abort(cpu, external_abort_status(&mapping));
+    }
+    arm_tlb_enter(cpu, pc, privileged, &mapping);
+    if (tlb_lookup(tlb, ACCESS_FETCH, pc) & TLB_MISS) {
+        *variant |= VARIANT_SMALL_WINDOW;
+    }
+    *key = pool_offset(cpu, region, mapping.physical) | (privileged ? CODE_KEY_PRIVILEGED : 0);
+    return true;
+}

@@ -1,0 +1,289 @@
+/* Data processing: the barrel shifter, the sixteen ALU operations, clz and saturation. */
+#include "translate.h"
+
+typedef enum AluOperation {
+    ALU_AND,
+    ALU_EOR,
+    ALU_SUB,
+    ALU_RSB,
+    ALU_ADD,
+    ALU_ADC,
+    ALU_SBC,
+    ALU_RSC,
+    ALU_TST,
+    ALU_TEQ,
+    ALU_CMP,
+    ALU_CMN,
+    ALU_ORR,
+    ALU_MOV,
+    ALU_BIC,
+    ALU_MVN,
+} AluOperation;
+
+typedef enum ShiftType {
+    SHIFT_LSL,
+    SHIFT_LSR,
+    SHIFT_ASR,
+    SHIFT_ROR
+} ShiftType;
+
+static const IrOpcode shift_opcodes[] = {IR_SHL, IR_SHR, IR_SAR, IR_ROR};
+
+static uint32_t rotated_immediate(uint32_t insn)
+{
+    return rotate_right(bits(insn, 7, 0), 2 * bits(insn, 11, 8));
+}
+
+/* A count of zero stands for 32 in right shifts, and for "through the carry" in a rotation. */
+IrRef shift_by_immediate(Translator *t, uint32_t insn)
+{
+    IrRef value = read_reg(t, bits(insn, 3, 0));
+    ShiftType type = bits(insn, 6, 5);
+    uint32_t count = bits(insn, 11, 7);
+
+    if (count != 0) {
+        return ir_binary_imm(t->ir, shift_opcodes[type], value, count);
+    }
+    switch (type) {
+    case SHIFT_LSL:
+        return value;
+    case SHIFT_LSR:
+        return ir_const(t->ir, 0);
+    case SHIFT_ASR:
+        return ir_binary_imm(t->ir, IR_SAR, value, 31);
+    default: {
+        IrRef top = ir_binary_imm(t->ir, IR_SHL, flags_condition(t, IR_CARRY), 31);
+
+        return ir_binary(t->ir, IR_OR, top, ir_binary_imm(t->ir, IR_SHR, value, 1));
+    }
+    }
+}
+
+/* The count is the register's whole low byte, so it can exceed 31. */
+static IrRef shift_by_register(Translator *t, uint32_t insn)
+{
+    IrRef value = read_reg(t, bits(insn, 3, 0));
+    IrRef count = read_reg(t, bits(insn, 11, 8));
+    ShiftType type = bits(insn, 6, 5);
+
+    if (type == SHIFT_ROR) {
+        return ir_binary(t->ir, IR_ROR, value, count);
+    }
+    IrRef too_far = ir_any_bit(t->ir, count, 0xe0);
+
+    if (type == SHIFT_ASR) {
+        return ir_binary(t->ir, IR_SAR, value,
+                         ir_select(t->ir, too_far, ir_const(t->ir, 31), count));
+    }
+    IrRef shifted = ir_binary(t->ir, shift_opcodes[type], value, count);
+
+    return ir_select(t->ir, too_far, ir_const(t->ir, 0), shifted);
+}
+
+static IrRef second_operand(Translator *t, uint32_t insn)
+{
+    if (bit(insn, 25)) {
+        return ir_const(t->ir, rotated_immediate(insn));
+    }
+    return bit(insn, 4) ? shift_by_register(t, insn) : shift_by_immediate(t, insn);
+}
+
+/* The three functions below put the last bit shifted out into bit 31 of the carry word. */
+static void set_carry_of_immediate_shift(Translator *t, uint32_t insn)
+{
+    ShiftType type = bits(insn, 6, 5);
+    uint32_t count = bits(insn, 11, 7);
+
+    if (type == SHIFT_LSL && count == 0) {
+        return;
+    }
+    uint32_t to_top = type == SHIFT_LSL ? count - 1 : (32 - count) % 32;
+
+    if (type == SHIFT_ROR && count == 0) {
+        to_top = 31;
+    }
+    flags_set_carry(t, ir_binary_imm(t->ir, IR_SHL, read_reg(t, bits(insn, 3, 0)), to_top),
+                    IR_NONE);
+}
+
+static void set_carry_of_register_shift(Translator *t, uint32_t insn)
+{
+    IrRef value = read_reg(t, bits(insn, 3, 0));
+    IrRef count = ir_binary_imm(t->ir, IR_AND, read_reg(t, bits(insn, 11, 8)), 0xff);
+    ShiftType type = bits(insn, 6, 5);
+    IrRef word = type == SHIFT_LSL
+                     ? ir_binary(t->ir, IR_SHL, value, ir_binary_imm(t->ir, IR_SUB, count, 1))
+                     : ir_binary(t->ir, IR_ROR, value, count);
+
+    if (type != SHIFT_ROR) {
+        IrRef too_far = ir_compare_imm(t->ir, IR_HIGHER, count, 32);
+
+        word = ir_select(t->ir, too_far, type == SHIFT_ASR ? value : ir_const(t->ir, 0), word);
+    }
+    flags_set_carry(t, word, ir_compare_imm(t->ir, IR_NE, count, 0));
+}
+
+static void set_carry_of_shifter(Translator *t, uint32_t insn)
+{
+    if (!bit(insn, 25)) {
+        (bit(insn, 4) ? set_carry_of_register_shift : set_carry_of_immediate_shift)(t, insn);
+    } else if (bits(insn, 11, 8) != 0) {
+        flags_set_carry(t, ir_const(t->ir, rotated_immediate(insn)), IR_NONE);
+    }
+}
+
+static IrRef invert(Translator *t, IrRef value)
+{
+    return ir_binary_imm(t->ir, IR_XOR, value, UINT32_MAX);
+}
+
+static bool writes_result(AluOperation operation)
+{
+    return operation < ALU_TST || operation > ALU_CMN;
+}
+
+static IrRef logic(Translator *t, uint32_t insn, IrRef result, bool sets_flags)
+{
+    if (sets_flags) {
+        set_carry_of_shifter(t, insn);
+        flags_set_nz(t, result, result);
+    }
+    return result;
+}
+
+static IrRef arithmetic(Translator *t, uint32_t insn, IrOpcode code, IrRef a, IrRef b,
+                        bool sets_flags)
+{
+    IrRef result = writes_result(bits(insn, 24, 21)) ? ir_binary(t->ir, code, a, b) : IR_NONE;
+
+    if (sets_flags) {
+        flags_set_arithmetic(t, code == IR_ADD ? IR_COND_ADD : IR_COND_SUB, a, b, result);
+    }
+    return result;
+}
+
+static IrRef add_with_carry(Translator *t, IrRef a, IrRef b, bool sets_flags)
+{
+    IrRef carry = flags_condition(t, IR_CARRY);
+    IrRef result = ir_emit(t->ir, (IrOp){.code = IR_ADD_CARRY, .a = a, .b = b, .c = carry});
+
+    if (sets_flags) {
+        flags_set_with_carry(t, a, b, carry, result);
+    }
+    return result;
+}
+
+static IrRef operate(Translator *t, uint32_t insn, bool sets_flags)
+{
+    IrRef a = read_reg(t, bits(insn, 19, 16));
+    IrRef b = second_operand(t, insn);
+
+    switch ((AluOperation)bits(insn, 24, 21)) {
+    case ALU_AND:
+    case ALU_TST:
+        return logic(t, insn, ir_binary(t->ir, IR_AND, a, b), sets_flags);
+    case ALU_EOR:
+    case ALU_TEQ:
+        return logic(t, insn, ir_binary(t->ir, IR_XOR, a, b), sets_flags);
+    case ALU_ORR:
+        return logic(t, insn, ir_binary(t->ir, IR_OR, a, b), sets_flags);
+    case ALU_BIC:
+        return logic(t, insn, ir_binary(t->ir, IR_AND_NOT, a, b), sets_flags);
+    case ALU_MOV:
+        return logic(t, insn, b, sets_flags);
+    case ALU_MVN:
+        return logic(t, insn, invert(t, b), sets_flags);
+    case ALU_SUB:
+    case ALU_CMP:
+        return arithmetic(t, insn, IR_SUB, a, b, sets_flags);
+    case ALU_RSB:
+        return arithmetic(t, insn, IR_SUB, b, a, sets_flags);
+    case ALU_ADD:
+    case ALU_CMN:
+        return arithmetic(t, insn, IR_ADD, a, b, sets_flags);
+    case ALU_ADC:
+        return add_with_carry(t, a, b, sets_flags);
+    case ALU_SBC:
+        return add_with_carry(t, a, invert(t, b), sets_flags);
+    default:
+        return add_with_carry(t, b, invert(t, a), sets_flags);
+    }
+}
+
+static void operate_into_pc(Translator *t, uint32_t insn)
+{
+    bool is_mov_from_lr = (insn & 0x03e00fff) == 0x01a0000e;
+
+    leave_unless_passed(t);
+    if (bit(insn, 20)) {
+        return_from_exception(t, operate(t, insn, false));
+    } else {
+        jump_keeping_state(t, operate(t, insn, false), is_mov_from_lr);
+    }
+}
+
+/* `mov lr, pc` and `adr lr, label` announce a call that is made without bl. */
+static void notice_link(Translator *t, uint32_t insn)
+{
+    uint32_t form = insn & 0x03fff000;
+
+    if ((insn & 0x03f0ffff) == 0x01a0e00f) {
+        t->link_offset = pc_offset(t);
+    } else if (form == 0x028fe000 || form == 0x024fe000) {
+        t->link_offset = pc_offset(t) + (bit(insn, 23) ? 1 : UINT32_MAX) * rotated_immediate(insn);
+    } else {
+        return;
+    }
+    t->has_link = true;
+}
+
+void translate_data_processing(Translator *t, uint32_t insn)
+{
+    uint32_t rd = bits(insn, 15, 12);
+
+    if (!writes_result(bits(insn, 24, 21))) {
+        operate(t, insn, true);
+    } else if (rd == ARM_PC) {
+        operate_into_pc(t, insn);
+    } else {
+        write_reg(t, rd, operate(t, insn, bit(insn, 20)));
+        notice_link(t, insn);
+    }
+}
+
+void translate_count_leading_zeros(Translator *t, uint32_t insn)
+{
+    write_reg(t, bits(insn, 15, 12),
+              ir_binary(t->ir, IR_CLZ, read_reg(t, bits(insn, 3, 0)), IR_NONE));
+}
+
+void note_saturation(Translator *t, IrRef overflowed)
+{
+    IrRef before = ir_read_state(t->ir, offsetof(ArmCpu, saturated));
+
+    write_state(t, offsetof(ArmCpu, saturated),
+                ir_select(t->ir, overflowed, ir_const(t->ir, PSR_SATURATED), before));
+}
+
+/* A result that overflowed has the wrong sign, which tells the limit that it passed. */
+static IrRef saturate(Translator *t, IrOpcode code, IrRef a, IrRef b)
+{
+    IrRef wrapped = ir_binary(t->ir, code, a, b);
+    IrRef limit = ir_binary_imm(t->ir, IR_XOR, ir_binary_imm(t->ir, IR_SAR, wrapped, 31), 1u << 31);
+    IrRef overflowed =
+        ir_condition(t->ir, code == IR_ADD ? IR_COND_ADD : IR_COND_SUB, IR_OVERFLOW, a, b);
+
+    note_saturation(t, overflowed);
+    return ir_select(t->ir, overflowed, limit, wrapped);
+}
+
+void translate_saturating(Translator *t, uint32_t insn)
+{
+    IrRef a = read_reg(t, bits(insn, 3, 0));
+    IrRef b = read_reg(t, bits(insn, 19, 16));
+
+    if (bit(insn, 22)) {
+        b = saturate(t, IR_ADD, b, b);
+    }
+    write_reg(t, bits(insn, 15, 12), saturate(t, bit(insn, 21) ? IR_SUB : IR_ADD, a, b));
+}

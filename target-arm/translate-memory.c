@@ -1,0 +1,340 @@
+/* Loads and stores. The base register changes only after the last access, so that an aborted
+ * instruction can simply be run again. */
+#include "translate.h"
+
+#define WORD_OF_MANY (IR_ACCESS_32 | ACCESS_NO_ROTATION)
+
+static bool is_pre_indexed(uint32_t insn)
+{
+    return bit(insn, 24);
+}
+
+static bool counts_up(uint32_t insn)
+{
+    return bit(insn, 23);
+}
+
+static bool is_load(uint32_t insn)
+{
+    return bit(insn, 20);
+}
+
+static uint32_t base_register(uint32_t insn)
+{
+    return bits(insn, 19, 16);
+}
+
+static uint32_t own_privilege(const Translator *t)
+{
+    return t->window->privileged ? IR_ACCESS_PRIVILEGED : 0;
+}
+
+/* What the register holds afterwards: its old value if the predicate fails. */
+static IrRef load_for(Translator *t, uint32_t reg, IrRef address, uint32_t access)
+{
+    IrRef otherwise = t->predicate ? read_reg(t, reg) : IR_NONE;
+
+    return ir_emit(t->ir, (IrOp){.code = IR_LOAD,
+                                 .attr = (uint8_t)access,
+                                 .a = address,
+                                 .b = otherwise,
+                                 .c = t->predicate});
+}
+
+static void store(Translator *t, IrRef address, IrRef value, uint32_t access)
+{
+    ir_emit(t->ir, (IrOp){.code = IR_STORE,
+                          .attr = (uint8_t)access,
+                          .a = address,
+                          .b = value,
+                          .c = t->predicate});
+}
+
+/* Takes what load_for() gave, in which the predicate is accounted for. */
+static void write_loaded(Translator *t, uint32_t reg, IrRef value, bool from_stack)
+{
+    IrRef predicate = t->predicate;
+
+    if (reg == ARM_PC) {
+        (t->loads_interwork ? jump_indirect : jump_keeping_state)(t, value, from_stack);
+        return;
+    }
+    t->predicate = IR_NONE;
+    write_reg(t, reg, value);
+    t->predicate = predicate;
+}
+
+/* The block cache watches the word as it does code, so it can become a constant. */
+void load_literal(Translator *t, uint32_t reg, uint32_t offset)
+{
+    if (!t->window->fold_constants || offset >= t->window->size || offset % 4 != 0) {
+        IrRef address = code_address(t, offset);
+
+        write_loaded(t, reg, load_for(t, reg, address, IR_ACCESS_32 | own_privilege(t)), false);
+        return;
+    }
+    IrRef value = ir_const(t->ir, code_window_read_word(t->window, offset));
+
+    if (reg == ARM_PC) {
+        write_loaded(t, reg, value, false);
+    } else {
+        write_reg(t, reg, value);
+    }
+}
+
+typedef struct Addressing {
+    IrRef base;
+    IrRef offset;
+    IrRef address;
+} Addressing;
+
+static IrRef indexed(Translator *t, uint32_t insn, const Addressing *addressing)
+{
+    return ir_binary(t->ir, counts_up(insn) ? IR_ADD : IR_SUB, addressing->base,
+                     addressing->offset);
+}
+
+static Addressing address_with(Translator *t, uint32_t insn, IrRef offset)
+{
+    Addressing addressing = {.base = read_reg(t, base_register(insn)), .offset = offset};
+
+    addressing.address = is_pre_indexed(insn) ? indexed(t, insn, &addressing) : addressing.base;
+    return addressing;
+}
+
+/* The sum is made anew, so that it can go straight into the base's host register. */
+static void write_back(Translator *t, uint32_t insn, const Addressing *addressing)
+{
+    if (!is_pre_indexed(insn) || bit(insn, 21)) {
+        write_reg(t, base_register(insn), indexed(t, insn, addressing));
+    }
+}
+
+static void transfer_one(Translator *t, uint32_t insn, IrRef offset, uint32_t access)
+{
+    uint32_t rd = bits(insn, 15, 12);
+    IrRef stored = is_load(insn) ? IR_NONE : read_reg(t, rd);
+    Addressing addressing = address_with(t, insn, offset);
+
+    if (is_load(insn)) {
+        IrRef value = load_for(t, rd, addressing.address, access);
+
+        write_back(t, insn, &addressing);
+        write_loaded(t, rd, value, base_register(insn) == ARM_SP);
+    } else {
+        store(t, addressing.address, stored, access);
+        write_back(t, insn, &addressing);
+    }
+}
+
+/* ldrt and strt use the user's TLB, which a privileged mode does not keep up to date. */
+static void prepare_user_access(Translator *t)
+{
+    if (!t->window->privileged || t->user_tlb_checked) {
+        return;
+    }
+    if (t->window->variant & VARIANT_CAREFUL) {
+        ir_emit(t->ir, (IrOp){.code = IR_CALL, .imm = HELPER_SYNC_USER_TLB});
+    } else {
+        IrRef stale = ir_read_state(t->ir, offsetof(ArmCpu, user_tlb_stale));
+
+        retry_in_variant(t, ir_compare_imm(t->ir, IR_NE, stale, 0), VARIANT_CAREFUL);
+    }
+    t->user_tlb_checked = true;
+}
+
+void translate_word_or_byte(Translator *t, uint32_t insn)
+{
+    bool as_user = !is_pre_indexed(insn) && bit(insn, 21);
+    uint32_t access =
+        (bit(insn, 22) ? IR_ACCESS_8 : IR_ACCESS_32) | (as_user ? 0 : own_privilege(t));
+    uint32_t immediate = bits(insn, 11, 0);
+
+    if (is_load(insn) && bits(insn, 15, 12) == ARM_PC) {
+        leave_unless_passed(t);
+    }
+    if ((insn & 0x037f0000) == 0x011f0000) { /* ldr rd, [pc, #immediate] */
+        load_literal(t, bits(insn, 15, 12),
+                     pc_offset(t) + (counts_up(insn) ? immediate : -immediate));
+        return;
+    }
+    if (as_user) {
+        prepare_user_access(t);
+    }
+    transfer_one(t, insn, bit(insn, 25) ? shift_by_immediate(t, insn) : ir_const(t->ir, immediate),
+                 access);
+}
+
+static IrRef split_offset(Translator *t, uint32_t insn)
+{
+    return bit(insn, 22) ? ir_const(t->ir, bits(insn, 11, 8) << 4 | bits(insn, 3, 0))
+                         : read_reg(t, bits(insn, 3, 0));
+}
+
+void translate_half_or_signed(Translator *t, uint32_t insn)
+{
+    uint32_t access = (bit(insn, 5) ? IR_ACCESS_16 : IR_ACCESS_8) |
+                      (bit(insn, 6) ? IR_ACCESS_SIGNED : 0) | own_privilege(t);
+
+    if (is_load(insn) && bits(insn, 15, 12) == ARM_PC) {
+        leave_unless_passed(t);
+    }
+    transfer_one(t, insn, split_offset(t, insn), access);
+}
+
+void translate_doubleword(Translator *t, uint32_t insn)
+{
+    uint32_t rd = bits(insn, 15, 12);
+    uint32_t access = WORD_OF_MANY | own_privilege(t);
+
+    if (rd % 2 != 0 || rd == ARM_LR) {
+        translate_undefined(t, insn);
+        return;
+    }
+    Addressing addressing = address_with(t, insn, split_offset(t, insn));
+
+    if (bit(insn, 5)) {
+        store(t, addressing.address, read_reg(t, rd), access);
+        store(t, ir_binary_imm(t->ir, IR_ADD, addressing.address, 4), read_reg(t, rd + 1), access);
+        write_back(t, insn, &addressing);
+    } else {
+        IrRef low = load_for(t, rd, addressing.address, access);
+        IrRef high =
+            load_for(t, rd + 1, ir_binary_imm(t->ir, IR_ADD, addressing.address, 4), access);
+
+        write_back(t, insn, &addressing);
+        write_loaded(t, rd, low, false);
+        write_loaded(t, rd + 1, high, false);
+    }
+}
+
+void translate_swap(Translator *t, uint32_t insn)
+{
+    uint32_t access = (bit(insn, 22) ? IR_ACCESS_8 : IR_ACCESS_32) | own_privilege(t);
+    uint32_t rd = bits(insn, 15, 12);
+    IrRef address = read_reg(t, base_register(insn));
+    IrRef old_value = load_for(t, rd, address, access);
+
+    store(t, address, read_reg(t, bits(insn, 3, 0)), access);
+    write_reg(t, rd, old_value);
+}
+
+/* Where the user's copy of r8-r14 lies while a mode that has its own is running. */
+static uint32_t user_bank_slot(uint32_t reg)
+{
+    if (reg >= ARM_SP) {
+        return reg == ARM_SP ? offsetof(ArmCpu, banks.sp[BANK_USER])
+                             : offsetof(ArmCpu, banks.lr[BANK_USER]);
+    }
+    return (uint32_t)(offsetof(ArmCpu, banks.other_high) + (reg - 8) * sizeof(uint32_t));
+}
+
+static IrRef mode_has_its_own(Translator *t, uint32_t reg)
+{
+    IrRef control = ir_read_state(t->ir, offsetof(ArmCpu, control));
+    IrRef mode = ir_binary_imm(t->ir, IR_AND, control, PSR_MODE);
+
+    return reg >= ARM_SP ? ir_compare_imm(t->ir, IR_NE, mode, MODE_SYSTEM)
+                         : ir_compare_imm(t->ir, IR_EQ, mode, MODE_FIQ);
+}
+
+static IrRef read_user_reg(Translator *t, uint32_t reg)
+{
+    if (reg < 8 || reg == ARM_PC) {
+        return read_reg(t, reg);
+    }
+    IrRef banked = ir_read_state(t->ir, user_bank_slot(reg));
+    IrRef is_banked = mode_has_its_own(t, reg);
+
+    return ir_select(t->ir, is_banked, banked, read_reg(t, reg));
+}
+
+static void write_user_reg(Translator *t, uint32_t reg, IrRef value)
+{
+    if (reg >= 8) {
+        t->predicate = mode_has_its_own(t, reg);
+        write_state(t, user_bank_slot(reg), value);
+        t->predicate = negate_condition(t, t->predicate);
+    }
+    write_reg(t, reg, value);
+    t->predicate = IR_NONE;
+}
+
+/* The lowest register always goes to the lowest address. */
+typedef struct Multiple {
+    IrRef base;
+    uint32_t offset; /* of the next word */
+    uint32_t change; /* to the base */
+    bool user_bank;
+} Multiple;
+
+static IrRef next_address(Translator *t, Multiple *multiple)
+{
+    multiple->offset += 4;
+    return ir_binary_imm(t->ir, IR_ADD, multiple->base, multiple->offset - 4);
+}
+
+static void write_back_multiple(Translator *t, uint32_t insn, const Multiple *multiple)
+{
+    if (bit(insn, 21)) {
+        write_reg(t, base_register(insn),
+                  ir_binary_imm(t->ir, IR_ADD, multiple->base, multiple->change));
+    }
+}
+
+static void store_multiple(Translator *t, uint32_t insn, Multiple *multiple)
+{
+    for (uint32_t reg = 0; reg <= ARM_PC; reg++) {
+        if (bit(insn, reg)) {
+            IrRef value = multiple->user_bank ? read_user_reg(t, reg) : read_reg(t, reg);
+
+            store(t, next_address(t, multiple), value, WORD_OF_MANY | own_privilege(t));
+        }
+    }
+    write_back_multiple(t, insn, multiple);
+}
+
+static void load_multiple(Translator *t, uint32_t insn, Multiple *multiple)
+{
+    void (*write)(Translator *, uint32_t, IrRef) = multiple->user_bank ? write_user_reg : write_reg;
+    uint32_t rn = base_register(insn);
+    IrRef loaded[ARM_PC + 1] = {IR_NONE};
+
+    for (uint32_t reg = 0; reg <= ARM_PC; reg++) {
+        if (bit(insn, reg)) {
+            loaded[reg] =
+                load_for(t, reg, next_address(t, multiple), WORD_OF_MANY | own_privilege(t));
+            if (reg != rn && reg != ARM_PC) {
+                write(t, reg, loaded[reg]);
+            }
+        }
+    }
+    write_back_multiple(t, insn, multiple);
+    if (loaded[rn] && rn != ARM_PC) {
+        write(t, rn, loaded[rn]);
+    }
+    if (loaded[ARM_PC] && bit(insn, 22)) {
+        return_from_exception(t, loaded[ARM_PC]);
+    } else if (loaded[ARM_PC]) {
+        write_loaded(t, ARM_PC, loaded[ARM_PC], true);
+    }
+}
+
+void translate_multiple(Translator *t, uint32_t insn)
+{
+    uint32_t size = 4 * (uint32_t)__builtin_popcount(bits(insn, 15, 0));
+
+    if (size == 0 || (bit(insn, 22) && !t->window->privileged)) {
+        translate_undefined(t, insn);
+        return;
+    }
+    leave_unless_passed(t);
+    Multiple multiple = {
+        .base = read_reg(t, base_register(insn)),
+        .offset = (counts_up(insn) ? 0 : -size) + (is_pre_indexed(insn) == counts_up(insn) ? 4 : 0),
+        .change = counts_up(insn) ? size : -size,
+        .user_bank = bit(insn, 22) && !(is_load(insn) && bit(insn, ARM_PC)),
+    };
+
+    (is_load(insn) ? load_multiple : store_multiple)(t, insn, &multiple);
+}

@@ -1,0 +1,118 @@
+/* The front end's main loop, which decides how far a unit goes, and its basic tools. */
+#include "translate.h"
+
+#define MAX_UNIT_INSNS 64
+#define MAX_UNIT_OPS   900 /* leaves room for the largest instruction and for the optimiser */
+
+uint32_t fetch_halfword(const Translator *t, uint32_t offset)
+{
+    return code_window_read_word(t->window, offset) >> 8 * (offset & 2) & 0xffff;
+}
+
+/* Reading the PC shows the pipeline: it is two instructions ahead. */
+uint32_t pc_offset(const Translator *t)
+{
+    return t->offset + (t->thumb ? 4 : 8);
+}
+
+IrRef code_address(Translator *t, uint32_t offset)
+{
+    return ir_binary_imm(t->ir, IR_ADD, ir_get(t->ir, GLOBAL_CODE_BASE), offset);
+}
+
+IrRef read_reg(Translator *t, uint32_t reg)
+{
+    return reg == ARM_PC ? code_address(t, pc_offset(t)) : ir_get(t->ir, reg);
+}
+
+/* Instructions that may write the PC handle that themselves. For the others it is unpredictable,
+ * and here the result is lost. */
+void write_reg(Translator *t, uint32_t reg, IrRef value)
+{
+    if (reg == ARM_PC) {
+        return;
+    }
+    if (t->predicate) {
+        value = ir_select(t->ir, t->predicate, value, ir_get(t->ir, reg));
+    }
+    ir_set(t->ir, reg, value);
+    t->has_link &= reg != ARM_LR;
+}
+
+void write_state(Translator *t, uint32_t offset, IrRef value)
+{
+    if (t->predicate) {
+        value = ir_select(t->ir, t->predicate, value, ir_read_state(t->ir, offset));
+    }
+    ir_write_state(t->ir, offset, value);
+}
+
+IrRef negate_condition(Translator *t, IrRef condition)
+{
+    return ir_compare_imm(t->ir, IR_EQ, condition, 0);
+}
+
+void leave_unless_passed(Translator *t)
+{
+    if (t->predicate) {
+        IrRef failed = negate_condition(t, t->predicate);
+
+        ir_emit(t->ir, (IrOp){.code = IR_JUMP, .c = failed, .imm = t->next | t->thumb});
+        t->predicate = IR_NONE;
+    }
+}
+
+void retry_in_variant(Translator *t, IrRef condition, uint32_t variant)
+{
+    ir_emit(t->ir, (IrOp){.code = IR_JUMP,
+                          .attr = IR_JUMP_VARIANT,
+                          .c = condition,
+                          .imm = t->offset | t->thumb,
+                          .aux = t->window->variant | variant});
+}
+
+void transfer(Translator *t, ArmHelper helper, uint32_t offset, IrRef argument)
+{
+    leave_unless_passed(t);
+    ir_emit(t->ir,
+            (IrOp){.code = IR_TRANSFER, .a = argument, .imm = helper, .aux = offset | t->thumb});
+    t->ended = true;
+}
+
+static void translate_next(Translator *t)
+{
+    t->offset = t->next;
+    t->next += t->thumb ? 2 : 4;
+    t->predicate = IR_NONE;
+    t->ir->insn_count++;
+    ir_emit(t->ir, (IrOp){.code = IR_INSN, .imm = t->offset | t->thumb});
+    if (t->thumb) {
+        translate_thumb(t, fetch_halfword(t, t->offset));
+    } else {
+        translate_arm(t, code_window_read_word(t->window, t->offset));
+    }
+}
+
+static bool has_room(const Translator *t)
+{
+    return t->next < t->window->size && t->ir->count < MAX_UNIT_OPS &&
+           t->ir->insn_count < (t->window->single_step ? 1 : MAX_UNIT_INSNS);
+}
+
+void arm_translate(const TcgCpu *cpu, IrUnit *unit, const CodeWindow *window)
+{
+    Translator t = {
+        .ir = unit,
+        .window = window,
+        .thumb = window->entry & 1,
+        .next = window->entry & ~1u,
+        .loads_interwork = !(((const ArmCpu *)cpu)->cp15.control & CONTROL_V4_LOADS),
+    };
+
+    while (!t.ended && has_room(&t)) {
+        translate_next(&t);
+    }
+    if (!t.ended) {
+        ir_emit(unit, (IrOp){.code = IR_JUMP, .imm = t.next | t.thumb});
+    }
+}

@@ -1,0 +1,180 @@
+/* The x86-64 back end: its memory, and the way from IR to running code. */
+#include <cpuid.h>
+#include <sys/mman.h>
+
+#include "x86.h"
+
+#define MAX_BYTES_PER_OP 128
+#define PENDING_PER_SITE 2
+
+/* In the order of the guest registers' ranks. */
+static const Reg pinned_regs[] = {RBX, RDI, RBP, R8, R9, R10, R11, R14, R15, R13, R12};
+
+static bool has_room_for(const X86Backend *x86, const IrUnit *unit)
+{
+    return x86->first_stub - x86->as.here > (unit->count + 1) * MAX_BYTES_PER_OP &&
+           x86->site_capacity - x86->site_count > unit->count &&
+           x86->pending_capacity - x86->pending_count > unit->count * MAX_LAZY_GLOBALS;
+}
+
+static bool x86_compile(Backend *backend, IrUnit *unit, const CodeWindow *window, Block *block)
+{
+    X86Backend *x86 = (X86Backend *)backend;
+    IrUnit *optimised = &x86->propagated;
+
+    ir_propagate(x86->cpu->target, unit, optimised);
+    if (!(window->variant & VARIANT_CAREFUL)) {
+        ir_group_accesses(optimised, &x86->grouped);
+        optimised = &x86->grouped;
+    }
+    if (!has_room_for(x86, optimised)) {
+        return false;
+    }
+    ir_analyse_liveness(x86->cpu->target, optimised, &x86->liveness);
+    x86->as.insn_count = 0;
+    x86_generate(x86, optimised, window, block);
+    x86->cpu->counters.host_insns_generated += x86->as.insn_count;
+    return true;
+}
+
+static BlockExit x86_run(Backend *backend, const Block *block)
+{
+    X86Backend *x86 = (X86Backend *)backend;
+    void (*enter)(const void *code) = (void (*)(const void *))(uintptr_t)x86->thunks.enter;
+
+    x86->exit = (BlockExit){0};
+    enter(block->code);
+    return x86->exit;
+}
+
+static void x86_publish(Backend *backend, const Block *block)
+{
+    if (block->checked_entry) {
+        *jump_table_slot((X86Backend *)backend, block->key) = block->checked_entry;
+    }
+}
+
+/* Jumps from other pages stay where they point, but no longer pass the check. */
+static void x86_invalidate(Backend *backend, const Block *block)
+{
+    X86Backend *x86 = (X86Backend *)backend;
+
+    if (block->checked_entry) {
+        x86_patch_word(&x86->as, block->checked_entry + 1, NO_KEY);
+        if (*jump_table_slot(x86, block->key) == block->checked_entry) {
+            *jump_table_slot(x86, block->key) = x86->thunks.no_block;
+        }
+    }
+}
+
+/* The thunks and their one site stay. */
+static void x86_flush(Backend *backend)
+{
+    X86Backend *x86 = (X86Backend *)backend;
+
+    x86->as.here = x86->first_block;
+    x86->site_count = 1;
+    x86->pending_count = 0;
+}
+
+static void x86_destroy(Backend *backend)
+{
+    X86Backend *x86 = (X86Backend *)backend;
+
+    if (x86->as.here) {
+        munmap((void *)(x86->as.to_write + low_address(x86->store)), x86->store_size);
+    }
+    low_memory_unmap(x86->store, x86->store_size);
+    low_memory_unmap(x86->jump_table, JUMP_TABLE_SIZE);
+    low_memory_unmap(x86->data, sizeof(LowData));
+    g_free(x86->sites);
+    g_free(x86->pending);
+    g_free(x86);
+}
+
+static bool host_has_bmi(void)
+{
+    uint32_t unused = 0;
+    uint32_t features = 0;
+
+    return __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
+           __get_cpuid(0x80000001, &unused, &unused, &features, &unused) && features & bit_LZCNT;
+}
+
+static void pin_globals(X86Backend *x86)
+{
+    const TcgTarget *target = x86->cpu->target;
+
+    for (uint32_t i = 0; i < target->global_count; i++) {
+        const TcgGlobal *global = &target->globals[i];
+        bool pinned = global->kind == GLOBAL_REGISTER && global->rank < G_N_ELEMENTS(pinned_regs);
+
+        x86->pinned[i] = pinned ? pinned_regs[global->rank] : NO_REG;
+    }
+}
+
+/* A probe compares its address, rotated right by the page bits, with these. */
+static void fill_span_limits(LowData *data)
+{
+    for (uint32_t span = 1; span <= IR_MAX_PROBE_SPAN; span++) {
+        data->span_limits[span] =
+            (uint64_t)(GUEST_PAGE_SIZE - span) << (64 - GUEST_PAGE_BITS) | UINT32_MAX;
+    }
+}
+
+static bool map_store(X86Backend *x86, GError **error)
+{
+    x86->store = low_memory_map(x86->store_size, "generated code", error);
+    void *writable =
+        x86->store ? low_memory_make_executable(x86->store, x86->store_size, error) : NULL;
+    uint32_t stub_bytes = (uint32_t)(x86->store_size / 4);
+
+    if (!writable) {
+        return false;
+    }
+    x86->as.here = low_address(x86->store);
+    x86->as.to_write = (uintptr_t)writable - x86->as.here;
+    x86->first_stub = x86->as.here + (uint32_t)x86->store_size - stub_bytes;
+    x86->site_capacity = stub_bytes / STUB_SIZE;
+    x86->sites = g_new(Site, x86->site_capacity);
+    x86->pending_capacity = x86->site_capacity * PENDING_PER_SITE;
+    x86->pending = g_new(PendingStore, x86->pending_capacity);
+    return true;
+}
+
+static bool set_up(X86Backend *x86, GError **error)
+{
+    if (!(x86->data = low_memory_map(sizeof(LowData), "the translator", error)) ||
+        !(x86->jump_table = low_memory_map(JUMP_TABLE_SIZE, "the jump table", error)) ||
+        !map_store(x86, error)) {
+        return false;
+    }
+    fill_span_limits(x86->data);
+    pin_globals(x86);
+    x86_emit_thunks(x86);
+    x86->first_block = x86->as.here;
+    return low_memory_fill(x86->jump_table, JUMP_TABLE_SIZE, x86->thunks.no_block, error);
+}
+
+Backend *x86_backend_new(TcgCpu *cpu, size_t store_size, bool baseline_isa, GError **error)
+{
+    X86Backend *x86 = g_new0(X86Backend, 1);
+
+    x86->backend = (Backend){
+        .destroy = x86_destroy,
+        .compile = x86_compile,
+        .run = x86_run,
+        .link = x86_link,
+        .publish = x86_publish,
+        .invalidate = x86_invalidate,
+        .flush = x86_flush,
+    };
+    x86->cpu = cpu;
+    x86->store_size = store_size;
+    x86->has_bmi = !baseline_isa && host_has_bmi();
+    if (!set_up(x86, error)) {
+        x86_destroy(&x86->backend);
+        return NULL;
+    }
+    return &x86->backend;
+}

@@ -1,0 +1,333 @@
+/* The block cache. Blocks are found by code key, which names physical memory, so no change of
+ * address space touches them. They are chained directly only within a page and dropped a page at
+ * a time, so nothing ever has to be unlinked. */
+#include "translate-all.h"
+
+#include <string.h>
+
+#include "exec.h"
+#include "host/error.h"
+#include "host/perf-map.h"
+
+#define BUCKET_BITS     17
+#define POOL_PAGES      (RAM_POOL_SIZE / GUEST_PAGE_SIZE)
+#define BLOCKS_PER_SLAB 1024
+#define USED_WORDS_SIZE (GUEST_PAGE_SIZE / 4 / 8)
+
+/* Stores beside code are slow. After this many the code is dropped, in case it is no longer used;
+ * each time that a page loses its code, it takes twice as many. */
+#define DATA_WRITE_PATIENCE 64u
+#define MAX_PATIENCE_SHIFT  16
+
+/* A page that has lost its code this often may be one whose "constants" are variables. */
+#define MAX_DROPS_FOR_FOLDING 8
+
+typedef struct CodePage {
+    Block *blocks;
+    uint32_t data_writes;
+    uint32_t drops;
+    uint8_t used_words[USED_WORDS_SIZE];
+} CodePage;
+
+struct BlockCache {
+    TcgCpu *cpu;
+    Backend *backend;
+    const uint8_t *ram_pool;
+    FILE *perf_map;
+    bool flush_requested;
+    bool step_requested;
+    GPtrArray *slabs;
+    uint32_t free_in_slab;
+    IrUnit unit;
+    Block *buckets[1u << BUCKET_BITS];
+    CodePage *pages[POOL_PAGES];
+    bool maybe_in_write_tlb[POOL_PAGES];
+};
+
+static Block **bucket_of(BlockCache *cache, uint32_t key)
+{
+    return &cache->buckets[key * 0x9e3779b1u >> (32 - BUCKET_BITS)];
+}
+
+static Block *find_block(BlockCache *cache, uint32_t key, uint32_t variant)
+{
+    Block *block = *bucket_of(cache, key);
+
+    while (block && (block->key != key || block->variant != variant)) {
+        block = block->next_in_bucket;
+    }
+    return block;
+}
+
+static void remove_from_bucket(BlockCache *cache, const Block *block)
+{
+    Block **link = bucket_of(cache, block->key);
+
+    while (*link != block) {
+        link = &(*link)->next_in_bucket;
+    }
+    *link = block->next_in_bucket;
+}
+
+static void empty_page(BlockCache *cache, CodePage *page)
+{
+    for (const Block *block = page->blocks; block; block = block->next_in_page) {
+        remove_from_bucket(cache, block);
+        if (cache->backend->invalidate) {
+            cache->backend->invalidate(cache->backend, block);
+        }
+    }
+    *page = (CodePage){.drops = page->drops};
+}
+
+static void drop_page(BlockCache *cache, CodePage *page)
+{
+    empty_page(cache, page);
+    page->drops++;
+    cache->cpu->counters.code_pages_dropped++;
+}
+
+static void flush(BlockCache *cache)
+{
+    for (uint32_t i = 0; i < POOL_PAGES; i++) {
+        if (cache->pages[i] && cache->pages[i]->blocks) {
+            empty_page(cache, cache->pages[i]);
+        }
+    }
+    g_ptr_array_set_size(cache->slabs, 0);
+    cache->free_in_slab = 0;
+    cache->backend->flush(cache->backend);
+    cache->flush_requested = false;
+    cache->cpu->counters.cache_flushes++;
+}
+
+static Block *new_block(BlockCache *cache)
+{
+    if (cache->free_in_slab == 0) {
+        g_ptr_array_add(cache->slabs, g_new(Block, BLOCKS_PER_SLAB));
+        cache->free_in_slab = BLOCKS_PER_SLAB;
+    }
+    Block *slab = g_ptr_array_index(cache->slabs, cache->slabs->len - 1);
+
+    return &slab[--cache->free_in_slab];
+}
+
+/* From now on, every store to the page reaches block_cache_prepare_store(). */
+static CodePage *watch_page(BlockCache *cache, uint32_t offset)
+{
+    uint32_t index = offset / GUEST_PAGE_SIZE;
+
+    if (cache->maybe_in_write_tlb[index]) {
+        uint32_t host_page = (uint32_t)(uintptr_t)cache->ram_pool + index * GUEST_PAGE_SIZE;
+
+        tlb_forbid_writes(&cache->cpu->tlbs[0], host_page);
+        tlb_forbid_writes(&cache->cpu->tlbs[1], host_page);
+        cache->maybe_in_write_tlb[index] = false;
+    }
+    if (!cache->pages[index]) {
+        cache->pages[index] = g_new0(CodePage, 1);
+    }
+    return cache->pages[index];
+}
+
+static uint32_t window_size(uint32_t variant)
+{
+    return variant & VARIANT_SMALL_WINDOW ? SMALL_WINDOW_SIZE : GUEST_PAGE_SIZE;
+}
+
+static CodeWindow window_at(const BlockCache *cache, uint32_t key, uint32_t variant,
+                            uint8_t *used_words_of_page)
+{
+    uint32_t entry = key & (window_size(variant) - 1);
+    uint32_t start = (key - entry) & CODE_KEY_OFFSET_MASK;
+
+    return (CodeWindow){
+        .bytes = cache->ram_pool + start,
+        .key = key - entry,
+        .size = window_size(variant),
+        .entry = entry,
+        .variant = variant,
+        .privileged = key & CODE_KEY_PRIVILEGED,
+        .used_words = used_words_of_page + start % GUEST_PAGE_SIZE / 4 / 8,
+    };
+}
+
+static void translate(BlockCache *cache, const CodeWindow *window)
+{
+    ir_reset(&cache->unit);
+    cache->cpu->target->translate(cache->cpu, &cache->unit, window);
+}
+
+static void count_translation(BlockCache *cache, const Block *block, uint32_t guest_insns)
+{
+    TcgCounters *counters = &cache->cpu->counters;
+
+    counters->blocks_translated++;
+    counters->guest_insns_translated += guest_insns;
+    counters->host_bytes_generated += block->code_size;
+    if (cache->perf_map && block->code_size) {
+        perf_map_add(cache->perf_map, block->code, block->code_size, cache->cpu->pc);
+    }
+}
+
+/* NULL if the back end's store is full. */
+static Block *generate_block(BlockCache *cache, uint32_t key, uint32_t variant)
+{
+    CodePage *page = watch_page(cache, key & CODE_KEY_OFFSET_MASK);
+    CodeWindow window = window_at(cache, key, variant, page->used_words);
+    Block *block = new_block(cache);
+
+    window.fold_constants = page->drops < MAX_DROPS_FOR_FOLDING;
+    translate(cache, &window);
+    uint32_t guest_insns = cache->unit.insn_count;
+
+    *block = (Block){.key = key, .variant = variant};
+    if (!cache->backend->compile(cache->backend, &cache->unit, &window, block)) {
+        return NULL;
+    }
+    block->next_in_bucket = *bucket_of(cache, key);
+    *bucket_of(cache, key) = block;
+    block->next_in_page = page->blocks;
+    page->blocks = block;
+    count_translation(cache, block, guest_insns);
+    return block;
+}
+
+/* The translation is not kept, so the instruction is free to overwrite its own page. */
+static BlockExit run_one_instruction(BlockCache *cache, uint32_t key, uint32_t variant)
+{
+    uint8_t ignored_words[USED_WORDS_SIZE] = {0};
+    CodeWindow window =
+        window_at(cache, key, variant | VARIANT_CAREFUL | VARIANT_TARGET_BIT, ignored_words);
+
+    window.single_step = true;
+    cache->step_requested = false;
+    translate(cache, &window);
+    return interp_run_ops(cache->cpu, cache->unit.ops);
+}
+
+BlockExit block_cache_run(BlockCache *cache, uint32_t key, uint32_t variant, void *link)
+{
+    Backend *backend = cache->backend;
+
+    cache->cpu->code_base = cache->cpu->pc & ~(window_size(variant) - 1);
+    cache->cpu->counters.block_lookups++;
+    if (cache->step_requested) {
+        return run_one_instruction(cache, key, variant);
+    }
+    Block *block = cache->flush_requested ? NULL : find_block(cache, key, variant);
+
+    if (!block && (cache->flush_requested || !(block = generate_block(cache, key, variant)))) {
+        flush(cache);
+        link = NULL;
+        block = generate_block(cache, key, variant);
+        g_assert(block); /* the smallest store holds the largest unit */
+    }
+    if (link) {
+        backend->link(backend, link, block);
+    }
+    if (backend->publish) {
+        backend->publish(backend, block);
+    }
+    return backend->run(backend, block);
+}
+
+void block_cache_request_flush(BlockCache *cache)
+{
+    cache->flush_requested = true;
+    tcg_request_exit(cache->cpu);
+}
+
+static CodePage *page_with_code(const BlockCache *cache, uint32_t offset)
+{
+    CodePage *page = cache->pages[offset / GUEST_PAGE_SIZE];
+
+    return page && page->blocks ? page : NULL;
+}
+
+static bool is_translated(const CodePage *page, uint32_t offset)
+{
+    uint32_t word = offset % GUEST_PAGE_SIZE / 4;
+
+    return page->used_words[word / 8] >> word % 8 & 1;
+}
+
+bool block_cache_allow_direct_writes(BlockCache *cache, uint32_t offset)
+{
+    if (page_with_code(cache, offset)) {
+        return false;
+    }
+    cache->maybe_in_write_tlb[offset / GUEST_PAGE_SIZE] = true;
+    return true;
+}
+
+bool block_cache_prepare_store(BlockCache *cache, uint32_t offset)
+{
+    CodePage *page = page_with_code(cache, offset);
+
+    if (!page ||
+        (!is_translated(page, offset) &&
+         ++page->data_writes < DATA_WRITE_PATIENCE << MIN(page->drops, MAX_PATIENCE_SHIFT))) {
+        return true;
+    }
+    drop_page(cache, page);
+    cache->step_requested = true;
+    return false;
+}
+
+void block_cache_invalidate(BlockCache *cache, uint32_t offset, uint32_t length)
+{
+    for (uint32_t at = offset & ~3u; at < offset + length;) {
+        CodePage *page = page_with_code(cache, at);
+
+        if (page && is_translated(page, at)) {
+            drop_page(cache, page);
+        }
+        at = page ? at + 4 : (at | GUEST_PAGE_MASK) + 1;
+    }
+}
+
+static Backend *new_backend(TcgCpu *cpu, const AccelOptions *options, GError **error)
+{
+    size_t store_size = (size_t)options->cache_mib << 20;
+
+#ifdef __x86_64__
+    if (options->backend != ACCEL_BACKEND_INTERP) {
+        return x86_backend_new(cpu, store_size, options->baseline_host_isa, error);
+    }
+#endif
+    if (options->backend == ACCEL_BACKEND_X86_64) {
+        fail(error, "-accel: backend=x86_64 needs an x86-64 host; use backend=interp");
+        return NULL;
+    }
+    return interp_backend_new(cpu, store_size);
+}
+
+BlockCache *block_cache_new(TcgCpu *cpu, const uint8_t *ram_pool, const AccelOptions *options,
+                            GError **error)
+{
+    BlockCache *cache = g_new0(BlockCache, 1);
+
+    cache->cpu = cpu;
+    cache->ram_pool = ram_pool;
+    cache->slabs = g_ptr_array_new_with_free_func(g_free);
+    cache->backend = new_backend(cpu, options, error);
+    if (!cache->backend || (options->perf_map && !(cache->perf_map = perf_map_open(error)))) {
+        block_cache_free(cache);
+        return NULL;
+    }
+    return cache;
+}
+
+void block_cache_free(BlockCache *cache)
+{
+    for (uint32_t i = 0; i < POOL_PAGES; i++) {
+        g_free(cache->pages[i]);
+    }
+    if (cache->backend) {
+        cache->backend->destroy(cache->backend);
+    }
+    g_clear_pointer(&cache->perf_map, fclose);
+    g_ptr_array_unref(cache->slabs);
+    g_free(cache);
+}
