@@ -3,9 +3,8 @@
 #include "paging.h"
 #include "snippet.h"
 
-#define CONTROL_DATA_CACHE        (1u << 2)
-#define CONTROL_INSTRUCTION_CACHE (1u << 12)
-#define CONTROL_ALWAYS_SET        0x00050078u
+#define CONTROL_CACHES     0x00001004u
+#define CONTROL_ALWAYS_SET 0x00050078u
 
 #define CHECK_KEEPS(name, value)                                                                   \
     do {                                                                                           \
@@ -30,7 +29,7 @@ static void check_identity(void)
 
 static void check_registers(void)
 {
-    uint32_t caches_on = CP15_READ(CP15_CONTROL) | CONTROL_DATA_CACHE | CONTROL_INSTRUCTION_CACHE;
+    uint32_t caches_on = CONTROL_ALWAYS_SET | CONTROL_MMU | CONTROL_CACHES;
 
     CHECK_KEEPS(CP15_CONTROL, caches_on);
     CHECK_EQUAL(CP15_READ(CP15_TABLE_BASE), physical(FIRST_LEVEL_TABLE));

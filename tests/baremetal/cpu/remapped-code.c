@@ -146,14 +146,14 @@ static void check_return_into_another_page(void)
 static void check_losing_the_running_page(void)
 {
     uint32_t *frame = new_frame();
-    uint32_t open = CP15_READ(CP15_DOMAINS) | DOMAIN_CLIENT << 2;
+    uint32_t open = DOMAIN_CLIENT << 2 | DOMAIN_CLIENT;
 
     memcpy(frame, (void *)ARM("mcr p15, 0, r0, c3, c0, 0; nop; nop; b 1f; 1: mov r2, #0"), 24);
     map_page(0, frame, AP_FULL);
     map_megabyte(AREA, coarse_table(coarse, 1));
     for (uint32_t round = 0; round < ROUNDS; round++) {
         CP15_WRITE(CP15_DOMAINS, open);
-        Cpu cpu = run_code(AREA, MODE_SYS, round % 3 == 2 ? open & ~0xCu : open, 0);
+        Cpu cpu = run_code(AREA, MODE_SYS, round % 3 == 2 ? DOMAIN_CLIENT : open, 0);
         CHECK_EQUAL(cpu.fault, round % 3 == 2 ? FAULT_PAGE_DOMAIN : FAULT_NONE);
         CHECK_EQUAL(cpu.r[2], round % 3 == 2 ? marker(2) : 0);
     }

@@ -41,8 +41,10 @@ static void leave(ExceptionFrame *frame)
         running->r[i] = frame->r[i];
     }
     if (frame->vector == VECTOR_FIQ) {
-        register uint32_t *high __asm__("r0") = &running->r[8];
-        __asm__ volatile("stm %0, {r8-r12}^; nop" : : "r"(high) : "memory");
+        __asm__ volatile("mov r0, %0; stm r0, {r8-r12}^; nop"
+                         :
+                         : "r"(&running->r[8])
+                         : "r0", "memory");
     } else {
         memcpy(&running->r[8], &frame->r[8], 5 * sizeof(uint32_t));
     }
