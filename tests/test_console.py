@@ -238,10 +238,13 @@ def test_ctrl_a_x_is_seen_behind_input_that_the_guest_ignores(start, probe):
     assert machine.wait() == 0
 
 
-def test_break_is_linuxs_sysrq(boot):
-    machine = boot()
-    machine.send(CTRL_A + b"bh")
-    machine.expect("sysrq: HELP")
+def test_ctrl_a_b_sends_a_break(start, probe):
+    usr2, break_seen = 0x1000A098, 0x04
+    guest = Probe(start("-kernel", probe))
+    assert not guest.read(usr2, 1)[0] & break_seen
+    guest.machine.send(CTRL_A + b"b" + request(RAM, 1)[1:])  # a break reads as a zero byte
+    guest.machine.expect(".")
+    assert guest.read(usr2, 1)[0] & break_seen
 
 
 # ---- Reset, shut-down and idling ----

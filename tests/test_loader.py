@@ -93,9 +93,9 @@ def test_elf_runs_where_it_was_linked(start, tmp_path, code, address):
 
 
 def test_elf_is_loaded_by_physical_address(start, tmp_path):
-    program = build_probe(tmp_path / "probe.elf", 0xC0100000)
-    subprocess.run([f"{CROSS}objcopy", "--change-section-lma", ".text=0xA0100000", program],
-                   check=True)
+    script = tmp_path / "link.ld"
+    script.write_text("SECTIONS { .text : AT(0xA0100000) { *(.text) } }")
+    program = build_probe(tmp_path / "probe.elf", 0xC0100000, f"-Wl,-T,{script}")
     assert Probe(start("-kernel", program)).address == 0xA0100000
 
 

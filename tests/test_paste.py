@@ -4,6 +4,8 @@ import base64
 import hashlib
 import random
 
+import pytest
+
 MEGABYTE = 1 << 20
 
 
@@ -16,9 +18,10 @@ def test_input_piped_before_boot_reaches_the_shell(start, demo_guest, backend):
     assert "total is 45150\n" in machine.text
 
 
-def test_megabyte_of_binary_arrives_whole(boot, backend):
+@pytest.mark.parametrize("name", ["x86_64", pytest.param("interp", marks=pytest.mark.full)])
+def test_megabyte_of_binary_arrives_whole(boot, name):
     data = random.Random(2).randbytes(MEGABYTE)
-    machine = boot(*backend)
+    machine = boot("-accel", f"tcg,backend={name}")
     machine.send(f"stty raw -echo; echo '<'ready; head -c {len(data)} | sha256sum; stty sane\n")
     machine.expect("<ready")
     machine.send(data.replace(b"\x01", b"\x01\x01"))  # Ctrl-A twice sends one
