@@ -93,4 +93,5 @@ def test_stock_kernel(start, stock_guest, tree):
     machine.send("reboot -f\n")
     machine.expect("Booting Linux")
     machine.expect_prompt()
-    assert_linux_works(machine)
+    # The kernel's own tree lists the NAND controller, a placeholder whose driver times out.
+    assert_linux_works(machine, may_warn=["mxc_nand.c"] if tree else [])

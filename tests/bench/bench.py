@@ -21,8 +21,9 @@ END_OF_INPUT = "\x04"
 
 
 class Benchmark:
-    def __init__(self, workloads: Sequence[Workload]) -> None:
+    def __init__(self, workloads: Sequence[Workload], runs_per_boot: int) -> None:
         self.workloads = workloads
+        self.runs_per_boot = runs_per_boot
         self.initrd = build_initrd()
         self.guests = {kernel: guest_for(kernel)
                        for kernel in sorted({workload.kernel for workload in workloads})}
@@ -55,7 +56,7 @@ class Benchmark:
             for _, server in servers:
                 server.expect("<ready")
             for workload, command in commands.items():
-                for runner, server in servers:
+                for runner, server in servers * self.runs_per_boot:
                     self.record(workload, runner, time_command(server, command))
             for runner, server in servers:
                 if kernel == "lean":
@@ -112,7 +113,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("-r", "--runners", type=runner_names, default=RUNNERS, metavar="LIST",
                         help=f"some of {','.join(RUNNERS)}; qemu means both boards")
     parser.add_argument("-n", "--repeat", type=positive, default=3, metavar="COUNT",
-                        help="runs of each workload on each runner (default: 3)")
+                        help="rounds, each with a fresh boot of every machine (default: 3)")
+    parser.add_argument("--per-boot", type=positive, default=1, metavar="COUNT",
+                        help="runs of each workload in a round; more drown the boot in a profile")
     parser.add_argument("--flags", type=shlex.split, default=[],
                         help="more options for emu-arm, as in --flags='-accel tcg,tb-size=8'")
     parser.add_argument("--qemu-flags", type=shlex.split, default=[], metavar="FLAGS",
@@ -131,8 +134,9 @@ def host_cpu() -> Optional[str]:
 
 def describe_setting(options: argparse.Namespace) -> dict[str, object]:
     qemu = subprocess.check_output(["qemu-system-arm", "--version"], text=True).splitlines()[0]
-    return {"host": host_cpu(), "qemu": qemu, "repeat": options.repeat, "flags": options.flags,
-            "qemu_flags": options.qemu_flags, "wrap": options.wrap}
+    return {"host": host_cpu(), "qemu": qemu, "repeat": options.repeat,
+            "per_boot": options.per_boot, "flags": options.flags, "qemu_flags": options.qemu_flags,
+            "wrap": options.wrap}
 
 
 def main() -> None:
@@ -140,7 +144,8 @@ def main() -> None:
     chosen = [workload for found in options.workloads or [WORKLOADS] for workload in found]
     runners = [Runner(name, options.flags, options.wrap) if name == EMU_ARM
                else Runner(name, options.qemu_flags) for name in options.runners]
-    benchmark = Benchmark([workload for workload in WORKLOADS if workload in chosen])
+    benchmark = Benchmark([workload for workload in WORKLOADS if workload in chosen],
+                          options.per_boot)
     for index in range(options.repeat):
         print(f"Round {index + 1} of {options.repeat}", file=sys.stderr)
         first = index % len(runners)

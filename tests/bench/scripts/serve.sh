@@ -9,6 +9,8 @@ if [ $$ -eq 1 ]; then
     echo 2 >/proc/sys/kernel/randomize_va_space || exit
     # A kernel message would otherwise count as output.
     echo 1 >/proc/sys/kernel/printk
+    # The first reader waits while the kernel gathers entropy; that must not be a workload.
+    head -c 1 /dev/random >/dev/null
 fi
 
 echo '<ready'
