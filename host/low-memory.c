@@ -88,20 +88,24 @@ bool low_memory_fill(void *start, size_t size, uint32_t word, GError **error)
     return mapped;
 }
 
+/* The memory is anonymous, as perf requires of code that a perf map names. Remapping zero bytes of
+ * a shared mapping makes a second view of it. */
 void *low_memory_make_executable(void *start, size_t size, GError **error)
 {
-    void *writable = NULL;
-    int fd = create_memory_file("emu-arm-code", size, &writable, error);
+    void *writable =
+        mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 
-    if (fd < 0) {
+    if (writable == MAP_FAILED) {
+        fail(error, "cannot map %zu MiB for generated code: %s; lower -accel tcg,tb-size=",
+             size >> 20, g_strerror(errno));
         return NULL;
     }
-    if (mmap(start, size, PROT_READ | PROT_EXEC, MAP_SHARED | MAP_FIXED, fd, 0) == MAP_FAILED) {
+    if (mremap(writable, 0, size, MREMAP_MAYMOVE | MREMAP_FIXED, start) == MAP_FAILED ||
+        mprotect(start, size, PROT_READ | PROT_EXEC) != 0) {
         fail(error, "this host forbids generated code (%s); use -accel tcg,backend=interp",
              g_strerror(errno));
         munmap(writable, size);
-        writable = NULL;
+        return NULL;
     }
-    close(fd);
     return writable;
 }
