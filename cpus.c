@@ -19,21 +19,35 @@ struct Vcpu {
     ArmCpu *cpu;
     pthread_t thread;
     pthread_cond_t work_changed;
-    pthread_cond_t left_guest;
+    pthread_cond_t became_idle;
     atomic_bool wanted_back;
     bool has_thread;
     bool may_run;
-    bool in_guest;
+    bool stepping;
+    bool busy; /* the thread may change the CPU or the clock, even without the lock */
     bool must_quit;
     GArray *changed_ram; /* RamRanges that the block cache has yet to hear of */
     VcpuSleepHook *sleep_hook;
     void *sleep_hook_opaque;
+    VcpuStopHook *stop_hook;
+    void *stop_hook_opaque;
+    VcpuSemihostingHook *semihosting_hook;
+    void *semihosting_hook_opaque;
+    Icount icount;
 };
 
 static void call_back_from_guest(Vcpu *vcpu)
 {
     atomic_store(&vcpu->wanted_back, true);
     tcg_request_exit(&vcpu->cpu->tcg);
+}
+
+static void reconsider(void *opaque)
+{
+    Vcpu *vcpu = opaque;
+
+    call_back_from_guest(vcpu);
+    pthread_cond_signal(&vcpu->work_changed);
 }
 
 /* The block cache belongs to the vCPU thread, so DMA can only leave it a note. */
@@ -48,8 +62,7 @@ static void note_changed_ram(void *opaque, uint32_t offset, uint32_t length)
     } else {
         g_array_append_vals(ranges, &(RamRange){offset, length}, 1);
     }
-    call_back_from_guest(vcpu);
-    pthread_cond_signal(&vcpu->work_changed);
+    reconsider(vcpu);
 }
 
 static void forget_changed_code(Vcpu *vcpu)
@@ -62,15 +75,73 @@ static void forget_changed_code(Vcpu *vcpu)
     g_array_set_size(vcpu->changed_ram, 0);
 }
 
+static bool counts_time(const Vcpu *vcpu)
+{
+    return vcpu->icount.options.enabled;
+}
+
+/* One instruction may touch devices, since the clock is exact in front of it. */
+static void execute(Vcpu *vcpu, bool just_one)
+{
+    ArmCpu *cpu = vcpu->cpu;
+    int32_t budget = counts_time(vcpu) ? icount_budget(&vcpu->icount) : INT32_MAX;
+
+    cpu->tcg.budget = budget;
+    cpu->stop = ARM_STOP_NONE;
+    cpu->stops_at_devices = counts_time(vcpu) && !just_one;
+    atomic_store(&vcpu->wanted_back, false);
+    device_unlock();
+    if (just_one) {
+        cpu_step(cpu);
+    } else {
+        cpu_exec(cpu, &vcpu->wanted_back);
+    }
+    device_lock();
+    if (counts_time(vcpu)) {
+        icount_account(&vcpu->icount, (uint32_t)(budget - cpu->tcg.budget));
+    }
+}
+
+static void pause_for(Vcpu *vcpu, VcpuStopReason reason)
+{
+    vcpu->may_run = false;
+    vcpu->stop_hook(vcpu->stop_hook_opaque, reason);
+}
+
+static void serve_semihosting(Vcpu *vcpu)
+{
+    TcgCpu *tcg = &vcpu->cpu->tcg;
+    uint32_t next_pc = tcg->pc + (tcg->pc & 1 ? 2 : 4);
+
+    if (vcpu->semihosting_hook(vcpu->semihosting_hook_opaque)) {
+        tcg->pc = next_pc;
+    } else if (vcpu->may_run) {
+        device_lock_wait(&vcpu->work_changed);
+    }
+}
+
+/* An interrupt is a step of its own, so that a debugger sees the vector's instruction too. */
 static void run_guest(Vcpu *vcpu)
 {
-    atomic_store(&vcpu->wanted_back, false);
-    vcpu->in_guest = true;
-    device_unlock();
-    cpu_exec(vcpu->cpu, &vcpu->wanted_back);
-    device_lock();
-    vcpu->in_guest = false;
-    pthread_cond_broadcast(&vcpu->left_guest);
+    ArmCpu *cpu = vcpu->cpu;
+
+    if (!vcpu->stepping || !counts_time(vcpu) || !arm_take_interrupt(cpu)) {
+        execute(vcpu, vcpu->stepping);
+    }
+    if (cpu->stop == ARM_STOP_DEVICE && vcpu->may_run && !arm_unmasked_lines(cpu)) {
+        execute(vcpu, true);
+    }
+    ArmStop stop = cpu->stop;
+
+    cpu->stop = ARM_STOP_NONE;
+    if (stop == ARM_STOP_SEMIHOSTING) {
+        serve_semihosting(vcpu);
+    }
+    if (stop == ARM_STOP_BREAKPOINT || stop == ARM_STOP_WATCHPOINT) {
+        pause_for(vcpu, stop == ARM_STOP_BREAKPOINT ? VCPU_STOP_BREAKPOINT : VCPU_STOP_WATCHPOINT);
+    } else if (vcpu->stepping && vcpu->may_run) {
+        pause_for(vcpu, VCPU_STOP_STEP);
+    }
 }
 
 static void sleep_until_changed(Vcpu *vcpu)
@@ -81,25 +152,40 @@ static void sleep_until_changed(Vcpu *vcpu)
         vcpu->sleep_hook(vcpu->sleep_hook_opaque, (waking & PSR_MASK_IRQ ? VCPU_LINE_IRQ : 0) |
                                                       (waking & PSR_MASK_FIQ ? VCPU_LINE_FIQ : 0));
     }
-    device_lock_wait(&vcpu->work_changed);
+    if (counts_time(vcpu)) {
+        icount_idle(&vcpu->icount, &vcpu->work_changed);
+    } else {
+        device_lock_wait(&vcpu->work_changed);
+    }
+}
+
+static bool is_asleep(const Vcpu *vcpu)
+{
+    const ArmCpu *cpu = vcpu->cpu;
+
+    return cpu->sleep != ARM_AWAKE && !(atomic_load(&cpu->lines) & arm_waking_lines(cpu));
 }
 
 static void *vcpu_thread(void *opaque)
 {
     Vcpu *vcpu = opaque;
-    ArmCpu *cpu = vcpu->cpu;
 
     device_lock();
     while (!vcpu->must_quit) {
         forget_changed_code(vcpu);
         if (!vcpu->may_run) {
             device_lock_wait(&vcpu->work_changed);
-        } else if (cpu->sleep != ARM_AWAKE && !(atomic_load(&cpu->lines) & arm_waking_lines(cpu))) {
+            continue;
+        }
+        vcpu->busy = true;
+        if (is_asleep(vcpu)) {
             sleep_until_changed(vcpu);
-        } else {
-            cpu->sleep = ARM_AWAKE;
+        } else if (!icount_wait_for_host(&vcpu->icount, &vcpu->work_changed)) {
+            vcpu->cpu->sleep = ARM_AWAKE;
             run_guest(vcpu);
         }
+        vcpu->busy = false;
+        pthread_cond_broadcast(&vcpu->became_idle);
     }
     device_unlock();
     return NULL;
@@ -137,7 +223,7 @@ Vcpu *vcpu_new(AddressSpace *space, const AccelOptions *options, GError **error)
     vcpu->cpu = cpu;
     vcpu->changed_ram = g_array_new(false, false, sizeof(RamRange));
     pthread_cond_init(&vcpu->work_changed, NULL);
-    pthread_cond_init(&vcpu->left_guest, NULL);
+    pthread_cond_init(&vcpu->became_idle, NULL);
     cpu->cache = block_cache_new(&cpu->tcg, address_space_ram_pool(space), options, error);
     if (!cpu->cache || !start_thread(vcpu, error)) {
         vcpu_free(vcpu);
@@ -148,8 +234,10 @@ Vcpu *vcpu_new(AddressSpace *space, const AccelOptions *options, GError **error)
     return vcpu;
 }
 
-static void log_counters(const TcgCounters *counters)
+char *vcpu_describe_counters(const Vcpu *vcpu)
 {
+    const TcgCounters *counters = &vcpu->cpu->tcg.counters;
+    GString *text = g_string_new(NULL);
     const struct {
         const char *name;
         uint64_t value;
@@ -167,11 +255,12 @@ static void log_counters(const TcgCounters *counters)
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
-        log_line("%-40s %12" PRIu64, rows[i].name, rows[i].value);
+        g_string_append_printf(text, "%-40s %12" PRIu64 "\n", rows[i].name, rows[i].value);
     }
-    log_line("%-40s %12.2f", "host instructions per guest instruction",
-             (double)counters->host_insns_generated /
-                 (double)MAX(counters->guest_insns_translated, 1));
+    g_string_append_printf(text, "%-40s %12.2f", "host instructions per guest instruction",
+                           (double)counters->host_insns_generated /
+                               (double)MAX(counters->guest_insns_translated, 1));
+    return g_string_free(text, false);
 }
 
 void vcpu_free(Vcpu *vcpu)
@@ -179,20 +268,24 @@ void vcpu_free(Vcpu *vcpu)
     if (vcpu->has_thread) {
         vcpu->must_quit = true;
         vcpu_request_pause(vcpu);
-        pthread_cond_signal(&vcpu->work_changed);
         device_unlock();
         pthread_join(vcpu->thread, NULL);
         device_lock();
     }
     if (log_enabled(LOG_JIT_STATS)) {
-        log_counters(&vcpu->cpu->tcg.counters);
+        g_autofree char *counters = vcpu_describe_counters(vcpu);
+
+        log_line("%s", counters);
+    }
+    if (counts_time(vcpu)) {
+        clocks_observe_virtual(vcpu->icount.clocks, NULL, NULL);
     }
     address_space_observe_writes(vcpu->cpu->space, NULL, NULL);
     g_clear_pointer(&vcpu->cpu->cache, block_cache_free);
     arm_cpu_free(vcpu->cpu);
     g_array_unref(vcpu->changed_ram);
     pthread_cond_destroy(&vcpu->work_changed);
-    pthread_cond_destroy(&vcpu->left_guest);
+    pthread_cond_destroy(&vcpu->became_idle);
     g_free(vcpu);
 }
 
@@ -200,6 +293,41 @@ void vcpu_set_sleep_hook(Vcpu *vcpu, VcpuSleepHook *hook, void *opaque)
 {
     vcpu->sleep_hook = hook;
     vcpu->sleep_hook_opaque = opaque;
+}
+
+void vcpu_set_stop_hook(Vcpu *vcpu, VcpuStopHook *hook, void *opaque)
+{
+    vcpu->stop_hook = hook;
+    vcpu->stop_hook_opaque = opaque;
+}
+
+void vcpu_enable_semihosting(Vcpu *vcpu, VcpuSemihostingHook *hook, void *opaque)
+{
+    vcpu->semihosting_hook = hook;
+    vcpu->semihosting_hook_opaque = opaque;
+    vcpu->cpu->debug.semihosting = true;
+}
+
+void vcpu_retry_semihosting(Vcpu *vcpu)
+{
+    pthread_cond_signal(&vcpu->work_changed);
+}
+
+void vcpu_enable_icount(Vcpu *vcpu, const IcountOptions *options, Clocks *clocks)
+{
+    icount_init(&vcpu->icount, options, clocks);
+    clocks_observe_virtual(clocks, reconsider, vcpu);
+    vcpu->cpu->tcg.counts_insns = true;
+}
+
+const Icount *vcpu_icount(const Vcpu *vcpu)
+{
+    return counts_time(vcpu) ? &vcpu->icount : NULL;
+}
+
+ArmCpu *vcpu_cpu(Vcpu *vcpu)
+{
+    return vcpu->cpu;
 }
 
 void vcpu_set_line(Vcpu *vcpu, VcpuLine line, bool level)
@@ -214,23 +342,40 @@ void vcpu_set_line(Vcpu *vcpu, VcpuLine line, bool level)
     }
 }
 
+/* A branch to itself is simply run again, in case a debugger has moved the PC or set a breakpoint.
+ * Under -icount that would cost an instruction, and so make a pause visible to the guest. */
 void vcpu_resume(Vcpu *vcpu)
 {
+    if (counts_time(vcpu)) {
+        icount_resume(&vcpu->icount);
+    } else if (vcpu->cpu->sleep == ARM_SPINNING) {
+        vcpu->cpu->sleep = ARM_AWAKE;
+    }
     vcpu->may_run = true;
+    vcpu->stepping = false;
     pthread_cond_signal(&vcpu->work_changed);
+}
+
+void vcpu_step(Vcpu *vcpu)
+{
+    vcpu_resume(vcpu);
+    vcpu->stepping = true;
+    if (vcpu->cpu->sleep == ARM_SPINNING) {
+        vcpu->cpu->sleep = ARM_AWAKE;
+    }
 }
 
 void vcpu_request_pause(Vcpu *vcpu)
 {
     vcpu->may_run = false;
-    call_back_from_guest(vcpu);
+    reconsider(vcpu);
 }
 
 void vcpu_pause(Vcpu *vcpu)
 {
     vcpu_request_pause(vcpu);
-    while (vcpu->in_guest) {
-        device_lock_wait(&vcpu->left_guest);
+    while (vcpu->busy) {
+        device_lock_wait(&vcpu->became_idle);
     }
 }
 

@@ -24,6 +24,9 @@ typedef struct TimerList {
 struct Clocks {
     TimerList lists[CLOCK_KIND_COUNT];
     bool virtual_running;
+    bool virtual_held;
+    TimerCallback *observer;
+    void *observer_opaque;
     int64_t virtual_origin_ns;  /* while running: the monotonic time at which it read 0 */
     int64_t virtual_stopped_ns; /* while stopped: what it reads */
 };
@@ -137,9 +140,21 @@ void clocks_free(Clocks *clocks)
     g_free(clocks);
 }
 
+void clocks_hold_virtual(Clocks *clocks)
+{
+    clocks_stop_virtual(clocks);
+    clocks->virtual_held = true;
+}
+
+void clocks_observe_virtual(Clocks *clocks, TimerCallback *observer, void *opaque)
+{
+    clocks->observer = observer;
+    clocks->observer_opaque = opaque;
+}
+
 void clocks_start_virtual(Clocks *clocks)
 {
-    if (!clocks->virtual_running) {
+    if (!clocks->virtual_running && !clocks->virtual_held) {
         clocks->virtual_origin_ns = host_now_ns(CLOCK_MONOTONIC) - clocks->virtual_stopped_ns;
         clocks->virtual_running = true;
         set_alarm(&clocks->lists[CLOCK_KIND_VIRTUAL]);
@@ -213,5 +228,8 @@ void timer_arm(Timer *timer, int64_t deadline_ns)
     *link = timer;
     if (deadline_ns < list->alarm_ns && is_ticking(list)) {
         set_alarm(list);
+    }
+    if (timer->kind == CLOCK_KIND_VIRTUAL && list->first == timer && timer->clocks->observer) {
+        timer->clocks->observer(timer->clocks->observer_opaque);
     }
 }

@@ -36,6 +36,8 @@ struct BlockCache {
     FILE *perf_map;
     bool flush_requested;
     bool step_requested;
+    bool unchained;
+    GArray *observers;
     GPtrArray *slabs;
     uint32_t free_in_slab;
     IrUnit unit;
@@ -148,6 +150,7 @@ static CodeWindow window_at(const BlockCache *cache, uint32_t key, uint32_t vari
         .entry = entry,
         .variant = variant,
         .privileged = key & CODE_KEY_PRIVILEGED,
+        .unchained = cache->unchained,
         .used_words = used_words_of_page + start % GUEST_PAGE_SIZE / 4 / 8,
     };
 }
@@ -158,12 +161,35 @@ static void translate(BlockCache *cache, const CodeWindow *window)
     cache->cpu->target->translate(cache->cpu, &cache->unit, window);
 }
 
-static void count_translation(BlockCache *cache, const Block *block, uint32_t guest_insns)
+static const TcgObserver *observer_at(const BlockCache *cache, uint32_t index)
+{
+    return index < cache->observers->len ? &g_array_index(cache->observers, TcgObserver, index)
+                                         : NULL;
+}
+
+static void announce_translation(const BlockCache *cache, const CodeWindow *window,
+                                 const Block *block)
+{
+    const TcgObserver *observer = NULL;
+    Translation translation = {cache->cpu->code_base, window, block, &cache->unit, NULL, NULL};
+
+    if (block) {
+        translation.optimised = cache->backend->optimised;
+        translation.op_addresses = cache->backend->op_addresses;
+    }
+    for (uint32_t i = 0; (observer = observer_at(cache, i)); i++) {
+        if (observer->translated) {
+            observer->translated(observer->opaque, &translation);
+        }
+    }
+}
+
+static void count_translation(BlockCache *cache, const Block *block)
 {
     TcgCounters *counters = &cache->cpu->counters;
 
     counters->blocks_translated++;
-    counters->guest_insns_translated += guest_insns;
+    counters->guest_insns_translated += block->insn_count;
     counters->host_bytes_generated += block->code_size;
     if (cache->perf_map && block->code_size) {
         perf_map_add(cache->perf_map, block->code, block->code_size, cache->cpu->pc);
@@ -179,9 +205,7 @@ static Block *generate_block(BlockCache *cache, uint32_t key, uint32_t variant)
 
     window.fold_constants = page->drops < MAX_DROPS_FOR_FOLDING;
     translate(cache, &window);
-    uint32_t guest_insns = cache->unit.insn_count;
-
-    *block = (Block){.key = key, .variant = variant};
+    *block = (Block){.key = key, .variant = variant, .insn_count = cache->unit.insn_count};
     if (!cache->backend->compile(cache->backend, &cache->unit, &window, block)) {
         return NULL;
     }
@@ -189,8 +213,35 @@ static Block *generate_block(BlockCache *cache, uint32_t key, uint32_t variant)
     *bucket_of(cache, key) = block;
     block->next_in_page = page->blocks;
     page->blocks = block;
-    count_translation(cache, block, guest_insns);
+    count_translation(cache, block);
+    announce_translation(cache, &window, block);
     return block;
+}
+
+/* Without a block, run the unit that was just translated. */
+static BlockExit run(BlockCache *cache, const Block *block)
+{
+    const TcgObserver *observer = NULL;
+    int32_t budget = cache->cpu->budget;
+
+    for (uint32_t i = 0; (observer = observer_at(cache, i)); i++) {
+        if (observer->entering) {
+            observer->entering(observer->opaque, block);
+        }
+    }
+    BlockExit exit = block ? cache->backend->run(cache->backend, block)
+                           : interp_run_ops(cache->cpu, cache->unit.ops);
+
+    for (uint32_t i = 0; (observer = observer_at(cache, i)); i++) {
+        if (observer->ran) {
+            observer->ran(observer->opaque, block, (uint32_t)(budget - cache->cpu->budget));
+        }
+    }
+    if (cache->step_requested) {
+        cache->step_requested = false;
+        exit.variant = VARIANT_ONE_INSN;
+    }
+    return exit;
 }
 
 /* The translation is not kept, so the instruction is free to overwrite its own page. */
@@ -201,9 +252,9 @@ static BlockExit run_one_instruction(BlockCache *cache, uint32_t key, uint32_t v
         window_at(cache, key, variant | VARIANT_CAREFUL | VARIANT_TARGET_BIT, ignored_words);
 
     window.single_step = true;
-    cache->step_requested = false;
     translate(cache, &window);
-    return interp_run_ops(cache->cpu, cache->unit.ops);
+    announce_translation(cache, &window, NULL);
+    return run(cache, NULL);
 }
 
 BlockExit block_cache_run(BlockCache *cache, uint32_t key, uint32_t variant, void *link)
@@ -212,7 +263,7 @@ BlockExit block_cache_run(BlockCache *cache, uint32_t key, uint32_t variant, voi
 
     cache->cpu->code_base = cache->cpu->pc & ~(window_size(variant) - 1);
     cache->cpu->counters.block_lookups++;
-    if (cache->step_requested) {
+    if (variant & VARIANT_ONE_INSN) {
         return run_one_instruction(cache, key, variant);
     }
     Block *block = cache->flush_requested ? NULL : find_block(cache, key, variant);
@@ -223,13 +274,34 @@ BlockExit block_cache_run(BlockCache *cache, uint32_t key, uint32_t variant, voi
         block = generate_block(cache, key, variant);
         g_assert(block); /* the smallest store holds the largest unit */
     }
-    if (link) {
+    if (link && !cache->unchained) {
         backend->link(backend, link, block);
     }
-    if (backend->publish) {
+    if (backend->publish && !cache->unchained) {
         backend->publish(backend, block);
     }
-    return backend->run(backend, block);
+    return run(cache, block);
+}
+
+void block_cache_add_observer(BlockCache *cache, const TcgObserver *observer)
+{
+    g_array_append_vals(cache->observers, observer, 1);
+    cache->unchained |= observer->unchained;
+    cache->cpu->counts_insns |= observer->counts_insns;
+    block_cache_request_flush(cache);
+}
+
+void block_cache_remove_observer(BlockCache *cache, const void *opaque)
+{
+    cache->unchained = false;
+    for (uint32_t i = cache->observers->len; i-- > 0;) {
+        if (observer_at(cache, i)->opaque == opaque) {
+            g_array_remove_index(cache->observers, i);
+        } else {
+            cache->unchained |= observer_at(cache, i)->unchained;
+        }
+    }
+    block_cache_request_flush(cache);
 }
 
 void block_cache_request_flush(BlockCache *cache)
@@ -310,6 +382,7 @@ BlockCache *block_cache_new(TcgCpu *cpu, const uint8_t *ram_pool, const AccelOpt
 
     cache->cpu = cpu;
     cache->ram_pool = ram_pool;
+    cache->observers = g_array_new(false, false, sizeof(TcgObserver));
     cache->slabs = g_ptr_array_new_with_free_func(g_free);
     cache->backend = new_backend(cpu, options, error);
     if (!cache->backend || (options->perf_map && !(cache->perf_map = perf_map_open(error)))) {
@@ -329,5 +402,6 @@ void block_cache_free(BlockCache *cache)
     }
     g_clear_pointer(&cache->perf_map, fclose);
     g_ptr_array_unref(cache->slabs);
+    g_array_unref(cache->observers);
     g_free(cache);
 }

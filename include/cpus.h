@@ -4,6 +4,7 @@
 
 #include "accel.h"
 #include "exec.h"
+#include "host/icount.h"
 
 typedef struct Vcpu Vcpu;
 
@@ -18,14 +19,47 @@ typedef enum VcpuLine {
  * board can tell whether the CPU has halted for good. */
 typedef void VcpuSleepHook(void *opaque, uint32_t waking_lines);
 
+typedef enum VcpuStopReason {
+    VCPU_STOP_STEP,
+    VCPU_STOP_BREAKPOINT,
+    VCPU_STOP_WATCHPOINT, /* the CPU's debug.hit says which */
+} VcpuStopReason;
+
+/* Called on the vCPU thread, with the lock held, when the CPU has paused itself. */
+typedef void VcpuStopHook(void *opaque, VcpuStopReason reason);
+
+/* Called likewise at a semihosting call. True means done, and the CPU goes on after it. After
+ * false the CPU waits, and asks again when vcpu_retry_semihosting() or anything else wakes it. */
+typedef bool VcpuSemihostingHook(void *opaque);
+
 /* Call this once the address space has its RAM. The CPU starts paused, in its reset state. */
 Vcpu *vcpu_new(AddressSpace *space, const AccelOptions *options, GError **error);
 void vcpu_free(Vcpu *vcpu);
 void vcpu_set_sleep_hook(Vcpu *vcpu, VcpuSleepHook *hook, void *opaque);
 
+void vcpu_set_stop_hook(Vcpu *vcpu, VcpuStopHook *hook, void *opaque);
+
+/* These two come before the CPU first runs. */
+void vcpu_enable_semihosting(Vcpu *vcpu, VcpuSemihostingHook *hook, void *opaque);
+void vcpu_enable_icount(Vcpu *vcpu, const IcountOptions *options, Clocks *clocks);
+
+void vcpu_retry_semihosting(Vcpu *vcpu);
+
+/* NULL without -icount. */
+const Icount *vcpu_icount(const Vcpu *vcpu);
+
+/* The state behind target-arm/cpu.h and debug.h. It is exact only while the CPU is paused. */
+struct ArmCpu *vcpu_cpu(Vcpu *vcpu);
+
+/* The translator's counters as a table; release it with g_free(). */
+char *vcpu_describe_counters(const Vcpu *vcpu);
+
 void vcpu_set_line(Vcpu *vcpu, VcpuLine line, bool level);
 
 void vcpu_resume(Vcpu *vcpu);
+
+/* Resume for one instruction. Interrupts wait meanwhile, except under -icount. */
+void vcpu_step(Vcpu *vcpu);
 
 /* Ask the CPU to pause soon. Devices may cause this from either thread. */
 void vcpu_request_pause(Vcpu *vcpu);

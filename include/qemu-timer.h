@@ -39,6 +39,12 @@ void clocks_stop_virtual(Clocks *clocks);
 int64_t clocks_next_deadline_ns(const Clocks *clocks, ClockKind kind);
 void clocks_run_expired(Clocks *clocks, ClockKind kind);
 
+/* Keep the virtual clock stopped for good, so that only clocks_advance_virtual() moves it. */
+void clocks_hold_virtual(Clocks *clocks);
+
+/* Whoever moves it wants to hear when a timer is armed for an earlier time than all others. */
+void clocks_observe_virtual(Clocks *clocks, TimerCallback *observer, void *opaque);
+
 /* Move a stopped virtual clock forward, firing each timer at its own deadline on the way. */
 void clocks_advance_virtual(Clocks *clocks, int64_t delta_ns);
 

@@ -3,7 +3,7 @@
 #define TRANSLATE_ALL_H
 
 #include "accel.h"
-#include "tcg/backend.h"
+#include "tcg/observer.h"
 
 typedef struct BlockCache BlockCache;
 
@@ -15,6 +15,10 @@ void block_cache_free(BlockCache *cache);
  * what the previous run returned if nothing has happened since, else NULL. */
 BlockExit block_cache_run(BlockCache *cache, uint32_t key, uint32_t variant, void *link);
 
+/* While the CPU is paused. An observer stays until it is removed by its `opaque`. */
+void block_cache_remove_observer(BlockCache *cache, const void *opaque);
+void block_cache_add_observer(BlockCache *cache, const TcgObserver *observer);
+
 /* Forget every translation before the next run. */
 void block_cache_request_flush(BlockCache *cache);
 
@@ -22,7 +26,7 @@ void block_cache_request_flush(BlockCache *cache);
 bool block_cache_allow_direct_writes(BlockCache *cache, uint32_t offset);
 
 /* Announce a store by the CPU. False means that it cost translations, perhaps the running one,
- * so the instruction must be abandoned; the next run then performs it alone. */
+ * so the instruction must be abandoned; the run then ends with VARIANT_ONE_INSN. */
 bool block_cache_prepare_store(BlockCache *cache, uint32_t offset);
 
 /* Something other than the CPU has changed these bytes. */

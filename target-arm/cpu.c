@@ -13,6 +13,10 @@ ArmCpu *arm_cpu_new(AddressSpace *space, GError **error)
         return NULL;
     }
     cpu->space = space;
+    cpu->exception_observers = g_array_new(false, false, sizeof(ArmExceptionObserver));
+    cpu->debug.breakpoints = g_array_new(false, false, sizeof(uint32_t));
+    cpu->debug.translated_breakpoints = g_array_new(false, false, sizeof(uint32_t));
+    cpu->debug.watchpoints = g_array_new(false, false, sizeof(Watchpoint));
     cpu->tcg.target = &arm_target;
     cpu->tcg.tlbs = cpu->tlbs;
     if (!tlb_init(&cpu->tlbs[0], error) || !tlb_init(&cpu->tlbs[1], error)) {
@@ -24,6 +28,10 @@ ArmCpu *arm_cpu_new(AddressSpace *space, GError **error)
 
 void arm_cpu_free(ArmCpu *cpu)
 {
+    g_array_unref(cpu->exception_observers);
+    g_array_unref(cpu->debug.breakpoints);
+    g_array_unref(cpu->debug.translated_breakpoints);
+    g_array_unref(cpu->debug.watchpoints);
     tlb_destroy(&cpu->tlbs[0]);
     tlb_destroy(&cpu->tlbs[1]);
     low_memory_unmap(cpu, sizeof(ArmCpu));

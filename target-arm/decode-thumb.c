@@ -197,6 +197,7 @@ static void call_prefix(Translator *t, uint32_t insn)
 
         t->next += 2;
         t->ir->insn_count++;
+        t->ir->ops[t->insn].aux++;
         call(t, bit(suffix, 12) ? target | 1 : target & ~3u);
     } else {
         write_reg(t, ARM_LR, code_address(t, upper));

@@ -27,21 +27,37 @@ void arm_take_exception(ArmCpu *cpu, ArmException exception)
     cpu->spsr = old_cpsr;
     cpu->regs[ARM_LR] = (pc & ~1u) + rule->link_offset[pc & 1];
     cpu->tcg.pc = (cpu->cp15.control & CONTROL_HIGH_VECTORS ? 0xffff0000u : 0) + rule->vector;
+    for (uint32_t i = 0; i < cpu->exception_observers->len; i++) {
+        const ArmExceptionObserver *observer =
+            &g_array_index(cpu->exception_observers, ArmExceptionObserver, i);
+
+        observer->taken(observer->opaque, cpu, exception, pc);
+    }
 }
 
-/* A data abort comes first, but a FIQ then interrupts its handler at once. */
-bool arm_take_pending_exceptions(ArmCpu *cpu)
+/* An aborted instruction takes time too, or a loop of aborts would stop the clock. */
+void arm_take_abort(ArmCpu *cpu, ArmException exception)
 {
-    bool aborted = cpu->data_abort_pending;
+    cpu->tcg.budget -= cpu->tcg.counts_insns;
+    arm_take_exception(cpu, exception);
+}
 
-    if (aborted) {
-        cpu->data_abort_pending = false;
-        arm_take_exception(cpu, EXCEPTION_DATA_ABORT);
+bool arm_take_pending_abort(ArmCpu *cpu)
+{
+    if (!cpu->data_abort_pending) {
+        return false;
     }
+    cpu->data_abort_pending = false;
+    arm_take_abort(cpu, EXCEPTION_DATA_ABORT);
+    return true;
+}
+
+bool arm_take_interrupt(ArmCpu *cpu)
+{
     uint32_t lines = arm_unmasked_lines(cpu);
 
     if (lines) {
         arm_take_exception(cpu, lines & PSR_MASK_FIQ ? EXCEPTION_FIQ : EXCEPTION_IRQ);
     }
-    return aborted || lines;
+    return lines != 0;
 }

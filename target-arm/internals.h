@@ -23,6 +23,7 @@ typedef enum ArmHelper {
     HELPER_RETURN_FROM_EXCEPTION,
     HELPER_WRITE_CONTROL_BITS,
     HELPER_SLEEP,
+    HELPER_STOP,
     HELPER_WRITE_CP15_CONTROL,
     HELPER_WRITE_DOMAINS,
     HELPER_WRITE_PROCESS_ID,
@@ -78,6 +79,19 @@ static inline ArmCpu *arm_cpu_of(TcgCpu *cpu)
 void arm_write_control_bits(ArmCpu *cpu, uint32_t value);
 
 void arm_write_cp15_control(ArmCpu *cpu, uint32_t value);
+void arm_take_abort(ArmCpu *cpu, ArmException exception);
+
+/* One that covers any of these bytes, or NULL. */
+const Watchpoint *arm_find_watchpoint(const ArmCpu *cpu, uint32_t address, uint32_t length,
+                                      WatchKind kind);
+
+/* Returns false, with which a slow path abandons its instruction. */
+static inline bool arm_request_stop(ArmCpu *cpu, ArmStop stop)
+{
+    cpu->stop = stop;
+    tcg_request_exit(&cpu->tcg);
+    return false;
+}
 
 void arm_translate(const TcgCpu *cpu, IrUnit *unit, const CodeWindow *window);
 bool arm_load(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t *value);

@@ -2,10 +2,12 @@
 #include <string.h>
 
 #include "host/lock.h"
+#include "host/log.h"
 #include "mmu.h"
 
 static bool raise_data_abort(ArmCpu *cpu, uint32_t address, uint32_t status)
 {
+    LOG(LOG_MMU, "mmu: data abort at 0x%08x, status 0x%02x", address, status);
     cpu->cp15.data_fault_status = status;
     cpu->cp15.fault_address =
         cpu->cp15.control & CONTROL_MMU ? modified_address(cpu, address) : address;
@@ -17,6 +19,13 @@ static bool raise_data_abort(ArmCpu *cpu, uint32_t address, uint32_t status)
 static uint32_t external_abort_status(const Mapping *mapping)
 {
     return FAULT_EXTERNAL | (mapping->fault & (FAULT_ON_PAGE | 0xf0));
+}
+
+static bool is_memory(const ArmCpu *cpu, uint32_t physical)
+{
+    const MemoryRegion *region = address_space_find(cpu->space, physical);
+
+    return region && region->host;
 }
 
 /* With alignment checks off, the bus ignores the address bits below the access's size. */
@@ -34,6 +43,16 @@ static bool map_access(ArmCpu *cpu, uint32_t address, uint32_t access, Rights ne
     if (mapping->rights < needed) {
         return raise_data_abort(cpu, address, mapping->fault);
     }
+    const Watchpoint *hit = arm_find_watchpoint(cpu, address - misalignment, ir_access_size(access),
+                                                needed == RIGHTS_READ ? WATCH_READS : WATCH_WRITES);
+
+    if (hit) {
+        cpu->debug.hit = *hit;
+        return arm_request_stop(cpu, ARM_STOP_WATCHPOINT);
+    }
+    if (cpu->stops_at_devices && !is_memory(cpu, mapping->physical)) {
+        return arm_request_stop(cpu, ARM_STOP_DEVICE);
+    }
     arm_tlb_enter(cpu, address - misalignment, privileged, mapping);
     return true;
 }
@@ -45,9 +64,7 @@ static uint32_t pool_offset(const ArmCpu *cpu, const MemoryRegion *region, uint3
 
 static bool read_bus(ArmCpu *cpu, uint32_t physical, unsigned size, uint32_t *value)
 {
-    const MemoryRegion *region = address_space_find(cpu->space, physical);
-
-    if (region && region->host) {
+    if (is_memory(cpu, physical)) {
         return address_space_read(cpu->space, physical, size, value); /* memory needs no lock */
     }
     device_lock();
@@ -99,8 +116,9 @@ bool arm_store(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t value)
 
 static bool raise_prefetch_abort(ArmCpu *cpu, uint32_t status)
 {
+    LOG(LOG_MMU, "mmu: prefetch abort at 0x%08x, status 0x%02x", cpu->tcg.pc & ~1u, status);
     cpu->cp15.prefetch_fault_status = status;
-    arm_take_exception(cpu, EXCEPTION_PREFETCH_ABORT);
+    arm_take_abort(cpu, EXCEPTION_PREFETCH_ABORT);
     return false;
 }
 

@@ -52,6 +52,7 @@ static void map(Mapping *mapping, uint32_t descriptor, uint32_t address, uint32_
                 Rights rights)
 {
     mapping->physical = (descriptor & ~(size - 1)) | (address & (size - 1));
+    mapping->size = size;
     mapping->rights = mapping->page_rights = rights;
 }
 

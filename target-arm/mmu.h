@@ -40,6 +40,7 @@ typedef enum Rights {
 
 typedef struct Mapping {
     uint32_t physical;
+    uint32_t size;                      /* of the section or page; 0 if there is none */
     Rights rights;                      /* at this address */
     Rights page_rights;                 /* that hold throughout its 4 KiB page */
     uint32_t fault;                     /* the status to report for an access beyond `rights` */

@@ -33,6 +33,11 @@ static uint32_t fall_asleep(TcgCpu *tcg, uint32_t kind, G_GNUC_UNUSED uint32_t u
     return 0;
 }
 
+static uint32_t stop(TcgCpu *tcg, uint32_t reason, G_GNUC_UNUSED uint32_t unused)
+{
+    return arm_request_stop(arm_cpu_of(tcg), reason);
+}
+
 static uint32_t write_cp15_control(TcgCpu *tcg, uint32_t value, G_GNUC_UNUSED uint32_t unused)
 {
     arm_write_cp15_control(arm_cpu_of(tcg), value);
@@ -81,6 +86,7 @@ static const TcgHelper helpers[ARM_HELPER_COUNT] = {
     [HELPER_RETURN_FROM_EXCEPTION] = {"return_from_exception", return_from_exception},
     [HELPER_WRITE_CONTROL_BITS] = {"write_control_bits", write_control_bits},
     [HELPER_SLEEP] = {"fall_asleep", fall_asleep},
+    [HELPER_STOP] = {"stop", stop},
     [HELPER_WRITE_CP15_CONTROL] = {"write_cp15_control", write_cp15_control},
     [HELPER_WRITE_DOMAINS] = {"write_domains", write_domains},
     [HELPER_WRITE_PROCESS_ID] = {"write_process_id", write_process_id},

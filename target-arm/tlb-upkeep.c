@@ -1,5 +1,6 @@
 /* Filling the software TLB, and dropping as little of it as the guest's operations allow. Entries
  * are tagged with the descriptors that they came from, so "invalidate" can mean "check again". */
+#include "host/log.h"
 #include "host/low-memory.h"
 #include "mmu.h"
 
@@ -17,12 +18,18 @@ void arm_tlb_enter(ArmCpu *cpu, uint32_t address, bool privileged, const Mapping
     uint32_t host = low_address(region->host) + (mapping->physical - region->base);
     uint32_t offset = host - low_address(address_space_ram_pool(cpu->space));
 
+    LOG(LOG_MMU, "mmu: %s page 0x%08x -> 0x%08x, %s", privileged ? "privileged" : "user",
+        address & ~GUEST_PAGE_MASK, mapping->physical & ~GUEST_PAGE_MASK,
+        mapping->page_rights == RIGHTS_READ ? "read-only" : "writable");
     cpu->tcg.counters.tlb_fills++;
     cpu->tlb_domains[privileged].in_use |= 3u << 2 * domain_of(mapping->first_level);
     cpu->tlb_domains[privileged].rights = cpu->cp15.domains;
     tlb_track_page(tlb, address, mapping->first_level, mapping->second_level);
-    tlb_set(tlb, ACCESS_READ, address, host);
     tlb_set(tlb, ACCESS_FETCH, address, offset | (privileged ? CODE_KEY_PRIVILEGED : 0));
+    if (arm_find_watchpoint(cpu, address & ~GUEST_PAGE_MASK, GUEST_PAGE_SIZE, WATCH_BOTH)) {
+        return;
+    }
+    tlb_set(tlb, ACCESS_READ, address, host);
     if (mapping->page_rights == RIGHTS_READ_WRITE && !region->read_only &&
         block_cache_allow_direct_writes(cpu->cache, offset)) {
         tlb_set(tlb, ACCESS_WRITE, address, host);
@@ -75,6 +82,7 @@ void arm_tlb_invalidate_all(ArmCpu *cpu)
     if (!(cpu->cp15.control & CONTROL_MMU)) {
         return;
     }
+    LOG(LOG_MMU, "mmu: TLB invalidated, table at 0x%08x", cpu->cp15.table_base);
     cpu->tcg.counters.tlb_flushes++;
     for (Tlb *tlb = cpu->tlbs; tlb < cpu->tlbs + 2; tlb++) {
         for (uint32_t i = tlb->chunk_count; i-- > 0;) {

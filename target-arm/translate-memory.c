@@ -67,7 +67,8 @@ static void write_loaded(Translator *t, uint32_t reg, IrRef value, bool from_sta
 /* The block cache watches the word as it does code, so it can become a constant. */
 void load_literal(Translator *t, uint32_t reg, uint32_t offset)
 {
-    if (!t->window->fold_constants || offset >= t->window->size || offset % 4 != 0) {
+    if (!t->window->fold_constants || t->debug->translated_for_watching ||
+        offset >= t->window->size || offset % 4 != 0) {
         IrRef address = code_address(t, offset);
 
         write_loaded(t, reg, load_for(t, reg, address, IR_ACCESS_32 | own_privilege(t)), false);

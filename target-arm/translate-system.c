@@ -13,9 +13,16 @@ void translate_undefined(Translator *t, G_GNUC_UNUSED uint32_t insn)
     raise_exception(t, EXCEPTION_UNDEFINED);
 }
 
-void translate_supervisor_call(Translator *t, G_GNUC_UNUSED uint32_t insn)
+/* User code could otherwise reach the host's files behind the kernel's back. */
+void translate_supervisor_call(Translator *t, uint32_t insn)
 {
-    raise_exception(t, EXCEPTION_SUPERVISOR_CALL);
+    bool asks_host = t->thumb ? bits(insn, 7, 0) == 0xab : bits(insn, 23, 0) == 0x123456;
+
+    if (asks_host && t->debug->semihosting && t->window->privileged) {
+        transfer(t, HELPER_STOP, t->offset, ir_const(t->ir, ARM_STOP_SEMIHOSTING));
+    } else {
+        raise_exception(t, EXCEPTION_SUPERVISOR_CALL);
+    }
 }
 
 void translate_breakpoint(Translator *t, G_GNUC_UNUSED uint32_t insn)

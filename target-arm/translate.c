@@ -1,8 +1,7 @@
 /* The front end's main loop, which decides how far a unit goes, and its basic tools. */
 #include "translate.h"
 
-#define MAX_UNIT_INSNS 64
-#define MAX_UNIT_OPS   900 /* leaves room for the largest instruction and for the optimiser */
+#define MAX_UNIT_OPS 900 /* leaves room for the largest instruction and for the optimiser */
 
 uint32_t fetch_halfword(const Translator *t, uint32_t offset)
 {
@@ -79,13 +78,34 @@ void transfer(Translator *t, ArmHelper helper, uint32_t offset, IrRef argument)
     t->ended = true;
 }
 
+/* The unit does not know its address, so any instruction at the right offset has to ask. */
+static void check_breakpoints(Translator *t)
+{
+    const GArray *breakpoints = t->debug->translated_breakpoints;
+
+    for (uint32_t i = 0; i < breakpoints->len && !t->window->single_step; i++) {
+        if (g_array_index(breakpoints, uint32_t, i) % t->window->size != t->offset) {
+            continue;
+        }
+        if (t->ir->count >= MAX_UNIT_OPS) {
+            retry_in_variant(t, IR_NONE, VARIANT_ONE_INSN);
+            return;
+        }
+        IrRef is_hit = ir_compare_imm(t->ir, IR_EQ, code_address(t, t->offset),
+                                      g_array_index(breakpoints, uint32_t, i));
+
+        retry_in_variant(t, is_hit, VARIANT_ONE_INSN);
+    }
+}
+
 static void translate_next(Translator *t)
 {
     t->offset = t->next;
     t->next += t->thumb ? 2 : 4;
     t->predicate = IR_NONE;
     t->ir->insn_count++;
-    ir_emit(t->ir, (IrOp){.code = IR_INSN, .imm = t->offset | t->thumb});
+    t->insn = ir_emit(t->ir, (IrOp){.code = IR_INSN, .imm = t->offset | t->thumb, .aux = 1});
+    check_breakpoints(t);
     if (t->thumb) {
         translate_thumb(t, fetch_halfword(t, t->offset));
     } else {
@@ -93,20 +113,23 @@ static void translate_next(Translator *t)
     }
 }
 
+/* Thumb's call counts as two instructions, so one is kept spare. */
 static bool has_room(const Translator *t)
 {
     return t->next < t->window->size && t->ir->count < MAX_UNIT_OPS &&
-           t->ir->insn_count < (t->window->single_step ? 1 : MAX_UNIT_INSNS);
+           t->ir->insn_count < (t->window->single_step ? 1 : MAX_UNIT_INSNS - 1);
 }
 
 void arm_translate(const TcgCpu *cpu, IrUnit *unit, const CodeWindow *window)
 {
+    const ArmCpu *arm = (const ArmCpu *)cpu;
     Translator t = {
         .ir = unit,
+        .debug = &arm->debug,
         .window = window,
         .thumb = window->entry & 1,
         .next = window->entry & ~1u,
-        .loads_interwork = !(((const ArmCpu *)cpu)->cp15.control & CONTROL_V4_LOADS),
+        .loads_interwork = !(arm->cp15.control & CONTROL_V4_LOADS),
     };
 
     while (!t.ended && has_room(&t)) {

@@ -22,6 +22,8 @@ typedef struct KnownFlags {
 typedef struct Translator {
     IrUnit *ir;
     const CodeWindow *window;
+    const ArmDebug *debug;
+    IrRef insn;      /* the op that opened the instruction at hand */
     uint32_t thumb;  /* 0 or 1 */
     uint32_t offset; /* of the instruction at hand */
     uint32_t next;   /* where translation goes on */

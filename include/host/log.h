@@ -10,6 +10,7 @@ typedef enum LogCategory {
     LOG_UNIMP = 1 << 0,        /* the guest used hardware that is not modelled */
     LOG_GUEST_ERRORS = 1 << 1, /* the guest did something that the hardware forbids */
     LOG_JIT_STATS = 1 << 2,    /* the translator's counters, at exit */
+    LOG_MMU = 1 << 3,          /* TLB fills, invalidations and aborts */
 } LogCategory;
 
 extern uint32_t log_categories;

@@ -99,7 +99,47 @@ typedef enum ArmSleep {
     ARM_SPINNING, /* in a branch to itself, which only an unmasked interrupt can end */
 } ArmSleep;
 
-typedef struct ArmCpu {
+/* Why the CPU has left the execution loop, in front of an instruction. */
+typedef enum ArmStop {
+    ARM_STOP_NONE,
+    ARM_STOP_BREAKPOINT,
+    ARM_STOP_WATCHPOINT,
+    ARM_STOP_SEMIHOSTING,
+    ARM_STOP_DEVICE, /* see `stops_at_devices` */
+} ArmStop;
+
+typedef enum WatchKind {
+    WATCH_WRITES = 1 << 0,
+    WATCH_READS = 1 << 1,
+    WATCH_BOTH = WATCH_WRITES | WATCH_READS,
+} WatchKind;
+
+typedef struct Watchpoint {
+    uint32_t address;
+    uint32_t length;
+    WatchKind kind;
+} Watchpoint;
+
+typedef struct ArmDebug {
+    GArray *breakpoints; /* addresses */
+    GArray *watchpoints;
+    Watchpoint hit; /* after ARM_STOP_WATCHPOINT */
+
+    /* What the translations were made for. */
+    GArray *translated_breakpoints;
+    bool translated_for_watching;
+    bool semihosting;
+} ArmDebug;
+
+typedef struct ArmCpu ArmCpu;
+
+/* Called on the vCPU thread, without the device lock, once the CPU has entered the exception. */
+typedef struct ArmExceptionObserver {
+    void (*taken)(void *opaque, const ArmCpu *cpu, ArmException exception, uint32_t from_pc);
+    void *opaque;
+} ArmExceptionObserver;
+
+struct ArmCpu {
     TcgCpu tcg; /* holds the PC, whose bit 0 is the CPSR's Thumb bit */
     uint32_t regs[15];
     ArmFlags flags;
@@ -117,7 +157,12 @@ typedef struct ArmCpu {
     Tlb tlbs[2];
     AddressSpace *space;
     BlockCache *cache;
-} ArmCpu;
+
+    ArmStop stop;
+    bool stops_at_devices; /* so that the clock can be brought up to that very instruction */
+    ArmDebug debug;
+    GArray *exception_observers; /* ArmExceptionObservers; change it only while the CPU is paused */
+};
 
 /* The caller then gives it a block cache, and resets it. */
 ArmCpu *arm_cpu_new(AddressSpace *space, GError **error);
@@ -130,8 +175,9 @@ void arm_write_cpsr(ArmCpu *cpu, uint32_t value);
 /* The PC must be at the instruction that caused the exception, or that an interrupt precedes. */
 void arm_take_exception(ArmCpu *cpu, ArmException exception);
 
-/* Take the pending abort and any unmasked interrupt. True if there was one. */
-bool arm_take_pending_exceptions(ArmCpu *cpu);
+/* True if there was one to take. */
+bool arm_take_pending_abort(ArmCpu *cpu);
+bool arm_take_interrupt(ArmCpu *cpu);
 
 static inline uint32_t arm_unmasked_lines(const ArmCpu *cpu)
 {

@@ -8,6 +8,7 @@
 typedef struct Block {
     uint32_t key;
     uint32_t variant;
+    uint32_t insn_count;
     struct Block *next_in_bucket;
     struct Block *next_in_page;
 
@@ -39,6 +40,10 @@ struct Backend {
 
     /* Forget every block. Never called from generated code. */
     void (*flush)(Backend *backend);
+
+    /* What became of the unit that was compiled last; see Translation. */
+    const IrUnit *optimised;
+    const uint32_t *op_addresses;
 };
 
 Backend *interp_backend_new(TcgCpu *cpu, size_t store_size);

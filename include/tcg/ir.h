@@ -19,7 +19,7 @@ typedef uint16_t IrRef;
 
 typedef enum IrOpcode {
     IR_NOP,
-    IR_INSN, /* a guest instruction starts, imm bytes from the code base */
+    IR_INSN, /* a guest instruction starts, imm bytes from the code base; it counts as aux */
     IR_CONST,
 
     IR_GET,         /* global imm */
@@ -101,7 +101,7 @@ typedef enum IrJumpFlags {
     IR_JUMP_RETURN = 1 << 1,   /* probably the return from the latest call */
     IR_JUMP_LIKELY = 1 << 2,   /* a conditional jump that is usually taken */
     IR_JUMP_REMAPPED = 1 << 3, /* the address space may have changed: look the target up again */
-    IR_JUMP_VARIANT = 1 << 4,  /* to the variant aux of the target */
+    IR_JUMP_VARIANT = 1 << 4,  /* back to the start of this instruction, in the variant aux */
 } IrJumpFlags;
 
 typedef struct IrOp {

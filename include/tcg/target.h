@@ -35,6 +35,10 @@ typedef struct TcgCpu {
     /* The one word that generated code polls: it leaves when the host's stack pointer is below
      * this. That bounds its stack of predicted returns, and the highest value requests an exit. */
     _Atomic uintptr_t stack_limit;
+    /* With `counts_insns`, each finished instruction takes one from the budget, and a unit is
+     * entered only if the budget covers all of it. Flush the block cache after changing that. */
+    int32_t budget;
+    bool counts_insns;
     const TcgTarget *target;
     Tlb *tlbs; /* two, indexed by privilege */
     TcgCounters counters;
@@ -69,9 +73,11 @@ typedef enum BlockVariant {
     VARIANT_CAREFUL = 1 << 0,      /* no probes, and none of the target's own short cuts */
     VARIANT_SMALL_WINDOW = 1 << 1, /* the page is mapped in pieces; the window is one of them */
     VARIANT_TARGET_BIT = 1 << 2,   /* for the front end to define */
+    VARIANT_ONE_INSN = 1 << 3,     /* no block: the execution loop must interpret the instruction */
 } BlockVariant;
 
 #define SMALL_WINDOW_SIZE 1024u
+#define MAX_UNIT_INSNS    64
 
 /* The guest bytes that one unit may be made from. */
 typedef struct CodeWindow {
@@ -82,6 +88,7 @@ typedef struct CodeWindow {
     uint32_t variant;
     bool privileged;
     bool single_step;    /* translate just one instruction */
+    bool unchained;      /* not even the unit's own loop may stay in generated code */
     bool fold_constants; /* data in the window may be built into the unit */
     uint8_t *used_words; /* one bit for each word that the translation depends on */
 } CodeWindow;

@@ -57,9 +57,10 @@ static bool store(TcgCpu *cpu, uint32_t address, uint32_t access, uint32_t value
     return true;
 }
 
-static BlockExit leave(TcgCpu *cpu, uint32_t pc, uint32_t variant)
+static BlockExit leave(TcgCpu *cpu, uint32_t pc, uint32_t variant, uint32_t insns_done)
 {
     cpu->pc = pc;
+    cpu->budget -= cpu->counts_insns ? (int32_t)insns_done : 0;
     return (BlockExit){.variant = variant};
 }
 
@@ -68,6 +69,8 @@ BlockExit interp_run_ops(TcgCpu *cpu, const IrOp *ops)
     const TcgTarget *target = cpu->target;
     uint32_t values[IR_MAX_OPS];
     uint32_t insn_pc = cpu->pc;
+    uint32_t insns_before = 0;
+    uint32_t insns_after = 0;
 
     values[IR_NONE] = 0;
     for (uint32_t i = 1;; i++) {
@@ -79,6 +82,8 @@ BlockExit interp_run_ops(TcgCpu *cpu, const IrOp *ops)
         switch (op->code) {
         case IR_INSN:
             insn_pc = cpu->code_base + op->imm;
+            insns_before = insns_after;
+            insns_after += op->aux;
             break;
         case IR_CONST:
             values[i] = op->imm;
@@ -98,12 +103,12 @@ BlockExit interp_run_ops(TcgCpu *cpu, const IrOp *ops)
         case IR_LOAD:
             values[i] = b;
             if (enabled && !load(cpu, a, op->attr, &values[i])) {
-                return leave(cpu, insn_pc, 0);
+                return leave(cpu, insn_pc, 0, insns_before);
             }
             break;
         case IR_STORE:
             if (enabled && !store(cpu, a, op->attr, b)) {
-                return leave(cpu, insn_pc, 0);
+                return leave(cpu, insn_pc, 0, insns_before);
             }
             break;
         case IR_CALL:
@@ -111,16 +116,17 @@ BlockExit interp_run_ops(TcgCpu *cpu, const IrOp *ops)
             break;
         case IR_JUMP:
             if (enabled) {
-                return leave(cpu, cpu->code_base + op->imm,
-                             op->attr & IR_JUMP_VARIANT ? op->aux : 0);
+                return op->attr & IR_JUMP_VARIANT
+                           ? leave(cpu, insn_pc, op->aux, insns_before)
+                           : leave(cpu, cpu->code_base + op->imm, 0, insns_after);
             }
             break;
         case IR_JUMP_INDIRECT:
-            return leave(cpu, a, 0);
+            return leave(cpu, a, 0, insns_after);
         case IR_TRANSFER:
             cpu->pc = cpu->code_base + op->aux;
             target->helpers[op->imm].function(cpu, a, b);
-            return leave(cpu, cpu->pc, 0);
+            return leave(cpu, cpu->pc, 0, insns_after);
         case IR_DISCARD:
         case IR_POLL: /* every unit returns to the execution loop, which polls */
             break;

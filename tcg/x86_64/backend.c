@@ -13,7 +13,7 @@ static const Reg pinned_regs[] = {RBX, RDI, RBP, R8, R9, R10, R11, R14, R15, R13
 static bool has_room_for(const X86Backend *x86, const IrUnit *unit)
 {
     return x86->first_stub - x86->as.here > (unit->count + 1) * MAX_BYTES_PER_OP &&
-           x86->site_capacity - x86->site_count > unit->count &&
+           x86->site_capacity - x86->site_count > unit->count + 1 &&
            x86->pending_capacity - x86->pending_count > unit->count * MAX_LAZY_GLOBALS;
 }
 
@@ -32,6 +32,7 @@ static bool x86_compile(Backend *backend, IrUnit *unit, const CodeWindow *window
     }
     ir_analyse_liveness(x86->cpu->target, optimised, &x86->liveness);
     x86->as.insn_count = 0;
+    backend->optimised = optimised;
     x86_generate(x86, optimised, window, block);
     x86->cpu->counters.host_insns_generated += x86->as.insn_count;
     return true;
@@ -168,6 +169,7 @@ Backend *x86_backend_new(TcgCpu *cpu, size_t store_size, bool baseline_isa, GErr
         .publish = x86_publish,
         .invalidate = x86_invalidate,
         .flush = x86_flush,
+        .op_addresses = x86->op_addresses,
     };
     x86->cpu = cpu;
     x86->store_size = store_size;

@@ -37,6 +37,7 @@ Site describe_site(Codegen *g, SiteKind kind)
     }
     return (Site){
         .kind = kind,
+        .uncharged = (uint8_t)(g->insns_before - g->insns_charged),
         .pending_count = (uint8_t)count,
         .first_pending = x86->pending_count - count,
         .pc_offset = g->insn_offset,
@@ -46,6 +47,11 @@ Site describe_site(Codegen *g, SiteKind kind)
 static void gen_insn(Codegen *g, const IrOp *op)
 {
     g->insn_offset = op->imm;
+    g->x86->op_addresses[g->ra.now] = g->as->here;
+    if (g->x86->cpu->counts_insns) {
+        g->insns_before = g->insns_after;
+        g->insns_after += op->aux;
+    }
 }
 
 static void gen_set(Codegen *g, const IrOp *op)
@@ -109,6 +115,13 @@ static bool loops_to_own_head(const IrUnit *unit, const CodeWindow *window)
     return false;
 }
 
+static void emit_budget_check(Codegen *g)
+{
+    x86_alu(g->as, ALU_CMP, x86_at(&g->x86->cpu->budget), x86_imm(g->block->insn_count));
+    x86_jump_if(g->as, CC_L, x86_next_stub(g->x86));
+    x86_add_site(g->x86, (Site){.kind = SITE_POLL, .pc_offset = g->insn_offset}, g->as->here);
+}
+
 /* Only the plain variant can be reached from other pages. */
 static void emit_head(Codegen *g, Block *block)
 {
@@ -121,6 +134,10 @@ static void emit_head(Codegen *g, Block *block)
     }
     block->code = low_pointer(g->as->here);
     block->dead_on_entry = g->x86->liveness.dead_on_entry;
+    if (g->x86->cpu->counts_insns) {
+        emit_budget_check(g);
+        block->dead_on_entry = 0; /* the check can leave, and show every global */
+    }
 }
 
 void x86_generate(X86Backend *x86, const IrUnit *unit, const CodeWindow *window, Block *block)
@@ -133,6 +150,7 @@ void x86_generate(X86Backend *x86, const IrUnit *unit, const CodeWindow *window,
     g.window = window;
     g.block = block;
     g.insn_offset = window->entry;
+    g.insns_before = g.insns_after = g.insns_charged = 0;
     forget_flags(&g);
     ra_init(&g.ra, x86, unit);
 

@@ -18,6 +18,8 @@ typedef struct Codegen {
     const CodeWindow *window;
     const Block *block;
     uint32_t insn_offset; /* of the guest instruction at hand */
+    /* Guest instructions up to the one at hand, without and with it; and those paid for. */
+    uint32_t insns_before, insns_after, insns_charged;
     HostFlags flags;
     RegAlloc ra;
 } Codegen;

@@ -10,6 +10,28 @@ void emit_checked_entry(Codegen *g)
     x86_store(g->as, x86_at(&g->x86->cpu->code_base), x86_reg(RCX), 4);
 }
 
+/* What an exit that the block will probably take does in line: bring the CPU state up to date. */
+static void settle_state(Codegen *g, uint32_t needless_globals)
+{
+    ra_store_pending(&g->ra, needless_globals);
+    if (g->insns_after > g->insns_charged) {
+        x86_emit_charge(g->x86, g->insns_after - g->insns_charged);
+        g->insns_charged = g->insns_after;
+        forget_flags(g);
+    }
+}
+
+static Site describe_jump(Codegen *g, SiteKind kind, const IrOp *op)
+{
+    Site site = describe_site(g, kind);
+
+    site.pc_offset = op->imm;
+    if (!(op->attr & IR_JUMP_VARIANT)) {
+        site.uncharged = (uint8_t)(g->insns_after - g->insns_charged);
+    }
+    return site;
+}
+
 static void load_helper(Codegen *g, const IrOp *op)
 {
     x86_move_64(g->as, RAX, (uintptr_t)g->x86->cpu->target->helpers[op->imm].function);
@@ -76,11 +98,10 @@ static void jump_far(Codegen *g, const IrOp *op, const Condition *condition)
     Site site = {.kind = SITE_KEYED_JUMP};
 
     if (op->c) {
-        site = describe_site(g, SITE_FAR_JUMP);
-        site.pc_offset = op->imm;
+        site = describe_jump(g, SITE_FAR_JUMP, op);
         site.key = g->window->key;
     } else {
-        ra_store_pending(&g->ra, 0);
+        settle_state(g, 0);
         x86_emit_far_target(g->x86, op->imm, g->window->privileged);
     }
     emit_jump_to_site(g, op, site, condition);
@@ -90,7 +111,7 @@ static void jump_to_own_head(Codegen *g, const IrOp *op, const Condition *condit
 {
     uint32_t head = low_address(g->block->code);
 
-    ra_store_pending(&g->ra, g->block->dead_on_entry);
+    settle_state(g, g->block->dead_on_entry);
     if (op->c) {
         x86_jump_if(g->as, test_condition(g, condition), head);
     } else {
@@ -104,16 +125,15 @@ static void jump_near(Codegen *g, const IrOp *op, const Condition *condition)
         op->attr & IR_JUMP_VARIANT ? op->aux : g->window->variant & VARIANT_SMALL_WINDOW;
 
     if (op->attr == IR_JUMP_LIKELY && op->imm == g->window->entry &&
-        variant == g->window->variant) {
+        variant == g->window->variant && !g->window->unchained) {
         jump_to_own_head(g, op, condition);
         return;
     }
-    if (!op->c || op->attr & IR_JUMP_LIKELY) {
-        ra_store_pending(&g->ra, 0);
+    if ((!op->c && !(op->attr & IR_JUMP_VARIANT)) || op->attr & IR_JUMP_LIKELY) {
+        settle_state(g, 0);
     }
-    Site site = describe_site(g, SITE_NEAR_JUMP);
+    Site site = describe_jump(g, SITE_NEAR_JUMP, op);
 
-    site.pc_offset = op->imm;
     site.key = g->window->key + op->imm;
     site.variant = (uint8_t)variant;
     emit_jump_to_site(g, op, site, condition);
@@ -129,7 +149,7 @@ void gen_jump(Codegen *g, const IrOp *op)
 
 void gen_jump_indirect(Codegen *g, const IrOp *op)
 {
-    ra_store_pending(&g->ra, 0);
+    settle_state(g, 0);
     x86_move(g->as, RCX, ra_use(&g->ra, op->a));
     if (op->attr & IR_JUMP_RETURN) { /* no poll: returns alone end at the bottom of the stack */
         x86_emit_key_lookup(g->x86, g->window->privileged);
@@ -151,7 +171,7 @@ void gen_transfer(Codegen *g, const IrOp *op)
 {
     TcgCpu *cpu = g->x86->cpu;
 
-    ra_store_pending(&g->ra, 0);
+    settle_state(g, 0);
     x86_move(g->as, RAX, x86_at(&cpu->code_base));
     x86_alu(g->as, ALU_ADD, x86_reg(RAX), x86_imm(op->aux));
     x86_store(g->as, x86_at(&cpu->pc), x86_reg(RAX), 4);

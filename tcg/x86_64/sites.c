@@ -52,6 +52,7 @@ static bool leave(X86Backend *x86, const Site *site, Site *link)
     }
     x86->cpu->pc =
         site->kind >= SITE_KEYED_JUMP ? saved[RCX] : x86->cpu->code_base + site->pc_offset;
+    x86->cpu->budget -= site->uncharged;
     x86->exit = (BlockExit){.variant = site->variant, .link = link};
     return false;
 }
@@ -134,6 +135,7 @@ static uint32_t near_bridge(X86Backend *x86, const Site *site, const Block *targ
 
     x86_emit_pending_stores(x86, &x86->pending[site->first_pending], site->pending_count,
                             target->dead_on_entry);
+    x86_emit_charge(x86, site->uncharged);
     if (x86->as.here == bridge) {
         return low_address(target->code);
     }
@@ -146,6 +148,7 @@ static uint32_t far_bridge(X86Backend *x86, const Site *site, const Block *targe
     uint32_t bridge = x86->as.here;
 
     x86_emit_pending_stores(x86, &x86->pending[site->first_pending], site->pending_count, 0);
+    x86_emit_charge(x86, site->uncharged);
     x86_emit_far_target(x86, site->pc_offset, site->key & CODE_KEY_PRIVILEGED);
     x86_jump(&x86->as, target->checked_entry);
     return bridge;

@@ -10,6 +10,13 @@ void x86_emit_poll(X86Backend *x86, uint32_t leave)
     x86_jump_if(&x86->as, CC_B, leave);
 }
 
+void x86_emit_charge(X86Backend *x86, uint32_t insns)
+{
+    if (insns > 0) {
+        x86_alu(&x86->as, ALU_SUB, x86_at(&x86->cpu->budget), x86_imm(insns));
+    }
+}
+
 void x86_emit_key_lookup(X86Backend *x86, bool privileged)
 {
     const uint32_t *entries = x86->cpu->tlbs[privileged].entries[ACCESS_FETCH];

@@ -40,9 +40,10 @@ typedef struct PendingStore {
 } PendingStore;
 
 typedef struct Site {
-    uint8_t kind;
+    unsigned kind : 4;
+    unsigned variant : 4; /* of the block that comes next */
     uint8_t access;
-    uint8_t variant; /* of the block that comes next */
+    uint8_t uncharged; /* finished instructions that the budget has yet to pay for */
     uint8_t pending_count;
     uint32_t first_pending;
     uint32_t pc_offset; /* from the code base */
@@ -103,6 +104,7 @@ typedef struct X86Backend {
 
     IrUnit propagated, grouped;
     IrLiveness liveness;
+    uint32_t op_addresses[IR_MAX_OPS];
 } X86Backend;
 
 static inline uint32_t *global_home(const X86Backend *x86, uint32_t global)
@@ -120,6 +122,7 @@ void x86_emit_thunks(X86Backend *x86);
 
 /* Sequences that blocks, bridges and thunks share. */
 void x86_emit_poll(X86Backend *x86, uint32_t leave);
+void x86_emit_charge(X86Backend *x86, uint32_t insns);
 void x86_emit_key_lookup(X86Backend *x86, bool privileged);
 void x86_emit_far_target(X86Backend *x86, uint32_t pc_offset, bool privileged);
 void x86_emit_table_lookup(X86Backend *x86); /* leaves a block's checked entry in rdx */

@@ -1,0 +1,47 @@
+/* -icount: virtual time made of instructions. Every call needs the device lock. */
+#ifndef HOST_ICOUNT_H
+#define HOST_ICOUNT_H
+
+#include <pthread.h>
+
+#include "qemu-timer.h"
+
+#define ICOUNT_MAX_SHIFT 10
+
+typedef struct IcountOptions {
+    bool enabled;
+    bool automatic; /* shift=auto */
+    uint32_t shift; /* an instruction takes 2^shift ns */
+    bool sleep;     /* while the guest idles, time follows the host; else it jumps */
+    bool align;     /* never run ahead of the host */
+} IcountOptions;
+
+typedef struct Icount {
+    IcountOptions options; /* with `automatic`, the shift changes */
+    Clocks *clocks;
+    uint64_t insns; /* run so far */
+
+    int64_t host_origin_ns; /* host time minus this is what the virtual clock should read */
+    int64_t idle_credit_ns; /* how much too long the host slept last time */
+    int64_t adjusted_at_ns;
+    int64_t lead_when_adjusted_ns;
+} Icount;
+
+/* From here on only this moves the virtual clock. */
+void icount_init(Icount *icount, const IcountOptions *options, Clocks *clocks);
+
+/* The guest goes on after a pause, which must not count as lost time. */
+void icount_resume(Icount *icount);
+
+/* How many instructions may run before a timer is due. Fires those that are due already. */
+int32_t icount_budget(Icount *icount);
+
+/* Advance the clock, firing timers. */
+void icount_account(Icount *icount, uint32_t insns);
+
+/* These two may release the lock and wait on `wake`, and return early if it is signalled. The
+ * first returns false if the guest is not ahead of the host and need not wait. */
+bool icount_wait_for_host(Icount *icount, pthread_cond_t *wake);
+void icount_idle(Icount *icount, pthread_cond_t *wake);
+
+#endif
