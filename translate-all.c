@@ -197,7 +197,7 @@ static void count_translation(BlockCache *cache, const Block *block)
 }
 
 /* NULL if the back end's store is full. */
-static Block *generate_block(BlockCache *cache, uint32_t key, uint32_t variant)
+static Block *generate_block(BlockCache *cache, uint32_t key, uint32_t variant, void *link)
 {
     CodePage *page = watch_page(cache, key & CODE_KEY_OFFSET_MASK);
     CodeWindow window = window_at(cache, key, variant, page->used_words);
@@ -206,7 +206,7 @@ static Block *generate_block(BlockCache *cache, uint32_t key, uint32_t variant)
     window.fold_constants = page->drops < MAX_DROPS_FOR_FOLDING;
     translate(cache, &window);
     *block = (Block){.key = key, .variant = variant, .insn_count = cache->unit.insn_count};
-    if (!cache->backend->compile(cache->backend, &cache->unit, &window, block)) {
+    if (!cache->backend->compile(cache->backend, &cache->unit, &window, link, block)) {
         return NULL;
     }
     block->next_in_bucket = *bucket_of(cache, key);
@@ -257,28 +257,38 @@ static BlockExit run_one_instruction(BlockCache *cache, uint32_t key, uint32_t v
     return run(cache, NULL);
 }
 
+static Block *find_or_generate(BlockCache *cache, uint32_t key, uint32_t variant, void *link)
+{
+    Block *block = find_block(cache, key, variant);
+
+    if (!block) {
+        return generate_block(cache, key, variant, link);
+    }
+    if (link) {
+        cache->backend->link(cache->backend, link, block);
+    }
+    return block;
+}
+
 BlockExit block_cache_run(BlockCache *cache, uint32_t key, uint32_t variant, void *link)
 {
-    Backend *backend = cache->backend;
+    Block *block = NULL;
 
     cache->cpu->code_base = cache->cpu->pc & ~(window_size(variant) - 1);
     cache->cpu->counters.block_lookups++;
     if (variant & VARIANT_ONE_INSN) {
         return run_one_instruction(cache, key, variant);
     }
-    Block *block = cache->flush_requested ? NULL : find_block(cache, key, variant);
-
-    if (!block && (cache->flush_requested || !(block = generate_block(cache, key, variant)))) {
+    if (!cache->flush_requested) {
+        block = find_or_generate(cache, key, variant, cache->unchained ? NULL : link);
+    }
+    if (!block) {
         flush(cache);
-        link = NULL;
-        block = generate_block(cache, key, variant);
+        block = generate_block(cache, key, variant, NULL);
         g_assert(block); /* the smallest store holds the largest unit */
     }
-    if (link && !cache->unchained) {
-        backend->link(backend, link, block);
-    }
-    if (backend->publish && !cache->unchained) {
-        backend->publish(backend, block);
+    if (!link && cache->backend->publish && !cache->unchained) {
+        cache->backend->publish(cache->backend, block);
     }
     return run(cache, block);
 }

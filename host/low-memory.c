@@ -96,8 +96,9 @@ void *low_memory_make_executable(void *start, size_t size, GError **error)
         mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 
     if (writable == MAP_FAILED) {
-        fail(error, "cannot map %zu MiB for generated code: %s; lower -accel tcg,tb-size=",
-             size >> 20, g_strerror(errno));
+        fail(error,
+             "cannot map %zu MiB for generated code: %s; lower -accel tcg,tb-size=", size >> 20,
+             g_strerror(errno));
         return NULL;
     }
     if (mremap(writable, 0, size, MREMAP_MAYMOVE | MREMAP_FIXED, start) == MAP_FAILED ||

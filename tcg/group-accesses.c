@@ -7,6 +7,9 @@
 #define MAX_GROUPS 128
 #define NO_GROUP   0
 
+/* Any further, and the value would have to outlive its register. */
+#define FORWARDING_DISTANCE 6
+
 typedef struct Address {
     IrRef root;
     uint32_t offset;
@@ -137,6 +140,27 @@ static IrRef emit_probe(IrUnit *out, const Group *group, IrRef leader_address)
                                .imm = (uint32_t)(group->high - group->low)});
 }
 
+/* A word that was stored just now, with no store since that could overlap it, need not be loaded.
+ */
+static IrRef value_just_stored(const IrUnit *out, const IrOp *load)
+{
+    if (load->code != IR_LOAD_HOST || load->c || ir_access_size(load->attr) != 4) {
+        return IR_NONE;
+    }
+    for (uint32_t i = out->count - 1; i > 0 && out->count - i <= FORWARDING_DISTANCE; i--) {
+        const IrOp *op = &out->ops[i];
+
+        if (op->code == IR_STORE || op->code == IR_STORE_HOST) {
+            bool same_word = op->code == IR_STORE_HOST && op->a == load->a &&
+                             op->imm == load->imm && ir_access_size(op->attr) == 4;
+
+            /* Constants stay behind: the back end counts on propagation having folded them. */
+            return same_word && !op->c && out->ops[op->b].code != IR_CONST ? op->b : IR_NONE;
+        }
+    }
+    return IR_NONE;
+}
+
 void ir_group_accesses(const IrUnit *in, IrUnit *out)
 {
     Grouping g;
@@ -164,6 +188,8 @@ void ir_group_accesses(const IrUnit *in, IrUnit *out)
             op.a = group->host;
             op.imm = (uint32_t)(distance_from_leader(&g, group, &in->ops[ref]) - group->low);
         }
-        renamed[ref] = ir_emit(out, op);
+        IrRef stored = value_just_stored(out, &op);
+
+        renamed[ref] = stored ? stored : ir_emit(out, op);
     }
 }

@@ -14,7 +14,7 @@ typedef struct Block {
 
     const void *code;
     uint32_t code_size;
-    uint32_t checked_entry; /* for jumps that must first prove that they mean this block */
+    uint32_t checked_entry; /* for jumps that must prove that they mean this block; may be 0 */
     uint32_t dead_on_entry; /* the globals that it overwrites before anything can see them */
 } Block;
 
@@ -29,13 +29,14 @@ typedef struct Backend Backend;
 struct Backend {
     void (*destroy)(Backend *backend);
 
-    /* False if the store is full. May modify the unit. */
-    bool (*compile)(Backend *backend, IrUnit *unit, const CodeWindow *window, Block *block);
+    /* False if the store is full. `link` is the jump that asks for the block, if there is one. */
+    bool (*compile)(Backend *backend, const IrUnit *unit, const CodeWindow *window, void *link,
+                    Block *block);
     BlockExit (*run)(Backend *backend, const Block *block);
 
     /* The next three are NULL in a back end that never goes from block to block by itself. */
-    void (*link)(Backend *backend, void *link, const Block *target); /* if the jump meant it */
-    void (*publish)(Backend *backend, const Block *block); /* let indirect jumps find it */
+    void (*link)(Backend *backend, void *link, Block *target); /* if the jump meant it */
+    void (*publish)(Backend *backend, Block *block);           /* let indirect jumps find it */
     void (*invalidate)(Backend *backend, const Block *block);
 
     /* Forget every block. Never called from generated code. */

@@ -137,12 +137,13 @@ BlockExit interp_run_ops(TcgCpu *cpu, const IrOp *ops)
     }
 }
 
-static bool interp_compile(Backend *backend, IrUnit *unit, const CodeWindow *window, Block *block)
+static bool interp_compile(Backend *backend, const IrUnit *unit,
+                           G_GNUC_UNUSED const CodeWindow *window, G_GNUC_UNUSED void *link,
+                           Block *block)
 {
     Interpreter *interpreter = (Interpreter *)backend;
     IrOp *ops = interpreter->store + interpreter->used;
 
-    (void)window;
     if (unit->count > interpreter->capacity - interpreter->used) {
         return false;
     }

@@ -12,12 +12,25 @@ static const Reg pinned_regs[] = {RBX, RDI, RBP, R8, R9, R10, R11, R14, R15, R13
 
 static bool has_room_for(const X86Backend *x86, const IrUnit *unit)
 {
-    return x86->first_stub - x86->as.here > (unit->count + 1) * MAX_BYTES_PER_OP &&
+    return x86->first_stub - x86->as.here > unit->count * MAX_BYTES_PER_OP + MAX_LINK_SIZE &&
            x86->site_capacity - x86->site_count > unit->count + 1 &&
            x86->pending_capacity - x86->pending_count > unit->count * MAX_LAZY_GLOBALS;
 }
 
-static bool x86_compile(Backend *backend, IrUnit *unit, const CodeWindow *window, Block *block)
+static bool loops_to_own_head(const IrUnit *unit, const CodeWindow *window)
+{
+    for (uint32_t i = 1; i < unit->count; i++) {
+        if (unit->ops[i].code == IR_JUMP && unit->ops[i].attr == IR_JUMP_LIKELY &&
+            unit->ops[i].imm == window->entry) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The budget check at a block's head can leave, so with it no global is dead on entry. */
+static bool x86_compile(Backend *backend, const IrUnit *unit, const CodeWindow *window, void *link,
+                        Block *block)
 {
     X86Backend *x86 = (X86Backend *)backend;
     IrUnit *optimised = &x86->propagated;
@@ -33,6 +46,10 @@ static bool x86_compile(Backend *backend, IrUnit *unit, const CodeWindow *window
     ir_analyse_liveness(x86->cpu->target, optimised, &x86->liveness);
     x86->as.insn_count = 0;
     backend->optimised = optimised;
+    block->dead_on_entry = x86->cpu->counts_insns ? 0 : x86->liveness.dead_on_entry;
+    if (!window->unchained) {
+        x86_begin_block(x86, link, block, loops_to_own_head(optimised, window));
+    }
     x86_generate(x86, optimised, window, block);
     x86->cpu->counters.host_insns_generated += x86->as.insn_count;
     return true;
@@ -46,13 +63,6 @@ static BlockExit x86_run(Backend *backend, const Block *block)
     x86->exit = (BlockExit){0};
     enter(block->code);
     return x86->exit;
-}
-
-static void x86_publish(Backend *backend, const Block *block)
-{
-    if (block->checked_entry) {
-        *jump_table_slot((X86Backend *)backend, block->key) = block->checked_entry;
-    }
 }
 
 /* Jumps from other pages stay where they point, but no longer pass the check. */
@@ -76,6 +86,9 @@ static void x86_flush(Backend *backend)
     x86->as.here = x86->first_block;
     x86->site_count = 1;
     x86->pending_count = 0;
+    for (size_t i = 0; i < GUESS_TABLE_SIZE / sizeof(uint32_t); i++) {
+        x86->guess_table[i] = x86->thunks.no_block;
+    }
 }
 
 static void x86_destroy(Backend *backend)
@@ -87,6 +100,7 @@ static void x86_destroy(Backend *backend)
     }
     low_memory_unmap(x86->store, x86->store_size);
     low_memory_unmap(x86->jump_table, JUMP_TABLE_SIZE);
+    low_memory_unmap(x86->guess_table, GUESS_TABLE_SIZE);
     low_memory_unmap(x86->data, sizeof(LowData));
     g_free(x86->sites);
     g_free(x86->pending);
@@ -147,6 +161,7 @@ static bool set_up(X86Backend *x86, GError **error)
 {
     if (!(x86->data = low_memory_map(sizeof(LowData), "the translator", error)) ||
         !(x86->jump_table = low_memory_map(JUMP_TABLE_SIZE, "the jump table", error)) ||
+        !(x86->guess_table = low_memory_map(GUESS_TABLE_SIZE, "the jump table", error)) ||
         !map_store(x86, error)) {
         return false;
     }
@@ -154,7 +169,8 @@ static bool set_up(X86Backend *x86, GError **error)
     pin_globals(x86);
     x86_emit_thunks(x86);
     x86->first_block = x86->as.here;
-    return low_memory_fill(x86->jump_table, JUMP_TABLE_SIZE, x86->thunks.no_block, error);
+    return low_memory_fill(x86->jump_table, JUMP_TABLE_SIZE, x86->thunks.no_block, error) &&
+           low_memory_fill(x86->guess_table, GUESS_TABLE_SIZE, x86->thunks.no_block, error);
 }
 
 Backend *x86_backend_new(TcgCpu *cpu, size_t store_size, bool baseline_isa, GError **error)

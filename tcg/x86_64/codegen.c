@@ -3,9 +3,6 @@
 
 #include <string.h>
 
-#define CHECKED_ENTRY_SIZE 23
-#define LOOP_ALIGNMENT     64
-
 Operand not_imm(Codegen *g, Operand operand)
 {
     if (operand.kind != OPERAND_IMM) {
@@ -104,40 +101,11 @@ static Generator *const generators[IR_OPCODE_COUNT] = {
     [IR_TRANSFER] = gen_transfer,
 };
 
-static bool loops_to_own_head(const IrUnit *unit, const CodeWindow *window)
-{
-    for (uint32_t i = 1; i < unit->count; i++) {
-        if (unit->ops[i].code == IR_JUMP && unit->ops[i].attr == IR_JUMP_LIKELY &&
-            unit->ops[i].imm == window->entry) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static void emit_budget_check(Codegen *g)
 {
     x86_alu(g->as, ALU_CMP, x86_at(&g->x86->cpu->budget), x86_imm(g->block->insn_count));
     x86_jump_if(g->as, CC_L, x86_next_stub(g->x86));
     x86_add_site(g->x86, (Site){.kind = SITE_POLL, .pc_offset = g->insn_offset}, g->as->here);
-}
-
-/* Only the plain variant can be reached from other pages. */
-static void emit_head(Codegen *g, Block *block)
-{
-    if (block->variant == 0) {
-        if (loops_to_own_head(g->unit, g->window)) {
-            g->as->here += -(g->as->here + CHECKED_ENTRY_SIZE) % LOOP_ALIGNMENT;
-        }
-        block->checked_entry = g->as->here;
-        emit_checked_entry(g);
-    }
-    block->code = low_pointer(g->as->here);
-    block->dead_on_entry = g->x86->liveness.dead_on_entry;
-    if (g->x86->cpu->counts_insns) {
-        emit_budget_check(g);
-        block->dead_on_entry = 0; /* the check can leave, and show every global */
-    }
 }
 
 void x86_generate(X86Backend *x86, const IrUnit *unit, const CodeWindow *window, Block *block)
@@ -154,7 +122,10 @@ void x86_generate(X86Backend *x86, const IrUnit *unit, const CodeWindow *window,
     forget_flags(&g);
     ra_init(&g.ra, x86, unit);
 
-    emit_head(&g, block);
+    block->code = low_pointer(x86->as.here);
+    if (x86->cpu->counts_insns) {
+        emit_budget_check(&g);
+    }
     for (IrRef ref = ir_entry_value(x86->cpu->target->global_count); ref < unit->count; ref++) {
         const IrOp *op = &unit->ops[ref];
 

@@ -70,7 +70,6 @@ Generator gen_read_state, gen_write_state, gen_load, gen_store, gen_probe, gen_l
     gen_store_host;
 
 /* gen-jumps.c */
-void emit_checked_entry(Codegen *g);
 Generator gen_call, gen_poll, gen_jump, gen_jump_indirect, gen_transfer;
 
 #endif

@@ -2,14 +2,6 @@
  * other looks up the code key of its virtual target, and enters a block that checks the key. */
 #include "codegen.h"
 
-void emit_checked_entry(Codegen *g)
-{
-    x86_compare_eax_patchably(g->as, g->block->key);
-    x86_jump_if(g->as, CC_NE, g->x86->thunks.find_block);
-    x86_alu(g->as, ALU_AND, x86_reg(RCX), x86_imm(~GUEST_PAGE_MASK));
-    x86_store(g->as, x86_at(&g->x86->cpu->code_base), x86_reg(RCX), 4);
-}
-
 /* What an exit that the block will probably take does in line: bring the CPU state up to date. */
 static void settle_state(Codegen *g, uint32_t needless_globals)
 {
@@ -132,7 +124,8 @@ static void jump_near(Codegen *g, const IrOp *op, const Condition *condition)
     if ((!op->c && !(op->attr & IR_JUMP_VARIANT)) || op->attr & IR_JUMP_LIKELY) {
         settle_state(g, 0);
     }
-    Site site = describe_jump(g, SITE_NEAR_JUMP, op);
+    Site site =
+        describe_jump(g, op->c || op->attr & IR_JUMP_CALL ? SITE_NEAR_JUMP : SITE_LAST_JUMP, op);
 
     site.key = g->window->key + op->imm;
     site.variant = (uint8_t)variant;
@@ -157,8 +150,8 @@ void gen_jump_indirect(Codegen *g, const IrOp *op)
         return;
     }
     x86_emit_poll(g->x86, g->x86->thunks.leave_at_ecx);
+    x86_emit_guess(g->x86);
     x86_emit_key_lookup(g->x86, g->window->privileged);
-    x86_emit_table_lookup(g->x86);
     if (op->attr & IR_JUMP_CALL) {
         x86_call_reg(g->as, RDX);
         emit_landing(g, op);

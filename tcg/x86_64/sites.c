@@ -1,17 +1,15 @@
-/* What happens when generated code reaches a stub: slow accesses, leaving with the exact guest
- * state, and chaining so that it need not come again. */
+/* What happens when generated code reaches a stub: a slow access, or leaving with the exact guest
+ * state. */
 #include "x86.h"
 
-#define MAX_BRIDGE_SIZE 256
-
-static uint32_t stub_of(const X86Backend *x86, const Site *site)
+uint32_t x86_stub_of(const X86Backend *x86, const Site *site)
 {
     return x86->first_stub + (uint32_t)(site - x86->sites) * STUB_SIZE;
 }
 
 uint32_t x86_next_stub(const X86Backend *x86)
 {
-    return stub_of(x86, &x86->sites[x86->site_count]);
+    return x86_stub_of(x86, &x86->sites[x86->site_count]);
 }
 
 void x86_add_site(X86Backend *x86, Site site, uint32_t resume)
@@ -124,64 +122,5 @@ bool x86_serve_site(X86Backend *x86, uint32_t return_address)
         return x86->data->saved_regs[RAX] != site->key || leave(x86, site, site);
     default:
         return leave(x86, site, site);
-    }
-}
-
-/* A side exit costs its block nothing but the jump. What it must store is generated only when it
- * is first taken, as a bridge to its target. */
-static uint32_t near_bridge(X86Backend *x86, const Site *site, const Block *target)
-{
-    uint32_t bridge = x86->as.here;
-
-    x86_emit_pending_stores(x86, &x86->pending[site->first_pending], site->pending_count,
-                            target->dead_on_entry);
-    x86_emit_charge(x86, site->uncharged);
-    if (x86->as.here == bridge) {
-        return low_address(target->code);
-    }
-    x86_jump(&x86->as, low_address(target->code));
-    return bridge;
-}
-
-static uint32_t far_bridge(X86Backend *x86, const Site *site, const Block *target)
-{
-    uint32_t bridge = x86->as.here;
-
-    x86_emit_pending_stores(x86, &x86->pending[site->first_pending], site->pending_count, 0);
-    x86_emit_charge(x86, site->uncharged);
-    x86_emit_far_target(x86, site->pc_offset, site->key & CODE_KEY_PRIVILEGED);
-    x86_jump(&x86->as, target->checked_entry);
-    return bridge;
-}
-
-static void link_near(X86Backend *x86, const Site *site, const Block *target)
-{
-    if (site->key != target->key || site->variant != target->variant) {
-        return;
-    }
-    uint32_t destination = near_bridge(x86, site, target);
-
-    if (site->kind == SITE_PROBE) { /* it has two jumps to its stub */
-        x86_jump(&(Assembler){.here = stub_of(x86, site), .to_write = x86->as.to_write},
-                 destination);
-    } else {
-        x86_retarget(&x86->as, site->displacement, destination);
-    }
-}
-
-void x86_link(Backend *backend, void *link, const Block *target)
-{
-    X86Backend *x86 = (X86Backend *)backend;
-    const Site *site = link;
-
-    if (x86->first_stub - x86->as.here < MAX_BRIDGE_SIZE) {
-        return;
-    }
-    if (site->kind == SITE_NEAR_JUMP || site->kind == SITE_PROBE) {
-        link_near(x86, site, target);
-    } else if (target->checked_entry) {
-        x86_retarget(&x86->as, site->displacement,
-                     site->kind == SITE_FAR_JUMP ? far_bridge(x86, site, target)
-                                                 : target->checked_entry);
     }
 }

@@ -35,11 +35,16 @@ void x86_emit_far_target(X86Backend *x86, uint32_t pc_offset, bool privileged)
     x86_emit_key_lookup(x86, privileged);
 }
 
-void x86_emit_table_lookup(X86Backend *x86)
+static Operand emit_slot(X86Backend *x86, Reg to, Reg from, uint32_t mask, const uint32_t *table)
 {
-    x86_move(&x86->as, RDX, x86_reg(RAX));
-    x86_alu(&x86->as, ALU_AND, x86_reg(RDX), x86_imm(JUMP_TABLE_MASK));
-    x86_move(&x86->as, RDX, x86_mem(RDX, low_address(x86->jump_table)));
+    x86_move(&x86->as, to, x86_reg(from));
+    x86_alu(&x86->as, ALU_AND, x86_reg(to), x86_imm(mask));
+    return x86_mem(to, low_address(table));
+}
+
+void x86_emit_guess(X86Backend *x86)
+{
+    x86_move(&x86->as, RDX, emit_slot(x86, RDX, RCX, GUESS_TABLE_MASK, x86->guess_table));
 }
 
 /* Host registers are zero above bit 31, so a zero for the next word comes for free. */
@@ -151,9 +156,10 @@ static void emit_find_block(X86Backend *x86)
     x86_test(as, x86_reg(RAX), x86_reg(RAX));
     x86_jump_if(as, CC_S, x86_next_stub(x86));
     x86_add_site(x86, (Site){.kind = SITE_FETCH}, x86->thunks.find_block);
-    x86_emit_table_lookup(x86);
+    x86_move(as, RDX, emit_slot(x86, RDX, RAX, JUMP_TABLE_MASK, x86->jump_table));
     x86_alu(as, ALU_CMP, x86_reg(RAX), x86_mem(RDX, 1));
     x86_jump_if(as, CC_NE, x86->thunks.leave_at_ecx);
+    x86_store(as, emit_slot(x86, RSI, RCX, GUESS_TABLE_MASK, x86->guess_table), x86_reg(RDX), 4);
     x86_jump_to_reg(as, RDX);
 }
 
@@ -198,8 +204,8 @@ static void emit_transfer(X86Backend *x86)
         if (privileged) {
             x86_land(as, to_privileged);
         }
+        x86_emit_guess(x86);
         x86_emit_key_lookup(x86, privileged);
-        x86_emit_table_lookup(x86);
         x86_jump_to_reg(as, RDX);
     }
 }

@@ -15,6 +15,11 @@
 #define JUMP_TABLE_SIZE (16u << 20)
 #define JUMP_TABLE_MASK (JUMP_TABLE_SIZE - sizeof(uint32_t))
 
+/* In front of it, a smaller one by virtual address, which can be read while the key is still being
+ * looked up. Its entries are only guesses, so no change of address space has to clear it. */
+#define GUESS_TABLE_SIZE (1u << 20)
+#define GUESS_TABLE_MASK (GUESS_TABLE_SIZE - sizeof(uint32_t))
+
 #define NO_KEY 0x7fffffffu
 
 /* A site is a place where generated code may need C. It jumps to a stub, `call` and `jmp`, whose
@@ -27,6 +32,7 @@ typedef enum SiteKind {
     SITE_PROBE,
     SITE_POLL,
     SITE_NEAR_JUMP,  /* within the code window; not chained yet */
+    SITE_LAST_JUMP,  /* the same, as the last instruction of its block */
     SITE_FAR_JUMP,   /* a side exit from the window, likewise */
     SITE_KEYED_JUMP, /* this and the next two have ecx and eax ready */
     SITE_LANDING,    /* where a call expects its return */
@@ -88,6 +94,7 @@ typedef struct X86Backend {
     Thunks thunks;
     LowData *data;
     uint32_t *jump_table;
+    uint32_t *guess_table;
     BlockExit exit;
 
     /* The store: thunks, blocks, then stubs. */
@@ -125,15 +132,23 @@ void x86_emit_poll(X86Backend *x86, uint32_t leave);
 void x86_emit_charge(X86Backend *x86, uint32_t insns);
 void x86_emit_key_lookup(X86Backend *x86, bool privileged);
 void x86_emit_far_target(X86Backend *x86, uint32_t pc_offset, bool privileged);
-void x86_emit_table_lookup(X86Backend *x86); /* leaves a block's checked entry in rdx */
+void x86_emit_guess(X86Backend *x86); /* leaves a block's checked entry in rdx */
 void x86_emit_pending_stores(X86Backend *x86, const PendingStore *stores, uint32_t count,
                              uint32_t needless);
 
 /* sites.c. Adding a site gives the address of its stub; `resume` is where that goes on. */
+uint32_t x86_stub_of(const X86Backend *x86, const Site *site);
 uint32_t x86_next_stub(const X86Backend *x86);
 void x86_add_site(X86Backend *x86, Site site, uint32_t resume);
 bool x86_serve_site(X86Backend *x86, uint32_t return_address);
-void x86_link(Backend *backend, void *link, const Block *target);
+
+/* chaining.c */
+#define MAX_LINK_SIZE 512
+
+/* Emit what goes in front of a new block, and chain `site` to it unless that is NULL. */
+void x86_begin_block(X86Backend *x86, const Site *site, Block *block, bool is_loop);
+void x86_link(Backend *backend, void *link, Block *target);
+void x86_publish(Backend *backend, Block *block);
 
 /* codegen.c */
 void x86_generate(X86Backend *x86, const IrUnit *unit, const CodeWindow *window, Block *block);
