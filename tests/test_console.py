@@ -191,7 +191,9 @@ def test_job_control(terminal, echo):
 def test_ctrl_a_x_works_while_nobody_reads(terminal, probe):
     terminal.emulate("-kernel", probe)
     terminal.type(request(RAM, 32 << 20))
-    wait_until(lambda: not select.select([], [terminal.slave], [], 0)[1])
+    terminal.expect(rb"\0{1000}")
+    termios.tcflow(terminal.slave, termios.TCOOFF)
+    time.sleep(0.1)  # for output to pile up
     terminal.type(CTRL_A + b"x")
     assert terminal.wait() == 0
     assert terminal.is_restored()
