@@ -1,6 +1,6 @@
 #!/bin/sh
 # Install whichever Debian packages of the named groups are missing, as root or through sudo.
-# Usage: install-packages.sh build|guest|test|lint|bench...
+# Usage: install-packages.sh build|guest|test|fuzz|lint|bench...
 set -eu
 
 die() {
@@ -11,14 +11,17 @@ die() {
 packages_of() {
     case $1 in
     build) echo gcc libc6-dev make pkg-config libglib2.0-dev libfdt-dev zlib1g-dev \
-        device-tree-compiler ;;
+        device-tree-compiler libcapstone-dev libjson-c-dev libpng-dev libzstd-dev libsdl2-dev \
+        libslirp-dev ;;
     guest) echo gcc libc6-dev make gcc-arm-linux-gnueabi libc6-dev-armel-cross linux-source-6.1 \
         flex bison bc libssl-dev cpio xz-utils perl ;;
-    test) echo python3-pytest qemu-system-arm u-boot-tools git man-db ;;
+    test) echo python3-pytest qemu-system-arm u-boot-tools git man-db gdb-multiarch python3-labgrid \
+        e2fsprogs mtd-utils xvfb xdotool gcc-arm-none-eabi libnewlib-arm-none-eabi ;;
+    fuzz) echo python3-pytest clang libclang-rt-dev llvm u-boot-tools gcc-arm-linux-gnueabi ;;
     bench) echo python3 qemu-system-arm bzip2 coreutils dash lua5.4 mawk perl-base sqlite3 \
         xz-utils zstd ;;
     lint) echo python3-pytest clang-format cppcheck shellcheck flake8 mypy git ;;
-    *) die "unknown group '$1'; the groups are build, guest, test, lint and bench" ;;
+    *) die "unknown group '$1'; the groups are build, guest, test, fuzz, lint and bench" ;;
     esac
 }
 

@@ -29,6 +29,7 @@ def test_cppcheck():
     run("cppcheck", "--quiet", "--error-exitcode=1", "--std=c11", "--inline-suppr",
         "--enable=warning,performance,portability", "--library=gtk,posix,gnu",
         f"-j{os.cpu_count()}", "-D__x86_64__", "-DCONFIG_HOST_X86_64", '-DEMU_ARM_VERSION="0"',
+        "-DCONFIG_SDL", "-DCONFIG_SLIRP",
         "-Iinclude", "-Itests/baremetal/runtime", *files(".c"))
 
 
