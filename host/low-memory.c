@@ -78,8 +78,10 @@ bool low_memory_fill(void *start, size_t size, uint32_t word, GError **error)
         ((uint32_t *)pattern)[i] = word;
     }
     for (size_t done = 0; mapped && done < size; done += PATTERN_SIZE) {
-        if (mmap((uint8_t *)start + done, PATTERN_SIZE, PROT_READ | PROT_WRITE,
-                 MAP_PRIVATE | MAP_FIXED, fd, 0) == MAP_FAILED) {
+        uint8_t *wanted = (uint8_t *)start + done;
+
+        if (mmap(wanted, PATTERN_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_FIXED, fd, 0) !=
+            wanted) {
             mapped = fail(error, "cannot map a lookup table: %s", g_strerror(errno));
         }
     }
