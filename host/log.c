@@ -7,6 +7,14 @@
 #include "host/error.h"
 
 const LogItem log_items[] = {
+    {"in_asm", LOG_IN_ASM, "the guest code of each block, when it is translated"},
+    {"op", LOG_OP, "its IR"},
+    {"op_opt", LOG_OP_OPT, "its IR after optimisation"},
+    {"out_asm", LOG_OUT_ASM, "its host code"},
+    {"exec", LOG_EXEC, "each block that is entered other than through a chain"},
+    {"cpu", LOG_CPU, "the registers before each such block"},
+    {"nochain", LOG_NOCHAIN, "do not chain blocks, so that exec and cpu show them all"},
+    {"int", LOG_INT, "interrupts and exceptions"},
     {"unimp", LOG_UNIMP, "the guest used hardware that is not modelled"},
     {"guest_errors", LOG_GUEST_ERRORS, "the guest did something that the hardware forbids"},
     {"mmu", LOG_MMU, "TLB fills and invalidations, and aborts"},
@@ -19,6 +27,8 @@ uint32_t log_categories;
 static FILE *log_file; /* NULL stands for stderr */
 static const char *log_path;
 static int first_write_error;
+static LogSwitcher *log_switcher;
+static void *log_switcher_opaque;
 
 bool log_open(uint32_t categories, const char *path, GError **error)
 {
@@ -30,8 +40,23 @@ bool log_open(uint32_t categories, const char *path, GError **error)
         setvbuf(log_file, NULL, _IOLBF, 0); /* for `tail -f`, and so that a crash loses nothing */
     }
     log_path = path;
-    log_categories = categories;
+    log_set_categories(categories);
     return true;
+}
+
+void log_set_categories(uint32_t categories)
+{
+    if (log_switcher) {
+        log_switcher(log_switcher_opaque, categories);
+    } else {
+        log_categories = categories;
+    }
+}
+
+void log_set_switcher(LogSwitcher *switcher, void *opaque)
+{
+    log_switcher = switcher;
+    log_switcher_opaque = opaque;
 }
 
 bool log_close(GError **error)

@@ -1,5 +1,5 @@
 /* Reading image files, and looking into them without ever reading past the end. */
-#include "bytes.h"
+#include "hw/loader/bytes.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,7 +2,7 @@
 #ifndef HW_LOADER_IDENTIFY_H
 #define HW_LOADER_IDENTIFY_H
 
-#include "bytes.h"
+#include "hw/loader/bytes.h"
 
 typedef enum FileFormat {
     FORMAT_UNKNOWN,

@@ -2,7 +2,7 @@
 #ifndef HW_LOADER_INITRD_H
 #define HW_LOADER_INITRD_H
 
-#include "bytes.h"
+#include "hw/loader/bytes.h"
 
 /* Check the file as far as its format allows, and return the bytes that the kernel gets.
  * A program other than Linux may be given any data. */

@@ -11,6 +11,14 @@ typedef enum LogCategory {
     LOG_GUEST_ERRORS = 1 << 1, /* the guest did something that the hardware forbids */
     LOG_JIT_STATS = 1 << 2,    /* the translator's counters, at exit */
     LOG_MMU = 1 << 3,          /* TLB fills, invalidations and aborts */
+    LOG_IN_ASM = 1 << 4,       /* the guest code of each new block */
+    LOG_OP = 1 << 5,           /* its IR */
+    LOG_OP_OPT = 1 << 6,       /* its IR after optimisation */
+    LOG_OUT_ASM = 1 << 7,      /* its host code */
+    LOG_EXEC = 1 << 8,         /* each block that the execution loop enters */
+    LOG_CPU = 1 << 9,          /* the registers at that moment */
+    LOG_INT = 1 << 10,         /* interrupts and exceptions */
+    LOG_NOCHAIN = 1 << 11,     /* logs nothing, but sends every block through the loop */
 } LogCategory;
 
 extern uint32_t log_categories;

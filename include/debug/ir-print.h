@@ -1,0 +1,12 @@
+/* The IR as text. */
+#ifndef DEBUG_IR_PRINT_H
+#define DEBUG_IR_PRINT_H
+
+#include "tcg/target.h"
+
+/* Append one op, such as "t7 = add t5, $0x4", without a newline. False, with nothing appended, for
+ * an op that is not worth a line: a nop, or a constant, which is shown where it is used. */
+bool ir_print_op(const TcgTarget *target, const IrUnit *unit, IrRef ref, uint32_t code_base,
+                 GString *text);
+
+#endif
