@@ -4,5 +4,6 @@
 
 const BoardType *const board_types[] = {
     &apf27_board_type,
+    &apf27dev_board_type,
     NULL,
 };

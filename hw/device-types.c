@@ -3,11 +3,20 @@
 #include "hw/imx/aitc.h"
 #include "hw/imx/ccm.h"
 #include "hw/imx/gpt.h"
+#include "hw/imx/imx27-display.h"
+#include "hw/imx/imx27-network.h"
+#include "hw/imx/imx27-storage.h"
 #include "hw/imx/sysctrl.h"
 #include "hw/imx/uart.h"
 #include "hw/imx/watchdog.h"
 
 const DeviceType *const device_types[] = {
-    &imx_aitc_type, &imx_ccm_type,      &imx_gpt_type, &imx_sysctrl_type,
-    &imx_uart_type, &imx_watchdog_type, NULL,
+    &imx_aitc_type,
+    &imx_ccm_type,
+    &imx_gpt_type,
+    &imx_sysctrl_type,
+    &imx_uart_type,
+    &imx_watchdog_type,
+    &imx_gpio_type,
+    IMX27_STORAGE_DEVICE_TYPES IMX27_NETWORK_DEVICE_TYPES IMX27_DISPLAY_DEVICE_TYPES NULL,
 };

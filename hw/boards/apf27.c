@@ -1,6 +1,8 @@
 /* The Armadeus APF27 module: an i.MX27 with one or two SDRAM chips and a 32 kHz crystal. */
 #include "hw/apf27.h"
 
+#include "hw/imx/imx27-network.h"
+#include "hw/imx/imx27-storage.h"
 #include "hw/imx/imx27.h"
 
 #define MIB (1u << 20)
@@ -29,6 +31,9 @@ static void apf27_build(Board *board)
     };
 
     board->soc = imx27_new(board, &config);
+    if (board->type->has_baseboard) {
+        apf27dev_add_baseboard(board);
+    }
 }
 
 /* ARM at 399 MHz, PERCLK1 at 16.625 MHz, and the console on UART1 at 115200 baud, 8N1. */
@@ -57,6 +62,8 @@ static void apf27_skip_boot_loader(Board *board)
         address_space_write(board->config.space, boot_loader_writes[i].address, 4,
                             boot_loader_writes[i].value);
     }
+    imx27_storage_skip_boot_loader(board);
+    imx27_network_skip_boot_loader(board);
 }
 
 static bool apf27_can_wake_cpu(const Board *board, uint32_t waking_lines)
@@ -75,5 +82,22 @@ const BoardType apf27_board_type = {
     .device_tree = "apf27",
     .build = apf27_build,
     .skip_boot_loader = apf27_skip_boot_loader,
+    .boot_from_flash = imx27_boot_from_flash,
+    .can_wake_cpu = apf27_can_wake_cpu,
+};
+
+const BoardType apf27dev_board_type = {
+    .name = "apf27dev",
+    .description = "Armadeus APF27 on the APF27Dev baseboard (LCD, SD slot, I2C and SPI chips)",
+    .default_ram_size = 2 * SHIPPED_CHIP_SIZE,
+    .min_ram_size = 4 * MIB,
+    .max_ram_size = IMX27_SDRAM_BANKS * IMX27_SDRAM_WINDOW_SIZE,
+    .machine_number = 1698,
+    .default_command_line = "console=ttymxc0",
+    .device_tree = "apf27dev",
+    .has_baseboard = true,
+    .build = apf27_build,
+    .skip_boot_loader = apf27_skip_boot_loader,
+    .boot_from_flash = imx27_boot_from_flash,
     .can_wake_cpu = apf27_can_wake_cpu,
 };

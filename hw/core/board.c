@@ -15,6 +15,7 @@ Board *board_new(const BoardType *type, const BoardConfig *config)
     board->config = *config;
     board->devices = g_ptr_array_new_with_free_func(free_device);
     board->placeholders = g_ptr_array_new_with_free_func(g_free);
+    board->panel = panel_new();
     type->build(board);
     board_reset(board);
     return board;
@@ -24,6 +25,7 @@ void board_free(Board *board)
 {
     g_ptr_array_unref(board->devices);
     g_ptr_array_unref(board->placeholders);
+    panel_free(board->panel);
     g_free(board->soc);
     g_free(board);
 }
@@ -40,6 +42,11 @@ void board_skip_boot_loader(Board *board)
     board->type->skip_boot_loader(board);
 }
 
+uint32_t board_boot_from_flash(Board *board)
+{
+    return board->type->boot_from_flash(board);
+}
+
 size_t board_ram_banks(const Board *board, RamBank banks[BOARD_MAX_RAM_BANKS])
 {
     for (size_t i = 0; i < board->bank_count; i++) {
@@ -53,6 +60,21 @@ Device *board_device(const Board *board, size_t index)
     return index < board->devices->len ? g_ptr_array_index(board->devices, index) : NULL;
 }
 
+Device *board_find_device(const Board *board, const char *name)
+{
+    for (size_t i = 0; i < board->devices->len; i++) {
+        if (g_str_equal(board_device(board, i)->name, name)) {
+            return board_device(board, i);
+        }
+    }
+    return NULL;
+}
+
+Panel *board_panel(const Board *board)
+{
+    return board->panel;
+}
+
 bool board_can_wake_cpu(const Board *board, uint32_t waking_lines)
 {
     return board->type->can_wake_cpu(board, waking_lines);
@@ -64,6 +86,12 @@ Device *board_add_device(Board *board, const DeviceType *type, const char *name,
 
     g_ptr_array_add(board->devices, device);
     return device;
+}
+
+Device *board_add_chip(Board *board, const DeviceType *type, const char *name)
+{
+    g_assert(type->region_size == 0);
+    return board_add_device(board, type, name, 0);
 }
 
 void board_add_placeholder(Board *board, const char *name, uint32_t base, uint32_t size)

@@ -60,7 +60,9 @@ Device *device_new(const DeviceType *type, const char *name, AddressSpace *space
     if (type->init) {
         type->init(device);
     }
-    address_space_add_mmio(space, name, base, type->region_size, &bus_ops, device);
+    if (type->region_size > 0) {
+        address_space_add_mmio(space, name, base, type->region_size, &bus_ops, device);
+    }
     return device;
 }
 
@@ -77,7 +79,9 @@ void device_free(Device *device)
 
 void device_reset(Device *device)
 {
-    device->type->reset(device);
+    if (device->type->reset) {
+        device->type->reset(device);
+    }
 }
 
 uint32_t device_bad_read(const Device *device, uint32_t offset)

@@ -1,8 +1,8 @@
 /* The i.MX27 clock module, revision 2: the PLLs, dividers and gates that set the devices' rates.
  *
  *     32 kHz x 1024 --+
- *                     +-- main PLL -- x 2/3 -- PCDR1 divider -- PCCR1 gate -- PERCLK1
- *     26 MHz ---------+
+ *                     +-- main PLL -- x 2/3 -- PCDR1 divider -- PCCR1 gate -- PERCLK1 to 4
+ *     26 MHz ---------+                     +-- CSCR divider -- AHB -- / 2 -- IPG
  */
 #include "hw/imx/ccm.h"
 
@@ -26,6 +26,7 @@ typedef struct Ccm {
     Device device;
     uint32_t clk32_hz;
     uint32_t osc26m_hz;
+    ClockOutput clocks[IMX_CLOCK_COUNT];
     ClockOutput gpt_perclk[IMX_CCM_GPT_COUNT];
     ClockOutput gpt_clk32[IMX_CCM_GPT_COUNT];
 
@@ -40,7 +41,7 @@ typedef struct Ccm {
 #define PCTL0_MFN_NEGATIVE (1u << 9)
 #define PCTL1_LOCKED       (1u << 15)
 #define PCCR0_GPT1_EN      (1u << 24) /* the other timers follow downwards */
-#define PCCR1_PERCLK1_EN   (1u << 10)
+#define PCCR1_PERCLK1_EN   (1u << 10) /* so do the other PERCLKs */
 #define CCSR_CLK32_HIGH    (1u << 15)
 
 /* The PLLs lock at once: the restart bits never read as set, and the lock flags always do. */
@@ -82,20 +83,29 @@ static uint64_t pll_hz(uint32_t control, uint32_t reference_hz)
     return (uint64_t)(MAX(factor, 0) * 2 * reference_hz / (denominator * predivider));
 }
 
-static uint64_t perclk1_hz(const Ccm *ccm)
+static void update_shared_clocks(Ccm *ccm)
 {
-    if (!(ccm->registers[PCCR1] & PCCR1_PERCLK1_EN)) {
-        return 0;
+    uint64_t source_hz = pll_hz(ccm->registers[MPCTL0], main_pll_reference_hz(ccm)) * 2 / 3;
+    uint64_t ahb_hz = source_hz / (bit_field(ccm->registers[CSCR], 8, 2) + 1);
+
+    for (uint32_t i = 0; i <= IMX_CLOCK_PERCLK4; i++) {
+        bool gate_open = ccm->registers[PCCR1] & (PCCR1_PERCLK1_EN >> i);
+        uint32_t divider = bit_field(ccm->registers[PCDR1], 8 * i, 6) + 1;
+
+        clock_signal_set(&ccm->clocks[i], gate_open ? source_hz / divider : 0);
     }
-    uint64_t main_hz = pll_hz(ccm->registers[MPCTL0], main_pll_reference_hz(ccm));
-    return main_hz * 2 / 3 / (bit_field(ccm->registers[PCDR1], 0, 6) + 1);
+    clock_signal_set(&ccm->clocks[IMX_CLOCK_AHB], ahb_hz);
+    clock_signal_set(&ccm->clocks[IMX_CLOCK_IPG], ahb_hz / 2);
+    clock_signal_set(&ccm->clocks[IMX_CLOCK_32K], ccm->clk32_hz);
 }
 
 static void update_outputs(Device *device)
 {
     Ccm *ccm = (Ccm *)device;
-    uint64_t perclk_hz = perclk1_hz(ccm);
 
+    update_shared_clocks(ccm);
+
+    uint32_t perclk_hz = ccm->clocks[IMX_CLOCK_PERCLK1].hz;
     for (uint32_t i = 0; i < IMX_CCM_GPT_COUNT; i++) {
         bool gate_open = ccm->registers[PCCR0] & (PCCR0_GPT1_EN >> i);
 
@@ -157,6 +167,11 @@ void imx_ccm_set_crystals(Device *device, uint32_t clk32_hz, uint32_t osc26m_hz)
 
     ccm->clk32_hz = clk32_hz;
     ccm->osc26m_hz = osc26m_hz;
+}
+
+ClockOutput *imx_ccm_clock(Device *device, ImxClock clock)
+{
+    return &((Ccm *)device)->clocks[clock];
 }
 
 ClockOutput *imx_ccm_gpt_perclk(Device *device, uint32_t index)

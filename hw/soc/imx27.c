@@ -4,6 +4,9 @@
 #include "hw/imx/aitc.h"
 #include "hw/imx/ccm.h"
 #include "hw/imx/gpt.h"
+#include "hw/imx/imx27-display.h"
+#include "hw/imx/imx27-network.h"
+#include "hw/imx/imx27-storage.h"
 #include "hw/imx/sysctrl.h"
 #include "hw/imx/uart.h"
 #include "hw/imx/watchdog.h"
@@ -11,6 +14,7 @@
 struct Imx27 {
     Device *aitc;
     Device *ccm;
+    Device *gpio;
     Device *watchdog;
 };
 
@@ -25,6 +29,8 @@ typedef struct Unit {
     uint32_t base;
     uint32_t interrupt;
 } Unit;
+
+static const Unit gpio = {"gpio", 0x10015000, 8};
 
 static const Unit gpts[IMX_CCM_GPT_COUNT] = {
     {"gpt1", 0x10003000, 26}, {"gpt2", 0x10004000, 25}, {"gpt3", 0x10005000, 24},
@@ -124,15 +130,21 @@ static void add_uarts(Board *board, const Imx27 *soc)
     }
 }
 
+static void add_placeholders(Board *board)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(placeholders); i++) {
+        if (!address_space_find(board->config.space, placeholders[i].base)) {
+            board_add_placeholder(board, placeholders[i].name, placeholders[i].base,
+                                  placeholders[i].size);
+        }
+    }
+}
+
 Imx27 *imx27_new(Board *board, const Imx27Config *config)
 {
     Imx27 *soc = g_new0(Imx27, 1);
 
     add_memories(board, config);
-    for (size_t i = 0; i < G_N_ELEMENTS(placeholders); i++) {
-        board_add_placeholder(board, placeholders[i].name, placeholders[i].base,
-                              placeholders[i].size);
-    }
 
     soc->aitc = board_add_device(board, &imx_aitc_type, "aitc", AITC_BASE);
     imx_aitc_connect(soc->aitc, board_cpu_line(board, VCPU_LINE_IRQ),
@@ -147,7 +159,32 @@ Imx27 *imx27_new(Board *board, const Imx27Config *config)
 
     add_timers(board, soc);
     add_uarts(board, soc);
+    soc->gpio = add_unit(board, soc, &imx_gpio_type, &gpio);
+    imx27_add_storage(board, soc);
+    imx27_add_network(board, soc);
+    imx27_add_display(board, soc);
+    add_placeholders(board);
     return soc;
+}
+
+IrqLine imx27_interrupt(const Imx27 *soc, uint32_t source)
+{
+    return imx_aitc_input(soc->aitc, source);
+}
+
+ClockOutput *imx27_clock(const Imx27 *soc, ImxClock clock)
+{
+    return imx_ccm_clock(soc->ccm, clock);
+}
+
+IrqLine imx27_pin_input(const Imx27 *soc, uint32_t pin)
+{
+    return imx_gpio_input(soc->gpio, pin);
+}
+
+void imx27_connect_pin(const Imx27 *soc, uint32_t pin, IrqLine listener)
+{
+    imx_gpio_connect(soc->gpio, pin, listener);
 }
 
 bool imx27_can_wake_cpu(const Imx27 *soc, uint32_t waking_lines)

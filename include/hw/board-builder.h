@@ -10,12 +10,16 @@ struct Board {
     void *soc; /* set by build(), and released with g_free() */
     GPtrArray *devices;
     GPtrArray *placeholders;
+    Panel *panel;
     RamBank banks[BOARD_MAX_RAM_BANKS];
     size_t bank_count;
 };
 
 /* Add a device before those that take a clock from it: they are reset and restored in order. */
 Device *board_add_device(Board *board, const DeviceType *type, const char *name, uint32_t base);
+
+/* A device with no registers on the CPU's bus, such as one behind an I2C controller. */
+Device *board_add_chip(Board *board, const DeviceType *type, const char *name);
 void board_add_placeholder(Board *board, const char *name, uint32_t base, uint32_t size);
 void board_add_ram_bank(Board *board, const char *name, uint32_t base, uint32_t size);
 

@@ -6,6 +6,7 @@
 #include "exec.h"
 #include "host/chardev.h"
 #include "hw/device.h"
+#include "hw/panel.h"
 #include "qemu-timer.h"
 
 #define BOARD_MAX_SERIAL_PORTS 6
@@ -16,12 +17,23 @@ typedef struct RamBank {
     uint32_t size;
 } RamBank;
 
+typedef struct StorageBackends StorageBackends;
+typedef struct NetBackend NetBackend;
+typedef struct DisplayBackend DisplayBackend;
+
 /* What a board is plugged into. */
 typedef struct BoardConfig {
     AddressSpace *space;
     Clocks *clocks;
     uint32_t ram_size;                       /* whole MiB, within the type's limits */
     Chardev *serial[BOARD_MAX_SERIAL_PORTS]; /* NULL where no cable is plugged in */
+    StorageBackends *storage;                /* each of these three may be NULL too */
+    NetBackend *network;
+    DisplayBackend *display;
+
+    /* The date at virtual time 0, in nanoseconds since 1970. It may move, so read it at each use.
+     */
+    const int64_t *date_origin_ns;
 
     /* The board's outputs. Either thread may call them. */
     void (*set_cpu_line)(void *opaque, VcpuLine line, bool level);
@@ -40,10 +52,12 @@ typedef struct BoardType {
     uint32_t machine_number; /* for kernels without a device tree */
     const char *default_command_line;
     const char *device_tree; /* the built-in tree: hw/dts/<this>.dts */
+    bool has_baseboard;      /* with its screen, card slot and front panel */
 
     /* Reached through the functions below; hw/board-builder.h has the tools to write them. */
     void (*build)(Board *board);
     void (*skip_boot_loader)(Board *board);
+    uint32_t (*boot_from_flash)(Board *board);
     bool (*can_wake_cpu)(const Board *board, uint32_t waking_lines);
 } BoardType;
 
@@ -60,11 +74,21 @@ void board_reset(Board *board);
 /* Leave the devices as the board's boot loader would; -kernel calls this after each reset. */
 void board_skip_boot_loader(Board *board);
 
+/* Without -kernel, call this after each reset. The result is the address of the first instruction.
+ */
+uint32_t board_boot_from_flash(Board *board);
+
 /* Fill in the SDRAM banks that hold a chip, and return how many there are. */
 size_t board_ram_banks(const Board *board, RamBank banks[BOARD_MAX_RAM_BANKS]);
 
 /* The devices, in the order in which they are reset and restored. NULL past the last. */
 Device *board_device(const Board *board, size_t index);
+
+/* NULL if the board has no device of that name. */
+Device *board_find_device(const Board *board, const char *name);
+
+/* The board's buttons, pins and meters. */
+Panel *board_panel(const Board *board);
 
 /* With the CPU asleep, can anything ever raise one of these VcpuLines or reset the board? */
 bool board_can_wake_cpu(const Board *board, uint32_t waking_lines);

@@ -25,19 +25,21 @@ typedef struct StateField {
     uint32_t element_size; /* in bytes */
     uint32_t count;        /* more than 1 for an array */
     uint32_t offset;       /* of a register on the bus; those of an array follow each other */
+    bool outlives_reset;
 } StateField;
 
 #define STATE_MEMBER(type, member) (((type *)NULL)->member)
 
 #define STATE_SCALAR(name, kind, type, member, offset)                                             \
     {                                                                                              \
-        name, kind, offsetof(type, member), sizeof(STATE_MEMBER(type, member)), 1, offset          \
+        name, kind, offsetof(type, member), sizeof(STATE_MEMBER(type, member)), 1, offset, false   \
     }
 
 #define STATE_ARRAY(name, kind, type, member, offset)                                              \
     {                                                                                              \
         name, kind, offsetof(type, member), sizeof(STATE_MEMBER(type, member)[0]),                 \
-            sizeof(STATE_MEMBER(type, member)) / sizeof(STATE_MEMBER(type, member)[0]), offset     \
+            sizeof(STATE_MEMBER(type, member)) / sizeof(STATE_MEMBER(type, member)[0]), offset,    \
+            false                                                                                  \
     }
 
 #define STATE_REGISTER(name, type, member, offset)                                                 \
@@ -50,6 +52,13 @@ typedef struct StateField {
 #define STATE_BOOL(name, type, member)   STATE_SCALAR(name, STATE_KIND_BOOL, type, member, 0)
 #define STATE_BUFFER(name, type, member) STATE_ARRAY(name, STATE_KIND_BUFFER, type, member, 0)
 #define STATE_TIMER(name, type, member)  STATE_SCALAR(name, STATE_KIND_TIMER, type, member, 0)
+
+/* An integer or bool that a reset leaves alone, such as the time of day. */
+#define STATE_LASTING(name, kind, type, member)                                                    \
+    {                                                                                              \
+        name, kind, offsetof(type, member), sizeof(STATE_MEMBER(type, member)), 1, 0, true         \
+    }
+
 #define STATE_END                                                                                  \
     {                                                                                              \
         .name = NULL                                                                               \

@@ -10,7 +10,7 @@
 typedef struct DeviceType {
     const char *name;
     size_t instance_size;   /* of the device's struct, whose first member is a Device */
-    uint32_t region_size;   /* bytes on the bus */
+    uint32_t region_size;   /* bytes on the bus; 0 for a chip that is reached through another */
     uint32_t register_size; /* 2 or 4 */
 
     /* Whole, aligned registers. Narrower and wider bus accesses are turned into these. */
@@ -18,6 +18,8 @@ typedef struct DeviceType {
     void (*write)(Device *device, uint32_t offset, uint32_t value);
 
     void (*init)(Device *device); /* optional: set up timers, once */
+
+    /* NULL for a chip that the board's reset does not reach; `init` then powers it on. */
     void (*reset)(Device *device);
 
     const StateField *state; /* ends with STATE_END */

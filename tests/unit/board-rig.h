@@ -1,4 +1,4 @@
-/* An APF27 with no CPU, a clock that moves only when told, and a test's hand on UART1's cable.
+/* An APF27Dev with no CPU, a clock that moves only when told, and a test's hand on UART1's cable.
  *
  * This defines the chardev functions in place of the emulator's. That is why it is a header: a
  * source file in this folder would be linked into every test program. */
@@ -37,6 +37,7 @@ typedef struct Rig {
     bool irq;
     bool fiq;
     uint32_t resets;
+    int64_t date_origin_ns;
 } Rig;
 
 void chardev_attach(Chardev *chardev, const CharFrontend *frontend, void *opaque)
@@ -92,11 +93,12 @@ static inline Rig *rig_at_power_on(uint32_t ram_size)
         .clocks = rig->clocks,
         .ram_size = ram_size,
         .serial = {&rig->cable},
+        .date_origin_ns = &rig->date_origin_ns,
         .set_cpu_line = rig_set_cpu_line,
         .request_reset = rig_request_reset,
         .opaque = rig,
     };
-    rig->board = board_new(&apf27_board_type, &config);
+    rig->board = board_new(&apf27dev_board_type, &config);
     return rig;
 }
 

@@ -9,7 +9,7 @@ static Device *random_device(const Rig *rig, GRand *random)
 {
     Device *device = NULL;
 
-    while (!device) {
+    while (!device || device->type->region_size == 0) {
         device = board_device(rig->board, g_rand_int(random) % 64);
     }
     return device;
@@ -81,6 +81,13 @@ static void after_load(const Rig *rig)
     }
 }
 
+static void copy_field(const Device *from, Device *to, const StateField *field)
+{
+    for (uint32_t n = 0; n < field->count; n++) {
+        device_state_set(to, field, n, device_state_get(from, field, n));
+    }
+}
+
 /* What saving and loading a snapshot does. */
 static void copy_state(const Rig *from, Rig *to)
 {
@@ -90,9 +97,20 @@ static void copy_state(const Rig *from, Rig *to)
 
         device_before_save(device);
         for (const StateField *field = device->type->state; field->name; field++) {
-            for (uint32_t n = 0; n < field->count; n++) {
-                device_state_set(board_device(to->board, i), field, n,
-                                 device_state_get(device, field, n));
+            copy_field(device, board_device(to->board, i), field);
+        }
+    }
+    after_load(to);
+}
+
+static void copy_what_outlives_reset(const Rig *from, Rig *to)
+{
+    for (size_t i = 0; board_device(from->board, i); i++) {
+        const Device *device = board_device(from->board, i);
+
+        for (const StateField *field = device->type->state; field->name; field++) {
+            if (!device->type->reset || field->outlives_reset) {
+                copy_field(device, board_device(to->board, i), field);
             }
         }
     }
@@ -150,6 +168,7 @@ static void test_reset_returns_to_power_on(void)
         exercise(used, NULL, random, false);
         advance(fresh, clocks_now_ns(used->clocks, CLOCK_KIND_VIRTUAL));
         board_reset(used->board);
+        copy_what_outlives_reset(used, fresh);
         board_reset(fresh->board);
         g_assert_true(!used->irq && !used->fiq && no_timer_is_armed(used));
         for (size_t i = 0; board_device(used->board, i); i++) {

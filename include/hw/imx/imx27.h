@@ -3,6 +3,8 @@
 #define HW_IMX_IMX27_H
 
 #include "hw/board-builder.h"
+#include "hw/imx/ccm.h"
+#include "hw/imx/gpio.h"
 
 #define IMX27_UART1_BASE        0x1000A000u
 #define IMX27_CCM_BASE          0x10027000u
@@ -21,6 +23,12 @@ typedef struct Imx27 Imx27;
 /* Add the chip's memories and units to a board. The result is for board->soc. */
 Imx27 *imx27_new(Board *board, const Imx27Config *config);
 bool imx27_can_wake_cpu(const Imx27 *soc, uint32_t waking_lines);
+
+/* For the files that wire up units and chips. Pins are numbered by IMX_PIN(). */
+IrqLine imx27_interrupt(const Imx27 *soc, uint32_t source);
+ClockOutput *imx27_clock(const Imx27 *soc, ImxClock clock);
+IrqLine imx27_pin_input(const Imx27 *soc, uint32_t pin);
+void imx27_connect_pin(const Imx27 *soc, uint32_t pin, IrqLine listener);
 
 void imx27_add_boot_rom(AddressSpace *space);
 

@@ -1,0 +1,14 @@
+/* The wiring of the i.MX27's DMA, SD and NAND controllers. */
+#ifndef HW_IMX_IMX27_STORAGE_H
+#define HW_IMX_IMX27_STORAGE_H
+
+#include "hw/imx/imx27.h"
+
+/* For hw/device-types.c: "&type," for each. */
+#define IMX27_STORAGE_DEVICE_TYPES
+
+void imx27_add_storage(Board *board, const Imx27 *soc);
+void imx27_storage_skip_boot_loader(Board *board);
+uint32_t imx27_boot_from_flash(Board *board);
+
+#endif
