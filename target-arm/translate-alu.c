@@ -162,13 +162,13 @@ static IrRef arithmetic(Translator *t, uint32_t insn, IrOpcode code, IrRef a, Ir
     return result;
 }
 
-static IrRef add_with_carry(Translator *t, IrRef a, IrRef b, bool sets_flags)
+static IrRef with_carry(Translator *t, IrOpcode code, IrRef a, IrRef b, bool sets_flags)
 {
     IrRef carry = flags_condition(t, IR_CARRY);
-    IrRef result = ir_emit(t->ir, (IrOp){.code = IR_ADD_CARRY, .a = a, .b = b, .c = carry});
+    IrRef result = ir_emit(t->ir, (IrOp){.code = code, .a = a, .b = b, .c = carry});
 
     if (sets_flags) {
-        flags_set_with_carry(t, a, b, carry, result);
+        flags_set_with_carry(t, a, code == IR_SUB_CARRY ? invert(t, b) : b, carry, result);
     }
     return result;
 }
@@ -202,11 +202,11 @@ static IrRef operate(Translator *t, uint32_t insn, bool sets_flags)
     case ALU_CMN:
         return arithmetic(t, insn, IR_ADD, a, b, sets_flags);
     case ALU_ADC:
-        return add_with_carry(t, a, b, sets_flags);
+        return with_carry(t, IR_ADD_CARRY, a, b, sets_flags);
     case ALU_SBC:
-        return add_with_carry(t, a, invert(t, b), sets_flags);
+        return with_carry(t, IR_SUB_CARRY, a, b, sets_flags);
     default:
-        return add_with_carry(t, b, invert(t, a), sets_flags);
+        return with_carry(t, IR_SUB_CARRY, b, a, sets_flags);
     }
 }
 

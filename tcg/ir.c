@@ -18,6 +18,7 @@ const IrOpInfo ir_op_info[IR_OPCODE_COUNT] = {
     [IR_ADD_SCALED] = {"add_scaled", PURE | IR_SHOWS_IMM},
     [IR_ADD_CARRY] = {"add_carry", SYMMETRIC},
     [IR_SUB] = {"sub", PURE},
+    [IR_SUB_CARRY] = {"sub_carry", PURE},
     [IR_AND] = {"and", SYMMETRIC},
     [IR_AND_NOT] = {"and_not", PURE},
     [IR_OR] = {"or", SYMMETRIC},
@@ -85,6 +86,8 @@ uint32_t ir_evaluate(const IrOp *op, uint32_t a, uint32_t b, uint32_t c)
         return a + b + c;
     case IR_SUB:
         return a - b;
+    case IR_SUB_CARRY:
+        return a + ~b + c;
     case IR_AND:
         return a & b;
     case IR_AND_NOT:

@@ -56,7 +56,7 @@ static bool takes_c_from_flags(const IrUnit *unit, const IrOp *op)
 {
     uint32_t condition = unit->ops[op->c].attr;
 
-    if (op->code == IR_ADD_CARRY) {
+    if (op->code == IR_ADD_CARRY || op->code == IR_SUB_CARRY) {
         return condition == IR_CARRY || condition == IR_NO_CARRY;
     }
     return op->code != IR_COND_ADD;

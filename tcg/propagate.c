@@ -100,10 +100,10 @@ static IrRef simplify_add_const(Propagation *p, const IrOp *op, uint32_t b)
     return b == 0 ? op->a : IR_NONE;
 }
 
-static IrRef simplify_or_const(Propagation *p, const IrOp *op, uint32_t b)
+static IrRef simplify_or_const(const Propagation *p, const IrOp *op, uint32_t b)
 {
-    if (has_const_operand(p, op->a, IR_OR) && (b & ~const_operand(p, op->a)) == 0) {
-        return op->a;
+    for (IrRef value = op->a; has_const_operand(p, value, IR_OR); value = op_at(p, value)->a) {
+        b &= ~const_operand(p, value);
     }
     return b == 0 ? op->a : IR_NONE;
 }

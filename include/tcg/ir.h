@@ -32,6 +32,7 @@ typedef enum IrOpcode {
     IR_ADD_SCALED, /* a + (b << imm), imm up to 3 */
     IR_ADD_CARRY,  /* a + b + c, where c is 0 or 1 */
     IR_SUB,
+    IR_SUB_CARRY, /* a + ~b + c, likewise */
     IR_AND,
     IR_AND_NOT, /* a & ~b */
     IR_OR,

@@ -62,7 +62,7 @@ void emit_choice(Codegen *g, Reg to, ConditionCode code, Operand if_true, Operan
 Generator gen_condition, gen_select;
 
 /* gen-arithmetic.c */
-Generator gen_add, gen_add_scaled, gen_add_carry, gen_sub, gen_logic, gen_and_not, gen_multiply,
+Generator gen_add, gen_add_scaled, gen_with_carry, gen_sub, gen_logic, gen_and_not, gen_multiply,
     gen_multiply_high, gen_shift, gen_count_leading_zeros, gen_sign_extend;
 
 /* gen-memory.c */

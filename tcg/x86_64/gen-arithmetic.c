@@ -93,24 +93,35 @@ void gen_add_scaled(Codegen *g, const IrOp *op)
     x86_op(g->as, X86_LEA, o.to, x86_indexed(base.reg, index.reg, op->imm, base.value));
 }
 
-void gen_add_carry(Codegen *g, const IrOp *op)
+/* adc wants the carry in the host's carry flag, and sbb its opposite. */
+void gen_with_carry(Codegen *g, const IrOp *op)
 {
     Condition carry = use_condition(g, op->c);
     Operands o = allocate(g, op);
+    ConditionCode if_carry = CC_AE;
 
-    if (!carry.compares) {
-        x86_move(g->as, RAX, carry.a);
-        x86_unary(g->as, UNARY_NEG, RAX); /* sets the carry unless it is zero */
-    } else if (test_condition(g, &carry) == CC_AE) {
+    if (carry.compares) {
+        if_carry = test_condition(g, &carry);
+    } else {
+        x86_alu(g->as, ALU_CMP, not_imm(g, carry.a), x86_imm(1));
+    }
+    if (if_carry != (op->code == IR_ADD_CARRY ? CC_B : CC_AE)) {
         x86_complement_carry(g->as);
     }
-    emit_alu(g, ALU_ADC, o);
+    emit_alu(g, op->code == IR_ADD_CARRY ? ALU_ADC : ALU_SBB, o);
     note_flags(g, IR_NOP, IR_NONE, 0);
 }
 
 void gen_sub(Codegen *g, const IrOp *op)
 {
-    emit_alu(g, ALU_SUB, allocate(g, op));
+    Operands o = allocate(g, op);
+
+    if (o.a.kind == OPERAND_IMM && o.a.value == 0) {
+        x86_move(g->as, o.to, o.b);
+        x86_unary(g->as, UNARY_NEG, o.to);
+    } else {
+        emit_alu(g, ALU_SUB, o);
+    }
     note_flags(g, IR_COND_SUB, op->a, operand_identity(g, op->b));
 }
 
