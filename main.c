@@ -2,76 +2,71 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "host/console.h"
 #include "host/lock.h"
 #include "host/log-setup.h"
 #include "host/machine.h"
-#include "host/options.h"
 #include "host/signals.h"
+#include "host/terminal.h"
 
-static int report(GError *error)
+static void retake_terminal(void *chardevs)
 {
-    fprintf(stderr, "emu-arm: %s\n", error->message);
-    g_error_free(error);
-    return EXIT_FAILURE;
+    chardevs_start(chardevs);
 }
 
-static void retake_terminal(void *console)
+/* Returns the exit status that the guest has asked for. */
+static int run(Machine *machine, GError **error)
 {
-    console_start(console);
-}
-
-static void run(Machine *machine, MainLoop *loop, Console *console)
-{
-    signals_install(loop, retake_terminal, console);
-    console_start(console);
-    machine_start(machine);
-
-    main_loop_run(loop);
-
-    machine_stop(machine);
-    console_drain(console); /* while the UART, which may hold the last bytes, still exists */
+    signals_install(machine->loop, retake_terminal, machine->chardevs);
+    if (machine_launch(machine, error)) {
+        while (main_loop_turn(machine->loop, true)) {
+        }
+        machine_finish(machine);
+        chardevs_drain(machine->chardevs); /* while the UARTs, which may hold bytes, still exist */
+    }
     signals_detach();
+    return machine->exit_status;
 }
 
 /* The log opens only once the files have been accepted, so that a refusal spares the old log. */
-static int emulate(const Options *options)
+static int emulate(Options *options, GError **error)
 {
-    GError *error = NULL;
+    int status = EXIT_SUCCESS;
     MainLoop *loop = main_loop_new();
     Clocks *clocks = clocks_new();
     InputGate *gate = input_gate_new();
-    Console *console = console_new(loop, clocks, gate);
-    Machine *machine = machine_new(options, loop, clocks, console_chardev(console), &error);
+    Chardevs *chardevs = chardevs_new(loop, clocks, gate);
+    Machine *machine = machine_new(options, loop, clocks, gate, chardevs, error);
 
-    if (machine && log_open(options->log_categories, options->log_path, &error)) {
-        run(machine, loop, console);
+    if (machine && log_open(options->log_categories, options->log_path, error)) {
+        status = run(machine, error);
     }
     g_clear_pointer(&machine, machine_free); /* this logs the translator's counters */
-    log_close(error ? NULL : &error);
-    console_free(console);
+    log_close(*error ? NULL : error);
+    chardevs_free(chardevs);
     input_gate_free(gate);
     clocks_free(clocks);
 
-    int status = main_loop_report_exit(loop);
+    status = main_loop_report_exit(loop, status);
     main_loop_free(loop);
-    return error ? report(error) : status;
+    return status;
 }
 
 int main(int argc, char **argv)
 {
-    GError *error = NULL;
+    g_autoptr(GError) error = NULL;
     Options options;
+    int status = EXIT_SUCCESS;
 
-    console_reserve_standard_streams();
-    if (!options_parse(&options, argc, argv, &error)) {
-        return report(error);
-    }
-    if (options.answered) {
-        return EXIT_SUCCESS;
-    }
+    terminal_reserve_standard_streams();
     device_lock();
-    int status = emulate(&options);
+    if (options_parse(&options, argc, argv, &error) && !options.answered) {
+        status = emulate(&options, &error);
+    }
+    options_free(&options);
     device_unlock();
+    if (error) {
+        fprintf(stderr, "emu-arm: %s\n", error->message);
+        return EXIT_FAILURE;
+    }
     return status;
 }

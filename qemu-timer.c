@@ -233,3 +233,8 @@ void timer_arm(Timer *timer, int64_t deadline_ns)
         timer->clocks->observer(timer->clocks->observer_opaque);
     }
 }
+
+void timer_arm_after(Timer *timer, int64_t delay_ns)
+{
+    timer_arm(timer, clocks_now_ns(timer->clocks, timer->kind) + delay_ns);
+}

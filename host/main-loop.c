@@ -44,11 +44,9 @@ void main_loop_free(MainLoop *loop)
     g_free(loop);
 }
 
-void main_loop_run(MainLoop *loop)
+bool main_loop_turn(MainLoop *loop, bool may_wait)
 {
-    while (!loop->exit_requested) {
-        g_main_context_iteration(NULL, true);
-    }
+    return !loop->exit_requested && (g_main_context_iteration(NULL, may_wait) || may_wait);
 }
 
 static gboolean lose_patience(void *opaque)
@@ -58,6 +56,13 @@ static gboolean lose_patience(void *opaque)
     loop->patience_timeout = 0;
     loop->out_of_patience = true;
     return G_SOURCE_REMOVE;
+}
+
+void main_loop_limit_patience(MainLoop *loop)
+{
+    if (!loop->patience_timeout && !loop->out_of_patience) {
+        loop->patience_timeout = g_timeout_add(PATIENCE_MS, lose_patience, loop);
+    }
 }
 
 void main_loop_request_exit(MainLoop *loop, ExitCause cause, const char *message)
@@ -71,7 +76,7 @@ void main_loop_request_exit(MainLoop *loop, ExitCause cause, const char *message
     g_free(loop->message);
     loop->message = g_strdup(message);
     if (cause != EXIT_CAUSE_GUEST) {
-        loop->patience_timeout = g_timeout_add(PATIENCE_MS, lose_patience, loop);
+        main_loop_limit_patience(loop);
     }
     g_main_context_wakeup(NULL);
 }
@@ -83,10 +88,20 @@ void main_loop_finish(MainLoop *loop, bool (*done)(const void *opaque), const vo
     }
 }
 
-int main_loop_report_exit(const MainLoop *loop)
+bool main_loop_is_exiting(const MainLoop *loop)
+{
+    return loop->exit_requested;
+}
+
+ExitCause main_loop_exit_cause(const MainLoop *loop)
+{
+    return loop->cause;
+}
+
+int main_loop_report_exit(const MainLoop *loop, int guest_status)
 {
     if (loop->message) {
         fprintf(stderr, "emu-arm: %s\n", loop->message);
     }
-    return loop->cause == EXIT_CAUSE_ERROR ? EXIT_FAILURE : EXIT_SUCCESS;
+    return loop->cause == EXIT_CAUSE_ERROR ? EXIT_FAILURE : guest_status;
 }

@@ -6,63 +6,15 @@
 
 #include "host/error.h"
 #include "host/log-setup.h"
-#include "spelling.h"
+#include "host/properties.h"
+#include "host/spelling.h"
 
 #define MIB_SHIFT 20
 #define CPU_NAME  "arm926"
 
-/* One `name=value` of a comma-separated list. */
-typedef struct Property {
-    const char *name;
-    bool (*parse)(Options *options, const char *value, GError **error);
-} Property;
-
-static bool asks_for_help(const char *value)
+static bool parse_accelerator(void *target, const char *value, GError **error)
 {
-    return strcmp(value, "help") == 0 || strcmp(value, "?") == 0;
-}
-
-static bool parse_property(Options *options, const Property *properties, const char *name,
-                           const char *value, GError **error)
-{
-    g_autoptr(GString) advice = g_string_new("the properties are");
-    Spelling spelling = {.typed = name};
-
-    for (const Property *property = properties; property->name; property++) {
-        if (spelling_offer(&spelling, property->name)) {
-            return value ? property->parse(options, value, error)
-                         : fail(error, "'%s' needs a value; write %s=VALUE", name, name);
-        }
-        g_string_append_printf(advice, "%s %s", property == properties ? "" : ",", property->name);
-    }
-    return spelling_fail(&spelling, "property", advice->str, error);
-}
-
-/* As in QEMU, the first item may leave out the name of the first property. */
-static bool parse_properties(Options *options, const Property *properties, const char *list,
-                             GError **error)
-{
-    g_auto(GStrv) items = g_strsplit(list, ",", -1);
-
-    for (size_t i = 0; items[i]; i++) {
-        const char *name = items[i];
-        char *value = strchr(items[i], '=');
-
-        if (value) {
-            *value++ = '\0';
-        } else if (i == 0) {
-            name = properties[0].name;
-            value = items[i];
-        }
-        if (!parse_property(options, properties, name, value, error)) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static bool parse_accelerator(Options *options, const char *value, GError **error)
-{
+    Options *options = target;
     Spelling spelling = {.typed = value};
 
     if (asks_for_help(value)) {
@@ -81,8 +33,9 @@ static bool parse_accelerator(Options *options, const char *value, GError **erro
            spelling_fail(&spelling, "accelerator", "the only one is tcg", error);
 }
 
-static bool parse_cache_size(Options *options, const char *value, GError **error)
+static bool parse_cache_size(void *target, const char *value, GError **error)
 {
+    Options *options = target;
     guint64 mib = 0;
 
     if (!g_ascii_string_to_unsigned(value, 10, ACCEL_CACHE_MIB_MIN, ACCEL_CACHE_MIB_MAX, &mib,
@@ -94,8 +47,9 @@ static bool parse_cache_size(Options *options, const char *value, GError **error
     return true;
 }
 
-static bool parse_backend(Options *options, const char *value, GError **error)
+static bool parse_backend(void *target, const char *value, GError **error)
 {
+    Options *options = target;
     Spelling spelling = {.typed = value};
 
     if (spelling_offer(&spelling, "x86_64")) {
@@ -108,8 +62,9 @@ static bool parse_backend(Options *options, const char *value, GError **error)
     return true;
 }
 
-static bool parse_host_isa(Options *options, const char *value, GError **error)
+static bool parse_host_isa(void *target, const char *value, GError **error)
 {
+    Options *options = target;
     Spelling spelling = {.typed = value};
 
     options->accel.baseline_host_isa = spelling_offer(&spelling, "baseline");
@@ -117,13 +72,13 @@ static bool parse_host_isa(Options *options, const char *value, GError **error)
            spelling_fail(&spelling, "host-isa", "choose native or baseline", error);
 }
 
-bool parse_accel_option(Options *options, const char *value, GError **error)
+bool parse_accel_option(void *options, const char *value, GError **error)
 {
     static const Property properties[] = {
-        {"accel", parse_accelerator},
-        {"tb-size", parse_cache_size},
-        {"backend", parse_backend},
-        {"host-isa", parse_host_isa},
+        {"accel", .parse = parse_accelerator},
+        {"tb-size", .parse = parse_cache_size},
+        {"backend", .parse = parse_backend},
+        {"host-isa", .parse = parse_host_isa},
         {0},
     };
 
@@ -139,8 +94,9 @@ static void print_boards(void)
     }
 }
 
-static bool parse_board(Options *options, const char *value, GError **error)
+static bool parse_board(void *target, const char *value, GError **error)
 {
+    Options *options = target;
     Spelling spelling = {.typed = value};
 
     if (asks_for_help(value)) {
@@ -157,19 +113,20 @@ static bool parse_board(Options *options, const char *value, GError **error)
     return spelling_fail(&spelling, "machine", "-M help lists them", error);
 }
 
-bool parse_machine_option(Options *options, const char *value, GError **error)
+bool parse_machine_option(void *options, const char *value, GError **error)
 {
     static const Property properties[] = {
-        {"type", parse_board},
-        {"accel", parse_accelerator},
+        {"type", .parse = parse_board},
+        {"accel", .parse = parse_accelerator},
         {0},
     };
 
     return parse_properties(options, properties, value, error);
 }
 
-bool parse_cpu_option(Options *options, const char *value, GError **error)
+bool parse_cpu_option(void *target, const char *value, GError **error)
 {
+    Options *options = target;
     Spelling spelling = {.typed = value};
 
     if (asks_for_help(value)) {
@@ -197,8 +154,9 @@ static bool parse_mib(const char *text, double *mib)
     return true;
 }
 
-static bool parse_ram_size(Options *options, const char *value, GError **error)
+static bool parse_ram_size(void *target, const char *value, GError **error)
 {
+    Options *options = target;
     uint32_t min_mib = options->board->min_ram_size >> MIB_SHIFT;
     uint32_t max_mib = options->board->max_ram_size >> MIB_SHIFT;
     double mib = 0;
@@ -219,7 +177,7 @@ static bool parse_ram_size(Options *options, const char *value, GError **error)
 
 bool parse_memory_option(Options *options, const char *value, GError **error)
 {
-    static const Property properties[] = {{"size", parse_ram_size}, {0}};
+    static const Property properties[] = {{"size", .parse = parse_ram_size}, {0}};
 
     return parse_properties(options, properties, value, error);
 }
@@ -232,32 +190,39 @@ static void print_log_items(void)
     }
 }
 
-static bool parse_log_item(Options *options, const char *name, GError **error)
+static bool parse_log_item(const char *name, uint32_t *categories, GError **error)
 {
     Spelling spelling = {.typed = name};
 
     for (const LogItem *item = log_items; item->name; item++) {
         if (spelling_offer(&spelling, item->name)) {
-            options->log_categories |= item->category;
+            *categories |= item->category;
             return true;
         }
     }
     return spelling_fail(&spelling, "log item", "-d help lists them", error);
 }
 
-bool parse_log_option(Options *options, const char *value, GError **error)
+bool parse_log_items(const char *list, uint32_t *categories, GError **error)
 {
-    g_auto(GStrv) names = g_strsplit(value, ",", -1);
+    g_auto(GStrv) names = g_strsplit(list, ",", -1);
+
+    for (size_t i = 0; names[i]; i++) {
+        if (!parse_log_item(names[i], categories, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool parse_log_option(void *target, const char *value, GError **error)
+{
+    Options *options = target;
 
     if (asks_for_help(value)) {
         print_log_items();
         options->answered = true;
         return true;
     }
-    for (size_t i = 0; names[i]; i++) {
-        if (!parse_log_item(options, names[i], error)) {
-            return false;
-        }
-    }
-    return true;
+    return parse_log_items(value, &options->log_categories, error);
 }

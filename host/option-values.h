@@ -4,10 +4,10 @@
 
 #include "host/options.h"
 
-bool parse_machine_option(Options *options, const char *value, GError **error);
-bool parse_cpu_option(Options *options, const char *value, GError **error);
-bool parse_accel_option(Options *options, const char *value, GError **error);
-bool parse_log_option(Options *options, const char *value, GError **error);
+bool parse_machine_option(void *options, const char *value, GError **error);
+bool parse_cpu_option(void *options, const char *value, GError **error);
+bool parse_accel_option(void *options, const char *value, GError **error);
+bool parse_log_option(void *options, const char *value, GError **error);
 
 /* The board must have been chosen. */
 bool parse_memory_option(Options *options, const char *value, GError **error);

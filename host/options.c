@@ -1,4 +1,4 @@
-/* The command line: one table of options, which also yields -help. */
+/* The command line: the table of general options and those of the parts, which also yield -help. */
 #include "host/options.h"
 
 #include <stdio.h>
@@ -6,29 +6,19 @@
 
 #include "config.h"
 #include "host/error.h"
+#include "host/part.h"
+#include "host/spelling.h"
 #include "option-values.h"
-#include "spelling.h"
 
 #define HELP_COLUMN 26
 
-/* An option either has a parser, or stores its argument (or, without one, `true`) in a field. */
-typedef struct OptionSpec {
-    const char *name;
-    const char *alias;
-    const char *argument; /* as -help shows it; NULL if it takes none */
-    const char *description;
-    bool (*parse)(Options *options, const char *value, GError **error);
-    size_t field;
-    bool may_be_empty;
-} OptionSpec;
+static bool print_help(void *options, const char *value, GError **error);
 
-static bool print_help(Options *options, const char *value, GError **error);
-
-static bool print_version(Options *options, const char *value G_GNUC_UNUSED,
+static bool print_version(void *options, const char *value G_GNUC_UNUSED,
                           GError **error G_GNUC_UNUSED)
 {
     printf("emu-arm version %s\n", EMU_ARM_VERSION);
-    options->answered = true;
+    ((Options *)options)->answered = true;
     return true;
 }
 
@@ -53,6 +43,8 @@ static const OptionSpec option_specs[] = {
      .field = offsetof(Options, no_reboot)},
     {"-no-shutdown", NULL, NULL, "stay open, idle, when the guest shuts down",
      .field = offsetof(Options, no_shutdown)},
+    {"-S", NULL, NULL, "start stopped, until the monitor, QMP or GDB says to go on",
+     .field = offsetof(Options, start_paused)},
     {"-d", NULL, "ITEM[,...]", "log these items; 'help' lists them", .parse = parse_log_option},
     {"-D", NULL, "FILE", "write the log to FILE, not to stderr",
      .field = offsetof(Options, log_path)},
@@ -60,7 +52,32 @@ static const OptionSpec option_specs[] = {
      .field = offsetof(Options, accel.perf_map)},
     {"-help", "-h", NULL, "print this help", .parse = print_help},
     {"-version", NULL, NULL, "print the version", .parse = print_version},
+    {0},
 };
+
+/* An option, and the struct that it fills in. */
+typedef struct Option {
+    const OptionSpec *spec;
+    void *target;
+} Option;
+
+static void add_options(GArray *all, const OptionSpec *specs, void *target)
+{
+    for (const OptionSpec *spec = specs; spec && spec->name; spec++) {
+        g_array_append_vals(all, &(Option){spec, target}, 1);
+    }
+}
+
+static GArray *list_options(Options *options)
+{
+    GArray *all = g_array_new(false, false, sizeof(Option));
+
+    add_options(all, option_specs, options);
+    for (Part **part = options->parts; *part; part++) {
+        add_options(all, (*part)->type->options, *part);
+    }
+    return all;
+}
 
 static void print_option_help(const OptionSpec *spec)
 {
@@ -74,19 +91,21 @@ static void print_option_help(const OptionSpec *spec)
     printf("%*s%s\n", HELP_COLUMN - width, "", spec->description);
 }
 
-static bool print_help(Options *options, const char *value, GError **error)
+static bool print_help(void *options, const char *value, GError **error)
 {
+    g_autoptr(GArray) all = list_options(options);
+
     print_version(options, value, error);
     printf("usage: emu-arm -M apf27 -kernel FILE [-initrd FILE] -nographic [options]\n\n"
            "Options take one or two dashes:\n");
-    for (size_t i = 0; i < G_N_ELEMENTS(option_specs); i++) {
-        print_option_help(&option_specs[i]);
+    for (uint32_t i = 0; i < all->len; i++) {
+        print_option_help(g_array_index(all, Option, i).spec);
     }
     printf("\nOn the console, Ctrl-A x quits and Ctrl-A h lists the other keys.\n");
     return true;
 }
 
-static const OptionSpec *find_option(const char *word, GError **error)
+static const Option *find_option(const GArray *all, const char *word, GError **error)
 {
     g_autofree char *name = g_strdup(g_str_has_prefix(word, "--") ? word + 1 : word);
     char *equals = strchr(name, '=');
@@ -102,13 +121,14 @@ static const OptionSpec *find_option(const char *word, GError **error)
     if (equals) {
         *equals = '\0';
     }
-    for (size_t i = 0; i < G_N_ELEMENTS(option_specs); i++) {
-        const OptionSpec *spec = &option_specs[i];
+    for (uint32_t i = 0; i < all->len; i++) {
+        const Option *option = &g_array_index(all, Option, i);
+        const OptionSpec *spec = option->spec;
 
         if (spelling_offer(&spelling, spec->name) ||
             (spec->alias && spelling_offer(&spelling, spec->alias))) {
             if (!equals) {
-                return spec;
+                return option;
             }
             fail(error, "%s: %s", word,
                  spec->argument ? "put a space before the value, not '='" : "it takes no value");
@@ -123,17 +143,18 @@ static const OptionSpec *find_option(const char *word, GError **error)
     return NULL;
 }
 
-static bool apply_option(Options *options, const OptionSpec *spec, const char *word,
-                         const char *value, GError **error)
+static bool apply_option(const Option *option, const char *word, const char *value, GError **error)
 {
+    const OptionSpec *spec = option->spec;
+
     if (spec->argument && (!value || (!*value && !spec->may_be_empty))) {
         return fail(error, "%s needs an argument: %s %s", word, word, spec->argument);
     }
     if (!spec->parse && spec->argument) {
-        G_STRUCT_MEMBER(const char *, options, spec->field) = value;
+        G_STRUCT_MEMBER(const char *, option->target, spec->field) = value;
     } else if (!spec->parse) {
-        G_STRUCT_MEMBER(bool, options, spec->field) = true;
-    } else if (!spec->parse(options, value, error)) {
+        G_STRUCT_MEMBER(bool, option->target, spec->field) = true;
+    } else if (!spec->parse(option->target, value, error)) {
         g_prefix_error(error, "%s %s: ", word, value ? value : "");
         return false;
     }
@@ -148,7 +169,12 @@ static bool finish(Options *options, GError **error)
         g_prefix_error(error, "-m %s: ", options->ram_argument);
         return false;
     }
-    if (!options->boot.kernel_path) {
+    if (!options->boot.kernel_path &&
+        (options->boot.initrd_path || options->boot.tree_path || options->boot.command_line) &&
+        options->boots_from_storage) {
+        return fail(error, "-initrd, -dtb and -append need -kernel FILE");
+    }
+    if (!options->boot.kernel_path && !options->boots_from_storage) {
         return fail(error, "nothing to run; name a kernel or bare-metal program with -kernel FILE "
                            "(-help lists all options)");
     }
@@ -158,15 +184,23 @@ static bool finish(Options *options, GError **error)
 bool options_parse(Options *options, int argc, char **argv, GError **error)
 {
     *options = (Options){.board = board_types[0], .accel.cache_mib = ACCEL_CACHE_MIB_DEFAULT};
+    options->parts = parts_new(options);
+    g_autoptr(GArray) all = list_options(options);
 
     for (int i = 1; i < argc && !options->answered; i++) {
         const char *word = argv[i];
-        const OptionSpec *spec = find_option(word, error);
+        const Option *option = find_option(all, word, error);
 
         /* argv[argc] is NULL, which stands for a missing argument. */
-        if (!spec || !apply_option(options, spec, word, spec->argument ? argv[++i] : NULL, error)) {
+        if (!option ||
+            !apply_option(option, word, option->spec->argument ? argv[++i] : NULL, error)) {
             return false;
         }
     }
     return options->answered || finish(options, error);
+}
+
+void options_free(Options *options)
+{
+    g_clear_pointer(&options->parts, parts_free);
 }

@@ -14,7 +14,7 @@
 #include <sanitizer/common_interface_defs.h>
 #endif
 
-#include "terminal.h"
+#include "host/terminal.h"
 
 /* If an orderly exit takes longer than this, SIGALRM ends the process. */
 #define EXIT_DEADLINE_SECONDS 5
@@ -128,7 +128,7 @@ static gboolean handle_in_main_loop(int fd, GIOCondition condition G_GNUC_UNUSED
     }
     if (signals.exit_signal) {
         g_autofree char *message = g_strdup_printf("terminating on signal %d", signals.exit_signal);
-        main_loop_request_exit(signals.loop, EXIT_CAUSE_USER, message);
+        main_loop_request_exit(signals.loop, EXIT_CAUSE_SIGNAL, message);
     }
     return G_SOURCE_CONTINUE;
 }

@@ -1,5 +1,5 @@
 /* Guessing which word was meant. */
-#include "spelling.h"
+#include "host/spelling.h"
 
 #include <string.h>
 

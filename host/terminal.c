@@ -1,5 +1,5 @@
 /* Raw mode for the terminal on standard input. */
-#include "terminal.h"
+#include "host/terminal.h"
 
 #include <fcntl.h>
 #include <limits.h>
@@ -20,24 +20,26 @@ static bool in_background(void)
     return foreground > 0 && foreground != getpgrp();
 }
 
-static void enter_raw_mode(void)
+static void enter_raw_mode(TerminalStyle style)
 {
     struct termios raw = original_modes;
 
     cfmakeraw(&raw);
     raw.c_oflag = original_modes.c_oflag; /* a bare "\n" still starts a line, as in QEMU */
+    raw.c_lflag |= style == TERMINAL_RAW_WITH_SIGNALS ? ISIG : 0;
     must_restore = true;
     is_raw = true;
     tcsetattr(STDIN_FILENO, TCSANOW, &raw);
 }
 
-bool terminal_claim(void)
+bool terminal_claim(TerminalStyle style)
 {
     if (in_background()) {
         return false;
     }
-    if (!is_raw && (must_restore || tcgetattr(STDIN_FILENO, &original_modes) == 0)) {
-        enter_raw_mode();
+    if (style != TERMINAL_UNCHANGED && !is_raw &&
+        (must_restore || tcgetattr(STDIN_FILENO, &original_modes) == 0)) {
+        enter_raw_mode(style);
     }
     return true;
 }
@@ -66,4 +68,16 @@ int terminal_reopen(int fd, int access_mode)
         return -1;
     }
     return open(path, access_mode | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
+}
+
+void terminal_reserve_standard_streams(void)
+{
+    int fd = 0;
+
+    do {
+        fd = open("/dev/null", O_RDWR);
+    } while (fd >= 0 && fd <= STDERR_FILENO);
+    if (fd >= 0) {
+        close(fd);
+    }
 }

@@ -51,6 +51,7 @@ void clocks_advance_virtual(Clocks *clocks, int64_t delta_ns);
 void timer_init(Timer *timer, Clocks *clocks, ClockKind kind, TimerCallback *callback,
                 void *opaque);
 void timer_arm(Timer *timer, int64_t deadline_ns);
+void timer_arm_after(Timer *timer, int64_t delay_ns);
 void timer_cancel(Timer *timer);
 bool timer_is_armed(const Timer *timer);
 

@@ -12,6 +12,12 @@
 typedef enum InputKind {
     INPUT_SERIAL_BYTES,
     INPUT_SERIAL_BREAK,
+    INPUT_PACKET,  /* one Ethernet frame */
+    INPUT_LINK,    /* the network cable: one byte, 1 if it is plugged in */
+    INPUT_PANEL,   /* a button, pin or analogue level */
+    INPUT_MEDIUM,  /* a card is inserted or removed */
+    INPUT_DATE,    /* the date at virtual time 0: an int64_t of nanoseconds since 1970 */
+    INPUT_ENTROPY, /* random bytes */
 } InputKind;
 
 typedef struct InputEvent {

@@ -1,19 +1,96 @@
-/* A board, its CPU and its boot files, and whether they run. Every call needs the device lock. */
+/* A board, its CPU, its boot files and the parts around them, and whether they run. Every call
+ * needs the device lock, and belongs to the main thread unless it says otherwise. */
 #ifndef HOST_MACHINE_H
 #define HOST_MACHINE_H
 
+#include "host/chardevs.h"
+#include "host/entropy.h"
 #include "host/main-loop.h"
 #include "host/options.h"
 
-typedef struct Machine Machine;
+typedef enum RunState {
+    RUN_STATE_PRELAUNCH, /* it has not run since the reset */
+    RUN_STATE_RUNNING,
+    RUN_STATE_PAUSED,
+    RUN_STATE_DEBUG,    /* the CPU stopped itself; `stop_reason` says why */
+    RUN_STATE_SHUTDOWN, /* under -no-shutdown, or on the way out */
+} RunState;
 
-/* The machine starts out reset and stopped. `console` is plugged into the first serial port. */
-Machine *machine_new(const Options *options, MainLoop *loop, Clocks *clocks, Chardev *console,
-                     GError **error);
+typedef enum MachineEvent {
+    MACHINE_EVENT_STOP, /* `state` says why */
+    MACHINE_EVENT_RESUME,
+    MACHINE_EVENT_RESET,    /* after the fact; `cause` says why */
+    MACHINE_EVENT_SHUTDOWN, /* likewise */
+} MachineEvent;
+
+typedef enum MachineCause {
+    CAUSE_GUEST_SHUTDOWN,
+    CAUSE_GUEST_RESET,
+    CAUSE_HOST_QUIT,  /* the monitor's or QMP's command */
+    CAUSE_HOST_RESET, /* likewise, or the reset button */
+    CAUSE_HOST_UI,    /* Ctrl-A x, or the window was closed */
+    CAUSE_HOST_SIGNAL,
+    CAUSE_HOST_ERROR,
+} MachineCause;
+
+/* Anyone may read the fields down to `exit_status`. */
+typedef struct Machine {
+    Options *options;
+    MainLoop *loop;
+    Clocks *clocks;
+    InputGate *gate;
+    Chardevs *chardevs;
+    AddressSpace *space;
+    Board *board;
+    BootPlan *boot_plan; /* NULL without -kernel */
+    Vcpu *vcpu;
+    RunState state;
+    VcpuStopReason stop_reason;
+    MachineCause cause;
+    int exit_status;
+
+    bool stepping;
+    bool told_of_shutdown;
+    bool is_congested;
+    uint32_t freezes;
+    Entropy entropy;
+
+    /* Only the main thread can wait for the CPU to pause, so requests reach it through a timer. */
+    uint32_t requests;
+    Timer request_timer;
+} Machine;
+
+/* The machine starts out reset and stopped. */
+Machine *machine_new(Options *options, MainLoop *loop, Clocks *clocks, InputGate *gate,
+                     Chardevs *chardevs, GError **error);
 void machine_free(Machine *machine);
 
-/* The CPU and the virtual clock run and stop together. Main thread only. */
+/* Start the parts and the back ends and then, without -S, the guest. */
+bool machine_launch(Machine *machine, GError **error);
+
+/* Once an exit has been requested: stop for good, and tell the parts why. */
+void machine_finish(Machine *machine);
+
+/* The CPU and the virtual clock run and stop together. A step ends in RUN_STATE_DEBUG. */
 void machine_start(Machine *machine);
+void machine_step(Machine *machine);
 void machine_stop(Machine *machine);
+
+/* The reset button. A running machine runs on. */
+void machine_reset(Machine *machine);
+
+/* End the emulator at the user's wish. */
+void machine_quit(Machine *machine, MachineCause cause);
+
+/* Between these two the CPU's state is exact and may be changed. Nobody hears of it. They nest. */
+void machine_freeze(Machine *machine);
+void machine_thaw(Machine *machine);
+
+/* Either thread: the CPU runs no further, and the main thread soon does the rest. */
+void machine_request_stop(Machine *machine);
+void machine_request_exit(Machine *machine, int exit_status); /* at the guest's wish */
+
+/* As QEMU's monitor and QMP spell it. */
+const char *run_state_name(RunState state);
 
 #endif

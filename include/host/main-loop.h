@@ -8,7 +8,8 @@
 
 typedef enum ExitCause {
     EXIT_CAUSE_GUEST, /* it halted for good, or reset under -no-reboot */
-    EXIT_CAUSE_USER,  /* Ctrl-A x or a signal */
+    EXIT_CAUSE_USER,  /* Ctrl-A x, `quit` or the like */
+    EXIT_CAUSE_SIGNAL,
     EXIT_CAUSE_ERROR,
 } ExitCause;
 
@@ -17,8 +18,9 @@ typedef struct MainLoop MainLoop;
 MainLoop *main_loop_new(void);
 void main_loop_free(MainLoop *loop);
 
-/* Handle events until an exit is requested. */
-void main_loop_run(MainLoop *loop);
+/* Handle one round of events. Returns false, having done nothing, once an exit has been requested;
+ * also if there were none and it may not wait. */
+bool main_loop_turn(MainLoop *loop, bool may_wait);
 
 /* Either thread may call this. `message`, which may be NULL, is for stderr. */
 void main_loop_request_exit(MainLoop *loop, ExitCause cause, const char *message);
@@ -27,7 +29,15 @@ void main_loop_request_exit(MainLoop *loop, ExitCause cause, const char *message
  * run, but only a moment once the user wants out. */
 void main_loop_finish(MainLoop *loop, bool (*done)(const void *opaque), const void *opaque);
 
-/* Print the message of the request that counts, and return the process's exit status. */
-int main_loop_report_exit(const MainLoop *loop);
+/* From now on main_loop_finish() has only that moment. */
+void main_loop_limit_patience(MainLoop *loop);
+
+bool main_loop_is_exiting(const MainLoop *loop);
+
+/* Of the request that counts. */
+ExitCause main_loop_exit_cause(const MainLoop *loop);
+
+/* Print that request's message, and return the process's exit status. */
+int main_loop_report_exit(const MainLoop *loop, int guest_status);
 
 #endif

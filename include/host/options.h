@@ -3,23 +3,47 @@
 #define HOST_OPTIONS_H
 
 #include "accel.h"
+#include "host/icount.h"
 #include "hw/loader.h"
+
+typedef struct Part Part;
+
+/* An option either has a parser, or stores its argument (or, without one, `true`) in a field.
+ * The target is the part that declares the option, or else the Options. */
+typedef struct OptionSpec {
+    const char *name;
+    const char *alias;
+    const char *argument; /* as -help shows it; NULL if it takes none */
+    const char *description;
+    bool (*parse)(void *target, const char *value, GError **error); /* errors get its name */
+    size_t field;
+    bool may_be_empty;
+} OptionSpec;
 
 /* The strings point into argv. */
 typedef struct Options {
-    bool answered; /* it only asked for help or the version, which has been printed */
+    bool answered; /* it only asked for help or the like, which has been printed */
     const BoardType *board;
     uint32_t ram_size;
     const char *ram_argument; /* as given to -m; it is judged once the board is known */
     AccelOptions accel;
+    IcountOptions icount;
     BootOptions boot;
-    bool no_graphic; /* changes nothing on a board without a screen */
+    bool boots_from_storage; /* set by a part, so that -kernel may be left out */
+    bool no_graphic;         /* changes nothing on a board without a screen */
     bool no_reboot;
     bool no_shutdown;
+    bool start_paused;
     uint32_t log_categories;
     const char *log_path;
+    Part **parts; /* ends with NULL */
 } Options;
 
+/* Whatever the result, call options_free(), which closes the parts. */
 bool options_parse(Options *options, int argc, char **argv, GError **error);
+void options_free(Options *options);
+
+/* Add the categories of a list as after -d. */
+bool parse_log_items(const char *list, uint32_t *categories, GError **error);
 
 #endif

@@ -37,7 +37,7 @@ static size_t write_once(OutputBuffer *buffer, const uint8_t *data, size_t lengt
         return 0;
     }
     ssize_t count = write(buffer->fd, data, MIN(length, PIPE_BUF));
-    if (count < 0 && errno != EAGAIN && errno != EINTR) {
+    if (count < 0 && errno != EINTR && (errno != EAGAIN || request.revents & POLLHUP)) {
         buffer->broken = true;
         buffer->events->failed(buffer->opaque, errno);
     }
@@ -79,6 +79,17 @@ static void flush(void *opaque)
         buffer->writer_waits = false;
         buffer->events->writable(buffer->opaque);
     }
+    if (buffer->events->drained && output_buffer_is_drained(buffer)) {
+        buffer->events->drained(buffer->opaque);
+    }
+}
+
+void output_buffer_flush(OutputBuffer *buffer)
+{
+    if (!buffer->room_watch) {
+        timer_cancel(&buffer->batch_timer);
+        flush(buffer);
+    }
 }
 
 size_t output_buffer_write(OutputBuffer *buffer, const void *data, size_t length)
@@ -95,10 +106,18 @@ size_t output_buffer_write(OutputBuffer *buffer, const void *data, size_t length
     buffer->length += taken;
     buffer->writer_waits |= taken < length;
     if (!buffer->room_watch && !timer_is_armed(&buffer->batch_timer)) {
-        int64_t now_ns = clocks_now_ns(buffer->batch_timer.clocks, CLOCK_KIND_MONOTONIC);
-        timer_arm(&buffer->batch_timer, now_ns + BATCH_DELAY_NS);
+        timer_arm_after(&buffer->batch_timer, BATCH_DELAY_NS);
     }
     return taken;
+}
+
+bool output_buffer_write_whole(OutputBuffer *buffer, const void *data, size_t length)
+{
+    if (length > CAPACITY - buffer->length) {
+        buffer->writer_waits = true;
+        return false;
+    }
+    return output_buffer_write(buffer, data, length) == length;
 }
 
 bool output_buffer_is_drained(const OutputBuffer *buffer)

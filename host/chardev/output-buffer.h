@@ -11,6 +11,7 @@ typedef struct OutputBuffer OutputBuffer;
 typedef struct OutputEvents {
     void (*writable)(void *opaque);           /* a short write may now be retried */
     void (*failed)(void *opaque, int reason); /* an errno; all further output is discarded */
+    void (*drained)(void *opaque);            /* optional; it must not free the buffer */
 } OutputEvents;
 
 /* The descriptor may be a blocking one; its flags are left alone and it is not closed. */
@@ -19,6 +20,12 @@ void output_buffer_free(OutputBuffer *buffer);
 
 /* Returns how many bytes were taken. */
 size_t output_buffer_write(OutputBuffer *buffer, const void *data, size_t length);
+
+/* Takes all of a few bytes or, as a short write, none. */
+bool output_buffer_write_whole(OutputBuffer *buffer, const void *data, size_t length);
+
+/* Write now what would otherwise wait a moment for more. */
+void output_buffer_flush(OutputBuffer *buffer);
 bool output_buffer_is_drained(const OutputBuffer *buffer);
 
 #endif

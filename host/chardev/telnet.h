@@ -1,0 +1,25 @@
+/* Enough of the Telnet protocol for a client to act as a raw terminal. */
+#ifndef HOST_CHARDEV_TELNET_H
+#define HOST_CHARDEV_TELNET_H
+
+#include "host/chardev-backend.h"
+#include "output-buffer.h"
+
+typedef enum TelnetState {
+    TELNET_DATA,
+    TELNET_AFTER_RETURN,
+    TELNET_COMMAND,
+    TELNET_OPTION,
+    TELNET_SUBNEGOTIATION,
+    TELNET_SUBNEGOTIATION_COMMAND,
+} TelnetState;
+
+void telnet_greet(TelnetState *state, OutputBuffer *output);
+
+/* Queue the data and the breaks among these bytes, which it overwrites. */
+void telnet_receive(TelnetState *state, Chardev *chardev, uint8_t *data, size_t length);
+
+/* As output_buffer_write(). */
+size_t telnet_write(OutputBuffer *output, const uint8_t *data, size_t length);
+
+#endif
