@@ -100,6 +100,20 @@ void arm_sync_debug_points(ArmCpu *cpu)
     block_cache_request_flush(cpu->cache);
 }
 
+void arm_add_exception_observer(ArmCpu *cpu, ArmExceptionObserver observer)
+{
+    g_array_append_val(cpu->exception_observers, observer);
+}
+
+void arm_remove_exception_observer(ArmCpu *cpu, const void *opaque)
+{
+    for (uint32_t i = cpu->exception_observers->len; i-- > 0;) {
+        if (g_array_index(cpu->exception_observers, ArmExceptionObserver, i).opaque == opaque) {
+            g_array_remove_index(cpu->exception_observers, i);
+        }
+    }
+}
+
 bool arm_debug_translate(const ArmCpu *cpu, uint32_t address, ArmMappingInfo *info)
 {
     Mapping mapping = mmu_walk(cpu, address, true);

@@ -17,6 +17,10 @@ struct BootPlan {
     uint32_t entry;
     uint32_t machine_number; /* for r1 */
     uint32_t boot_data;      /* for r2: the address of the tree or the tag list */
+    BootSummary summary;
+    uint8_t seed[BOOT_SEED_SIZE];
+    uint32_t seed_addresses[2]; /* one in each copy of the tree */
+    size_t seed_count;
 };
 
 /* What is known while a plan is being made. */
@@ -70,7 +74,7 @@ static bool choose_tree(Draft *draft, const BoardType *type, GError **error)
     }
     if (draft->kernel.appended_tree) {
         draft->tree = g_bytes_ref(draft->kernel.appended_tree);
-    } else if (!draft->kernel.predates_trees) {
+    } else if (draft->kernel.fit == KERNEL_FITS || draft->kernel.fit == KERNEL_FIT_UNKNOWN) {
         draft->tree = device_tree_builtin(type->device_tree);
     }
     return true;
@@ -134,6 +138,16 @@ static void add_copy(BootPlan *plan, uint32_t address, GBytes *data, uint32_t ze
     segments_add(plan->segments, address, copy, zero_size);
 }
 
+static void add_tree(BootPlan *plan, uint32_t address, GBytes *tree)
+{
+    uint32_t seed_offset = device_tree_seed_offset(tree);
+
+    add_copy(plan, address, tree, 0);
+    if (seed_offset) {
+        plan->seed_addresses[plan->seed_count++] = address + seed_offset;
+    }
+}
+
 static void add_kernel(BootPlan *plan, const Draft *draft)
 {
     const Kernel *kernel = &draft->kernel;
@@ -148,7 +162,7 @@ static void add_kernel(BootPlan *plan, const Draft *draft)
     /* Whether the kernel reads the appended tree or the one in r2 depends on its configuration,
      * so both are the finished tree. */
     if (kernel->appended_tree) {
-        add_copy(plan, end, draft->tree, 0);
+        add_tree(plan, end, draft->tree);
     }
     plan->entry = kernel->entry;
 }
@@ -168,9 +182,32 @@ static void add_boot_data(BootPlan *plan, const Draft *draft)
         add_copy(plan, draft->facts.initrd_address, draft->initrd, 0);
     }
     if (draft->tree) {
-        add_copy(plan, draft->tree_address, draft->tree, 0);
+        add_tree(plan, draft->tree_address, draft->tree);
         plan->boot_data = draft->tree_address;
     }
+}
+
+static BootSummary summarise(const Draft *draft)
+{
+    const Kernel *kernel = &draft->kernel;
+    BootSummary summary = {
+        .is_linux = kernel->is_linux,
+        .fit = kernel->fit,
+        .tree = draft->tree ? g_bytes_ref(draft->tree) : NULL,
+        .elf_file = kernel->elf_file ? g_bytes_ref(kernel->elf_file) : NULL,
+        .free_ram_start =
+            draft->initrd ? draft->tree_address : kernel->bank.base + KERNEL_TEXT_OFFSET,
+        .free_ram_end = kernel->bank.base + kernel->bank.size,
+    };
+
+    for (guint i = 0; i < kernel->segments->len; i++) {
+        uint64_t end = segment_end(&g_array_index(kernel->segments, Segment, i));
+
+        if (end > summary.free_ram_start && end <= summary.free_ram_end) {
+            summary.free_ram_start = (uint32_t)end;
+        }
+    }
+    return summary;
 }
 
 static void draft_init(Draft *draft, const BootOptions *options, const BoardType *type,
@@ -218,6 +255,7 @@ BootPlan *boot_plan_new(const BootOptions *options, const BoardType *type, const
         plan->machine_number = type->machine_number;
         add_kernel(plan, &draft);
         add_boot_data(plan, &draft);
+        plan->summary = summarise(&draft);
     }
     draft_clear(&draft);
     return plan;
@@ -226,7 +264,19 @@ BootPlan *boot_plan_new(const BootOptions *options, const BoardType *type, const
 void boot_plan_free(BootPlan *plan)
 {
     g_array_unref(plan->segments);
+    g_bytes_unref(plan->summary.tree);
+    g_bytes_unref(plan->summary.elf_file);
     g_free(plan);
+}
+
+const BootSummary *boot_plan_summary(const BootPlan *plan)
+{
+    return &plan->summary;
+}
+
+void boot_plan_set_seed(BootPlan *plan, const uint8_t seed[BOOT_SEED_SIZE])
+{
+    memcpy(plan->seed, seed, sizeof plan->seed);
 }
 
 static void install_segment(const Segment *segment, AddressSpace *space)
@@ -246,6 +296,9 @@ void boot_plan_install(const BootPlan *plan, AddressSpace *space, Vcpu *vcpu)
 {
     for (guint i = 0; i < plan->segments->len; i++) {
         install_segment(&g_array_index(plan->segments, Segment, i), space);
+    }
+    for (size_t i = 0; i < plan->seed_count; i++) {
+        address_space_write_ram(space, plan->seed_addresses[i], plan->seed, sizeof plan->seed);
     }
     vcpu_set_entry(vcpu, plan->entry, 0, plan->machine_number, plan->boot_data);
 }

@@ -5,6 +5,7 @@
 
 #include "host/error.h"
 #include "hw/builtin-trees.h"
+#include "hw/loader.h"
 #include "identify.h"
 
 /* Linux maps no more than this for the tree while it starts. */
@@ -152,12 +153,14 @@ static int set_initrd(void *fdt, int chosen, const BootFacts *facts)
 
 static int set_chosen(void *fdt, const BootFacts *facts)
 {
+    static const uint8_t no_seed[BOOT_SEED_SIZE]; /* each reset writes a fresh one over it */
     int chosen = fdt_subnode_offset(fdt, 0, "chosen");
 
     if (chosen == -FDT_ERR_NOTFOUND) {
         chosen = fdt_add_subnode(fdt, 0, "chosen");
     }
     int status = chosen < 0 ? chosen : set_command_line(fdt, chosen, facts);
+    status = status < 0 ? status : fdt_setprop(fdt, chosen, "rng-seed", no_seed, sizeof no_seed);
     return status < 0 ? status : set_initrd(fdt, chosen, facts);
 }
 
@@ -176,4 +179,12 @@ GBytes *device_tree_fill_in(GBytes *tree, const BootFacts *facts, GError **error
         return NULL;
     }
     return g_bytes_new(fdt, fdt_totalsize(fdt));
+}
+
+uint32_t device_tree_seed_offset(GBytes *tree)
+{
+    const uint8_t *fdt = g_bytes_get_data(tree, NULL);
+    const uint8_t *seed = fdt_getprop(fdt, fdt_subnode_offset(fdt, 0, "chosen"), "rng-seed", NULL);
+
+    return seed ? (uint32_t)(seed - fdt) : 0;
 }

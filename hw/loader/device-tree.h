@@ -12,4 +12,7 @@ GBytes *device_tree_parse(GBytes *file, GError **error);
 /* A copy with the memory, arguments and initrd filled in. */
 GBytes *device_tree_fill_in(GBytes *tree, const BootFacts *facts, GError **error);
 
+/* Where /chosen/rng-seed lies in a tree that has been filled in; 0 if it has none. */
+uint32_t device_tree_seed_offset(GBytes *tree);
+
 #endif

@@ -154,6 +154,7 @@ bool kernel_load_elf(Kernel *kernel, GBytes *file, GError **error)
     if (!read_header(file, &header, error) || !add_segments(kernel, file, &header, error)) {
         return false;
     }
+    kernel->elf_file = g_bytes_ref(file);
     inspect_segments(kernel);
     if (kernel->is_linux) {
         move_into_ram(kernel);

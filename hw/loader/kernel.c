@@ -43,16 +43,41 @@ void kernel_clear(Kernel *kernel)
 {
     g_array_unref(kernel->segments);
     g_bytes_unref(kernel->appended_tree);
+    g_bytes_unref(kernel->elf_file);
+}
+
+static bool mentions(GBytes *program, const char *text)
+{
+    return bytes_contain(program, text, strlen(text));
+}
+
+KernelFit kernel_fit(GBytes *program)
+{
+    static const char soc_compatible[] = "fsl,imx27"; /* matched with its NUL */
+
+    if (!mentions(program, "Linux version ")) {
+        return KERNEL_FIT_UNKNOWN;
+    }
+    if (bytes_contain(program, soc_compatible, sizeof soc_compatible)) {
+        return KERNEL_FITS;
+    }
+    /* A kernel holds the name of each CPU that it supports, for /proc/cpuinfo. */
+    if (!mentions(program, "ARM926EJ-S")) {
+        if (mentions(program, "ARMv7 Processor")) {
+            return KERNEL_FOR_ARMV7;
+        }
+        if (mentions(program, "ARMv6-compatible processor")) {
+            return KERNEL_FOR_ARMV6;
+        }
+    }
+    return mentions(program, "APF27") || mentions(program, "apf27") ? KERNEL_FITS_WITHOUT_TREE
+                                                                    : KERNEL_FOR_OTHER_SOC;
 }
 
 void kernel_inspect(Kernel *kernel, GBytes *program)
 {
-    static const char banner[] = "Linux version ";
-    static const char soc_compatible[] = "fsl,imx27"; /* matched with its NUL */
-
-    kernel->is_linux = bytes_contain(program, banner, strlen(banner));
-    kernel->predates_trees =
-        kernel->is_linux && !bytes_contain(program, soc_compatible, sizeof soc_compatible);
+    kernel->fit = kernel_fit(program);
+    kernel->is_linux = kernel->fit != KERNEL_FIT_UNKNOWN;
 }
 
 uint64_t kernel_guess_bss_size(uint64_t image_size)

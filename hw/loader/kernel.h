@@ -2,7 +2,7 @@
 #ifndef HW_LOADER_KERNEL_H
 #define HW_LOADER_KERNEL_H
 
-#include "hw/board.h"
+#include "hw/loader.h"
 #include "hw/loader/bytes.h"
 
 /* Linux runs this far into RAM; the tag list and its first page table lie below. */
@@ -23,7 +23,8 @@ typedef struct Kernel {
     uint32_t entry;
     uint64_t working_end; /* past all that it writes before it knows of the initrd and tree */
     bool is_linux;
-    bool predates_trees;   /* certainly Linux, and certainly without this SoC's tree support */
+    KernelFit fit;
+    GBytes *elf_file;      /* NULL for other formats */
     GBytes *appended_tree; /* followed the zImage that is the last segment; else NULL */
 } Kernel;
 
@@ -42,7 +43,7 @@ bool kernel_load_uimage(Kernel *kernel, GBytes *file, GError **error);
 bool kernel_load_zimage(Kernel *kernel, GBytes *file, uint32_t address, GError **error);
 bool kernel_load_raw(Kernel *kernel, GBytes *file, uint32_t address, GError **error);
 
-/* Set is_linux and predates_trees from the strings in the uncompressed program. */
+/* Set is_linux and fit from the strings in the uncompressed program. */
 void kernel_inspect(Kernel *kernel, GBytes *program);
 
 /* Room for the bss of a kernel image that does not state it. */

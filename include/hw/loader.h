@@ -12,6 +12,29 @@ typedef struct BootOptions {
     const char *command_line;
 } BootOptions;
 
+#define BOOT_SEED_SIZE 32
+
+/* What the strings in an uncompressed Linux say of its configuration. */
+typedef enum KernelFit {
+    KERNEL_FIT_UNKNOWN, /* it is not Linux, or could not be searched */
+    KERNEL_FITS,
+    KERNEL_FITS_WITHOUT_TREE, /* it knows the board by its machine number */
+    KERNEL_FOR_ARMV6,
+    KERNEL_FOR_ARMV7,
+    KERNEL_FOR_OTHER_SOC,
+} KernelFit;
+
+KernelFit kernel_fit(GBytes *program);
+
+/* What the loader has learnt, for the debugging tools. */
+typedef struct BootSummary {
+    bool is_linux;
+    KernelFit fit;
+    GBytes *tree;     /* as the guest gets it; NULL if it gets none */
+    GBytes *elf_file; /* NULL for other formats; it may be mapped, so read it at start-up */
+    uint32_t free_ram_start, free_ram_end; /* the first bank above the kernel and the initrd */
+} BootSummary;
+
 /* What goes where in RAM, and where the CPU starts. It holds its own copy of every file. */
 typedef struct BootPlan BootPlan;
 
@@ -19,6 +42,11 @@ typedef struct BootPlan BootPlan;
 BootPlan *boot_plan_new(const BootOptions *options, const BoardType *type, const Board *board,
                         const AddressSpace *space, GError **error);
 void boot_plan_free(BootPlan *plan);
+
+const BootSummary *boot_plan_summary(const BootPlan *plan);
+
+/* The tree's /chosen/rng-seed, from the next installation on. */
+void boot_plan_set_seed(BootPlan *plan, const uint8_t seed[BOOT_SEED_SIZE]);
 
 /* Fill RAM and point the paused CPU at the kernel; called after each reset. */
 void boot_plan_install(const BootPlan *plan, AddressSpace *space, Vcpu *vcpu);

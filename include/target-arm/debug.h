@@ -13,6 +13,10 @@ void arm_add_watchpoint(ArmCpu *cpu, Watchpoint watchpoint);
 bool arm_remove_watchpoint(ArmCpu *cpu, Watchpoint watchpoint);
 void arm_remove_all_debug_points(ArmCpu *cpu);
 
+/* An observer stays until it is removed by its `opaque`. */
+void arm_add_exception_observer(ArmCpu *cpu, ArmExceptionObserver observer);
+void arm_remove_exception_observer(ArmCpu *cpu, const void *opaque);
+
 /* One section or page. Rights are 0 for none, 1 to read and 2 to write too. */
 typedef struct ArmMappingInfo {
     uint32_t physical; /* of the address that was asked for */
