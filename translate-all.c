@@ -7,9 +7,10 @@
 
 #include "exec.h"
 #include "host/error.h"
+#include "host/low-memory.h"
 #include "host/perf-map.h"
 
-#define BUCKET_BITS     17
+#define BUCKET_BITS     16
 #define POOL_PAGES      (RAM_POOL_SIZE / GUEST_PAGE_SIZE)
 #define BLOCKS_PER_SLAB 1024
 #define USED_WORDS_SIZE (GUEST_PAGE_SIZE / 4 / 8)
@@ -388,8 +389,11 @@ static Backend *new_backend(TcgCpu *cpu, const AccelOptions *options, GError **e
 BlockCache *block_cache_new(TcgCpu *cpu, const uint8_t *ram_pool, const AccelOptions *options,
                             GError **error)
 {
-    BlockCache *cache = g_new0(BlockCache, 1);
+    BlockCache *cache = low_memory_map_huge(sizeof(BlockCache), "the block cache", error);
 
+    if (!cache) {
+        return NULL;
+    }
     cache->cpu = cpu;
     cache->ram_pool = ram_pool;
     cache->observers = g_array_new(false, false, sizeof(TcgObserver));
@@ -413,5 +417,5 @@ void block_cache_free(BlockCache *cache)
     g_clear_pointer(&cache->perf_map, fclose);
     g_ptr_array_unref(cache->slabs);
     g_array_unref(cache->observers);
-    g_free(cache);
+    low_memory_unmap(cache, sizeof(BlockCache));
 }

@@ -7,6 +7,11 @@
 
 #include "host/error.h"
 
+#ifndef MADV_POPULATE_READ /* older C libraries lack the names */
+#define MADV_POPULATE_READ  22
+#define MADV_POPULATE_WRITE 23
+#endif
+
 #define SEARCH_STEP  (2u << 20)
 #define SEARCH_START (16u << 20)
 #define SEARCH_END   0x7fe00000u
@@ -41,7 +46,25 @@ void low_memory_unmap(void *start, size_t size)
 
 void low_memory_prefer_huge_pages(void *start, size_t size)
 {
-    madvise(start, size, MADV_HUGEPAGE); /* only advice: small pages work too */
+    size_t into_page = (uintptr_t)start % (size_t)getpagesize();
+
+    madvise((uint8_t *)start - into_page, size,
+            MADV_HUGEPAGE); /* only advice: small pages work too */
+}
+
+void *low_memory_map_huge(size_t size, const char *purpose, GError **error)
+{
+    void *start = low_memory_map(size, purpose, error);
+
+    if (start) {
+        low_memory_prefer_huge_pages(start, size);
+    }
+    return start;
+}
+
+void low_memory_prefault(void *start, size_t size, bool for_writing)
+{
+    madvise(start, size, for_writing ? MADV_POPULATE_WRITE : MADV_POPULATE_READ); /* advice too */
 }
 
 /* A file in memory, mapped shared and writable at *view. Returns its descriptor, or -1. */

@@ -13,6 +13,12 @@ void *low_memory_map(size_t size, const char *purpose, GError **error);
 void low_memory_unmap(void *start, size_t size);
 void low_memory_prefer_huge_pages(void *start, size_t size);
 
+/* The same, on huge pages: for large tables, where a fault for each small page slows start-up. */
+void *low_memory_map_huge(size_t size, const char *purpose, GError **error);
+
+/* Back a range now, in one go, which is cheaper than a fault for each page. */
+void low_memory_prefault(void *start, size_t size, bool for_writing);
+
 /* Make every word of a mapped range read as `word`, still without backing untouched pages. */
 bool low_memory_fill(void *start, size_t size, uint32_t word, GError **error);
 

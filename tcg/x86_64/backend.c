@@ -6,6 +6,7 @@
 
 #define MAX_BYTES_PER_OP 128
 #define PENDING_PER_SITE 2
+#define PREFAULT_SIZE    (128u << 10)
 
 /* In the order of the guest registers' ranks. */
 static const Reg pinned_regs[] = {RBX, RDI, RBP, R8, R9, R10, R11, R14, R15, R13, R12};
@@ -15,6 +16,15 @@ static bool has_room_for(const X86Backend *x86, const IrUnit *unit)
     return x86->first_stub - x86->as.here > unit->count * MAX_BYTES_PER_OP + MAX_LINK_SIZE &&
            x86->site_capacity - x86->site_count > unit->count + 1 &&
            x86->pending_capacity - x86->pending_count > unit->count * MAX_LAZY_GLOBALS;
+}
+
+static void prefault_store(X86Backend *x86)
+{
+    if (x86->as.here + GUEST_PAGE_SIZE > x86->backed_until) {
+        low_memory_prefault((void *)(x86->as.to_write + x86->backed_until), PREFAULT_SIZE, true);
+        low_memory_prefault(low_pointer(x86->backed_until), PREFAULT_SIZE, false);
+        x86->backed_until += PREFAULT_SIZE;
+    }
 }
 
 static bool loops_to_own_head(const IrUnit *unit, const CodeWindow *window)
@@ -44,6 +54,7 @@ static bool x86_compile(Backend *backend, const IrUnit *unit, const CodeWindow *
         return false;
     }
     ir_analyse_liveness(x86->cpu->target, optimised, &x86->liveness);
+    prefault_store(x86);
     x86->as.insn_count = 0;
     backend->optimised = optimised;
     block->dead_on_entry = x86->cpu->counts_insns ? 0 : x86->liveness.dead_on_entry;
@@ -102,8 +113,8 @@ static void x86_destroy(Backend *backend)
     low_memory_unmap(x86->jump_table, JUMP_TABLE_SIZE);
     low_memory_unmap(x86->guess_table, GUESS_TABLE_SIZE);
     low_memory_unmap(x86->data, sizeof(LowData));
-    g_free(x86->sites);
-    g_free(x86->pending);
+    low_memory_unmap(x86->sites, x86->site_capacity * sizeof(Site));
+    low_memory_unmap(x86->pending, x86->pending_capacity * sizeof(PendingStore));
     g_free(x86);
 }
 
@@ -137,12 +148,17 @@ static void fill_span_limits(LowData *data)
     }
 }
 
+static void *map_table(size_t size, GError **error)
+{
+    return low_memory_map_huge(size, "the translator's tables", error);
+}
+
 static bool map_store(X86Backend *x86, GError **error)
 {
     x86->store = low_memory_map(x86->store_size, "generated code", error);
     void *writable =
         x86->store ? low_memory_make_executable(x86->store, x86->store_size, error) : NULL;
-    uint32_t stub_bytes = (uint32_t)(x86->store_size / 4);
+    uint32_t stub_bytes = (uint32_t)(x86->store_size / 6);
 
     if (!writable) {
         return false;
@@ -151,10 +167,12 @@ static bool map_store(X86Backend *x86, GError **error)
     x86->as.to_write = (uintptr_t)writable - x86->as.here;
     x86->first_stub = x86->as.here + (uint32_t)x86->store_size - stub_bytes;
     x86->site_capacity = stub_bytes / STUB_SIZE;
-    x86->sites = g_new(Site, x86->site_capacity);
     x86->pending_capacity = x86->site_capacity * PENDING_PER_SITE;
-    x86->pending = g_new(PendingStore, x86->pending_capacity);
-    return true;
+    x86->backed_until = x86->as.here;
+    x86->sites = map_table(x86->site_capacity * sizeof(Site), error);
+    x86->pending =
+        x86->sites ? map_table(x86->pending_capacity * sizeof(PendingStore), error) : NULL;
+    return x86->pending != NULL;
 }
 
 static bool set_up(X86Backend *x86, GError **error)

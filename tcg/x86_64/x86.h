@@ -103,6 +103,7 @@ typedef struct X86Backend {
     Assembler as;
     uint32_t first_block;
     uint32_t first_stub;
+    uint32_t backed_until;
 
     Site *sites;
     uint32_t site_count, site_capacity;
