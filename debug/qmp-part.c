@@ -1,4 +1,179 @@
-/* QMP. */
-#include "host/part.h"
+/* QMP's sessions: the greeting, requests and replies, and events. */
+#include <string.h>
 
-const PartType qmp_part = {.instance_size = sizeof(Part)};
+#include "host/part.h"
+#include "qmp.h"
+
+/* A client that is this far behind in reading misses events. */
+#define MAX_BACKLOG_FOR_EVENTS (1u << 20)
+
+typedef struct Session {
+    Machine *machine;
+    Chardev *chardev;
+    QmpReader reader;
+    bool pretty;
+    bool negotiated;
+} Session;
+
+typedef struct QmpPart {
+    Part part;
+    GSList *sessions;
+} QmpPart;
+
+static char *to_line(json_object *message, bool pretty)
+{
+    int flags = JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE |
+                (pretty ? JSON_C_TO_STRING_PRETTY : 0);
+
+    return g_strconcat(json_object_to_json_string_ext(message, flags), "\r\n", NULL);
+}
+
+/* This releases the message. */
+static void send_message(const Session *session, json_object *message)
+{
+    g_autofree char *line = to_line(message, session->pretty);
+
+    json_object_put(message);
+    chardev_send(session->chardev, line, strlen(line));
+}
+
+/* The reply that this byte calls for, or NULL. */
+static json_object *take_byte(Session *session, uint8_t byte)
+{
+    g_autoptr(GError) error = NULL;
+    json_object *request = qmp_reader_feed(&session->reader, byte, &error);
+
+    if (!request) {
+        return error ? qmp_error_reply(error) : NULL;
+    }
+    json_object *reply = qmp_answer(session->machine, request, &session->negotiated);
+
+    json_object_put(request);
+    return reply;
+}
+
+static void receive(void *opaque, const uint8_t *data, size_t length)
+{
+    for (size_t i = 0; i < length; i++) {
+        json_object *reply = take_byte(opaque, data[i]);
+
+        if (reply) {
+            send_message(opaque, reply);
+        }
+    }
+}
+
+char *qmp_execute(Machine *machine, const char *request, size_t length)
+{
+    Session session = {.machine = machine, .negotiated = true};
+    GString *replies = g_string_new(NULL);
+
+    for (size_t i = 0; i < length; i++) {
+        json_object *reply = take_byte(&session, (uint8_t)request[i]);
+        g_autofree char *line = reply ? to_line(reply, false) : NULL;
+
+        g_string_append(replies, line ? line : "");
+        json_object_put(reply);
+    }
+    qmp_reader_clear(&session.reader);
+    return g_string_free(replies, false);
+}
+
+static void greet(const Session *session)
+{
+    json_object *greeting = json_object_new_object();
+    json_object *details = json_object_new_object();
+
+    json_object_object_add(details, "version", qmp_version());
+    json_object_object_add(details, "capabilities", json_object_new_array());
+    json_object_object_add(greeting, "QMP", details);
+    send_message(session, greeting);
+}
+
+static void connected(void *opaque, bool is_connected)
+{
+    Session *session = opaque;
+
+    session->negotiated = false;
+    qmp_reader_clear(&session->reader);
+    if (is_connected) {
+        greet(session);
+    }
+}
+
+void qmp_serve(Part *part, Chardev *chardev, bool pretty)
+{
+    static const CharTool tool = {
+        .receive = receive, .connected = connected, .wants_line_editing = true};
+    QmpPart *self = (QmpPart *)part;
+    Session *session = g_new0(Session, 1);
+
+    *session = (Session){.machine = part->machine, .chardev = chardev, .pretty = pretty};
+    self->sessions = g_slist_append(self->sessions, session);
+    chardev_attach_tool(chardev, &tool, session);
+}
+
+static json_object *describe_cause(MachineCause cause)
+{
+    static const char *const reasons[] = {
+        [CAUSE_GUEST_SHUTDOWN] = "guest-shutdown",
+        [CAUSE_GUEST_RESET] = "guest-reset",
+        [CAUSE_HOST_QUIT] = "host-qmp-quit",
+        [CAUSE_HOST_RESET] = "host-qmp-system-reset",
+        [CAUSE_HOST_UI] = "host-ui",
+        [CAUSE_HOST_SIGNAL] = "host-signal",
+        [CAUSE_HOST_ERROR] = "host-error",
+    };
+    json_object *data = json_object_new_object();
+    bool by_guest = cause == CAUSE_GUEST_SHUTDOWN || cause == CAUSE_GUEST_RESET;
+
+    json_object_object_add(data, "guest", json_object_new_boolean(by_guest));
+    json_object_object_add(data, "reason", json_object_new_string(reasons[cause]));
+    return data;
+}
+
+static json_object *describe_event(const Machine *machine, MachineEvent event)
+{
+    static const char *const names[] = {
+        [MACHINE_EVENT_STOP] = "STOP",
+        [MACHINE_EVENT_RESUME] = "RESUME",
+        [MACHINE_EVENT_RESET] = "RESET",
+        [MACHINE_EVENT_SHUTDOWN] = "SHUTDOWN",
+    };
+    int64_t now_us = clocks_now_ns(machine->clocks, CLOCK_KIND_WALL) / 1000;
+    json_object *message = json_object_new_object();
+    json_object *stamp = json_object_new_object();
+
+    json_object_object_add(stamp, "seconds", json_object_new_int64(now_us / G_USEC_PER_SEC));
+    json_object_object_add(stamp, "microseconds", json_object_new_int64(now_us % G_USEC_PER_SEC));
+    json_object_object_add(message, "timestamp", stamp);
+    json_object_object_add(message, "event", json_object_new_string(names[event]));
+    if (event == MACHINE_EVENT_RESET || event == MACHINE_EVENT_SHUTDOWN) {
+        json_object_object_add(message, "data", describe_cause(machine->cause));
+    }
+    return message;
+}
+
+static void notify(Part *part, MachineEvent event)
+{
+    for (const GSList *next = ((QmpPart *)part)->sessions; next; next = next->next) {
+        const Session *session = next->data;
+
+        if (session->negotiated && chardev_backlog(session->chardev) < MAX_BACKLOG_FOR_EVENTS) {
+            send_message(session, describe_event(part->machine, event));
+        }
+    }
+}
+
+static void free_session(void *session)
+{
+    qmp_reader_clear(&((Session *)session)->reader);
+    g_free(session);
+}
+
+static void close_qmp(Part *part)
+{
+    g_slist_free_full(((QmpPart *)part)->sessions, free_session);
+}
+
+const PartType qmp_part = {.instance_size = sizeof(QmpPart), .notify = notify, .close = close_qmp};

@@ -1,7 +1,10 @@
 /* A board, its CPU, its boot files and the parts around them, and whether they run. */
 #include "host/machine.h"
 
+#include "host/error.h"
 #include "host/part.h"
+
+G_STATIC_ASSERT(ENTROPY_SEED_SIZE == BOOT_SEED_SIZE);
 
 /* Enough to read all the input that a chardev will queue. */
 #define MAX_WARM_UP_TURNS 2048
@@ -41,7 +44,7 @@ static void notify(const Machine *machine, MachineEvent event)
 static void resume_unless_held(Machine *machine)
 {
     if (machine->state != RUN_STATE_RUNNING || machine->freezes > 0 ||
-        machine->requests & ~REQUEST_TELL_OF_HALT) {
+        main_loop_is_exiting(machine->loop) || machine->requests & ~REQUEST_TELL_OF_HALT) {
         return;
     }
     clocks_start_virtual(machine->clocks);
@@ -78,6 +81,15 @@ static void start(Machine *machine, bool stepping)
 void machine_start(Machine *machine)
 {
     start(machine, false);
+}
+
+bool machine_continue(Machine *machine, GError **error)
+{
+    if (machine->state == RUN_STATE_SHUTDOWN) {
+        return fail(error, "the guest has shut down; use system_reset first");
+    }
+    machine_start(machine);
+    return true;
 }
 
 void machine_step(Machine *machine)
@@ -128,6 +140,7 @@ static void load_guest(Machine *machine)
     if (machine->boot_plan) {
         board_skip_boot_loader(machine->board);
         entropy_renew(&machine->entropy);
+        boot_plan_set_seed(machine->boot_plan, machine->entropy.seed);
         boot_plan_install(machine->boot_plan, machine->space, machine->vcpu);
     } else {
         vcpu_set_entry(machine->vcpu, board_boot_from_flash(machine->board), 0, 0, 0);
@@ -388,9 +401,7 @@ bool machine_launch(Machine *machine, GError **error)
         chardevs_hide_congestion(machine->chardevs, congestion_changed, machine);
         read_waiting_input(machine);
     }
-    if (!main_loop_is_exiting(machine->loop)) {
-        machine_thaw(machine);
-    }
+    machine_thaw(machine);
     return true;
 }
 

@@ -9,8 +9,8 @@
 
 #define AUTO_FIRST_SHIFT 1
 
-/* How often a date that follows the host is set right while instructions move the clock. */
-#define DATE_SYNC_INTERVAL_NS (NS_PER_SECOND / 10)
+/* How often a date that follows the host is set right. */
+#define DATE_SYNC_INTERVAL_NS (NS_PER_SECOND / 2)
 
 /* Until then a 32-bit count of seconds holds the date. */
 #define LAST_YEAR 2105
@@ -177,9 +177,7 @@ static void follow_host(void *opaque)
     TimePart *self = opaque;
 
     set_date(self, followed_clock_ns(self) + self->host_offset_ns);
-    if (self->part.options->icount.enabled) {
-        timer_arm_after(&self->sync_timer, DATE_SYNC_INTERVAL_NS);
-    }
+    timer_arm_after(&self->sync_timer, DATE_SYNC_INTERVAL_NS);
 }
 
 static void notify(Part *part, MachineEvent event)
@@ -258,9 +256,7 @@ static void print_clocks(const TimePart *self, GString *output)
 
 static bool show_clocks(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
-    machine_freeze(call->machine);
     print_clocks(call->part, call->output);
-    machine_thaw(call->machine);
     return true;
 }
 

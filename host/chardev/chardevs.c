@@ -26,8 +26,8 @@ typedef struct Entry {
 struct Chardevs {
     CharContext context;
     GPtrArray *entries;
-    GPtrArray *cables; /* every Chardev, the ports of multiplexers included */
-    GQueue monitor_ports;
+    GPtrArray *cables;      /* every Chardev, the ports of multiplexers included */
+    GQueue wanting_monitor; /* of Entry */
     bool stdio_is_taken;
 };
 
@@ -59,7 +59,7 @@ void chardevs_free(Chardevs *chardevs)
 {
     g_ptr_array_unref(chardevs->cables);
     g_ptr_array_unref(chardevs->entries);
-    g_queue_clear(&chardevs->monitor_ports);
+    g_queue_clear(&chardevs->wanting_monitor);
     g_free(chardevs);
 }
 
@@ -170,14 +170,16 @@ Chardev *chardevs_open(Chardevs *chardevs, const char *description, const char *
     Chardev *chardev = entry ? take(chardevs, entry, error) : NULL;
 
     if (chardev && settings.has_monitor && entry->mux) {
-        g_queue_push_tail(&chardevs->monitor_ports, take(chardevs, entry, error));
+        g_queue_push_tail(&chardevs->wanting_monitor, entry);
     }
     return chardev;
 }
 
-Chardev *chardevs_take_monitor_port(Chardevs *chardevs)
+Chardev *chardevs_open_monitor_port(Chardevs *chardevs)
 {
-    return g_queue_pop_head(&chardevs->monitor_ports);
+    Entry *entry = g_queue_pop_head(&chardevs->wanting_monitor);
+
+    return entry ? take(chardevs, entry, NULL) : NULL;
 }
 
 bool chardevs_stdio_is_taken(const Chardevs *chardevs)

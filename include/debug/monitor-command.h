@@ -21,11 +21,14 @@ typedef struct MonitorCommand {
     const char *arguments;
     const char *description;
 
-    /* The guest may be running; see machine_freeze(). An error is printed for the user. */
+    /* It runs within machine_freeze(). An error is printed for the user. */
     bool (*run)(const MonitorCall *call, GError **error);
 } MonitorCommand;
 
 /* Run one line. What it prints, an error included, is appended to `output`. */
 void monitor_execute(Machine *machine, const char *line, GString *output);
+
+/* A copy whose lines end with \r\n. */
+char *monitor_text_for_terminal(const char *text);
 
 #endif

@@ -22,8 +22,8 @@ bool chardevs_define(Chardevs *chardevs, const char *properties, GError **error)
 Chardev *chardevs_open(Chardevs *chardevs, const char *description, const char *label,
                        GError **error);
 
-/* Each "mon:" leaves a port that wants a monitor. NULL when there are no more. */
-Chardev *chardevs_take_monitor_port(Chardevs *chardevs);
+/* A port for a monitor on the next back end that was opened with "mon:", or NULL. */
+Chardev *chardevs_open_monitor_port(Chardevs *chardevs);
 
 bool chardevs_stdio_is_taken(const Chardevs *chardevs);
 

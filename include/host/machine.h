@@ -76,6 +76,9 @@ void machine_start(Machine *machine);
 void machine_step(Machine *machine);
 void machine_stop(Machine *machine);
 
+/* The user's `cont`: as machine_start(), but a guest that has shut down needs a reset first. */
+bool machine_continue(Machine *machine, GError **error);
+
 /* The reset button. A running machine runs on. */
 void machine_reset(Machine *machine);
 

@@ -1,0 +1,117 @@
+/* Finding where one QMP request ends, so that json-c can parse it whole. QMP differs from JSON in
+ * allowing single quotes, which are turned into double ones here. */
+#include <string.h>
+
+#include "host/error.h"
+#include "qmp.h"
+
+#define MAX_REQUEST_SIZE (1u << 20)
+#define MAX_DEPTH        64
+
+/* Clients send this, which is never UTF-8, to get back in step. */
+#define RESYNCHRONISE 0xff
+
+#define WHITE_SPACE " \t\r\n"
+#define OUTSIDE_STRINGS                                                                            \
+    "{}[],:0123456789+-.Ee"                                                                        \
+    "true"                                                                                         \
+    "false"                                                                                        \
+    "null" WHITE_SPACE
+
+void qmp_reader_clear(QmpReader *reader)
+{
+    if (reader->text) {
+        g_string_free(reader->text, true);
+    }
+    *reader = (QmpReader){0};
+}
+
+static bool is_one_of(uint8_t byte, const char *set)
+{
+    return byte != 0 && strchr(set, byte);
+}
+
+static bool take_within_string(QmpReader *reader, char character, GError **error)
+{
+    GString *text = reader->text;
+    bool is_escaped = reader->after_backslash;
+
+    if ((uint8_t)character < ' ') {
+        return fail(error, "JSON parse error, a string holds a control character");
+    }
+    reader->after_backslash = !is_escaped && character == '\\';
+    if (is_escaped && character == '\'') {
+        text->str[text->len - 1] = character;
+    } else if (!is_escaped && character == reader->quote) {
+        reader->quote = 0;
+        g_string_append_c(text, '"');
+    } else if (!is_escaped && character == '"') {
+        g_string_append(text, "\\\"");
+    } else {
+        g_string_append_c(text, character);
+    }
+    return true;
+}
+
+static bool take(QmpReader *reader, uint8_t byte, GError **error)
+{
+    if (reader->text->len >= MAX_REQUEST_SIZE) {
+        return fail(error, "JSON parse error, the request exceeds %u bytes", MAX_REQUEST_SIZE);
+    }
+    if (reader->quote && byte != RESYNCHRONISE) {
+        return take_within_string(reader, (char)byte, error);
+    }
+    if (!is_one_of(byte, OUTSIDE_STRINGS "\"'")) {
+        return fail(error, "JSON parse error, stray byte 0x%02x", byte);
+    }
+    if (reader->depth == 0 && byte != '{') {
+        return fail(error, "QMP input must be a JSON object");
+    }
+    reader->quote = is_one_of(byte, "\"'") ? (char)byte : 0;
+    reader->depth += is_one_of(byte, "{[");
+    reader->depth -= is_one_of(byte, "}]");
+    g_string_append_c(reader->text, reader->quote ? '"' : (char)byte);
+    return reader->depth < MAX_DEPTH ||
+           fail(error, "JSON parse error, nested more than %d deep", MAX_DEPTH);
+}
+
+static json_object *parse(const GString *text, GError **error)
+{
+    json_tokener *tokener = json_tokener_new_ex(MAX_DEPTH + 1);
+    json_object *request = NULL;
+
+    json_tokener_set_flags(tokener, JSON_TOKENER_STRICT);
+    if (!g_utf8_validate(text->str, -1, NULL)) {
+        fail(error, "JSON parse error, invalid UTF-8");
+    } else if (!(request = json_tokener_parse_ex(tokener, text->str, (int)text->len + 1))) {
+        fail(error, "JSON parse error, %s",
+             json_tokener_error_desc(json_tokener_get_error(tokener)));
+    }
+    json_tokener_free(tokener);
+    return request;
+}
+
+json_object *qmp_reader_feed(QmpReader *reader, uint8_t byte, GError **error)
+{
+    bool ends_line = byte == '\n' || byte == '\r' || byte == RESYNCHRONISE;
+
+    if (reader->skips_line || (!reader->text && is_one_of(byte, WHITE_SPACE))) {
+        reader->skips_line &= !ends_line;
+        return NULL;
+    }
+    if (!reader->text) {
+        reader->text = g_string_new(NULL);
+    }
+    if (!take(reader, byte, error)) {
+        qmp_reader_clear(reader);
+        reader->skips_line = !ends_line;
+        return NULL;
+    }
+    if (reader->depth > 0) {
+        return NULL;
+    }
+    json_object *request = parse(reader->text, error);
+
+    qmp_reader_clear(reader);
+    return request;
+}

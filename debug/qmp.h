@@ -1,0 +1,35 @@
+/* What QMP's files share. */
+#ifndef DEBUG_QMP_H
+#define DEBUG_QMP_H
+
+#include "debug/qmp-command.h"
+
+/* Cuts a stream of bytes into requests. Zero it to begin. */
+typedef struct QmpReader {
+    GString *text;
+    uint32_t depth;
+    char quote; /* of the string that is open, or 0 */
+    bool after_backslash;
+    bool skips_line; /* after an error */
+} QmpReader;
+
+void qmp_reader_clear(QmpReader *reader);
+
+/* Returns the request that this byte completes, if any. On an error it returns NULL too. */
+json_object *qmp_reader_feed(QmpReader *reader, uint8_t byte, GError **error);
+
+/* Until `*negotiated` is set, only qmp_capabilities is accepted, which sets it. */
+json_object *qmp_answer(Machine *machine, json_object *request, bool *negotiated);
+json_object *qmp_error_reply(const GError *error);
+
+json_object *qmp_version(void);
+
+/* Ends with {0}. */
+extern const QmpCommand qmp_general_commands[];
+
+/* The command at an index and its part, or NULL past the last. */
+const QmpCommand *qmp_command_at(const Machine *machine, size_t index, void **part);
+
+void qmp_serve(Part *part, Chardev *chardev, bool pretty);
+
+#endif
