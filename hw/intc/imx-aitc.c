@@ -28,6 +28,8 @@ typedef struct Aitc {
     uint64_t above_nimask;
     bool irq_level;
     bool fiq_level;
+
+    uint64_t raised[SOURCE_COUNT]; /* a statistic, which no guest can see */
 } Aitc;
 
 enum {
@@ -258,6 +260,7 @@ static void set_source(void *opaque, uint32_t source, bool level)
 
     if (level != ((aitc->intsrc & bit) != 0)) {
         aitc->intsrc ^= bit;
+        aitc->raised[source] += level;
         update_outputs(aitc);
     }
 }
@@ -294,6 +297,17 @@ IrqLine imx_aitc_input(Device *device, uint32_t source)
 {
     g_assert(source < SOURCE_COUNT);
     return (IrqLine){.handler = set_source, .opaque = device, .number = source};
+}
+
+AitcSource imx_aitc_source(const Device *device, uint32_t source)
+{
+    const Aitc *aitc = (const Aitc *)device;
+
+    return (AitcSource){.enabled = join(aitc->intenable) >> source & 1,
+                        .is_fast = join(aitc->inttype) >> source & 1,
+                        .requesting = requests(aitc) >> source & 1,
+                        .priority = priority_of(aitc, source),
+                        .raised = aitc->raised[source]};
 }
 
 bool imx_aitc_can_raise_irq(const Device *device)

@@ -40,8 +40,10 @@ typedef struct Ccm {
 #define CSCR_PLL_RESTARTS  (3u << 18)
 #define PCTL0_MFN_NEGATIVE (1u << 9)
 #define PCTL1_LOCKED       (1u << 15)
+#define PCCR0_LCDC_EN      (1u << 14)
 #define PCCR0_GPT1_EN      (1u << 24) /* the other timers follow downwards */
 #define PCCR1_PERCLK1_EN   (1u << 10) /* so do the other PERCLKs */
+#define PCCR1_LCDC_EN      (1u << 15)
 #define CCSR_CLK32_HIGH    (1u << 15)
 
 /* The PLLs lock at once: the restart bits never read as set, and the lock flags always do. */
@@ -97,6 +99,11 @@ static void update_shared_clocks(Ccm *ccm)
     clock_signal_set(&ccm->clocks[IMX_CLOCK_AHB], ahb_hz);
     clock_signal_set(&ccm->clocks[IMX_CLOCK_IPG], ahb_hz / 2);
     clock_signal_set(&ccm->clocks[IMX_CLOCK_32K], ccm->clk32_hz);
+
+    bool lcdc_is_on =
+        (ccm->registers[PCCR0] & PCCR0_LCDC_EN) && (ccm->registers[PCCR1] & PCCR1_LCDC_EN);
+    clock_signal_set(&ccm->clocks[IMX_CLOCK_LCDC],
+                     lcdc_is_on ? ccm->clocks[IMX_CLOCK_PERCLK3].hz : 0);
 }
 
 static void update_outputs(Device *device)

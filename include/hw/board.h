@@ -18,8 +18,8 @@ typedef struct RamBank {
 } RamBank;
 
 typedef struct StorageBackends StorageBackends;
-typedef struct NetBackend NetBackend;
-typedef struct DisplayBackend DisplayBackend;
+typedef struct Netdev Netdev;
+typedef struct Screen Screen;
 
 /* What a board is plugged into. */
 typedef struct BoardConfig {
@@ -28,8 +28,8 @@ typedef struct BoardConfig {
     uint32_t ram_size;                       /* whole MiB, within the type's limits */
     Chardev *serial[BOARD_MAX_SERIAL_PORTS]; /* NULL where no cable is plugged in */
     StorageBackends *storage;                /* each of these three may be NULL too */
-    NetBackend *network;
-    DisplayBackend *display;
+    Netdev *network;
+    Screen *screen;
 
     /* The date at virtual time 0, in nanoseconds since 1970. It may move, so read it at each use.
      */

@@ -11,6 +11,16 @@ void imx_aitc_connect(Device *device, IrqLine irq, IrqLine fiq);
 /* The line with which a device requests interrupt `source`, 0 to 63. */
 IrqLine imx_aitc_input(Device *device, uint32_t source);
 
+typedef struct AitcSource {
+    bool enabled;
+    bool is_fast;
+    bool requesting;
+    uint32_t priority;
+    uint64_t raised; /* how often, since the emulator started */
+} AitcSource;
+
+AitcSource imx_aitc_source(const Device *device, uint32_t source);
+
 /* Is any source set up so that its request would reach the output? */
 bool imx_aitc_can_raise_irq(const Device *device);
 bool imx_aitc_can_raise_fiq(const Device *device);

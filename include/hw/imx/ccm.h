@@ -21,6 +21,7 @@ typedef enum ImxClock {
     IMX_CLOCK_AHB,
     IMX_CLOCK_IPG,
     IMX_CLOCK_32K,
+    IMX_CLOCK_LCDC, /* PERCLK3, while the LCD controller's two bus gates are open too */
     IMX_CLOCK_COUNT
 } ImxClock;
 
