@@ -1,11 +1,19 @@
 /* The table of all device types. */
+#include "hw/chips/ds1374.h"
+#include "hw/chips/eeprom-24c02.h"
+#include "hw/chips/max1027.h"
+#include "hw/chips/max5821.h"
 #include "hw/device.h"
 #include "hw/imx/aitc.h"
 #include "hw/imx/ccm.h"
+#include "hw/imx/cspi.h"
 #include "hw/imx/gpt.h"
+#include "hw/imx/i2c.h"
 #include "hw/imx/imx27-display.h"
 #include "hw/imx/imx27-network.h"
 #include "hw/imx/imx27-storage.h"
+#include "hw/imx/pwm.h"
+#include "hw/imx/rtc.h"
 #include "hw/imx/sysctrl.h"
 #include "hw/imx/uart.h"
 #include "hw/imx/watchdog.h"
@@ -18,5 +26,13 @@ const DeviceType *const device_types[] = {
     &imx_uart_type,
     &imx_watchdog_type,
     &imx_gpio_type,
+    &imx_pwm_type,
+    &imx_rtc_type,
+    &imx_i2c_type,
+    &imx_cspi_type,
+    &ds1374_type,
+    &eeprom_24c02_type,
+    &max1027_type,
+    &max5821_type,
     IMX27_STORAGE_DEVICE_TYPES IMX27_NETWORK_DEVICE_TYPES IMX27_DISPLAY_DEVICE_TYPES NULL,
 };

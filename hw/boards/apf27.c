@@ -1,6 +1,9 @@
-/* The Armadeus APF27 module: an i.MX27 with one or two SDRAM chips and a 32 kHz crystal. */
+/* The Armadeus APF27 module: an i.MX27 with one or two SDRAM chips, an EEPROM and a 32 kHz crystal.
+ */
 #include "hw/apf27.h"
 
+#include "hw/chips/eeprom-24c02.h"
+#include "hw/imx/i2c.h"
 #include "hw/imx/imx27-network.h"
 #include "hw/imx/imx27-storage.h"
 #include "hw/imx/imx27.h"
@@ -8,6 +11,7 @@
 #define MIB (1u << 20)
 
 #define SHIPPED_CHIP_SIZE (64 * MIB)
+#define EEPROM_ADDRESS    0x50
 
 /* The module takes two like chips, so 128 MiB is 64 in each bank. Other sizes take the
  * smallest such chips that hold them, and leave the second short. */
@@ -31,6 +35,8 @@ static void apf27_build(Board *board)
     };
 
     board->soc = imx27_new(board, &config);
+    imx_i2c_attach(board_find_device(board, "i2c2"), EEPROM_ADDRESS,
+                   board_add_chip(board, &eeprom_24c02_type, "eeprom"), &eeprom_24c02_ops);
     if (board->type->has_baseboard) {
         apf27dev_add_baseboard(board);
     }
@@ -41,19 +47,25 @@ static const struct {
     uint32_t address;
     uint32_t value;
 } boot_loader_writes[] = {
-    {IMX27_CCM_BASE + 0x04, 0x01EF15D5}, /* MPCTL0 */
-    {IMX27_CCM_BASE + 0x0C, 0x0475206F}, /* SPCTL0 */
-    {IMX27_CCM_BASE + 0x00, 0x4300810D}, /* CSCR */
-    {IMX27_CCM_BASE + 0x18, 0x12C41083}, /* PCDR0 */
-    {IMX27_CCM_BASE + 0x1C, 0x0707070F}, /* PCDR1 */
-    {IMX27_CCM_BASE + 0x20, 0x05070410}, /* PCCR0 */
-    {IMX27_CCM_BASE + 0x24, 0xA14A0608}, /* PCCR1 */
-    {IMX27_UART1_BASE + 0x88, 0x0784},   /* UCR3 */
-    {IMX27_UART1_BASE + 0x90, 0x0881},   /* UFCR: divide PERCLK1 by 5 */
-    {IMX27_UART1_BASE + 0xA4, 9215},     /* UBIR */
-    {IMX27_UART1_BASE + 0xA8, 16624},    /* UBMR: x 9216 / 16625 gives 16 x 115200 */
-    {IMX27_UART1_BASE + 0x84, 0x4027},   /* UCR2 */
-    {IMX27_UART1_BASE + 0x80, 0x0001},   /* UCR1 */
+    {IMX27_CCM_BASE + 0x04, 0x01EF15D5},   /* MPCTL0 */
+    {IMX27_CCM_BASE + 0x0C, 0x0475206F},   /* SPCTL0 */
+    {IMX27_CCM_BASE + 0x00, 0x4300810D},   /* CSCR */
+    {IMX27_CCM_BASE + 0x18, 0x12C41083},   /* PCDR0 */
+    {IMX27_CCM_BASE + 0x1C, 0x0707070F},   /* PCDR1 */
+    {IMX27_CCM_BASE + 0x20, 0x05070410},   /* PCCR0 */
+    {IMX27_CCM_BASE + 0x24, 0xA14A0608},   /* PCCR1 */
+    {IMX27_GPIO_BASE + 0x020, 0xFFFFFFFF}, /* PTA_GIUS */
+    {IMX27_GPIO_BASE + 0x120, 0xFF3FFFF0}, /* PTB_GIUS */
+    {IMX27_GPIO_BASE + 0x220, 0xFFFFC07F}, /* PTC_GIUS */
+    {IMX27_GPIO_BASE + 0x320, 0xFFFFFFFF}, /* PTD_GIUS */
+    {IMX27_GPIO_BASE + 0x420, 0xFCFFCCF8}, /* PTE_GIUS */
+    {IMX27_GPIO_BASE + 0x520, 0xFF7F8000}, /* PTF_GIUS */
+    {IMX27_UART1_BASE + 0x88, 0x0784},     /* UCR3 */
+    {IMX27_UART1_BASE + 0x90, 0x0881},     /* UFCR: divide PERCLK1 by 5 */
+    {IMX27_UART1_BASE + 0xA4, 9215},       /* UBIR */
+    {IMX27_UART1_BASE + 0xA8, 16624},      /* UBMR: x 9216 / 16625 gives 16 x 115200 */
+    {IMX27_UART1_BASE + 0x84, 0x4027},     /* UCR2 */
+    {IMX27_UART1_BASE + 0x80, 0x0001},     /* UCR1 */
 };
 
 static void apf27_skip_boot_loader(Board *board)

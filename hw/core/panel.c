@@ -30,9 +30,11 @@ void panel_free(Panel *panel)
     g_free(panel);
 }
 
-void panel_add(Panel *panel, const PanelSignal *signal)
+void panel_add(Panel *panel, const char *name, const char *description, PanelSignal signal)
 {
-    g_ptr_array_add(panel->signals, g_memdup2(signal, sizeof(*signal)));
+    g_strlcpy(signal.name, name, NAME_SIZE);
+    signal.description = description;
+    g_ptr_array_add(panel->signals, g_memdup2(&signal, sizeof(signal)));
 }
 
 const PanelSignal *panel_signal(const Panel *panel, size_t index)

@@ -7,6 +7,8 @@
 
 #include <string.h>
 
+#include "host/log.h"
+
 /* In the order of their addresses. Those numbered 1 and 2 have two bits a pin. */
 enum {
     DDIR,
@@ -68,10 +70,14 @@ static uint32_t pins_set_to(const Port *port, uint32_t first, uint32_t setting)
     return pins;
 }
 
+static uint32_t driven_pins(const Port *port)
+{
+    return port->registers[GIUS] & port->registers[DDIR] & pins_set_to(port, OCR1, OCR_DR);
+}
+
 static uint32_t pin_levels(const Port *port)
 {
-    uint32_t driven =
-        port->registers[GIUS] & port->registers[DDIR] & pins_set_to(port, OCR1, OCR_DR);
+    uint32_t driven = driven_pins(port);
 
     return (port->registers[DR] & driven) | (port->outside & ~driven);
 }
@@ -142,6 +148,17 @@ static uint32_t gpio_read(Device *device, uint32_t offset)
     return offset == PMASK ? gpio->pmask : device_bad_read(device, offset);
 }
 
+static void write_data(Port *port, uint32_t index, uint32_t value)
+{
+    uint32_t in_vain = (value ^ port->registers[DR]) & port->registers[DDIR] & ~driven_pins(port);
+
+    if (in_vain) {
+        LOG(LOG_GUEST_ERRORS, "gpio: DR does not reach P%c%d; that takes GIUS 1 and OCR 3",
+            (char)('A' + index), __builtin_ctz(in_vain));
+    }
+    port->registers[DR] = value;
+}
+
 static void write_port(Gpio *gpio, uint32_t index, uint32_t name, uint32_t value)
 {
     switch (name) {
@@ -152,6 +169,9 @@ static void write_port(Gpio *gpio, uint32_t index, uint32_t name, uint32_t value
             reset_port(gpio, index);
         }
         return;
+    case DR:
+        write_data(&gpio->ports[index], index, value);
+        break;
     case ISR:
         gpio->ports[index].registers[ISR] &= ~value;
         break;

@@ -3,10 +3,14 @@
 
 #include "hw/imx/aitc.h"
 #include "hw/imx/ccm.h"
+#include "hw/imx/cspi.h"
 #include "hw/imx/gpt.h"
+#include "hw/imx/i2c.h"
 #include "hw/imx/imx27-display.h"
 #include "hw/imx/imx27-network.h"
 #include "hw/imx/imx27-storage.h"
+#include "hw/imx/pwm.h"
+#include "hw/imx/rtc.h"
 #include "hw/imx/sysctrl.h"
 #include "hw/imx/uart.h"
 #include "hw/imx/watchdog.h"
@@ -30,7 +34,12 @@ typedef struct Unit {
     uint32_t interrupt;
 } Unit;
 
-static const Unit gpio = {"gpio", 0x10015000, 8};
+static const Unit gpio = {"gpio", IMX27_GPIO_BASE, 8};
+static const Unit pwm = {"pwm", 0x10006000, 23};
+static const Unit rtc = {"rtc", 0x10007000, 22};
+static const Unit i2cs[] = {{"i2c1", 0x10012000, 12}, {"i2c2", 0x1001D000, 1}};
+static const Unit spis[] = {
+    {"spi1", 0x1000E000, 16}, {"spi2", 0x1000F000, 15}, {"spi3", 0x10017000, 6}};
 
 static const Unit gpts[IMX_CCM_GPT_COUNT] = {
     {"gpt1", 0x10003000, 26}, {"gpt2", 0x10004000, 25}, {"gpt3", 0x10005000, 24},
@@ -117,6 +126,9 @@ static void add_timers(Board *board, const Imx27 *soc)
         imx_gpt_connect(add_unit(board, soc, &imx_gpt_type, &gpts[i]),
                         imx_ccm_gpt_perclk(soc->ccm, i), imx_ccm_gpt_clk32(soc->ccm, i));
     }
+    imx_pwm_connect(add_unit(board, soc, &imx_pwm_type, &pwm), imx27_clock(soc, IMX_CLOCK_IPG),
+                    imx27_clock(soc, IMX_CLOCK_PERCLK1), imx27_clock(soc, IMX_CLOCK_32K));
+    imx_rtc_connect(add_unit(board, soc, &imx_rtc_type, &rtc), board->config.date_origin_ns);
 }
 
 static void add_uarts(Board *board, const Imx27 *soc)
@@ -127,6 +139,16 @@ static void add_uarts(Board *board, const Imx27 *soc)
         if (board->config.serial[i]) {
             imx_uart_connect(uart, board->config.serial[i]);
         }
+    }
+}
+
+static void add_buses(Board *board, const Imx27 *soc)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(i2cs); i++) {
+        add_unit(board, soc, &imx_i2c_type, &i2cs[i]);
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(spis); i++) {
+        add_unit(board, soc, &imx_cspi_type, &spis[i]);
     }
 }
 
@@ -160,6 +182,8 @@ Imx27 *imx27_new(Board *board, const Imx27Config *config)
     add_timers(board, soc);
     add_uarts(board, soc);
     soc->gpio = add_unit(board, soc, &imx_gpio_type, &gpio);
+    add_buses(board, soc);
+    imx27_add_signals(board);
     imx27_add_storage(board, soc);
     imx27_add_network(board, soc);
     imx27_add_display(board, soc);

@@ -25,7 +25,7 @@ typedef struct Panel Panel;
 
 Panel *panel_new(void);
 void panel_free(Panel *panel);
-void panel_add(Panel *panel, const PanelSignal *signal);
+void panel_add(Panel *panel, const char *name, const char *description, PanelSignal signal);
 
 /* Each gives NULL if there is no such signal. Names match in either case. */
 const PanelSignal *panel_signal(const Panel *panel, size_t index);

@@ -7,6 +7,7 @@
 #include "hw/imx/gpio.h"
 
 #define IMX27_UART1_BASE        0x1000A000u
+#define IMX27_GPIO_BASE         0x10015000u
 #define IMX27_CCM_BASE          0x10027000u
 #define IMX27_SDRAM_BANKS       2
 #define IMX27_SDRAM_WINDOW_SIZE (256u << 20)
@@ -30,6 +31,11 @@ ClockOutput *imx27_clock(const Imx27 *soc, ImxClock clock);
 IrqLine imx27_pin_input(const Imx27 *soc, uint32_t pin);
 void imx27_connect_pin(const Imx27 *soc, uint32_t pin, IrqLine listener);
 
+/* The panel's view of a pin: its level, and as an input the level that the outside puts on it. */
+PanelSignal imx27_pin_signal(const Board *board, uint32_t pin);
+
+/* Parts of imx27_new(). */
+void imx27_add_signals(Board *board);
 void imx27_add_boot_rom(AddressSpace *space);
 
 #endif

@@ -1,0 +1,250 @@
+/* The MAX1027 ADC. The highest set bit of each byte that it is sent names the register that takes
+ * the rest. Results wait in a FIFO, and leave as 16 bits each. A conversion takes no time. */
+#include "hw/chips/max1027.h"
+
+#include <string.h>
+
+#include "host/log.h"
+
+#define FIFO_SIZE 17 /* sixteen voltages and a temperature */
+
+typedef struct Adc {
+    Device device;
+    IrqLine end_of_conversion;
+
+    uint32_t inputs[MAX1027_CHANNELS + 1];
+    bool selected;
+    bool start_is_high;
+
+    uint8_t conversion;
+    uint8_t setup;
+    uint8_t averaging;
+    bool expects_pairs; /* the next byte chooses differential inputs */
+
+    uint16_t fifo[FIFO_SIZE];
+    uint8_t fifo_count;
+    uint8_t bits_sent; /* of fifo[0] */
+    uint8_t received;
+    uint8_t bits_received;
+} Adc;
+
+#define CONVERSION       (1u << 7)
+#define SETUP            (1u << 6)
+#define AVERAGING        (1u << 5)
+#define RESET            (1u << 4)
+#define RESET_FIFO_ONLY  (1u << 3)
+#define WITH_TEMPERATURE (1u << 0)
+#define SETUP_PAIRS      (1u << 1)
+#define SETUP_POWER_ON   (SETUP | CLOCK_INTERNAL << 4)
+
+enum {
+    SCAN_UP_TO,
+    SCAN_FROM,
+    SCAN_REPEAT,
+    SCAN_ONCE
+};
+
+/* In the two modes below these, the CNVST pin starts a conversion. */
+enum {
+    CLOCK_INTERNAL = 2,
+    CLOCK_FROM_SPI = 3
+};
+
+#define STEPS            1024
+#define ROOM_TEMPERATURE 25000
+
+static uint32_t clock_mode(const Adc *adc)
+{
+    return bit_field(adc->setup, 4, 2);
+}
+
+static void drop_oldest(Adc *adc)
+{
+    adc->fifo_count--;
+    adc->bits_sent = 0;
+    memmove(adc->fifo, adc->fifo + 1, adc->fifo_count * sizeof(adc->fifo[0]));
+}
+
+static void add_result(Adc *adc, uint32_t result)
+{
+    if (adc->fifo_count == FIFO_SIZE) {
+        drop_oldest(adc);
+    }
+    adc->fifo[adc->fifo_count++] = result & 0xFFF;
+}
+
+/* Ten bits, followed by two below the chip's resolution. */
+static void convert(Adc *adc, uint32_t channel)
+{
+    uint64_t mv = channel < MAX1027_CHANNELS ? adc->inputs[channel] : 0;
+    uint64_t code = (mv * STEPS + MAX1027_REFERENCE_MV / 2) / MAX1027_REFERENCE_MV;
+
+    add_result(adc, (uint32_t)MIN(code, STEPS - 1) << 2);
+}
+
+static void scan(Adc *adc)
+{
+    uint32_t channel = bit_field(adc->conversion, 3, 4);
+    uint32_t mode = bit_field(adc->conversion, 1, 2);
+    uint32_t first = mode == SCAN_UP_TO ? 0 : channel;
+    uint32_t last = mode == SCAN_FROM ? MAX(channel, MAX1027_CHANNELS - 1) : channel;
+    uint32_t repeats = mode == SCAN_REPEAT ? 4 * (bit_field(adc->averaging, 0, 2) + 1) : 1;
+
+    if (adc->conversion & WITH_TEMPERATURE) {
+        add_result(adc, adc->inputs[MAX1027_THERMOMETER] / 125); /* eighths of a degree */
+    }
+    for (uint32_t i = 0; i < (last - first + 1) * repeats; i++) {
+        convert(adc, first + i / repeats);
+    }
+    irq_set(&adc->end_of_conversion, clock_mode(adc) == CLOCK_FROM_SPI);
+}
+
+static void reset(Adc *adc, bool fifo_only)
+{
+    adc->fifo_count = adc->bits_sent = 0;
+    if (!fifo_only) {
+        adc->conversion = CONVERSION;
+        adc->setup = SETUP_POWER_ON;
+        adc->averaging = AVERAGING;
+    }
+}
+
+static void take_byte(Adc *adc, uint8_t byte)
+{
+    if (adc->expects_pairs) {
+        adc->expects_pairs = false;
+        if (byte) {
+            LOG(LOG_UNIMP, "%s: not modelled: differential inputs", adc->device.name);
+        }
+    } else if (byte & CONVERSION) {
+        adc->conversion = byte;
+        if (clock_mode(adc) >= CLOCK_INTERNAL) {
+            scan(adc);
+        }
+    } else if (byte & SETUP) {
+        adc->setup = byte;
+        adc->expects_pairs = byte & SETUP_PAIRS;
+    } else if (byte & AVERAGING) {
+        adc->averaging = byte;
+    } else if (byte & RESET) {
+        reset(adc, byte & RESET_FIFO_ONLY);
+    }
+}
+
+static bool next_result_bit(Adc *adc)
+{
+    if (adc->fifo_count == 0) {
+        return false;
+    }
+    bool bit = bit_field(adc->fifo[0], 15u - adc->bits_sent, 1);
+    if (++adc->bits_sent == 16) {
+        drop_oldest(adc);
+    }
+    return bit;
+}
+
+bool max1027_shift(Device *device, bool bit)
+{
+    Adc *adc = (Adc *)device;
+
+    if (!adc->selected) {
+        return false;
+    }
+    bool answer = next_result_bit(adc);
+    adc->received = (uint8_t)(adc->received << 1 | bit);
+    adc->bits_received = (adc->bits_received + 1) % 8;
+    if (adc->bits_received == 0) {
+        take_byte(adc, adc->received);
+    }
+    return answer;
+}
+
+static void select_changed(void *opaque, uint32_t number G_GNUC_UNUSED, bool level)
+{
+    Adc *adc = opaque;
+
+    if (!level && !adc->selected) {
+        adc->bits_received = 0;
+        irq_set(&adc->end_of_conversion, true);
+    }
+    adc->selected = !level;
+}
+
+static void start_changed(void *opaque, uint32_t number G_GNUC_UNUSED, bool level)
+{
+    Adc *adc = opaque;
+    bool falls = adc->start_is_high && !level;
+
+    adc->start_is_high = level;
+    if (falls && clock_mode(adc) < CLOCK_INTERNAL) {
+        irq_set(&adc->end_of_conversion, true);
+        scan(adc);
+    }
+}
+
+static void adc_init(Device *device)
+{
+    Adc *adc = (Adc *)device;
+
+    adc->inputs[MAX1027_THERMOMETER] = ROOM_TEMPERATURE;
+    reset(adc, false);
+}
+
+/* The level of the end-of-conversion pin is in the state of the port that it drives. */
+static void adc_after_load(Device *device)
+{
+    Adc *adc = (Adc *)device;
+
+    adc->fifo_count = MIN(adc->fifo_count, FIFO_SIZE);
+    adc->bits_sent %= 16;
+}
+
+IrqLine max1027_select_input(Device *device)
+{
+    return (IrqLine){.handler = select_changed, .opaque = device};
+}
+
+IrqLine max1027_start_input(Device *device)
+{
+    return (IrqLine){.handler = start_changed, .opaque = device};
+}
+
+void max1027_connect(Device *device, IrqLine end_of_conversion)
+{
+    ((Adc *)device)->end_of_conversion = end_of_conversion;
+    irq_set(&end_of_conversion, true);
+}
+
+uint32_t max1027_input(const Device *device, uint32_t input)
+{
+    return ((const Adc *)device)->inputs[input];
+}
+
+void max1027_set_input(Device *device, uint32_t input, uint32_t value)
+{
+    ((Adc *)device)->inputs[input] = value;
+}
+
+static const StateField adc_state[] = {
+    STATE_ARRAY("inputs", STATE_KIND_NUMBER, Adc, inputs, 0),
+    STATE_BOOL("selected", Adc, selected),
+    STATE_BOOL("start_is_high", Adc, start_is_high),
+    STATE_NUMBER("conversion", Adc, conversion),
+    STATE_NUMBER("setup", Adc, setup),
+    STATE_NUMBER("averaging", Adc, averaging),
+    STATE_BOOL("expects_pairs", Adc, expects_pairs),
+    STATE_BUFFER("fifo", Adc, fifo),
+    STATE_NUMBER("fifo_count", Adc, fifo_count),
+    STATE_NUMBER("bits_sent", Adc, bits_sent),
+    STATE_NUMBER("received", Adc, received),
+    STATE_NUMBER("bits_received", Adc, bits_received),
+    STATE_END,
+};
+
+const DeviceType max1027_type = {
+    .name = "max1027",
+    .instance_size = sizeof(Adc),
+    .init = adc_init,
+    .state = adc_state,
+    .after_load = adc_after_load,
+};

@@ -1,0 +1,235 @@
+/* The i.MX I2C controller, as the only master on its bus. A byte takes no time. */
+#include "hw/imx/i2c.h"
+
+#include "host/log.h"
+
+#define ADDRESSES 128
+
+typedef struct Attachment {
+    Device *chip;
+    const I2cChipOps *ops;
+} Attachment;
+
+/* What the chips make of the next byte. */
+enum {
+    PHASE_IGNORED,
+    PHASE_ADDRESS,
+    PHASE_WRITE,
+    PHASE_READ
+};
+
+typedef struct I2c {
+    Device device;
+    Attachment bus[ADDRESSES];
+
+    uint8_t iadr;
+    uint8_t ifdr;
+    uint8_t i2cr;
+    uint8_t i2sr;
+    uint8_t i2dr;
+    uint8_t phase;
+    uint8_t address;
+} I2c;
+
+enum {
+    IADR = 0x00,
+    IFDR = 0x04,
+    I2CR = 0x08,
+    I2SR = 0x0C,
+    I2DR = 0x10
+};
+
+#define I2CR_RSTA (1u << 2) /* repeat the start; reads as 0 */
+#define I2CR_TXAK (1u << 3) /* do not acknowledge received bytes */
+#define I2CR_MTX  (1u << 4)
+#define I2CR_MSTA (1u << 5) /* setting it sends a start, clearing it a stop */
+#define I2CR_IIEN (1u << 6)
+#define I2CR_IEN  (1u << 7)
+#define I2CR_KEPT 0xF8u
+
+#define I2SR_RXAK (1u << 0) /* the last byte was not acknowledged */
+#define I2SR_IIF  (1u << 1)
+#define I2SR_IAL  (1u << 4)
+#define I2SR_IBB  (1u << 5)
+#define I2SR_ICF  (1u << 7)
+#define I2SR_IDLE (I2SR_ICF | I2SR_RXAK)
+
+#define RELEASED_BUS 0xFF
+
+static void update_interrupt(const I2c *i2c)
+{
+    irq_set(&i2c->device.irq, (i2c->i2cr & I2CR_IIEN) && (i2c->i2sr & I2SR_IIF));
+}
+
+static bool is_master(const I2c *i2c)
+{
+    return (i2c->i2cr & I2CR_IEN) && (i2c->i2cr & I2CR_MSTA);
+}
+
+static void finish_byte(I2c *i2c, bool acknowledged)
+{
+    i2c->i2sr = (uint8_t)((i2c->i2sr & ~I2SR_RXAK) | I2SR_IIF | (acknowledged ? 0 : I2SR_RXAK));
+    if (!acknowledged) {
+        i2c->phase = PHASE_IGNORED;
+    }
+    update_interrupt(i2c);
+}
+
+static bool send_address(I2c *i2c, uint8_t byte)
+{
+    const Attachment *target = &i2c->bus[byte >> 1];
+
+    if (!target->chip) {
+        return false;
+    }
+    i2c->address = byte >> 1;
+    i2c->phase = byte & 1 ? PHASE_READ : PHASE_WRITE;
+    target->ops->start(target->chip);
+    return true;
+}
+
+static bool send(I2c *i2c, uint8_t byte)
+{
+    const Attachment *target = &i2c->bus[i2c->address];
+
+    if (i2c->phase == PHASE_ADDRESS) {
+        return send_address(i2c, byte);
+    }
+    if (i2c->phase == PHASE_WRITE) {
+        target->ops->write(target->chip, byte);
+    }
+    return i2c->phase == PHASE_WRITE;
+}
+
+static void write_data(I2c *i2c, uint8_t byte)
+{
+    i2c->i2dr = byte;
+    if (is_master(i2c) && (i2c->i2cr & I2CR_MTX)) {
+        finish_byte(i2c, send(i2c, byte));
+    } else {
+        LOG(LOG_GUEST_ERRORS, "%s: a byte was written without IEN, MSTA and MTX", i2c->device.name);
+    }
+}
+
+/* Reading a byte starts to receive the next, so drivers begin with a dummy read. */
+static uint8_t read_data(I2c *i2c)
+{
+    const Attachment *target = &i2c->bus[i2c->address];
+    uint8_t byte = i2c->i2dr;
+
+    if (is_master(i2c) && !(i2c->i2cr & I2CR_MTX)) {
+        i2c->i2dr = i2c->phase == PHASE_READ ? target->ops->read(target->chip) : RELEASED_BUS;
+        finish_byte(i2c, !(i2c->i2cr & I2CR_TXAK));
+    }
+    return byte;
+}
+
+static void write_control(I2c *i2c, uint32_t value)
+{
+    bool was_master = is_master(i2c);
+
+    i2c->i2cr = value & I2CR_KEPT;
+    if (!is_master(i2c)) {
+        i2c->phase = PHASE_IGNORED;
+        i2c->i2sr &= (uint8_t)~I2SR_IBB;
+    } else if (!was_master || (value & I2CR_RSTA)) {
+        i2c->phase = PHASE_ADDRESS;
+        i2c->i2sr |= I2SR_IBB;
+    }
+    if (!(value & I2CR_IEN)) {
+        i2c->i2sr = I2SR_IDLE;
+    } else if ((value & I2CR_RSTA) && !is_master(i2c)) {
+        i2c->i2sr |= I2SR_IAL | I2SR_IIF; /* only the bus's owner may repeat a start */
+    }
+}
+
+static uint32_t i2c_read(Device *device, uint32_t offset)
+{
+    I2c *i2c = (I2c *)device;
+
+    switch (offset) {
+    case IADR:
+        return i2c->iadr;
+    case IFDR:
+        return i2c->ifdr;
+    case I2CR:
+        return i2c->i2cr;
+    case I2SR:
+        return i2c->i2sr;
+    case I2DR:
+        return read_data(i2c);
+    default:
+        return device_bad_read(device, offset);
+    }
+}
+
+static void i2c_write(Device *device, uint32_t offset, uint32_t value)
+{
+    I2c *i2c = (I2c *)device;
+
+    switch (offset) {
+    case IADR:
+        i2c->iadr = value & 0xFE;
+        break;
+    case IFDR:
+        i2c->ifdr = value & 0x3F;
+        break;
+    case I2CR:
+        write_control(i2c, value);
+        break;
+    case I2SR: /* a written 0 clears */
+        i2c->i2sr &= (uint8_t)(value | ~(I2SR_IAL | I2SR_IIF));
+        break;
+    case I2DR:
+        write_data(i2c, (uint8_t)value);
+        break;
+    default:
+        device_bad_write(device, offset, value);
+    }
+    update_interrupt(i2c);
+}
+
+static void i2c_reset(Device *device)
+{
+    I2c *i2c = (I2c *)device;
+
+    i2c->iadr = i2c->ifdr = i2c->i2cr = i2c->i2dr = i2c->address = 0;
+    i2c->i2sr = I2SR_IDLE;
+    i2c->phase = PHASE_IGNORED;
+    update_interrupt(i2c);
+}
+
+static void i2c_after_load(Device *device)
+{
+    I2c *i2c = (I2c *)device;
+
+    i2c->address %= ADDRESSES;
+    if (!i2c->bus[i2c->address].chip && i2c->phase != PHASE_ADDRESS) {
+        i2c->phase = PHASE_IGNORED;
+    }
+    update_interrupt(i2c);
+}
+
+void imx_i2c_attach(Device *device, uint8_t address, Device *chip, const I2cChipOps *ops)
+{
+    ((I2c *)device)->bus[address] = (Attachment){.chip = chip, .ops = ops};
+}
+
+static const StateField i2c_state[] = {
+    STATE_REGISTER("IADR", I2c, iadr, IADR), STATE_REGISTER("IFDR", I2c, ifdr, IFDR),
+    STATE_REGISTER("I2CR", I2c, i2cr, I2CR), STATE_STATUS("I2SR", I2c, i2sr, I2SR),
+    STATE_REGISTER("I2DR", I2c, i2dr, I2DR), STATE_NUMBER("phase", I2c, phase),
+    STATE_NUMBER("address", I2c, address),   STATE_END,
+};
+
+const DeviceType imx_i2c_type = {
+    .name = "imx-i2c",
+    .instance_size = sizeof(I2c),
+    .region_size = 0x1000,
+    .register_size = 4,
+    .read = i2c_read,
+    .write = i2c_write,
+    .reset = i2c_reset,
+    .state = i2c_state,
+    .after_load = i2c_after_load,
+};

@@ -1,0 +1,276 @@
+/* The i.MX27 SPI controller, as a master. An exchange empties the transmit FIFO at once. */
+#include "hw/imx/cspi.h"
+
+#include <string.h>
+
+#include "host/log.h"
+
+#define FIFO_SIZE 8
+
+typedef struct Fifo {
+    uint32_t words[FIFO_SIZE];
+    uint32_t count;
+} Fifo;
+
+typedef struct Cspi {
+    Device device;
+    Device *chip;
+    SpiShift *shift;
+    IrqLine select;
+
+    uint32_t control;
+    uint32_t enables; /* INTREG's upper half */
+    uint32_t test;
+    uint32_t period;
+    uint32_t dma;
+    bool overflowed;
+    Fifo transmit;
+    Fifo receive;
+} Cspi;
+
+enum {
+    RXDATA = 0x00,
+    TXDATA = 0x04,
+    CONREG = 0x08,
+    INTREG = 0x0C,
+    TESTREG = 0x10,
+    PERIODREG = 0x14,
+    DMAREG = 0x18,
+    RESETREG = 0x1C,
+};
+
+#define CONREG_SSCTL    (1u << 7) /* deselect between words */
+#define CONREG_SSPOL    (1u << 8)
+#define CONREG_XCH      (1u << 9)
+#define CONREG_SPIEN    (1u << 10)
+#define CONREG_MASTER   (1u << 11)
+#define CONREG_CS       (3u << 19)
+#define CONREG_WRITABLE 0x00FFFFFFu
+
+#define INTREG_TE           (1u << 0)
+#define INTREG_TH           (1u << 1)
+#define INTREG_TF           (1u << 2)
+#define INTREG_TSHFE        (1u << 3)
+#define INTREG_RR           (1u << 4)
+#define INTREG_RH           (1u << 5)
+#define INTREG_RF           (1u << 6)
+#define INTREG_RO           (1u << 7)
+#define INTREG_ENABLE_SHIFT 9
+#define INTREG_ENABLES      (0x1FFu << INTREG_ENABLE_SHIFT)
+
+#define TESTREG_LOOPBACK (1u << 14)
+#define DMAREG_ENABLES   0xF000u
+#define RESETREG_START   (1u << 0)
+
+static bool fifo_push(Fifo *fifo, uint32_t word)
+{
+    if (fifo->count == FIFO_SIZE) {
+        return false;
+    }
+    fifo->words[fifo->count++] = word;
+    return true;
+}
+
+static uint32_t fifo_pop(Fifo *fifo)
+{
+    if (fifo->count == 0) {
+        return 0;
+    }
+    uint32_t word = fifo->words[0];
+    memmove(fifo->words, fifo->words + 1, --fifo->count * sizeof(word));
+    return word;
+}
+
+static uint32_t status(const Cspi *cspi)
+{
+    uint32_t sending = cspi->transmit.count;
+    uint32_t received = cspi->receive.count;
+
+    return (sending == 0 ? INTREG_TE | INTREG_TSHFE : 0) |
+           (sending <= FIFO_SIZE / 2 ? INTREG_TH : 0) | (sending == FIFO_SIZE ? INTREG_TF : 0) |
+           (received > 0 ? INTREG_RR : 0) | (received >= FIFO_SIZE / 2 ? INTREG_RH : 0) |
+           (received == FIFO_SIZE ? INTREG_RF : 0) | (cspi->overflowed ? INTREG_RO : 0);
+}
+
+static void update_interrupt(const Cspi *cspi)
+{
+    irq_set(&cspi->device.irq, status(cspi) & cspi->enables >> INTREG_ENABLE_SHIFT);
+}
+
+static uint32_t exchange_word(const Cspi *cspi, uint32_t word)
+{
+    uint32_t answer = 0;
+
+    for (unsigned left = bit_field(cspi->control, 0, 5) + 1; left > 0; left--) {
+        bool sent = bit_field(word, left - 1, 1);
+        bool received = cspi->chip && cspi->shift(cspi->chip, sent);
+
+        answer = answer << 1 | (cspi->test & TESTREG_LOOPBACK ? sent : received);
+    }
+    return answer;
+}
+
+static void exchange(Cspi *cspi)
+{
+    bool lowers_ss0 = !(cspi->control & (CONREG_CS | CONREG_SSPOL));
+
+    while (cspi->transmit.count > 0) {
+        irq_set(&cspi->select, !lowers_ss0);
+        if (!fifo_push(&cspi->receive, exchange_word(cspi, fifo_pop(&cspi->transmit)))) {
+            cspi->overflowed = true;
+        }
+        if (cspi->transmit.count == 0 || (cspi->control & CONREG_SSCTL)) {
+            irq_set(&cspi->select, true);
+        }
+    }
+}
+
+static void empty_fifos(Cspi *cspi)
+{
+    cspi->transmit = cspi->receive = (Fifo){.count = 0};
+    cspi->overflowed = false;
+}
+
+static void write_control(Cspi *cspi, uint32_t value)
+{
+    cspi->control = value & CONREG_WRITABLE & ~CONREG_XCH;
+    if (!(value & CONREG_SPIEN)) {
+        empty_fifos(cspi);
+    } else if (!(value & CONREG_MASTER)) {
+        LOG(LOG_UNIMP, "%s: not modelled: slave mode", cspi->device.name);
+    } else if (value & CONREG_XCH) {
+        exchange(cspi);
+    }
+}
+
+static void write_data(Cspi *cspi, uint32_t word)
+{
+    if (!(cspi->control & CONREG_SPIEN) || !fifo_push(&cspi->transmit, word)) {
+        LOG(LOG_GUEST_ERRORS, "%s: a word was written while off or full", cspi->device.name);
+    }
+}
+
+static uint32_t read_data(Cspi *cspi)
+{
+    uint32_t word = fifo_pop(&cspi->receive);
+
+    cspi->overflowed = false;
+    update_interrupt(cspi);
+    return word;
+}
+
+static void cspi_reset(Device *device)
+{
+    Cspi *cspi = (Cspi *)device;
+
+    cspi->control = cspi->enables = cspi->test = cspi->period = cspi->dma = 0;
+    empty_fifos(cspi);
+    update_interrupt(cspi);
+}
+
+static uint32_t cspi_read(Device *device, uint32_t offset)
+{
+    Cspi *cspi = (Cspi *)device;
+
+    switch (offset) {
+    case RXDATA:
+        return read_data(cspi);
+    case CONREG:
+        return cspi->control;
+    case INTREG:
+        return cspi->enables | status(cspi);
+    case TESTREG:
+        return cspi->test | cspi->receive.count << 4 | cspi->transmit.count;
+    case PERIODREG:
+        return cspi->period;
+    case DMAREG:
+        return cspi->dma;
+    case TXDATA:
+    case RESETREG:
+        return 0;
+    default:
+        return device_bad_read(device, offset);
+    }
+}
+
+static void cspi_write(Device *device, uint32_t offset, uint32_t value)
+{
+    Cspi *cspi = (Cspi *)device;
+
+    switch (offset) {
+    case TXDATA:
+        write_data(cspi, value);
+        break;
+    case CONREG:
+        write_control(cspi, value);
+        break;
+    case INTREG:
+        cspi->enables = value & INTREG_ENABLES;
+        break;
+    case TESTREG:
+        cspi->test = value & TESTREG_LOOPBACK;
+        break;
+    case PERIODREG:
+        cspi->period = value & UINT16_MAX;
+        break;
+    case DMAREG:
+        cspi->dma = value & DMAREG_ENABLES;
+        if (cspi->dma) {
+            LOG(LOG_UNIMP, "%s: not modelled: DMA requests", device->name);
+        }
+        break;
+    case RESETREG:
+        if (value & RESETREG_START) {
+            cspi_reset(device);
+        }
+        break;
+    default:
+        device_bad_write(device, offset, value);
+    }
+    update_interrupt(cspi);
+}
+
+static void cspi_after_load(Device *device)
+{
+    Cspi *cspi = (Cspi *)device;
+
+    cspi->transmit.count = MIN(cspi->transmit.count, FIFO_SIZE);
+    cspi->receive.count = MIN(cspi->receive.count, FIFO_SIZE);
+    update_interrupt(cspi);
+}
+
+void imx_cspi_attach(Device *device, Device *chip, SpiShift *shift, IrqLine select)
+{
+    Cspi *cspi = (Cspi *)device;
+
+    cspi->chip = chip;
+    cspi->shift = shift;
+    cspi->select = select;
+    irq_set(&select, true);
+}
+
+static const StateField cspi_state[] = {
+    STATE_REGISTER("CONREG", Cspi, control, CONREG),
+    STATE_REGISTER("INTREG", Cspi, enables, INTREG),
+    STATE_REGISTER("TESTREG", Cspi, test, TESTREG),
+    STATE_REGISTER("PERIODREG", Cspi, period, PERIODREG),
+    STATE_REGISTER("DMAREG", Cspi, dma, DMAREG),
+    STATE_BOOL("overflowed", Cspi, overflowed),
+    STATE_BUFFER("transmit", Cspi, transmit.words),
+    STATE_NUMBER("transmit_count", Cspi, transmit.count),
+    STATE_BUFFER("receive", Cspi, receive.words),
+    STATE_NUMBER("receive_count", Cspi, receive.count),
+    STATE_END,
+};
+
+const DeviceType imx_cspi_type = {
+    .name = "imx-cspi",
+    .instance_size = sizeof(Cspi),
+    .region_size = 0x1000,
+    .register_size = 4,
+    .read = cspi_read,
+    .write = cspi_write,
+    .reset = cspi_reset,
+    .state = cspi_state,
+    .after_load = cspi_after_load,
+};
