@@ -162,6 +162,21 @@ static inline uint64_t interrupt_requests(Rig *rig)
     return (uint64_t)read32(rig, AITC + 0x48) << 32 | read32(rig, AITC + 0x4C);
 }
 
+static inline bool is_requesting(Rig *rig, unsigned source)
+{
+    return interrupt_requests(rig) >> source & 1;
+}
+
+static inline uint32_t get_signal(const Rig *rig, const char *name)
+{
+    return panel_get(panel_find(board_panel(rig->board), name));
+}
+
+static inline void set_signal(Rig *rig, const char *name, uint32_t value)
+{
+    panel_set(board_panel(rig->board), panel_find(board_panel(rig->board), name), value);
+}
+
 static inline void send_input(Rig *rig, const void *data, size_t length)
 {
     g_byte_array_append(rig->cable.input, data, (guint)length);
