@@ -135,6 +135,40 @@ static bool show_mappings(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
+static const char *source_name(const Board *board, const Device *aitc, uint32_t source)
+{
+    const Device *device = NULL;
+
+    for (size_t i = 0; (device = board_device(board, i)); i++) {
+        if (device->irq.opaque == aitc && device->irq.number == source) {
+            return device->name;
+        }
+    }
+    return "-";
+}
+
+static bool show_interrupts(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+{
+    const Board *board = call->machine->board;
+    const Device *aitc = board_find_device(board, "aitc");
+
+    g_string_append(call->output, "source device     route priority line      count\n");
+    for (uint32_t i = 0; aitc && i < INTERRUPT_SOURCES; i++) {
+        AitcSource source = imx_aitc_source(aitc, i);
+
+        if (source.enabled || source.requesting || source.raised > 0) {
+            g_string_append_printf(call->output, "%6u %-10s %-5s %8u %-4s %10" PRIu64 "\n", i,
+                                   source_name(board, aitc, i),
+                                   !source.enabled  ? "off"
+                                   : source.is_fast ? "FIQ"
+                                                    : "IRQ",
+                                   source.priority, source.requesting ? "high" : "low",
+                                   source.raised);
+        }
+    }
+    return true;
+}
+
 static void print_element(const Device *device, const StateField *field, uint32_t index,
                           GString *output)
 {
@@ -200,6 +234,7 @@ const MonitorCommand monitor_info_commands[] = {
     {"info jit", NULL, "the translator's counters", show_counters},
     {"info mtree", NULL, "the physical address space", show_regions},
     {"info tlb", NULL, "the mappings in the current page tables", show_mappings},
+    {"info irq", NULL, "the interrupt sources in use", show_interrupts},
     {"info device", "[NAME]", "a device's registers, or the list of devices", show_device},
     {0},
 };

@@ -12,11 +12,7 @@
 #define RESYNCHRONISE 0xff
 
 #define WHITE_SPACE " \t\r\n"
-#define OUTSIDE_STRINGS                                                                            \
-    "{}[],:0123456789+-.Ee"                                                                        \
-    "true"                                                                                         \
-    "false"                                                                                        \
-    "null" WHITE_SPACE
+#define SEPARATORS  "{}[],:\"'" WHITE_SPACE
 
 void qmp_reader_clear(QmpReader *reader)
 {
@@ -53,6 +49,50 @@ static bool take_within_string(QmpReader *reader, char character, GError **error
     return true;
 }
 
+static bool skip_digits(const char **text)
+{
+    size_t count = strspn(*text, "0123456789");
+
+    *text += count;
+    return count > 0;
+}
+
+/* json-c accepts numbers such as "1." and would repeat them in an id, where they are no JSON. */
+static bool is_number(const char *text)
+{
+    text += *text == '-';
+    if ((text[0] == '0' && g_ascii_isdigit(text[1])) || !skip_digits(&text)) {
+        return false;
+    }
+    if (*text == '.') {
+        text++;
+        if (!skip_digits(&text)) {
+            return false;
+        }
+    }
+    if (*text == 'e' || *text == 'E') {
+        text += text[1] == '+' || text[1] == '-' ? 2 : 1;
+        return skip_digits(&text) && !*text;
+    }
+    return !*text;
+}
+
+/* Call this at each byte outside strings, before it joins the text. */
+static bool check_word(QmpReader *reader, uint8_t byte, GError **error)
+{
+    static const char *const keywords[] = {"", "true", "false", "null", NULL};
+    const char *word = reader->text->str + reader->text->len - reader->word_length;
+
+    if (!is_one_of(byte, SEPARATORS)) {
+        reader->word_length++;
+        return g_ascii_isalnum(byte) || is_one_of(byte, "+-.") ||
+               fail(error, "JSON parse error, stray byte 0x%02x", byte);
+    }
+    reader->word_length = 0;
+    return g_strv_contains(keywords, word) || is_number(word) ||
+           fail(error, "JSON parse error, invalid word '%.40s'", word);
+}
+
 static bool take(QmpReader *reader, uint8_t byte, GError **error)
 {
     if (reader->text->len >= MAX_REQUEST_SIZE) {
@@ -61,8 +101,8 @@ static bool take(QmpReader *reader, uint8_t byte, GError **error)
     if (reader->quote && byte != RESYNCHRONISE) {
         return take_within_string(reader, (char)byte, error);
     }
-    if (!is_one_of(byte, OUTSIDE_STRINGS "\"'")) {
-        return fail(error, "JSON parse error, stray byte 0x%02x", byte);
+    if (!check_word(reader, byte, error)) {
+        return false;
     }
     if (reader->depth == 0 && byte != '{') {
         return fail(error, "QMP input must be a JSON object");

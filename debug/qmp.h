@@ -8,7 +8,8 @@
 typedef struct QmpReader {
     GString *text;
     uint32_t depth;
-    char quote; /* of the string that is open, or 0 */
+    size_t word_length; /* of the number or keyword at the end of the text */
+    char quote;         /* of the string that is open, or 0 */
     bool after_backslash;
     bool skips_line; /* after an error */
 } QmpReader;

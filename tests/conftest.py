@@ -1,11 +1,14 @@
 """Fixtures for every test, and the closing count."""
 
 import contextlib
+import functools
 
 import pytest
 
 import guests
-from emulator import emu_arm
+from control import Monitor, Qmp, server
+from emulator import ROOT, emu_arm
+from probe import build_probe
 
 
 @pytest.fixture
@@ -23,6 +26,36 @@ def boot(start, demo_guest):
         machine.expect_prompt()
         return machine
     return boot_to_prompt
+
+
+@pytest.fixture
+def start_with_qmp(start, tmp_path_factory):
+    """As start(), but returns the emulator and a QMP client."""
+    def start_and_connect(*arguments, negotiate=True):
+        path = tmp_path_factory.mktemp("qmp") / "socket"
+        return start(*arguments, "-qmp", server(path)), Qmp(path, negotiate)
+    return start_and_connect
+
+
+@pytest.fixture
+def start_with_monitor(start, tmp_path_factory):
+    """As start(), but returns the emulator and its monitor."""
+    def start_and_connect(*arguments):
+        path = tmp_path_factory.mktemp("monitor") / "socket"
+        return start(*arguments, "-monitor", server(path)), Monitor(path)
+    return start_and_connect
+
+
+@pytest.fixture(scope="session")
+def driven(tmp_path_factory):
+    """driven(name) builds that program of baremetal/driven, once."""
+    @functools.cache
+    def build(name):
+        program = tmp_path_factory.mktemp(name) / f"{name}.elf"
+        if name == "probe":
+            return build_probe(program)
+        return guests.build_bare_metal([ROOT / f"tests/baremetal/driven/{name}.c"], program)
+    return build
 
 
 @pytest.fixture(params=["x86_64", "interp"])

@@ -1,0 +1,15 @@
+/* Prints a timer's count, more often than a pipe can hold. */
+#include "../devices/imx27.h"
+#include "runtime.h"
+
+int main(void)
+{
+    write32(CCM_PCCR0, PCCR0_GPT(1));
+    write32(GPT1 + TCTL, TCTL_TEN | TCTL_PERCLK | TCTL_FREE_RUN);
+    for (uint32_t line = 0; line < 20000; line++) {
+        print_hex(read32(GPT1 + TCN));
+        print("\n");
+    }
+    CHECK(read32(GPT1 + TCN) > 0);
+    return 0;
+}
