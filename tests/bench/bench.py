@@ -11,11 +11,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Optional, Sequence
 
+from peripherals import transfer_server
 from prepare import OUTPUT, build_initrd, guest_for
 from report import Row, as_json, as_table
 from runners import (EMU_ARM, NATIVE, QEMU_BOARDS, RUNNERS, START_UP_RAM_MIB, Runner, Sample,
                      time_command)
-from workloads import START_UP, WORKLOADS, Workload
+from workloads import START_UP, WORKLOADS, Setup, Workload
 
 END_OF_INPUT = "\x04"
 
@@ -25,8 +26,8 @@ class Benchmark:
         self.workloads = workloads
         self.runs_per_boot = runs_per_boot
         self.initrd = build_initrd()
-        self.guests = {kernel: guest_for(kernel)
-                       for kernel in sorted({workload.kernel for workload in workloads})}
+        self.guests = {setup: guest_for(setup.kernel)
+                       for setup in dict.fromkeys(workload.setup for workload in workloads)}
         self.times = {workload: Row(workload.name, workload.group, "s") for workload in workloads}
         self.memory_at_prompt = Row("at the prompt", "peak-memory", "MiB")
         self.memory_at_work = Row("after the workloads", "peak-memory", "MiB")
@@ -38,33 +39,35 @@ class Benchmark:
         return [row for row in rows if row.samples]
 
     def run_round(self, runners: Sequence[Runner]) -> None:
-        for kernel in self.guests:
-            self.run_commands(kernel, [runner for runner in runners if runner.can_run(kernel)])
+        for setup in self.guests:
+            self.run_commands(setup, [runner for runner in runners if runner.can_run(setup)])
         if START_UP in self.workloads:
             for runner in [runner for runner in runners if runner.name != NATIVE]:
                 self.start_up(runner)
 
-    def run_commands(self, kernel: str, runners: Sequence[Runner]) -> None:
+    def run_commands(self, setup: Setup, runners: Sequence[Runner]) -> None:
         """Boot every machine, then let them take turns; the others are idle meanwhile."""
         commands = {workload: workload.command for workload in self.workloads
-                    if workload.kernel == kernel and workload.command}
+                    if workload.setup == setup and workload.command}
         if not commands:
             return
         with ExitStack() as stack:
+            port = stack.enter_context(transfer_server())
             servers = [(runner, stack.enter_context(
-                runner.start_server(self.guests[kernel], self.initrd))) for runner in runners]
+                runner.start_server(self.guests[setup], self.initrd, setup, port)))
+                for runner in runners]
             for _, server in servers:
                 server.expect("<ready")
             for workload, command in commands.items():
                 for runner, server in servers * self.runs_per_boot:
                     self.record(workload, runner, time_command(server, command))
             for runner, server in servers:
-                if kernel == "lean":
+                if setup == Setup():
                     self.memory_at_work.add(runner.name, runner.peak_memory_mib(server))
                 runner.finish(server, END_OF_INPUT)
 
     def start_up(self, runner: Runner) -> None:
-        guest = self.guests[START_UP.kernel]
+        guest = self.guests[START_UP.setup]
         started = time.perf_counter()
         with runner.boot(guest, guest.initrd, START_UP_RAM_MIB) as machine:
             machine.expect_prompt()

@@ -49,6 +49,7 @@ def build_files() -> None:
     update(OUTPUT / "footprint.c", SOURCE / "footprint.py",
            lambda path: path.write_text(footprint_source()))
     compile_program(OUTPUT / "footprint.c", ["-O1"])
+    compile_program(SOURCE / "programs/credit-entropy.c", ["-O2"])
     compile_program(SOURCE / "programs/loop.c", ["-O0"])
     compile_program(SOURCE / "programs/system.c", ["-O2"])
     compile_program(SOURCE / "programs/thumb.c", ["-O2"], ["-mthumb"])

@@ -11,7 +11,7 @@ from runners import EMU_ARM, NATIVE, QEMU_BOARDS
 # its best on the same board is left out, so that it cannot flatter us.
 QEMU_OUTLIER = 1.5
 
-AVERAGED_GROUPS = ("compute", "system", "system-stock")
+AVERAGED_GROUPS = ("compute", "icount", "system", "system-stock")
 COLUMNS = (EMU_ARM, *QEMU_BOARDS, NATIVE)
 
 

@@ -9,7 +9,9 @@ from typing import Optional, Sequence
 
 from emulator import BINARY, Argument, Emulator
 from guests import LinuxGuest
+from peripherals import blank_card
 from prepare import NATIVE_FILES, OUTPUT
+from workloads import Setup
 
 EMU_ARM = "emu-arm"
 NATIVE = "native"
@@ -35,26 +37,40 @@ class Runner:
     flags: Sequence[str] = ()
     wrapper: Sequence[str] = ()
 
-    def can_run(self, kernel: str) -> bool:
+    def can_run(self, setup: Setup) -> bool:
         """The stock kernel supports i.MX chips only."""
-        return (self.name, kernel) != ("versatilepb", "stock")
+        if self.name == NATIVE:
+            return not (setup.icount or setup.peripherals)
+        return (self.name, setup.kernel) != ("versatilepb", "stock")
 
-    def boot(self, guest: LinuxGuest, initrd: Path, ram_mib: int, arguments: str = "") -> Emulator:
+    def setup_flags(self, setup: Setup) -> list[Argument]:
+        flags: list[Argument] = ["-icount", "shift=0"] if setup.icount else []
+        if setup.peripherals:
+            card = blank_card(self.name)
+            return [*flags, "-nic", "user", "-drive", f"if=sd,format=raw,file={card}"]
+        return flags if self.name == EMU_ARM else [*flags, "-nic", "none"]
+
+    def boot(self, guest: LinuxGuest, initrd: Path, ram_mib: int, arguments: str = "",
+             setup: Setup = Setup()) -> Emulator:
         command: list[Argument]
         if self.name == EMU_ARM:
-            command, console = [*self.wrapper, BINARY, "-M", "apf27", "-nographic"], "ttymxc0"
+            board = "apf27dev" if setup.peripherals else "apf27"
+            command, console = [*self.wrapper, BINARY, "-M", board], "ttymxc0"
         else:
             tree, console = QEMU_BOARDS[self.name]
-            command = ["qemu-system-arm", "-M", self.name, "-dtb", guest.tree(tree), "-nographic",
-                       "-nic", "none"]
-        return Emulator([*command, "-m", str(ram_mib), "-kernel", guest.kernel, "-initrd", initrd,
-                         "-append", f"console={console} {arguments}", *self.flags])
+            command = ["qemu-system-arm", "-M", self.name, "-dtb", guest.tree(tree)]
+        return Emulator([*command, "-nographic", "-m", str(ram_mib), "-kernel", guest.kernel,
+                         "-initrd", initrd, "-append", f"console={console} {arguments}",
+                         *self.setup_flags(setup), *self.flags])
 
-    def start_server(self, guest: LinuxGuest, initrd: Path) -> Emulator:
+    def start_server(self, guest: LinuxGuest, initrd: Path, setup: Setup, port: int) -> Emulator:
         """Start scripts/serve.sh."""
         if self.name == NATIVE:
             return Emulator(["env", "-i", f"TMP={OUTPUT}", NATIVE_FILES / "serve.sh"])
-        return self.boot(guest, initrd, WORKLOAD_RAM_MIB, "quiet rdinit=/bench/serve.sh TMP=/tmp")
+        arguments = "quiet rdinit=/bench/serve.sh TMP=/tmp"
+        if setup.peripherals:
+            arguments += f" PORT={port}"
+        return self.boot(guest, initrd, WORKLOAD_RAM_MIB, arguments, setup)
 
     def finish(self, machine: Emulator, request: str) -> None:
         """emu-arm exits by itself, so that a profiler or its own counters can report."""

@@ -11,11 +11,19 @@ PACKAGES = ("bzip2", "coreutils", "dash", "lua5.4", "mawk", "perl-base", "python
 
 
 @dataclass(frozen=True)
+class Setup:
+    """Workloads with the same set-up share one boot."""
+    kernel: str = "lean"
+    icount: bool = False
+    peripherals: bool = False
+
+
+@dataclass(frozen=True)
 class Workload:
     name: str
     group: str
     command: Optional[str]  # for dash, in the folder of scripts and programs; None only boots
-    kernel: str = "lean"
+    setup: Setup = Setup()
 
 
 COMPUTE = [Workload(name, "compute", command) for name, command in {
@@ -32,6 +40,9 @@ COMPUTE = [Workload(name, "compute", command) for name, command in {
     "loop": "./loop",
 }.items()]
 
+ICOUNT = [Workload(f"icount-{workload.name}", "icount", workload.command, Setup(icount=True))
+          for workload in COMPUTE]
+
 # Each command has a count for the lean kernel and one for the stock kernel, which is slower.
 SYSTEM_COMMANDS = {
     "fork-exec": ("dash spawn.sh {}", 200, 120),
@@ -42,7 +53,7 @@ SYSTEM_COMMANDS = {
 }
 SYSTEM = [Workload(name, "system", command.format(count))
           for name, (command, count, _) in SYSTEM_COMMANDS.items()]
-SYSTEM_STOCK = [Workload(f"stock-{name}", "system-stock", command.format(count), "stock")
+SYSTEM_STOCK = [Workload(f"stock-{name}", "system-stock", command.format(count), Setup("stock"))
                 for name, (command, _, count) in SYSTEM_COMMANDS.items()]
 
 # Pairs that do the same amount of work, the second over ten times the code or the data.
@@ -53,6 +64,15 @@ SCALING = [Workload(name, "scaling", command) for name, command in {
     "data-10x": "./system updates 25 160",
 }.items()]
 
+# Only the stock kernel drives the Ethernet and SD controllers of both our board and QEMU's.
+THROUGHPUT = [Workload(name, "throughput", command, Setup("stock", peripherals=True))
+              for name, command in {
+    "receive-16-mib": "echo get 16 | busybox nc 10.0.2.2 $PORT | wc -c",
+    "send-16-mib": "(echo put 16; head -c 16M /dev/zero) | busybox nc 10.0.2.2 $PORT",
+    "sd-write-16-mib": "dd if=/dev/zero of=$CARD bs=1M count=16 oflag=direct status=noxfer",
+    "sd-read-16-mib": "dd if=$CARD of=/dev/null bs=1M count=16 iflag=direct status=noxfer",
+}.items()]
+
 START_UP = Workload("start-up", "start-up", None)
 
-WORKLOADS = [*COMPUTE, *SYSTEM, *SYSTEM_STOCK, *SCALING, START_UP]
+WORKLOADS = [*COMPUTE, *ICOUNT, *SYSTEM, *SYSTEM_STOCK, *SCALING, *THROUGHPUT, START_UP]

@@ -9,8 +9,15 @@ if [ $$ -eq 1 ]; then
     echo 2 >/proc/sys/kernel/randomize_va_space || exit
     # A kernel message would otherwise count as output.
     echo 1 >/proc/sys/kernel/printk
-    # The first reader waits while the kernel gathers entropy; that must not be a workload.
-    head -c 1 /dev/random >/dev/null
+    ./credit-entropy || exit
+fi
+if [ -n "${PORT:-}" ]; then
+    busybox ifconfig eth0 10.0.2.15 || exit
+    # The link and the card take a moment to appear.
+    until CARD=$(ls /dev/mmcblk? 2>/dev/null) && echo get 0 | busybox nc 10.0.2.2 "$PORT"; do
+        sleep 1
+    done
+    export CARD
 fi
 
 echo '<ready'
