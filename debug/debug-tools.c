@@ -1,4 +1,124 @@
-/* Trace logs, symbols and diagnoses. */
-#include "host/part.h"
+/* The part that holds the guest's symbols, the trace logs and the diagnosis of a silent guest. */
+#include "debug/debug-tools.h"
 
-const PartType debug_tools_part = {.instance_size = sizeof(Part)};
+#include "diagnosis.h"
+#include "host/part.h"
+#include "hw/loader/bytes.h"
+#include "trace.h"
+
+#define MAX_PIPED_SYMBOLS_SIZE (1024 * MIB)
+
+typedef struct DebugTools {
+    Part part;
+    SymbolTable *symbols;
+    GArray *filter;        /* NULL without -dfilter */
+    uint32_t serial_ports; /* a bit for each that has a cable */
+    Trace *trace;
+    Diagnosis *diagnosis;
+} DebugTools;
+
+static SymbolTable *symbols_of(DebugTools *tools)
+{
+    if (!tools->symbols) {
+        tools->symbols = symbols_new();
+    }
+    return tools->symbols;
+}
+
+const SymbolTable *debug_tools_symbols(const Options *options)
+{
+    return symbols_of((DebugTools *)part_find(options, &debug_tools_part));
+}
+
+static bool parse_symbols(void *target, const char *path, GError **error)
+{
+    g_autoptr(GBytes) file = bytes_from_file(path, MAX_PIPED_SYMBOLS_SIZE, error);
+
+    if (file && symbols_add(symbols_of(target), file, error)) {
+        return true;
+    }
+    g_prefix_error(error, "%s: ", path);
+    return false;
+}
+
+static bool parse_filter(void *target, const char *value, GError **error)
+{
+    DebugTools *tools = target;
+
+    g_clear_pointer(&tools->filter, g_array_unref);
+    tools->filter = address_filter_parse(value, error);
+    return tools->filter != NULL;
+}
+
+static bool open_tools(Part *part, BoardConfig *config, G_GNUC_UNUSED GError **error)
+{
+    for (size_t i = 0; i < BOARD_MAX_SERIAL_PORTS; i++) {
+        ((DebugTools *)part)->serial_ports |= (uint32_t)(config->serial[i] != NULL) << i;
+    }
+    return true;
+}
+
+static bool attach_tools(Part *part, G_GNUC_UNUSED GError **error)
+{
+    DebugTools *tools = (DebugTools *)part;
+    const BootPlan *plan = part->machine->boot_plan;
+
+    if (plan && boot_plan_summary(plan)->elf_file) {
+        symbols_add(symbols_of(tools), boot_plan_summary(plan)->elf_file, NULL); /* if it has any */
+    }
+    tools->trace = trace_new(part->machine, symbols_of(tools), tools->filter);
+    tools->diagnosis = diagnosis_new(part->machine, symbols_of(tools));
+    return true;
+}
+
+static bool start_tools(Part *part, G_GNUC_UNUSED GError **error)
+{
+    DebugTools *tools = (DebugTools *)part;
+
+    diagnosis_start(tools->diagnosis, tools->serial_ports);
+    return true;
+}
+
+static void notify_tools(Part *part, MachineEvent event)
+{
+    DebugTools *tools = (DebugTools *)part;
+
+    if (tools->diagnosis) {
+        diagnosis_notify(tools->diagnosis, event);
+    }
+}
+
+static void detach_tools(Part *part)
+{
+    DebugTools *tools = (DebugTools *)part;
+
+    g_clear_pointer(&tools->diagnosis, diagnosis_free);
+    g_clear_pointer(&tools->trace, trace_free);
+}
+
+static void close_tools(Part *part)
+{
+    DebugTools *tools = (DebugTools *)part;
+
+    g_clear_pointer(&tools->filter, g_array_unref);
+    g_clear_pointer(&tools->symbols, symbols_free);
+}
+
+static const OptionSpec options[] = {
+    {"-dfilter", NULL, "RANGE[,...]", "log only blocks in START+SIZE, END-SIZE or FIRST..LAST",
+     .parse = parse_filter},
+    {"-symbols", NULL, "FILE", "name addresses after an ELF file or System.map",
+     .parse = parse_symbols},
+    {0},
+};
+
+const PartType debug_tools_part = {
+    .instance_size = sizeof(DebugTools),
+    .options = options,
+    .open = open_tools,
+    .attach = attach_tools,
+    .start = start_tools,
+    .notify = notify_tools,
+    .detach = detach_tools,
+    .close = close_tools,
+};

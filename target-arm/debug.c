@@ -140,15 +140,13 @@ static unsigned widest_access(uint32_t address, size_t length)
     return address % 4 == 0 && length >= 4 ? 4 : address % 2 == 0 && length >= 2 ? 2 : 1;
 }
 
-bool arm_debug_read(ArmCpu *cpu, uint32_t address, void *data, size_t length)
+bool arm_debug_read_physical(ArmCpu *cpu, uint32_t address, void *data, size_t length)
 {
-    for (size_t done = 0, size = 0; done < length; done += size) {
-        Mapping mapping = mmu_walk(cpu, address + (uint32_t)done, true);
+    for (uint32_t done = 0, size = 0; done < length; done += size) {
         uint32_t value = 0;
 
-        size = widest_access(mapping.physical, length - done);
-        if (!mapping.size ||
-            !address_space_read(cpu->space, mapping.physical, (unsigned)size, &value)) {
+        size = widest_access(address + done, length - done);
+        if (!address_space_read(cpu->space, address + done, size, &value)) {
             return false;
         }
         memcpy((uint8_t *)data + done, &value, size);
@@ -156,18 +154,81 @@ bool arm_debug_read(ArmCpu *cpu, uint32_t address, void *data, size_t length)
     return true;
 }
 
-bool arm_debug_write(ArmCpu *cpu, uint32_t address, const void *data, size_t length)
+bool arm_debug_write_physical(ArmCpu *cpu, uint32_t address, const void *data, size_t length)
 {
-    for (size_t done = 0, size = 0; done < length; done += size) {
-        Mapping mapping = mmu_walk(cpu, address + (uint32_t)done, true);
+    for (uint32_t done = 0, size = 0; done < length; done += size) {
         uint32_t value = 0;
 
-        size = widest_access(mapping.physical, length - done);
+        size = widest_access(address + done, length - done);
         memcpy(&value, (const uint8_t *)data + done, size);
-        if (!mapping.size ||
-            !address_space_write(cpu->space, mapping.physical, (unsigned)size, value)) {
+        if (!address_space_write(cpu->space, address + done, size, value)) {
             return false;
         }
     }
     return true;
+}
+
+/* How many of the bytes are mapped in one piece; 0 if the first is not mapped. */
+static uint32_t mapped_run(const ArmCpu *cpu, uint32_t address, size_t length, uint32_t *physical)
+{
+    Mapping mapping = mmu_walk(cpu, address, true);
+
+    *physical = mapping.physical;
+    return mapping.size ? (uint32_t)MIN(length, mapping.size - address % mapping.size) : 0;
+}
+
+bool arm_debug_read(ArmCpu *cpu, uint32_t address, void *data, size_t length)
+{
+    for (uint32_t done = 0, size = 0, physical = 0; done < length; done += size) {
+        size = mapped_run(cpu, address + done, length - done, &physical);
+        if (!size || !arm_debug_read_physical(cpu, physical, (uint8_t *)data + done, size)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool arm_debug_write(ArmCpu *cpu, uint32_t address, const void *data, size_t length)
+{
+    for (uint32_t done = 0, size = 0, physical = 0; done < length; done += size) {
+        size = mapped_run(cpu, address + done, length - done, &physical);
+        if (!size || !arm_debug_write_physical(cpu, physical, (const uint8_t *)data + done, size)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static ArmBank bank_of_mode(uint32_t psr)
+{
+    static const ArmBank banks[PSR_MODE + 1] = {
+        [MODE_FIQ] = BANK_FIQ,
+        [MODE_IRQ] = BANK_IRQ,
+        [MODE_SUPERVISOR] = BANK_SUPERVISOR,
+        [MODE_ABORT] = BANK_ABORT,
+        [MODE_UNDEFINED] = BANK_UNDEFINED,
+    };
+
+    return banks[psr & PSR_MODE];
+}
+
+uint32_t *arm_banked_register(ArmCpu *cpu, ArmMode mode, uint32_t index)
+{
+    ArmBank bank = bank_of_mode(mode);
+    ArmBank running = bank_of_mode(cpu->control);
+
+    if (index >= ARM_SP && bank != running) {
+        return index == ARM_SP ? &cpu->banks.sp[bank] : &cpu->banks.lr[bank];
+    }
+    if (index >= 8 && (bank == BANK_FIQ) != (running == BANK_FIQ)) {
+        return &cpu->banks.other_high[index - 8];
+    }
+    return &cpu->regs[index];
+}
+
+uint32_t *arm_banked_spsr(ArmCpu *cpu, ArmMode mode)
+{
+    ArmBank bank = bank_of_mode(mode);
+
+    return bank == bank_of_mode(cpu->control) ? &cpu->spsr : &cpu->banks.spsr[bank];
 }

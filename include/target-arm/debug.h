@@ -33,6 +33,14 @@ bool arm_debug_translate(const ArmCpu *cpu, uint32_t address, ArmMappingInfo *in
 bool arm_debug_read(ArmCpu *cpu, uint32_t address, void *data, size_t length);
 bool arm_debug_write(ArmCpu *cpu, uint32_t address, const void *data, size_t length);
 
+/* The same without the MMU. */
+bool arm_debug_read_physical(ArmCpu *cpu, uint32_t address, void *data, size_t length);
+bool arm_debug_write_physical(ArmCpu *cpu, uint32_t address, const void *data, size_t length);
+
+/* Where one of r0-r14, or the SPSR, of a valid mode is kept until the CPU's mode changes. */
+uint32_t *arm_banked_register(ArmCpu *cpu, ArmMode mode, uint32_t index);
+uint32_t *arm_banked_spsr(ArmCpu *cpu, ArmMode mode);
+
 /* For the execution loop. */
 bool arm_has_breakpoint(const ArmCpu *cpu, uint32_t address);
 void arm_sync_debug_points(ArmCpu *cpu);

@@ -1,0 +1,18 @@
+/* A silent guest explains itself: when the cause is evident, it is said once on stderr. */
+#ifndef DEBUG_DIAGNOSIS_H
+#define DEBUG_DIAGNOSIS_H
+
+#include "debug/symbols.h"
+#include "host/machine.h"
+
+typedef struct Diagnosis Diagnosis;
+
+Diagnosis *diagnosis_new(Machine *machine, const SymbolTable *symbols);
+void diagnosis_free(Diagnosis *diagnosis);
+
+/* Judge the boot files. `serial_ports` has a bit for each UART with a cable. */
+void diagnosis_start(Diagnosis *diagnosis, uint32_t serial_ports);
+
+void diagnosis_notify(Diagnosis *diagnosis, MachineEvent event);
+
+#endif

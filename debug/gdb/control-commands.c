@@ -1,0 +1,214 @@
+/* GDB's commands that run and stop the guest, and its queries. The CPU is thread 1. */
+#include "commands.h"
+
+#include <string.h>
+
+#include "debug/monitor-command.h"
+#include "registers.h"
+
+/* In GDB's numbering. */
+#define SIGNAL_INTERRUPT 2
+#define SIGNAL_TRAP      5
+
+#define OUTPUT_PORTION 1024
+
+const char *gdb_stop_reply(GdbStub *stub)
+{
+    const Machine *machine = stub->machine;
+    const Watchpoint *hit = &stub->cpu->debug.hit;
+    bool stopped_itself = machine->state == RUN_STATE_DEBUG;
+
+    g_string_printf(stub->reply, "T%02xthread:01;",
+                    stopped_itself ? SIGNAL_TRAP : SIGNAL_INTERRUPT);
+    if (stopped_itself && machine->stop_reason == VCPU_STOP_WATCHPOINT) {
+        g_string_append_printf(stub->reply, "%swatch:%08x;",
+                               hit->kind == WATCH_READS  ? "r"
+                               : hit->kind == WATCH_BOTH ? "a"
+                                                         : "",
+                               hit->address);
+    }
+    return stub->reply->str;
+}
+
+/* It is this question, not a mere connection, that stops the guest. */
+static const char *attach(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+{
+    stub->is_attached = true;
+    stub->awaits_stop = false;
+    machine_stop(stub->machine);
+    return "T05thread:01;";
+}
+
+static const char *detach(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+{
+    stub->is_attached = false;
+    stub->awaits_stop = false;
+    gdb_remove_debug_points(stub);
+    machine_start(stub->machine);
+    return REPLY_OK;
+}
+
+static const char *kill_silently(GdbStub *stub, Cursor *arguments)
+{
+    if (cursor_left(arguments) || !stub->is_attached) {
+        return REPLY_MALFORMED;
+    }
+    machine_quit(stub->machine, CAUSE_HOST_QUIT);
+    return NULL;
+}
+
+static const char *kill_and_confirm(GdbStub *stub, Cursor *arguments)
+{
+    const char *refusal = kill_silently(stub, &(Cursor){arguments->end, arguments->end});
+
+    return refusal ? refusal : REPLY_OK;
+}
+
+/* The monitor may have started the guest behind GDB's back, hence the stop. */
+static const char *resume(GdbStub *stub, bool step)
+{
+    stub->is_attached = true;
+    stub->awaits_stop = false;
+    if (step) {
+        machine_stop(stub->machine);
+        machine_step(stub->machine);
+    } else {
+        machine_start(stub->machine);
+    }
+    stub->awaits_stop = true;
+    return NULL;
+}
+
+static const char *resume_at(GdbStub *stub, Cursor *arguments, bool step)
+{
+    uint32_t address = 0;
+    bool has_address = cursor_number(arguments, &address);
+
+    if (cursor_left(arguments)) {
+        return REPLY_MALFORMED;
+    }
+    if (has_address) {
+        machine_freeze(stub->machine);
+        gdb_write_register(stub->cpu, ARM_PC, address);
+        machine_thaw(stub->machine);
+    }
+    return resume(stub, step);
+}
+
+static const char *continue_at(GdbStub *stub, Cursor *arguments)
+{
+    return resume_at(stub, arguments, false);
+}
+
+static const char *step_at(GdbStub *stub, Cursor *arguments)
+{
+    return resume_at(stub, arguments, true);
+}
+
+/* With one thread the first action is the one that applies. A CPU has no use for a signal. */
+static const char *resume_by_actions(GdbStub *stub, Cursor *arguments)
+{
+    uint32_t signal = 0;
+    bool with_signal = cursor_skip(arguments, ";C") || cursor_skip(arguments, ";S");
+
+    if (!with_signal && !cursor_skip(arguments, ";c") && !cursor_skip(arguments, ";s")) {
+        return REPLY_MALFORMED;
+    }
+    bool step = g_ascii_tolower(arguments->at[-1]) == 's';
+
+    if ((with_signal && !cursor_number(arguments, &signal)) ||
+        (cursor_left(arguments) && !strchr(":;", *arguments->at))) {
+        return REPLY_MALFORMED;
+    }
+    return resume(stub, step);
+}
+
+static const char *list_features(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+{
+    g_string_printf(stub->reply,
+                    "PacketSize=%x;qXfer:features:read+;vContSupported+;QStartNoAckMode+",
+                    GDB_PACKET_SIZE);
+    return stub->reply->str;
+}
+
+static const char *read_description(GdbStub *stub, Cursor *arguments)
+{
+    g_autofree char *xml = gdb_describe_target();
+    uint32_t offset = 0;
+    uint32_t length = 0;
+
+    if (!cursor_skip(arguments, ":target.xml:") || !cursor_number(arguments, &offset) ||
+        !cursor_skip(arguments, ",") || !cursor_number(arguments, &length) ||
+        offset > strlen(xml)) {
+        return REPLY_MALFORMED;
+    }
+    size_t left = strlen(xml) - offset;
+
+    g_string_append_c(stub->reply, length < left ? 'm' : 'l');
+    return g_string_append_len(stub->reply, xml + offset, (gssize)MIN(length, left))->str;
+}
+
+static const char *stop_acknowledging(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+{
+    stub->skips_acks = true;
+    return REPLY_OK;
+}
+
+static const char *run_monitor_command(GdbStub *stub, Cursor *arguments)
+{
+    g_autoptr(GString) output = g_string_new(NULL);
+    char line[GDB_PACKET_SIZE / 2 + 1] = "";
+
+    if (!cursor_skip(arguments, ",") ||
+        !cursor_hex_bytes(arguments, line, cursor_left(arguments) / 2) || cursor_left(arguments)) {
+        return REPLY_MALFORMED;
+    }
+    monitor_execute(stub->machine, line, output);
+    for (size_t at = 0; at < output->len; at += OUTPUT_PORTION) {
+        g_string_assign(stub->reply, "O");
+        append_hex_bytes(stub->reply, output->str + at, MIN(output->len - at, OUTPUT_PORTION));
+        gdb_send_packet(stub, stub->reply->str);
+    }
+    return REPLY_OK;
+}
+
+static const char *get_memory_mode(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+{
+    return stub->uses_physical_memory ? "1" : "0";
+}
+
+static const char *set_memory_mode(GdbStub *stub, Cursor *arguments)
+{
+    uint32_t mode = 0;
+
+    if (!cursor_skip(arguments, ":") || !cursor_number(arguments, &mode) || mode > 1) {
+        return REPLY_MALFORMED;
+    }
+    stub->uses_physical_memory = mode;
+    return REPLY_OK;
+}
+
+const GdbCommand gdb_control_commands[] = {
+    {"?", .run = attach},
+    {"D", .run = detach},
+    {"k", .run = kill_silently},
+    {"vKill", .run = kill_and_confirm},
+    {"c", .run = continue_at},
+    {"s", .run = step_at},
+    {"vCont", .run = resume_by_actions},
+    {"vCont?", .fixed_reply = "vCont;c;C;s;S"},
+    {"qSupported", .run = list_features},
+    {"qXfer:features:read", .run = read_description},
+    {"QStartNoAckMode", .run = stop_acknowledging},
+    {"qRcmd", .run = run_monitor_command},
+    {"qqemu.PhyMemMode", .run = get_memory_mode},
+    {"Qqemu.PhyMemMode", .run = set_memory_mode},
+    {"qAttached", .fixed_reply = "1"}, /* so GDB detaches when it quits, and kills nothing */
+    {"qC", .fixed_reply = "QC01"},
+    {"qfThreadInfo", .fixed_reply = "m01"},
+    {"qsThreadInfo", .fixed_reply = "l"},
+    {"H", .fixed_reply = REPLY_OK},
+    {"T", .fixed_reply = REPLY_OK},
+    {"!", .fixed_reply = REPLY_OK},
+    {0},
+};

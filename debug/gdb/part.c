@@ -1,0 +1,96 @@
+/* -s and -gdb: a GDB stub on a character back end, with a fresh conversation for each peer. */
+#include "host/part.h"
+#include "debug/gdb-stub.h"
+
+typedef struct GdbPart {
+    Part part;
+    const char *description; /* NULL without a stub */
+    Chardev *chardev;
+    GdbStub *stub; /* NULL until a peer has spoken */
+} GdbPart;
+
+static bool parse_shorthand(void *target, G_GNUC_UNUSED const char *value,
+                            G_GNUC_UNUSED GError **error)
+{
+    ((GdbPart *)target)->description = "tcp::1234";
+    return true;
+}
+
+static void send_to_peer(void *opaque, const char *data, size_t length)
+{
+    chardev_send(((GdbPart *)opaque)->chardev, data, length);
+}
+
+static void receive(void *opaque, const uint8_t *data, size_t length)
+{
+    GdbPart *self = opaque;
+
+    if (!self->stub) {
+        self->stub = gdb_stub_new(self->part.machine, send_to_peer, self);
+    }
+    gdb_stub_receive(self->stub, data, length);
+}
+
+static void end_conversation(Part *part)
+{
+    g_clear_pointer(&((GdbPart *)part)->stub, gdb_stub_free);
+}
+
+static void peer_changed(void *opaque, G_GNUC_UNUSED bool connected)
+{
+    end_conversation(opaque);
+}
+
+/* As in QEMU, a socket is a server that does not hold the guest up. */
+static bool open_gdb(Part *part, G_GNUC_UNUSED BoardConfig *config, GError **error)
+{
+    static const CharTool tool = {.receive = receive, .connected = peer_changed};
+    GdbPart *self = (GdbPart *)part;
+    const char *given = self->description;
+
+    if (!given || g_str_equal(given, "none")) {
+        return true;
+    }
+    bool is_socket = g_str_has_prefix(given, "tcp:") || g_str_has_prefix(given, "unix:");
+    g_autofree char *description = g_strconcat(given, is_socket ? ",server=on,wait=off" : "", NULL);
+
+    self->chardev = chardevs_open(part->machine->chardevs, description, "gdb", error);
+    if (!self->chardev) {
+        g_prefix_error(error, "-gdb %s: ", given);
+        return false;
+    }
+    chardev_attach_tool(self->chardev, &tool, self);
+    return true;
+}
+
+static void notify_gdb(Part *part, MachineEvent event)
+{
+    GdbPart *self = (GdbPart *)part;
+
+    if (self->stub) {
+        gdb_stub_notify(self->stub, event);
+    }
+}
+
+static bool has_debugger(const Part *part)
+{
+    const GdbPart *self = (const GdbPart *)part;
+
+    return self->stub && gdb_stub_is_attached(self->stub);
+}
+
+static const OptionSpec options[] = {
+    {"-gdb", NULL, "BACKEND", "wait for GDB on tcp:[HOST]:PORT, unix:PATH, stdio...",
+     .field = offsetof(GdbPart, description)},
+    {"-s", NULL, NULL, "the same as -gdb tcp::1234", .parse = parse_shorthand},
+    {0},
+};
+
+const PartType gdb_part = {
+    .instance_size = sizeof(GdbPart),
+    .options = options,
+    .open = open_gdb,
+    .notify = notify_gdb,
+    .keeps_open = has_debugger,
+    .detach = end_conversation,
+};

@@ -1,0 +1,176 @@
+/* GDB's commands on registers, memory, breakpoints and watchpoints. */
+#include "commands.h"
+
+#include "registers.h"
+
+#define CORE_REGISTERS   (ARM_PC + 2) /* with the CPSR */
+#define MAX_DEBUG_POINTS 1024
+
+static uint32_t core_number(uint32_t index)
+{
+    return index <= ARM_PC ? index : GDB_CPSR;
+}
+
+static const char *read_core_registers(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+{
+    for (uint32_t i = 0; i < CORE_REGISTERS; i++) {
+        uint32_t value = 0;
+
+        gdb_read_register(stub->cpu, core_number(i), &value);
+        append_hex_bytes(stub->reply, &value, sizeof value);
+    }
+    return stub->reply->str;
+}
+
+static const char *write_core_registers(GdbStub *stub, Cursor *arguments)
+{
+    uint32_t values[CORE_REGISTERS];
+
+    if (!cursor_hex_bytes(arguments, values, sizeof values) || cursor_left(arguments)) {
+        return REPLY_MALFORMED;
+    }
+    for (uint32_t i = 0; i < CORE_REGISTERS; i++) {
+        gdb_write_register(stub->cpu, core_number(i), values[i]);
+    }
+    return REPLY_OK;
+}
+
+static const char *read_register(GdbStub *stub, Cursor *arguments)
+{
+    uint32_t number = 0;
+    uint32_t value = 0;
+
+    if (!cursor_number(arguments, &number) || cursor_left(arguments) ||
+        !gdb_read_register(stub->cpu, number, &value)) {
+        return REPLY_MALFORMED;
+    }
+    append_hex_bytes(stub->reply, &value, sizeof value);
+    return stub->reply->str;
+}
+
+static const char *write_register(GdbStub *stub, Cursor *arguments)
+{
+    uint32_t number = 0;
+    uint32_t value = 0;
+    bool written = cursor_number(arguments, &number) && cursor_skip(arguments, "=") &&
+                   cursor_hex_bytes(arguments, &value, sizeof value) && !cursor_left(arguments) &&
+                   gdb_write_register(stub->cpu, number, value);
+
+    return written ? REPLY_OK : REPLY_MALFORMED;
+}
+
+static bool parse_range(Cursor *arguments, uint32_t *address, uint32_t *length)
+{
+    return cursor_number(arguments, address) && cursor_skip(arguments, ",") &&
+           cursor_number(arguments, length);
+}
+
+/* Word by word, because the reply may be what could be read before a hole. */
+static const char *read_memory(GdbStub *stub, Cursor *arguments)
+{
+    uint32_t address = 0;
+    uint32_t length = 0;
+
+    if (!parse_range(arguments, &address, &length) || cursor_left(arguments) ||
+        length > GDB_PACKET_SIZE / 2) {
+        return REPLY_MALFORMED;
+    }
+    for (uint32_t size = 0; length > 0; address += size, length -= size) {
+        uint32_t word = 0;
+
+        size = MIN(length, 4 - address % 4);
+        if (stub->uses_physical_memory ? !arm_debug_read_physical(stub->cpu, address, &word, size)
+                                       : !arm_debug_read(stub->cpu, address, &word, size)) {
+            break;
+        }
+        append_hex_bytes(stub->reply, &word, size);
+    }
+    return stub->reply->len ? stub->reply->str : REPLY_BAD_ADDRESS;
+}
+
+static const char *store(GdbStub *stub, uint32_t address, const void *data, size_t length)
+{
+    bool written = stub->uses_physical_memory
+                       ? arm_debug_write_physical(stub->cpu, address, data, length)
+                       : arm_debug_write(stub->cpu, address, data, length);
+
+    return written ? REPLY_OK : REPLY_BAD_ADDRESS;
+}
+
+static const char *write_memory(GdbStub *stub, Cursor *arguments)
+{
+    uint8_t data[GDB_PACKET_SIZE / 2];
+    uint32_t address = 0;
+    uint32_t length = 0;
+
+    if (!parse_range(arguments, &address, &length) || !cursor_skip(arguments, ":") ||
+        !cursor_hex_bytes(arguments, data, length) || cursor_left(arguments)) {
+        return REPLY_MALFORMED;
+    }
+    return store(stub, address, data, length);
+}
+
+static const char *write_binary_memory(GdbStub *stub, Cursor *arguments)
+{
+    uint32_t address = 0;
+    uint32_t length = 0;
+
+    if (!parse_range(arguments, &address, &length) || !cursor_skip(arguments, ":") ||
+        cursor_left(arguments) != length) {
+        return REPLY_MALFORMED;
+    }
+    return store(stub, address, arguments->at, length);
+}
+
+/* Types 0 and 1, software and hardware breakpoints, are the same here: neither changes memory.
+ * The protocol wants a repeated request to be harmless, so a point is first removed. */
+static const char *change_point(GdbStub *stub, Cursor *arguments, bool insert)
+{
+    static const WatchKind kinds[] = {0, 0, WATCH_WRITES, WATCH_READS, WATCH_BOTH};
+    const ArmDebug *debug = &stub->cpu->debug;
+    Watchpoint point = {0};
+    uint32_t type = 0;
+
+    if (!cursor_number(arguments, &type) || !cursor_skip(arguments, ",") ||
+        !parse_range(arguments, &point.address, &point.length) || cursor_left(arguments)) {
+        return REPLY_MALFORMED;
+    }
+    if (type >= G_N_ELEMENTS(kinds)) {
+        return REPLY_UNSUPPORTED;
+    }
+    point.kind = kinds[type];
+    if (!point.kind) {
+        arm_remove_breakpoint(stub->cpu, point.address);
+    } else if (point.length > 0) {
+        arm_remove_watchpoint(stub->cpu, point);
+    } else {
+        return REPLY_MALFORMED;
+    }
+    if (insert && debug->breakpoints->len + debug->watchpoints->len >= MAX_DEBUG_POINTS) {
+        return REPLY_NO_ROOM;
+    }
+    if (insert && point.kind) {
+        arm_add_watchpoint(stub->cpu, point);
+    } else if (insert) {
+        arm_add_breakpoint(stub->cpu, point.address);
+    }
+    return REPLY_OK;
+}
+
+static const char *insert_point(GdbStub *stub, Cursor *arguments)
+{
+    return change_point(stub, arguments, true);
+}
+
+static const char *remove_point(GdbStub *stub, Cursor *arguments)
+{
+    return change_point(stub, arguments, false);
+}
+
+const GdbCommand gdb_state_commands[] = {
+    {"g", .run = read_core_registers}, {"G", .run = write_core_registers},
+    {"p", .run = read_register},       {"P", .run = write_register},
+    {"m", .run = read_memory},         {"M", .run = write_memory},
+    {"X", .run = write_binary_memory}, {"Z", .run = insert_point},
+    {"z", .run = remove_point},        {0},
+};

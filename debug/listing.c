@@ -1,0 +1,99 @@
+/* The four views of a translation as lines of text. */
+#include "debug/listing.h"
+
+#include "debug/ir-print.h"
+
+typedef struct Lister {
+    const Translation *translation;
+    const TcgTarget *target;
+    Disassembler *disassembler;
+    ListingSink *sink;
+    void *opaque;
+    uint32_t guest_address;
+    GString *line;
+} Lister;
+
+static void enter_instruction(Lister *lister, const IrOp *insn)
+{
+    lister->guest_address = (lister->translation->code_base + insn->imm) & ~1u;
+}
+
+static void end_line(Lister *lister)
+{
+    lister->sink(lister->opaque, lister->guest_address, lister->line->str);
+    g_string_truncate(lister->line, 0);
+}
+
+static void list_guest(Lister *lister)
+{
+    const CodeWindow *window = lister->translation->window;
+    const IrUnit *unit = lister->translation->unit;
+
+    for (const IrOp *op = unit->ops; op < unit->ops + unit->count; op++) {
+        if (op->code == IR_INSN) {
+            bool thumb = op->imm & 1;
+
+            enter_instruction(lister, op);
+            disassemble(lister->disassembler, thumb ? INSTRUCTION_SET_THUMB : INSTRUCTION_SET_ARM,
+                        window->bytes + (op->imm & ~1u), thumb ? 2 * op->aux : 4,
+                        lister->guest_address, lister->line);
+            end_line(lister);
+        }
+    }
+}
+
+static void list_ir(Lister *lister, const IrUnit *unit)
+{
+    for (IrRef ref = 0; ref < unit->count; ref++) {
+        if (unit->ops[ref].code == IR_INSN) {
+            enter_instruction(lister, &unit->ops[ref]);
+        }
+        if (ir_print_op(lister->target, unit, ref, lister->translation->code_base, lister->line)) {
+            end_line(lister);
+        }
+    }
+}
+
+static const uint8_t *list_host_until(Lister *lister, const uint8_t *code, uintptr_t end)
+{
+    while ((uintptr_t)code < end) {
+        code += disassemble(lister->disassembler, INSTRUCTION_SET_X86_64, code,
+                            end - (uintptr_t)code, (uint32_t)(uintptr_t)code, lister->line);
+        end_line(lister);
+    }
+    return code;
+}
+
+static void list_host(Lister *lister)
+{
+    const Translation *translation = lister->translation;
+    const IrUnit *unit = translation->optimised;
+    const uint8_t *code = translation->block->code;
+    uintptr_t end = (uintptr_t)code + translation->block->code_size;
+
+    for (IrRef ref = 0; ref < unit->count; ref++) {
+        if (unit->ops[ref].code == IR_INSN) {
+            code = list_host_until(lister, code, MIN(translation->op_addresses[ref], end));
+            enter_instruction(lister, &unit->ops[ref]);
+        }
+    }
+    list_host_until(lister, code, end);
+}
+
+void list_translation(const Translation *translation, ListingView view, const TcgTarget *target,
+                      Disassembler *disassembler, ListingSink *sink, void *opaque)
+{
+    g_autoptr(GString) line = g_string_new(NULL);
+    Lister lister = {
+        translation, target, disassembler, sink, opaque, translation_address(translation), line};
+
+    if (view == LISTING_GUEST) {
+        list_guest(&lister);
+    } else if (view == LISTING_IR) {
+        list_ir(&lister, translation->unit);
+    } else if (view == LISTING_OPTIMISED_IR && translation->optimised) {
+        list_ir(&lister, translation->optimised);
+    } else if (translation->optimised) {
+        list_host(&lister);
+    }
+}

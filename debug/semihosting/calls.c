@@ -1,0 +1,423 @@
+/* The operations of Arm's semihosting interface. r0 holds the operation and then its result; r1
+ * holds its one argument, or points to several. */
+#include "calls.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "folder.h"
+#include "host/log.h"
+#include "target-arm/debug.h"
+
+#define MAX_ARGUMENTS    4
+#define MAX_TRANSFER     (64u << 20)
+#define MAX_STRING       (1u << 20)
+#define APPLICATION_EXIT 0x20026
+
+/* An operation returns its result, a negative errno, or this. */
+#define TRY_AGAIN INT64_MIN
+
+typedef struct Call {
+    Semihost *host;
+    ArmCpu *cpu;
+    uint32_t r1;
+    uint32_t arguments[MAX_ARGUMENTS];
+} Call;
+
+/* Beyond ERANGE, newlib's numbers are not Linux's. */
+static void set_errno(Semihost *host, int number)
+{
+    const uint32_t newlib_name_too_long = 91;
+
+    host->last_errno = number <= ERANGE         ? (uint32_t)number
+                       : number == ENAMETOOLONG ? newlib_name_too_long
+                                                : EIO;
+}
+
+static int64_t store(const Call *call, uint32_t address, const void *data, size_t length)
+{
+    return arm_debug_write(call->cpu, address, data, length) ? 0 : -EFAULT;
+}
+
+static int load_path(const Call *call, uint32_t address, uint32_t length, char path[PATH_MAX])
+{
+    if (length >= PATH_MAX) {
+        return -ENAMETOOLONG;
+    }
+    path[length] = '\0';
+    return arm_debug_read(call->cpu, address, path, length) ? 0 : -EFAULT;
+}
+
+/* The first argument's; a closed one if it is out of range. */
+static Handle *handle_of(const Call *call)
+{
+    uint32_t number = call->arguments[0];
+
+    return &call->host->handles[number < SEMIHOST_MAX_HANDLES ? number : 0];
+}
+
+/* ---- Files ---- */
+
+/* Its bits promise the exit with a status, and separate output and error streams. */
+static int open_features(void)
+{
+    static const char features[] = "SHFB\3";
+    int fd = memfd_create("semihosting-features", MFD_CLOEXEC);
+
+    if (fd >= 0 && pwrite(fd, features, strlen(features), 0) < 0) {
+        close(fd);
+        return -EIO;
+    }
+    return fd < 0 ? -errno : fd;
+}
+
+/* The modes are fopen()'s r, rb, r+, r+b, then the same with w and with a. */
+static Handle open_handle(const Semihost *host, const char *path, uint32_t mode)
+{
+    static const int flags[] = {O_RDONLY, O_WRONLY | O_CREAT | O_TRUNC,
+                                O_WRONLY | O_CREAT | O_APPEND};
+
+    if (g_str_equal(path, ":tt")) {
+        return (Handle){HANDLE_STREAM, (int)mode / 4};
+    }
+    if (g_str_equal(path, ":semihosting-features")) {
+        return (Handle){HANDLE_FILE, mode < 2 ? open_features() : -EACCES};
+    }
+    int wanted = mode & 2 ? (flags[mode / 4] & ~O_ACCMODE) | O_RDWR : flags[mode / 4];
+
+    return (Handle){HANDLE_FILE, folder_open(host->folder, path, wanted)};
+}
+
+static int64_t sys_open(const Call *call)
+{
+    char path[PATH_MAX];
+    int status = load_path(call, call->arguments[0], call->arguments[2], path);
+
+    if (status < 0 || call->arguments[1] > 11) {
+        return status < 0 ? status : -EINVAL;
+    }
+    for (uint32_t number = 1; number < SEMIHOST_MAX_HANDLES; number++) {
+        if (call->host->handles[number].kind == HANDLE_CLOSED) {
+            Handle handle = open_handle(call->host, path, call->arguments[1]);
+
+            if (handle.fd < 0) {
+                return handle.fd;
+            }
+            call->host->handles[number] = handle;
+            return number;
+        }
+    }
+    return -EMFILE;
+}
+
+static int64_t close_handle(Handle *handle)
+{
+    Handle was = *handle;
+
+    *handle = (Handle){HANDLE_CLOSED, 0};
+    if (was.kind == HANDLE_CLOSED) {
+        return -EBADF;
+    }
+    return was.kind == HANDLE_FILE && close(was.fd) < 0 ? -errno : 0;
+}
+
+void semihost_close_handles(Semihost *host)
+{
+    for (size_t i = 0; i < SEMIHOST_MAX_HANDLES; i++) {
+        close_handle(&host->handles[i]);
+    }
+}
+
+static int64_t sys_close(const Call *call)
+{
+    return close_handle(handle_of(call));
+}
+
+/* Reads and writes return how many bytes were not transferred, even after an error. */
+static int64_t bytes_left(const Call *call, int64_t count)
+{
+    if (count == TRY_AGAIN) {
+        return TRY_AGAIN;
+    }
+    if (count < 0) {
+        set_errno(call->host, (int)-count);
+    }
+    return call->arguments[2] - MAX(count, 0);
+}
+
+static int64_t write_to(Semihost *host, const Handle *handle, const uint8_t *data, size_t length)
+{
+    if (handle->kind == HANDLE_FILE) {
+        ssize_t count = write(handle->fd, data, length);
+
+        return count < 0 ? -errno : count;
+    }
+    if (handle->kind == HANDLE_CLOSED || handle->fd == STDIN_FILENO) {
+        return -EBADF;
+    }
+    return streams_write(host->streams, handle->fd, data, length) ? (int64_t)length : TRY_AGAIN;
+}
+
+static int64_t sys_write(const Call *call)
+{
+    size_t length = MIN(call->arguments[2], MAX_TRANSFER);
+    g_autofree uint8_t *data = g_malloc(length + 1);
+
+    return bytes_left(call, arm_debug_read(call->cpu, call->arguments[1], data, length)
+                                ? write_to(call->host, handle_of(call), data, length)
+                                : -EFAULT);
+}
+
+static int64_t read_from(Semihost *host, const Handle *handle, uint8_t *data, size_t length)
+{
+    if (handle->kind == HANDLE_FILE) {
+        ssize_t count = read(handle->fd, data, length);
+
+        return count < 0 ? -errno : count;
+    }
+    if (handle->kind == HANDLE_CLOSED || handle->fd != STDIN_FILENO) {
+        return -EBADF;
+    }
+    return streams_read(host->streams, data, &length) ? (int64_t)length : TRY_AGAIN;
+}
+
+static int64_t sys_read(const Call *call)
+{
+    size_t length = MIN(call->arguments[2], MAX_TRANSFER);
+    g_autofree uint8_t *data = g_malloc(length + 1);
+    int64_t count = read_from(call->host, handle_of(call), data, length);
+
+    if (count > 0 && store(call, call->arguments[1], data, (size_t)count) < 0) {
+        count = -EFAULT;
+    }
+    return bytes_left(call, count);
+}
+
+static int64_t sys_istty(const Call *call)
+{
+    HandleKind kind = handle_of(call)->kind;
+
+    return kind == HANDLE_CLOSED ? -EBADF : kind == HANDLE_STREAM;
+}
+
+static int64_t sys_seek(const Call *call)
+{
+    const Handle *handle = handle_of(call);
+
+    if (handle->kind != HANDLE_FILE) {
+        return handle->kind == HANDLE_CLOSED ? -EBADF : -ESPIPE;
+    }
+    return lseek(handle->fd, call->arguments[1], SEEK_SET) < 0 ? -errno : 0;
+}
+
+static int64_t sys_flen(const Call *call)
+{
+    const Handle *handle = handle_of(call);
+    struct stat status;
+
+    if (handle->kind != HANDLE_FILE) {
+        return handle->kind == HANDLE_CLOSED ? -EBADF : 0;
+    }
+    if (fstat(handle->fd, &status) < 0) {
+        return -errno;
+    }
+    return status.st_size > INT32_MAX ? -EFBIG : status.st_size;
+}
+
+static int64_t sys_tmpnam(const Call *call)
+{
+    g_autofree char *name = g_strdup_printf("emu-arm-%02x.tmp", call->arguments[1] & 0xff);
+
+    return strlen(name) < call->arguments[2]
+               ? store(call, call->arguments[0], name, strlen(name) + 1)
+               : -ERANGE;
+}
+
+static int64_t sys_remove(const Call *call)
+{
+    char path[PATH_MAX];
+    int status = load_path(call, call->arguments[0], call->arguments[1], path);
+
+    return status < 0 ? status : folder_remove(call->host->folder, path);
+}
+
+static int64_t sys_rename(const Call *call)
+{
+    char from[PATH_MAX];
+    char to[PATH_MAX];
+    int status = load_path(call, call->arguments[0], call->arguments[1], from);
+
+    status = status < 0 ? status : load_path(call, call->arguments[2], call->arguments[3], to);
+    return status < 0 ? status : folder_rename(call->host->folder, from, to);
+}
+
+/* ---- The debug console, which is standard error as in QEMU ---- */
+
+static int64_t write_console(const Call *call, const uint8_t *data, size_t length)
+{
+    return streams_write(call->host->streams, STDERR_FILENO, data, length) ? 0 : TRY_AGAIN;
+}
+
+static int64_t sys_writec(const Call *call)
+{
+    uint8_t byte = 0;
+
+    return arm_debug_read(call->cpu, call->r1, &byte, 1) ? write_console(call, &byte, 1) : -EFAULT;
+}
+
+static int64_t sys_write0(const Call *call)
+{
+    g_autoptr(GByteArray) text = g_byte_array_new();
+    uint8_t byte = 0;
+
+    while (text->len < MAX_STRING && arm_debug_read(call->cpu, call->r1 + text->len, &byte, 1) &&
+           byte) {
+        g_byte_array_append(text, &byte, 1);
+    }
+    return write_console(call, text->data, text->len);
+}
+
+static int64_t sys_readc(const Call *call)
+{
+    uint8_t byte = 0;
+    size_t length = 1;
+
+    if (!streams_read(call->host->streams, &byte, &length)) {
+        return TRY_AGAIN;
+    }
+    return length ? byte : UINT32_MAX;
+}
+
+/* ---- Time and the program's surroundings ---- */
+
+static int64_t now_ns(const Call *call)
+{
+    return clocks_now_ns(call->host->machine->clocks, CLOCK_KIND_VIRTUAL);
+}
+
+static int64_t sys_clock(const Call *call)
+{
+    return now_ns(call) / (NS_PER_SECOND / 100);
+}
+
+static int64_t sys_time(const Call *call)
+{
+    return (uint32_t)((*call->host->date_origin_ns + now_ns(call)) / NS_PER_SECOND);
+}
+
+static int64_t sys_elapsed(const Call *call)
+{
+    return store(call, call->r1, &(int64_t){now_ns(call)}, sizeof(int64_t));
+}
+
+static int64_t sys_tickfreq(G_GNUC_UNUSED const Call *call)
+{
+    return NS_PER_SECOND;
+}
+
+static int64_t sys_iserror(const Call *call)
+{
+    return (int32_t)call->arguments[0] < 0;
+}
+
+static int64_t sys_errno(const Call *call)
+{
+    return call->host->last_errno;
+}
+
+/* A command could reach any of the host's files. */
+static int64_t sys_system(G_GNUC_UNUSED const Call *call)
+{
+    LOG(LOG_UNIMP, "semihosting: SYS_SYSTEM is refused");
+    return -EPERM;
+}
+
+static int64_t sys_get_cmdline(const Call *call)
+{
+    const GString *line = call->host->command_line;
+
+    if (line->len >= call->arguments[1]) {
+        return -E2BIG;
+    }
+    int64_t status = store(call, call->arguments[0], line->str, line->len + 1);
+
+    return status < 0 ? status : store(call, call->r1 + 4, &(uint32_t){(uint32_t)line->len}, 4);
+}
+
+/* The heap grows up and the stack down in the same room. Zeros leave the choice to the program. */
+static int64_t sys_heapinfo(const Call *call)
+{
+    const BootPlan *plan = call->host->machine->boot_plan;
+    uint32_t start = plan ? (boot_plan_summary(plan)->free_ram_start + 7) & ~7u : 0;
+    uint32_t end = plan ? boot_plan_summary(plan)->free_ram_end : 0;
+    const uint32_t heap_and_stack[] = {start, end, end, start};
+
+    return store(call, call->arguments[0], heap_and_stack, sizeof heap_and_stack);
+}
+
+static int64_t exit_with(const Call *call, uint32_t reason, uint32_t status)
+{
+    if (streams_are_drained(call->host->streams)) {
+        machine_request_exit(call->host->machine, reason == APPLICATION_EXIT ? status & 0xff : 1);
+    }
+    return TRY_AGAIN; /* the PC stays at the call */
+}
+
+static int64_t sys_exit(const Call *call)
+{
+    return exit_with(call, call->r1, 0);
+}
+
+static int64_t sys_exit_extended(const Call *call)
+{
+    return exit_with(call, call->arguments[0], call->arguments[1]);
+}
+
+static const struct {
+    int64_t (*run)(const Call *call);
+    uint32_t argument_count; /* the words at r1 */
+} operations[] = {
+    [0x01] = {sys_open, 3},          [0x02] = {sys_close, 1},    [0x03] = {sys_writec, 0},
+    [0x04] = {sys_write0, 0},        [0x05] = {sys_write, 3},    [0x06] = {sys_read, 3},
+    [0x07] = {sys_readc, 0},         [0x08] = {sys_iserror, 1},  [0x09] = {sys_istty, 1},
+    [0x0a] = {sys_seek, 2},          [0x0c] = {sys_flen, 1},     [0x0d] = {sys_tmpnam, 3},
+    [0x0e] = {sys_remove, 2},        [0x0f] = {sys_rename, 4},   [0x10] = {sys_clock, 0},
+    [0x11] = {sys_time, 0},          [0x12] = {sys_system, 0},   [0x13] = {sys_errno, 0},
+    [0x15] = {sys_get_cmdline, 2},   [0x16] = {sys_heapinfo, 1}, [0x18] = {sys_exit, 0},
+    [0x20] = {sys_exit_extended, 2}, [0x30] = {sys_elapsed, 0},  [0x31] = {sys_tickfreq, 0},
+};
+
+static int64_t run_operation(Call *call, uint32_t number)
+{
+    if (number >= G_N_ELEMENTS(operations) || !operations[number].run) {
+        LOG(LOG_GUEST_ERRORS, "semihosting: there is no operation 0x%x", number);
+        return -EINVAL;
+    }
+    if (!arm_debug_read(call->cpu, call->r1, call->arguments,
+                        sizeof(uint32_t) * operations[number].argument_count)) {
+        LOG(LOG_GUEST_ERRORS, "semihosting: cannot read the arguments at 0x%08x", call->r1);
+        return -EFAULT;
+    }
+    return operations[number].run(call);
+}
+
+bool semihost_serve(void *opaque)
+{
+    Semihost *host = opaque;
+    ArmCpu *cpu = vcpu_cpu(host->machine->vcpu);
+    int64_t result = run_operation(&(Call){host, cpu, cpu->regs[1], {0}}, cpu->regs[0]);
+
+    if (result == TRY_AGAIN) {
+        return false;
+    }
+    if (result < 0) {
+        set_errno(host, (int)-result);
+    }
+    cpu->regs[0] = result < 0 ? UINT32_MAX : (uint32_t)result;
+    return true;
+}

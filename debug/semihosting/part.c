@@ -1,0 +1,149 @@
+/* -semihosting: a program reaches the host's terminal and one folder through `svc`. */
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "calls.h"
+#include "host/error.h"
+#include "host/part.h"
+#include "host/properties.h"
+
+typedef struct SemihostingPart {
+    Part part;
+    bool enabled;
+    const char *chardev_id;
+    const char *folder_path;
+    Semihost host; /* in use once it has streams */
+} SemihostingPart;
+
+static bool parse_target(G_GNUC_UNUSED void *target, const char *value, GError **error)
+{
+    return g_str_equal(value, "native") || g_str_equal(value, "auto") ||
+           fail(error, "target=%s: the emulator serves the calls itself; use target=native", value);
+}
+
+static bool parse_argument(void *target, const char *value, G_GNUC_UNUSED GError **error)
+{
+    Semihost *host = &((SemihostingPart *)target)->host;
+
+    if (host->command_line) {
+        g_string_append_printf(host->command_line, " %s", value);
+    } else {
+        host->command_line = g_string_new(value);
+    }
+    return true;
+}
+
+static bool parse_config(void *target, const char *value, GError **error)
+{
+    static const Property properties[] = {
+        {"enable", .field = offsetof(SemihostingPart, enabled), .is_switch = true},
+        {"target", .parse = parse_target},
+        {"chardev", .field = offsetof(SemihostingPart, chardev_id)},
+        {"arg", .parse = parse_argument},
+        {"dir", .field = offsetof(SemihostingPart, folder_path)},
+        {0},
+    };
+
+    ((SemihostingPart *)target)->enabled = true;
+    return parse_properties(target, properties, value, error);
+}
+
+static GString *default_command_line(const BootOptions *boot)
+{
+    GString *line = g_string_new(boot->kernel_path);
+
+    if (boot->command_line && *boot->command_line) {
+        g_string_append_printf(line, " %s", boot->command_line);
+    }
+    return line;
+}
+
+static bool open_chardev(const SemihostingPart *self, Chardev **chardev, GError **error)
+{
+    if (!self->chardev_id) {
+        return true;
+    }
+    g_autofree char *description = g_strconcat("chardev:", self->chardev_id, NULL);
+
+    *chardev = chardevs_open(self->part.machine->chardevs, description, "semihosting", error);
+    if (!*chardev) {
+        g_prefix_error(error, "-semihosting-config: ");
+    }
+    return *chardev != NULL;
+}
+
+static bool open_semihosting(Part *part, BoardConfig *config, GError **error)
+{
+    SemihostingPart *self = (SemihostingPart *)part;
+    Semihost *host = &self->host;
+    const char *path = self->folder_path ? self->folder_path : ".";
+    Chardev *chardev = NULL;
+
+    if (!self->enabled) {
+        return true;
+    }
+    if (!open_chardev(self, &chardev, error)) {
+        return false;
+    }
+    host->folder = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (host->folder < 0) {
+        return fail(error, "-semihosting-config dir=%s: %s; name a folder that exists", path,
+                    g_strerror(errno));
+    }
+    if (!host->command_line) {
+        host->command_line = default_command_line(&part->options->boot);
+    }
+    host->machine = part->machine;
+    host->date_origin_ns = config->date_origin_ns;
+    host->streams = streams_new(part->machine, chardev, config->serial[0]);
+    return true;
+}
+
+static bool attach_semihosting(Part *part, G_GNUC_UNUSED GError **error)
+{
+    Semihost *host = &((SemihostingPart *)part)->host;
+
+    if (host->streams) {
+        vcpu_enable_semihosting(part->machine->vcpu, semihost_serve, host);
+    }
+    return true;
+}
+
+static void notify_semihosting(Part *part, MachineEvent event)
+{
+    if (event == MACHINE_EVENT_RESET) {
+        semihost_close_handles(&((SemihostingPart *)part)->host);
+    }
+}
+
+static void close_semihosting(Part *part)
+{
+    Semihost *host = &((SemihostingPart *)part)->host;
+
+    if (host->streams) {
+        semihost_close_handles(host);
+        streams_free(host->streams);
+        close(host->folder);
+    }
+    if (host->command_line) {
+        g_string_free(host->command_line, true);
+    }
+}
+
+static const OptionSpec options[] = {
+    {"-semihosting", NULL, NULL, "let a program use the host's terminal and current folder",
+     .field = offsetof(SemihostingPart, enabled)},
+    {"-semihosting-config", NULL, "[enable=on|off][,dir=DIR][,chardev=ID][,arg=TEXT...]",
+     "the same, with another folder, terminal or command line", .parse = parse_config},
+    {0},
+};
+
+const PartType semihosting_part = {
+    .instance_size = sizeof(SemihostingPart),
+    .options = options,
+    .open = open_semihosting,
+    .attach = attach_semihosting,
+    .notify = notify_semihosting,
+    .close = close_semihosting,
+};
