@@ -1,15 +1,109 @@
-/* The wiring of the i.MX27's DMA, SD and NAND controllers. */
+/* The wiring of the i.MX27's DMA, SD and NAND controllers, and of what booting from NAND needs. */
 #include "hw/imx/imx27-storage.h"
 
-void imx27_add_storage(Board *board G_GNUC_UNUSED, const Imx27 *soc G_GNUC_UNUSED)
+#define AIPI1_BASE  0x10000000u
+#define DMA_BASE    0x10001000u
+#define SDHC2_BASE  0x10014000u
+#define AIPI2_BASE  0x10020000u
+#define FMCR        0x10027814u
+#define IIM_BASE    0x10028000u
+#define NFC_BASE    0xD8000000u
+#define SDRAMC_BASE 0xD8001000u
+#define WEIM_BASE   0xD8002000u
+
+#define SDHC2_INTERRUPT     10
+#define NFC_INTERRUPT       29
+#define FIRST_DMA_INTERRUPT 32
+#define IIM_INTERRUPT       62
+
+#define SDHC2_DMA_REQUEST 6
+#define CARD_DETECT_PIN   IMX_PIN('C', 14)
+
+#define FMCR_NAND_16_BITS_2_KIB 0x30u
+
+/* Armadeus keeps these in bank 1. U-Boot heeds the second only if the first is not 0. */
+#define BOARD_REVISION_ROW 8
+#define SECOND_RAM_ROW     9
+
+static Device *add_dma(Board *board, const Imx27 *soc)
 {
+    Device *dma = board_add_device(board, &imx_dma_type, "dma", DMA_BASE);
+    IrqLine irqs[IMX_DMA_CHANNELS];
+
+    for (uint32_t i = 0; i < IMX_DMA_CHANNELS; i++) {
+        irqs[i] = imx27_interrupt(soc, FIRST_DMA_INTERRUPT + i);
+    }
+    imx_dma_connect(dma, board->config.space, irqs);
+    return dma;
 }
 
-void imx27_storage_skip_boot_loader(Board *board G_GNUC_UNUSED)
+/* The card is reset first, so that the controller does not take it for newly inserted. */
+static void add_sd(Board *board, const Imx27 *soc, Device *dma, Drive *drive)
 {
+    Device *card = board_add_chip(board, &sd_card_type, "sd-card");
+    Device *host = board_add_device(board, &imx_sdhc_type, "sdhc2", SDHC2_BASE);
+
+    host->irq = imx27_interrupt(soc, SDHC2_INTERRUPT);
+    imx_sdhc_connect(host, card,
+                     imx_dma_connect_request(dma, SDHC2_DMA_REQUEST, imx_sdhc_dma_port(host)));
+    sd_card_connect(card, drive, imx27_pin_input(soc, CARD_DETECT_PIN),
+                    imx_sdhc_detect_input(host));
 }
 
-uint32_t imx27_boot_from_flash(Board *board G_GNUC_UNUSED)
+static void add_nand(Board *board, const Imx27 *soc, Drive *drive)
 {
-    return 0;
+    Device *chip = board_add_chip(board, &nand_chip_type, "nand");
+    Device *nfc =
+        board_add_device(board, &imx_nfc_type, "nfc", NFC_BASE + IMX_NFC_REGISTERS_OFFSET);
+
+    address_space_add_ram(board->config.space, "nfc-buffer", NFC_BASE, IMX_NFC_BUFFER_SIZE);
+    board_add_placeholder(board, "nfc-unused", NFC_BASE + IMX_NFC_BUFFER_SIZE,
+                          IMX_NFC_REGISTERS_OFFSET - IMX_NFC_BUFFER_SIZE);
+    nfc->irq = imx27_interrupt(soc, NFC_INTERRUPT);
+    imx_nfc_connect(nfc, board->config.space, chip);
+    nand_chip_connect(chip, drive);
+}
+
+static void add_fuses(Board *board, const Imx27 *soc)
+{
+    Device *iim = board_add_device(board, &imx_iim_type, "iim", IIM_BASE);
+
+    iim->irq = imx27_interrupt(soc, IIM_INTERRUPT);
+    imx_iim_blow(iim, 1, BOARD_REVISION_ROW, 1);
+    imx_iim_blow(iim, 1, SECOND_RAM_ROW, board->bank_count > 1);
+}
+
+void imx27_add_storage(Board *board, const Imx27 *soc)
+{
+    const StorageBackends *storage = board->config.storage;
+
+    add_sd(board, soc, add_dma(board, soc), storage ? storage->sd : NULL);
+    add_nand(board, soc, storage ? storage->nand : NULL);
+    add_fuses(board, soc);
+    board_add_device(board, &imx_aipi_type, "aipi1", AIPI1_BASE);
+    board_add_device(board, &imx_aipi_type, "aipi2", AIPI2_BASE);
+    board_add_device(board, &imx_sdramc_type, "sdramc", SDRAMC_BASE);
+    board_add_device(board, &imx_weim_type, "weim", WEIM_BASE);
+}
+
+/* The widths of the peripherals, and the FPGA's 16-bit bus on chip select 5. */
+void imx27_storage_skip_boot_loader(Board *board)
+{
+    AddressSpace *space = board->config.space;
+
+    address_space_write(space, AIPI1_BASE + 0x00, 4, 0x20040304); /* PSR0 */
+    address_space_write(space, AIPI1_BASE + 0x04, 4, 0xDFFBFCFB); /* PSR1 */
+    address_space_write(space, WEIM_BASE + 0x50, 4, 0x00000600);  /* CSCR5U */
+    address_space_write(space, WEIM_BASE + 0x54, 4, 0x00000D01);  /* CSCR5L */
+}
+
+/* The boot pins name the kind of chip, which FMCR then shows. */
+uint32_t imx27_boot_from_flash(Board *board)
+{
+    uint32_t functions = 0;
+
+    address_space_read(board->config.space, FMCR, 4, &functions);
+    address_space_write(board->config.space, FMCR, 4, functions | FMCR_NAND_16_BITS_2_KIB);
+    imx_nfc_load_boot_page(board_find_device(board, "nfc"));
+    return NFC_BASE;
 }

@@ -1,0 +1,17 @@
+/* The host's files behind an image. */
+#ifndef HOST_IMAGE_FILE_H
+#define HOST_IMAGE_FILE_H
+
+#include "host/image.h"
+
+/* Open, check and lock the user's file. The result is a descriptor, or -1. */
+int image_file_open(const ImageOptions *options, ImageIdentity *identity, GError **error);
+
+/* An empty file without a name: on disk for -snapshot, in memory for an image with no file. */
+int image_file_open_overlay(const ImageOptions *options, GError **error);
+
+/* On failure these set errno. What lies beyond the file's end reads as `blank`. */
+bool image_file_read(int file, uint64_t offset, uint8_t *data, size_t length, uint8_t blank);
+bool image_file_write(int file, uint64_t offset, const uint8_t *data, size_t length);
+
+#endif

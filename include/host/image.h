@@ -1,0 +1,55 @@
+/* The bytes of a card or flash chip: a raw file, changed in place or seen through an overlay.
+ * Nothing is buffered here, so a write that has returned outlives the process. */
+#ifndef HOST_IMAGE_H
+#define HOST_IMAGE_H
+
+#include <glib.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Changes are tracked in chunks of this size. */
+#define IMAGE_CHUNK_SIZE 4096u
+
+typedef enum ImageCache {
+    IMAGE_CACHE_WRITE_BACK,    /* the host's disk is flushed at the end */
+    IMAGE_CACHE_WRITE_THROUGH, /* after each write */
+    IMAGE_CACHE_UNSAFE,        /* never */
+} ImageCache;
+
+typedef struct ImageOptions {
+    const char *path; /* NULL for a blank image in memory */
+    bool read_only;
+    bool snapshot;  /* writes go to an overlay, which is dropped at the end */
+    bool force_raw; /* accept a file that begins like one of another format */
+    ImageCache cache;
+    uint8_t blank; /* what lies beyond the file's end */
+} ImageOptions;
+
+/* The file as it was when it was opened. Its chunks that have not changed still hold those bytes.
+ */
+typedef struct ImageIdentity {
+    uint64_t size;
+    int64_t modified_ns;
+} ImageIdentity;
+
+typedef struct Image Image;
+
+/* Errors begin with the file's name. */
+Image *image_open(const ImageOptions *options, GError **error);
+void image_close(Image *image);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Image, image_close)
+
+const ImageOptions *image_options(const Image *image);
+ImageIdentity image_identity(const Image *image);
+
+/* On failure these set errno. A write beyond the file's end makes it grow. */
+bool image_read(Image *image, uint64_t offset, void *data, size_t length);
+bool image_write(Image *image, uint64_t offset, const void *data, size_t length);
+bool image_erase(Image *image, uint64_t offset, uint64_t length); /* make the bytes blank */
+bool image_flush(Image *image);
+
+/* Move *chunk up to the number of the next chunk that has been written or erased, if there is one.
+ */
+bool image_next_change(const Image *image, uint64_t *chunk);
+
+#endif

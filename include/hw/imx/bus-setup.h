@@ -1,0 +1,11 @@
+/* The i.MX27 units that a boot loader sets up so that the buses and the SDRAM work. */
+#ifndef HW_IMX_BUS_SETUP_H
+#define HW_IMX_BUS_SETUP_H
+
+#include "hw/device.h"
+
+extern const DeviceType imx_aipi_type;   /* the bridge to the peripherals */
+extern const DeviceType imx_sdramc_type; /* the SDRAM controller */
+extern const DeviceType imx_weim_type;   /* the external bus and its chip selects */
+
+#endif
