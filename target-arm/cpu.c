@@ -117,7 +117,9 @@ void arm_write_control_bits(ArmCpu *cpu, uint32_t value)
             value & PSR_MODE);
         value = (value & ~PSR_MODE) | (cpu->control & PSR_MODE);
     }
-    switch_bank(cpu, bank_of(cpu->control), bank_of(value));
+    if (bank_of(value) != bank_of(cpu->control)) {
+        switch_bank(cpu, bank_of(cpu->control), bank_of(value));
+    }
     cpu->control = value & PSR_CONTROL_BITS;
     cpu->tcg.privileged = (value & PSR_MODE) != MODE_USER;
     if (!cpu->tcg.privileged) {
