@@ -7,11 +7,11 @@ PYTEST = $(PYTHON) -m pytest
 PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 # These goals work before configure can, because some of them install what it looks for.
-UNCONFIGURED_GOALS = run guest check check-full bench lint format dist clean distclean help
+UNCONFIGURED_GOALS = run guest check check-full fuzz bench lint format dist clean distclean help
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
-.PHONY: all unit-tests install uninstall $(UNCONFIGURED_GOALS)
+.PHONY: all unit-tests fuzz-targets install uninstall $(UNCONFIGURED_GOALS)
 
 all: $(BUILD)/emu-arm
 
@@ -35,6 +35,8 @@ OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/builtin-trees.o
 ARCHIVE = $(BUILD)/libemu-arm.a
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test-*.c))
 UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(filter-out tests/unit/test-%,$(wildcard tests/unit/*.c)))
+FUZZ_TARGETS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz-*.c))
+FUZZ_SUPPORT = $(BUILD)/tests/fuzz/rig.o
 
 WARNINGS = -Wall -Wextra -Wmissing-prototypes -Wstrict-prototypes -Wold-style-definition
 
@@ -75,7 +77,13 @@ unit-tests: $(UNIT_TESTS)
 $(UNIT_TESTS): %: %.o $(UNIT_SUPPORT) $(ARCHIVE)
 	$(call step,LINK) $(LINK)
 
--include $(wildcard $(patsubst %.o,%.d,$(BUILD)/main.o $(OBJECTS) $(UNIT_SUPPORT) $(UNIT_TESTS:=.o)))
+fuzz-targets: $(FUZZ_TARGETS)
+
+$(FUZZ_TARGETS): %: %.o $(FUZZ_SUPPORT) $(ARCHIVE)
+	$(call step,LINK) $(LINK) -fsanitize=fuzzer
+
+-include $(wildcard $(patsubst %.o,%.d,$(BUILD)/main.o $(OBJECTS) $(UNIT_SUPPORT) $(FUZZ_SUPPORT) \
+	$(UNIT_TESTS:=.o) $(FUZZ_TARGETS:=.o)))
 
 # ---- Installing and packing ----
 
@@ -113,14 +121,21 @@ run:
 	$(BUILD)/emu-arm -M apf27 -kernel $(BUILD)/guest/zImage -initrd $(BUILD)/guest/rootfs.cpio \
 		-nographic $(ARGS)
 
-check: SELECTION = not lint and not full
-check-full: SELECTION = not lint
+check: SELECTION = not lint and not fuzz and not full
+check-full: SELECTION = not lint and not fuzz
 check check-full:
 	@scripts/install-packages.sh build guest test
 	@$(MAKE) $(PARALLEL) all unit-tests
 	@$(MAKE) guest
 	@$(if $(filter check-full,$@),examples/linux/build-guest.sh stock $(BUILD)/guest-stock)
 	@$(PYTEST) -m '$(SELECTION)' $(ARGS)
+
+fuzz:
+	@scripts/install-packages.sh build fuzz
+	@[ -f $(BUILD)/fuzz/config.mk ] || ./configure --build-dir=$(BUILD)/fuzz --cc=clang \
+		--enable-sanitizers --extra-cflags='-O1 -fsanitize=fuzzer-no-link'
+	@$(MAKE) $(PARALLEL) BUILD=$(BUILD)/fuzz all unit-tests fuzz-targets
+	@$(subst $(abspath $(BUILD)),$(abspath $(BUILD))/fuzz,$(PYTEST)) -m fuzz -rP $(ARGS)
 
 bench:
 	@scripts/install-packages.sh build guest bench
@@ -140,6 +155,7 @@ help:
 	@echo 'make guest       build the demo guest and link it into $(BUILD)/guest'
 	@echo 'make check       run the tests (ARGS= goes to pytest)'
 	@echo 'make check-full  run the long tests too'
+	@echo 'make fuzz        fuzz the parsers and devices under sanitizers (EMU_ARM_FUZZ_SECONDS=60)'
 	@echo 'make bench       time emu-arm against QEMU and native code (ARGS=--help)'
 	@echo 'make lint        check formatting, warnings and types; make format fixes the first'
 	@echo 'make install     install the program and its man page (DESTDIR=); also uninstall'

@@ -2,12 +2,10 @@
 #include "diagnosis.h"
 
 #include <stdio.h>
-#include <string.h>
 
 #include "boot-doubts.h"
 #include "debug/cpu-print.h"
 #include "host/lock.h"
-#include "hw/loader/bytes.h"
 #include "target-arm/debug.h"
 
 /* Faults form an endless loop once this many in a row each repeat one of the last few. */
@@ -16,7 +14,6 @@
 
 #define LOOK_INTERVAL_NS (NS_PER_SECOND / 4)
 #define LOOKS_TILL_STUCK 4
-#define MAX_KERNEL_SIZE  (64 * MIB)
 #define HIGH_VECTORS     0xffff0000u
 
 typedef struct Fault {
@@ -164,7 +161,8 @@ static void judge_unpacked_kernel(Diagnosis *diagnosis)
 
     board_ram_banks(machine->board, banks);
     const MemoryRegion *ram = address_space_find(machine->space, banks[0].base);
-    g_autoptr(GBytes) image = g_bytes_new_static(ram->host, MIN(ram->size, MAX_KERNEL_SIZE));
+    size_t size = MIN(ram->size, diagnosis->boot.working_end - ram->base);
+    g_autoptr(GBytes) image = g_bytes_new_static(ram->host, size);
 
     if (say(doubt_kernel(kernel_fit(image), machine->options))) {
         diagnosis->has_explained = true;

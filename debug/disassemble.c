@@ -2,11 +2,26 @@
 #include "debug/disassemble.h"
 
 #include <capstone.h>
+#include <dlfcn.h>
 #include <string.h>
 
 #define X86_ENCODING_WIDTH 30
 
+#define CAPSTONE_LIBRARY "libcapstone.so." G_STRINGIFY(CS_API_MAJOR)
+
+/* Linking Capstone would add 5 ms and 3 MiB of relocations to every start, so it is loaded when
+ * the first instruction is shown. */
+typedef struct Capstone {
+    __typeof__(cs_open) *open;
+    __typeof__(cs_close) *close;
+    __typeof__(cs_option) *option;
+    __typeof__(cs_disasm) *disasm;
+    __typeof__(cs_free) *free;
+} Capstone;
+
 struct Disassembler {
+    Capstone capstone; /* all NULL until it is loaded */
+    bool has_looked_for_capstone;
     const SymbolTable *symbols;
     csh engines[INSTRUCTION_SET_COUNT]; /* 0 until it is needed */
 };
@@ -23,23 +38,40 @@ void disassembler_free(Disassembler *disassembler)
 {
     for (size_t i = 0; i < INSTRUCTION_SET_COUNT; i++) {
         if (disassembler->engines[i]) {
-            cs_close(&disassembler->engines[i]);
+            disassembler->capstone.close(&disassembler->engines[i]);
         }
     }
     g_free(disassembler);
 }
 
+static bool load_capstone(Disassembler *disassembler)
+{
+    void *library =
+        disassembler->has_looked_for_capstone ? NULL : dlopen(CAPSTONE_LIBRARY, RTLD_NOW);
+
+    disassembler->has_looked_for_capstone = true;
+    if (library) {
+        disassembler->capstone = (Capstone){dlsym(library, "cs_open"), dlsym(library, "cs_close"),
+                                            dlsym(library, "cs_option"),
+                                            dlsym(library, "cs_disasm"), dlsym(library, "cs_free")};
+    }
+    return disassembler->capstone.open != NULL;
+}
+
+/* 0 without Capstone. */
 static csh engine_for(Disassembler *disassembler, InstructionSet set)
 {
+    const Capstone *capstone = &disassembler->capstone;
     csh *engine = &disassembler->engines[set];
 
-    if (*engine) {
+    if (*engine || !load_capstone(disassembler)) {
         return *engine;
     }
     if (set != INSTRUCTION_SET_X86_64) {
-        cs_open(CS_ARCH_ARM, set == INSTRUCTION_SET_ARM ? CS_MODE_ARM : CS_MODE_THUMB, engine);
-    } else if (cs_open(CS_ARCH_X86, CS_MODE_64, engine) == CS_ERR_OK) {
-        cs_option(*engine, CS_OPT_SYNTAX, CS_OPT_SYNTAX_ATT);
+        capstone->open(CS_ARCH_ARM, set == INSTRUCTION_SET_ARM ? CS_MODE_ARM : CS_MODE_THUMB,
+                       engine);
+    } else if (capstone->open(CS_ARCH_X86, CS_MODE_64, engine) == CS_ERR_OK) {
+        capstone->option(*engine, CS_OPT_SYNTAX, CS_OPT_SYNTAX_ATT);
     }
     return *engine;
 }
@@ -95,15 +127,16 @@ size_t disassemble(Disassembler *disassembler, InstructionSet set, const uint8_t
                    uint32_t address, GString *text)
 {
     size_t usable = set == INSTRUCTION_SET_THUMB ? thumb_length(code, size) : size;
+    csh engine = engine_for(disassembler, set);
     cs_insn *insn = NULL;
     bool known =
-        usable && cs_disasm(engine_for(disassembler, set), code, usable, address, 1, &insn);
+        usable && engine && disassembler->capstone.disasm(engine, code, usable, address, 1, &insn);
     size_t length = known ? insn->size : MIN(unit_size(set), size);
 
     g_string_append_printf(text, "0x%08x:  ", address);
     append_encoding(set, code, length, text);
     if (!known) {
-        g_string_append(text, "(data)");
+        g_string_append(text, engine ? "(data)" : "(install " CAPSTONE_LIBRARY ")");
         return length;
     }
     g_string_append_printf(text, "%-*s%s",
@@ -112,6 +145,6 @@ size_t disassemble(Disassembler *disassembler, InstructionSet set, const uint8_t
     if (set != INSTRUCTION_SET_X86_64) {
         append_target(disassembler, insn, text);
     }
-    cs_free(insn, 1);
+    disassembler->capstone.free(insn, 1);
     return length;
 }

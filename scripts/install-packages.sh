@@ -17,7 +17,8 @@ packages_of() {
         flex bison bc libssl-dev cpio xz-utils perl ;;
     test) echo python3-pytest qemu-system-arm u-boot-tools git man-db gdb-multiarch python3-labgrid \
         e2fsprogs mtd-utils xvfb xdotool gcc-arm-none-eabi libnewlib-arm-none-eabi ;;
-    fuzz) echo python3-pytest clang libclang-rt-dev llvm u-boot-tools gcc-arm-linux-gnueabi ;;
+    fuzz) echo python3-pytest clang libclang-rt-dev llvm u-boot-tools gcc-arm-linux-gnueabi \
+        cpio ;;
     bench) echo python3 qemu-system-arm bzip2 coreutils dash lua5.4 mawk perl-base sqlite3 \
         xz-utils zstd ;;
     lint) echo python3-pytest clang-format cppcheck shellcheck flake8 mypy git ;;

@@ -22,7 +22,8 @@ def test_clang_format():
 
 def test_compiler_warnings():
     run("./configure", f"--build-dir={BUILD}/lint", "--enable-werror")
-    make(f"BUILD={BUILD}/lint", "all", "unit-tests")
+    make(f"BUILD={BUILD}/lint", "all", "unit-tests",
+         *(f"{BUILD}/lint/{name[:-2]}.o" for name in files(".c") if name.startswith("tests/fuzz/")))
 
 
 def test_cppcheck():

@@ -123,7 +123,7 @@ static void read_standard_input(Streams *streams)
 
     if (chardevs_stdio_is_taken(streams->machine->chardevs)) {
         fprintf(stderr, "emu-arm: warning: the program reads standard input through semihosting, "
-                        "but the console has it; add -serial null\n");
+                        "but the console has it; add -serial null -monitor none\n");
     } else if (is_ready(STDIN_FILENO, POLLIN, 0)) {
         count = read(STDIN_FILENO, data, sizeof data);
     } else {

@@ -193,6 +193,7 @@ static BootSummary summarise(const Draft *draft)
     BootSummary summary = {
         .is_linux = kernel->is_linux,
         .fit = kernel->fit,
+        .working_end = kernel->working_end,
         .tree = draft->tree ? g_bytes_ref(draft->tree) : NULL,
         .elf_file = kernel->elf_file ? g_bytes_ref(kernel->elf_file) : NULL,
         .free_ram_start =

@@ -1,0 +1,121 @@
+"""Semihosting, through programs that are linked with newlib's rdimon."""
+
+import os
+import subprocess
+
+import pytest
+
+from control import wait_until
+from debugging import PROGRAMS, assemble
+from probe import refusal
+
+
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("hosted")
+    for state in ("arm", "thumb"):
+        subprocess.run(["arm-none-eabi-gcc", "-mcpu=arm926ej-s", f"-m{state}", "-O1", "-Wall",
+                        "-Werror", "--specs=rdimon.specs", "-Wl,-Ttext-segment=0xa0010000",
+                        PROGRAMS / "hosted.c", "-o", folder / state], check=True)
+    return folder
+
+
+@pytest.fixture
+def run(start, programs):
+    return lambda job, *arguments, state="arm", **options: start(
+        "-kernel", programs / state, "-semihosting", "-append", job, *arguments, **options)
+
+
+@pytest.mark.parametrize("state", ["arm", "thumb"])
+def test_output_arguments_heap_and_status(run, state, backend):
+    machine = run("hello 42", *backend, state=state)
+    assert machine.wait() == 42
+    assert (machine.text, machine.stderr) == ("3 42 0.125 1\n", "to stderr\ndebug console\n")
+
+
+def test_abort_fails(run):
+    assert run("nothing").wait() != 0
+
+
+def test_files(run, tmp_path):
+    (tmp_path / "sub").mkdir()
+    (tmp_path / "old.txt").write_text("old\n")
+    (tmp_path / "doomed.txt").touch()
+    machine = run("files", cwd=tmp_path)
+    assert (machine.wait(), machine.text) == (0, "456789\nlength 9\n")
+    assert {str(path.relative_to(tmp_path)): path.read_text() for path in tmp_path.rglob("*.txt")
+            } == {"sub/new.txt": "0123456789\n", "sub/moved.txt": "old\nmore\n"}
+
+
+def test_files_stay_inside_the_folder(run, tmp_path):
+    inside = tmp_path / "inside"
+    (inside / "sub").mkdir(parents=True)
+    (inside / "bait").write_text("bait")
+    (inside / "up").symlink_to(tmp_path)
+    (tmp_path / "secret").write_text("secret")
+    paths = ["../secret", "sub/../../secret", "up/secret", "up/new", str(tmp_path / "secret"), "."]
+    machine = run(f"paths {' '.join(paths)}", "-semihosting-config", f"dir={inside}")
+    assert (machine.wait(), machine.text) == (0, "".join(f"{path} 0 0 0 0\n" for path in paths))
+
+    (inside / "link").symlink_to(tmp_path / "secret")
+    os.mkfifo(inside / "fifo")
+    machine = run("paths link fifo", cwd=inside)
+    assert machine.wait() == 0
+    assert [line[:8] for line in machine.text.splitlines()] == ["link 0 0", "fifo 0 0"]
+    assert sorted(os.listdir(tmp_path)) == ["inside", "secret"]
+    assert (tmp_path / "secret").read_text() == "secret"
+
+
+@pytest.mark.parametrize("arguments", [[], ["-icount", "0"]])
+def test_standard_input_to_its_end(run, arguments):
+    machine = run("add", "-serial", "null", "-monitor", "none", *arguments)
+    machine.send("1 " * 5000)
+    machine.close_input()
+    assert (machine.wait(), machine.text) == (0, "sum 5000\n")
+
+
+def test_input_that_the_console_has_is_explained(run):
+    machine = run("add")
+    assert (machine.wait(), machine.text) == (0, "sum 0\n")
+    assert machine.stderr.count("add -serial null") == 1
+
+
+def test_chardev_and_arguments(run):
+    machine = run("ignored", "-chardev", "stdio,id=io", "-semihosting-config",
+                  "enable=on,target=native,chardev=io,arg=name,arg=add")
+    machine.send("20 22 0\n")
+    assert (machine.wait(), machine.text) == (0, "sum 42\n")
+
+
+def test_a_slow_reader_loses_nothing_and_blocks_no_monitor(start_with_qmp, programs):
+    machine, qmp = start_with_qmp("-kernel", programs / "arm", "-semihosting", "-append", "flood")
+    seen = []
+    wait_until(lambda: seen.append(qmp.monitor("info registers")) or seen[-5:] == seen[-1:] * 5)
+    assert machine.wait() == 0
+    assert machine.text == "".join(f"{i:07}\n" for i in range(50000))
+
+
+def test_time_is_the_guests(run):
+    machine = run("time", "-icount", "10,sleep=off", "-rtc", "base=2001-09-09T01:46:40")
+    assert (machine.wait(), machine.text) == (0, "1000000000 1\n")
+
+
+def test_bad_calls_fail(run, tmp_path):
+    machine = run("badly", cwd=tmp_path)
+    assert (machine.wait(), machine.text, os.listdir(tmp_path)) == (0, "survived 1\n", [])
+
+
+@pytest.mark.parametrize("mode, arguments, status", [
+    (0xD3, ["-semihosting"], 1), (0xD0, ["-semihosting"], 0), (0xD3, [], 0),
+    (0xD3, ["-semihosting-config", "enable=off"], 0)])
+def test_only_privileged_code_is_served_and_only_on_request(start, tmp_path, mode, arguments,
+                                                            status):
+    program = assemble(tmp_path, f"msr cpsr_c, #{mode}; mov r0, #0x18; mov r1, #0; svc 0x123456")
+    assert start("-kernel", program, *arguments).wait() == status
+
+
+@pytest.mark.parametrize("value, cause", [("dir=/nonexistent", "No such file"),
+                                          ("target=gdb", "target=native"), ("chardev=x", "'x'")])
+def test_refusals(programs, value, cause):
+    message = refusal("-kernel", programs / "arm", "-semihosting-config", value)
+    assert "-semihosting-config" in message and cause in message
