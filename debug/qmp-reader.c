@@ -112,7 +112,7 @@ static bool take(QmpReader *reader, uint8_t byte, GError **error)
     reader->depth -= is_one_of(byte, "}]");
     g_string_append_c(reader->text, reader->quote ? '"' : (char)byte);
     return reader->depth < MAX_DEPTH ||
-           fail(error, "JSON parse error, nested more than %d deep", MAX_DEPTH);
+           fail(error, "JSON parse error, nested more than %d deep", MAX_DEPTH - 1);
 }
 
 static json_object *parse(const GString *text, GError **error)

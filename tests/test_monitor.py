@@ -191,13 +191,13 @@ def test_wrong_input_gets_an_error(start_with_monitor, driven, line, message):
 def test_noise_and_an_endless_line(start, driven, tmp_path):
     machine = start("-kernel", driven("probe"), "-monitor", server(tmp_path / "s"))
     noise = random.Random(1).randbytes(100000).replace(b"q", b"")
-    for data in (noise, b"x" * 3000000):
-        monitor = Monitor(tmp_path / "s")
-        for offset in range(0, len(data), 2000):
-            monitor.send(data[offset:offset + 2000] + (b"\r\x03p 0x5e7\r" if data is noise else b""))
-            if data is noise:
-                monitor.expect(b"\n0x5e7")
-        monitor.close()
+    monitor = Monitor(tmp_path / "s")
+    for offset in range(0, len(noise), 2000):
+        monitor.send(noise[offset:offset + 2000] + b"\r\x03p 1511\r")
+        monitor.expect(b"\n0x5e7")
+    monitor.send(b"x" * 3000000 + b"\r")
+    monitor.expect(b"longer than")
+    monitor.close()
     Monitor(tmp_path / "s").run("cont")
     assert len(Probe(machine).read(LOAD_ADDRESS, 4)) == 4
 

@@ -126,6 +126,17 @@ def test_the_host_ends_the_run(start_with_qmp, driven, end, reason):
     assert machine.wait() == 0
 
 
+def test_pretty_on_stdio(start, driven):
+    machine = start("-kernel", driven("probe"), "-chardev", "stdio,id=c", "-mon",
+                    "c,mode=control,pretty=on")
+    machine.send('{"execute": "qmp_capabilities"}{"execute": "quit"}')
+    assert machine.wait() == 0
+    messages = machine.output.split(b"\r\n")[:-1]
+    assert [next(iter(json.loads(message))) for message in messages] == [
+        "QMP", "return", "return", "timestamp"]
+    assert messages[0].count(b"\n") > 5
+
+
 def test_each_client_negotiates_for_itself(start_with_qmp, driven, tmp_path):
     _, first = start_with_qmp("-kernel", driven("probe"), "-mon", "chardev=c,mode=control",
                               "-chardev", f"socket,id=c,path={tmp_path}/s,server=on,wait=off")
@@ -158,7 +169,7 @@ def test_a_malformed_request_gets_one_error(start_with_qmp, driven, text):
 def test_mangled_requests_get_valid_replies(start_with_qmp, driven):
     _, qmp = start_with_qmp("-kernel", driven("probe"))
     generator = random.Random(1)
-    good = b'{"execute": "human-monitor-command", "arguments": {"command-line": "x/2 $pc"}, "id": 1.5}'
+    good = b'{"execute": "human-monitor-command", "arguments": {"command-line": "x 0"}, "id": 1.5}'
     for _ in range(1000):
         text = bytearray(good)
         for _ in range(generator.randint(1, 3)):

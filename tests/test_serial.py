@@ -4,12 +4,14 @@ import os
 import re
 import select
 import socket
+import subprocess
+import termios
 import time
 
 import pytest
 
-from control import MONITOR_PROMPT, Peer, connect, server, wait_until
-from emulator import TIMEOUT
+from control import MONITOR_PROMPT, Monitor, Peer, connect, server, wait_until
+from emulator import BINARY, TIMEOUT
 from probe import GREETING_SIZE, HALT, refusal, request
 
 RAM = 0xA0000000
@@ -56,6 +58,26 @@ def test_plain_stdio_has_no_escape_key(start, driven):
     machine = start("-kernel", driven("echo"), "-serial", "stdio")
     machine.send(b"\x01x\0")
     assert machine.wait() == 0 and machine.output.startswith(b"\x01xchecks")
+
+
+@pytest.mark.parametrize("arguments, kept", [
+    ("-serial stdio", termios.ISIG),
+    ("-monitor stdio", termios.ISIG),
+    ("-chardev stdio,id=c,signal=off -serial chardev:c", 0),
+    ("-qmp stdio", termios.ISIG | termios.ICANON | termios.ECHO),
+])
+def test_the_terminals_modes(driven, tmp_path, arguments, kept):
+    master, slave = os.openpty()
+    before = termios.tcgetattr(slave)
+    with subprocess.Popen([BINARY, "-kernel", driven("echo"), *arguments.split(),
+                           "-monitor", server(tmp_path / "s")], stdin=slave, stdout=slave):
+        monitor = Monitor(tmp_path / "s")
+        during = termios.tcgetattr(slave)[3]
+        monitor.send("quit\n")
+    assert during & (termios.ISIG | termios.ICANON | termios.ECHO) == kept
+    assert termios.tcgetattr(slave) == before
+    os.close(master)
+    os.close(slave)
 
 
 @pytest.mark.parametrize("append, contents", [("off", "1"), ("on", "old1")])

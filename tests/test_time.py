@@ -130,6 +130,16 @@ def test_the_back_end_changes_nothing(run_session, reference, accelerator):
     assert run_session(*REPEATABLE, "-accel", ACCELERATORS[accelerator]) == reference
 
 
+def test_a_reboot_is_repeatable_too(start, demo_guest):
+    def third_boot():
+        machine = start(*demo_guest.arguments, *REPEATABLE,
+                        "-append", "console=ttymxc0 rdinit=/bin/busybox -- reboot -f")
+        for _ in range(3):
+            end = machine.expect("Restarting system").end()
+        return machine.output[:end]
+    assert third_boot() == third_boot()
+
+
 def test_stopping_and_looking_change_nothing(start_with_qmp, demo_guest):
     def console(meddle):
         machine, qmp = start_with_qmp(*demo_guest.arguments, *REPEATABLE, "-S", "-no-shutdown",
@@ -173,7 +183,7 @@ def test_only_a_fixed_shift_fixes_the_seed(start_with_qmp, demo_guest, arguments
 
 
 def test_the_kernel_has_entropy_from_the_start(boot):
-    assert re.search(r"\[ *0\.\d+\] random: crng init done", boot().text)
+    assert re.search(r"crng init done.*Kernel command line", boot().text, re.DOTALL)
 
 
 # ---- Keeping pace with the host: a busy host can only make these slower ----

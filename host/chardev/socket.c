@@ -80,6 +80,7 @@ static void retry_later(Socket *sock)
 static gboolean peer_knocks(int fd, GIOCondition condition G_GNUC_UNUSED, void *opaque)
 {
     Socket *sock = opaque;
+    /* cppcheck-suppress nullPointer ; the peer's address need not be asked for */
     int connection = accept4(fd, NULL, NULL, SOCK_CLOEXEC);
 
     sock->watch = 0;

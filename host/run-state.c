@@ -1,0 +1,309 @@
+/* Whether the machine runs: starting, stopping, reset and shut-down, and who hears of them. */
+#include "run-state.h"
+
+#include "host/error.h"
+#include "host/part.h"
+
+G_STATIC_ASSERT(ENTROPY_SEED_SIZE == BOOT_SEED_SIZE);
+
+/* What the vCPU thread or a device has asked for. All but the last keep the CPU paused. */
+typedef enum Request {
+    REQUEST_DEBUG_STOP = 1 << 0,
+    REQUEST_STOP = 1 << 1,
+    REQUEST_RESET = 1 << 2,
+    REQUEST_SHUTDOWN = 1 << 3,
+    REQUEST_EXIT = 1 << 4,
+    REQUEST_TELL_OF_HALT = 1 << 5,
+} Request;
+
+const char *run_state_name(RunState state)
+{
+    static const char *const names[] = {
+        [RUN_STATE_PRELAUNCH] = "prelaunch", [RUN_STATE_RUNNING] = "running",
+        [RUN_STATE_PAUSED] = "paused",       [RUN_STATE_DEBUG] = "debug",
+        [RUN_STATE_SHUTDOWN] = "shutdown",
+    };
+
+    return names[state];
+}
+
+static void notify(const Machine *machine, MachineEvent event)
+{
+    for (Part **part = machine->options->parts; *part; part++) {
+        if ((*part)->type->notify) {
+            (*part)->type->notify(*part, event);
+        }
+    }
+}
+
+/* ---- Running and stopping ---- */
+
+static void resume_unless_held(Machine *machine)
+{
+    if (machine->state != RUN_STATE_RUNNING || machine->freezes > 0 ||
+        main_loop_is_exiting(machine->loop) || machine->requests & ~REQUEST_TELL_OF_HALT) {
+        return;
+    }
+    clocks_start_virtual(machine->clocks);
+    if (machine->stepping) {
+        vcpu_step(machine->vcpu);
+    } else if (!machine->is_congested) {
+        vcpu_resume(machine->vcpu);
+    }
+}
+
+void machine_freeze(Machine *machine)
+{
+    machine->freezes++;
+    vcpu_pause(machine->vcpu);
+    clocks_stop_virtual(machine->clocks);
+}
+
+void machine_thaw(Machine *machine)
+{
+    machine->freezes--;
+    resume_unless_held(machine);
+}
+
+static void start(Machine *machine, bool stepping)
+{
+    if (machine->state != RUN_STATE_RUNNING && !main_loop_is_exiting(machine->loop)) {
+        machine->state = RUN_STATE_RUNNING;
+        machine->stepping = stepping;
+        notify(machine, MACHINE_EVENT_RESUME);
+        resume_unless_held(machine);
+    }
+}
+
+void machine_start(Machine *machine)
+{
+    start(machine, false);
+}
+
+bool machine_continue(Machine *machine, GError **error)
+{
+    if (machine->state == RUN_STATE_SHUTDOWN) {
+        return fail(error, "the guest has shut down; use system_reset first");
+    }
+    machine_start(machine);
+    return true;
+}
+
+void machine_step(Machine *machine)
+{
+    start(machine, true);
+}
+
+/* The CPU may have reached a breakpoint just before it was asked to pause. */
+static void stop_in_state(Machine *machine, RunState state)
+{
+    if (machine->state == RUN_STATE_RUNNING) {
+        machine_freeze(machine);
+        machine->state = machine->requests & REQUEST_DEBUG_STOP ? RUN_STATE_DEBUG : state;
+        machine->requests &= ~(REQUEST_DEBUG_STOP | REQUEST_STOP);
+        machine_thaw(machine);
+        notify(machine, MACHINE_EVENT_STOP);
+    }
+}
+
+void machine_stop(Machine *machine)
+{
+    stop_in_state(machine, RUN_STATE_PAUSED);
+}
+
+/* Under -icount a slow reader holds up the whole guest, which therefore cannot tell. */
+void machine_congestion_changed(void *opaque)
+{
+    Machine *machine = opaque;
+    bool was_congested = machine->is_congested;
+
+    machine->is_congested = chardevs_are_congested(machine->chardevs);
+    if (machine->stepping || machine->is_congested == was_congested) {
+        return;
+    }
+    if (machine->is_congested) {
+        vcpu_request_pause(machine->vcpu);
+    } else {
+        resume_unless_held(machine);
+    }
+}
+
+/* ---- Reset and shut-down ---- */
+
+static void load_guest(Machine *machine)
+{
+    vcpu_reset(machine->vcpu);
+    board_reset(machine->board);
+    if (machine->boot_plan) {
+        board_skip_boot_loader(machine->board);
+        entropy_renew(&machine->entropy);
+        boot_plan_set_seed(machine->boot_plan, machine->entropy.seed);
+        boot_plan_install(machine->boot_plan, machine->space, machine->vcpu);
+    } else {
+        vcpu_set_entry(machine->vcpu, board_boot_from_flash(machine->board), 0, 0, 0);
+    }
+}
+
+static void tell_of_shutdown(Machine *machine, MachineCause cause)
+{
+    machine->cause = cause;
+    machine->told_of_shutdown = true;
+    notify(machine, MACHINE_EVENT_SHUTDOWN);
+}
+
+static void shut_down(Machine *machine, MachineCause cause)
+{
+    tell_of_shutdown(machine, cause);
+    if (machine->options->no_shutdown) {
+        stop_in_state(machine, RUN_STATE_SHUTDOWN);
+    } else {
+        main_loop_request_exit(machine->loop, EXIT_CAUSE_GUEST, NULL);
+    }
+    machine->state = RUN_STATE_SHUTDOWN;
+}
+
+static void reset(Machine *machine, MachineCause cause)
+{
+    machine_freeze(machine);
+    machine->requests &= REQUEST_STOP | REQUEST_EXIT; /* the rest were the old guest's */
+    if (machine->options->no_reboot) {
+        shut_down(machine, cause);
+    } else {
+        load_guest(machine);
+        machine->cause = cause;
+        machine->told_of_shutdown = false;
+        if (machine->state != RUN_STATE_RUNNING) {
+            machine->state = RUN_STATE_PRELAUNCH;
+        }
+        notify(machine, MACHINE_EVENT_RESET);
+    }
+    machine_thaw(machine);
+}
+
+void machine_reset(Machine *machine)
+{
+    reset(machine, CAUSE_HOST_RESET);
+}
+
+void machine_quit(Machine *machine, MachineCause cause)
+{
+    machine->cause = cause;
+    main_loop_request_exit(machine->loop, EXIT_CAUSE_USER, NULL);
+}
+
+void machine_finish(Machine *machine)
+{
+    ExitCause cause = main_loop_exit_cause(machine->loop);
+
+    machine_freeze(machine);
+    machine->state = RUN_STATE_SHUTDOWN;
+    timer_cancel(&machine->request_timer);
+    if (cause == EXIT_CAUSE_USER) {
+        tell_of_shutdown(machine,
+                         machine->cause == CAUSE_HOST_QUIT ? CAUSE_HOST_QUIT : CAUSE_HOST_UI);
+    } else if (cause != EXIT_CAUSE_GUEST) {
+        tell_of_shutdown(machine,
+                         cause == EXIT_CAUSE_SIGNAL ? CAUSE_HOST_SIGNAL : CAUSE_HOST_ERROR);
+    }
+}
+
+/* ---- Requests from either thread ---- */
+
+static bool take_request(Machine *machine, Request request)
+{
+    bool was_made = machine->requests & request;
+
+    machine->requests &= ~request;
+    return was_made;
+}
+
+void machine_serve_requests(void *opaque)
+{
+    Machine *machine = opaque;
+
+    machine_freeze(machine);
+    if (take_request(machine, REQUEST_TELL_OF_HALT) && !machine->told_of_shutdown) {
+        tell_of_shutdown(machine, CAUSE_GUEST_SHUTDOWN);
+    }
+    if (take_request(machine, REQUEST_EXIT)) {
+        main_loop_request_exit(machine->loop, EXIT_CAUSE_GUEST, NULL);
+        machine->state = RUN_STATE_SHUTDOWN;
+        tell_of_shutdown(machine, CAUSE_GUEST_SHUTDOWN);
+    }
+    if (machine->requests & REQUEST_RESET) {
+        reset(machine, CAUSE_GUEST_RESET);
+    }
+    if (take_request(machine, REQUEST_SHUTDOWN)) {
+        shut_down(machine, CAUSE_GUEST_SHUTDOWN);
+    }
+    if (machine->requests & (REQUEST_STOP | REQUEST_DEBUG_STOP)) {
+        machine_stop(machine);
+    }
+    machine->requests = 0;
+    machine_thaw(machine);
+}
+
+static void make_request(Machine *machine, Request request)
+{
+    machine->requests |= request;
+    if (request != REQUEST_TELL_OF_HALT) {
+        vcpu_request_pause(machine->vcpu);
+    }
+    timer_arm(&machine->request_timer, 0);
+}
+
+void machine_request_stop(Machine *machine)
+{
+    make_request(machine, REQUEST_STOP);
+}
+
+void machine_request_exit(Machine *machine, int exit_status)
+{
+    machine->exit_status = exit_status;
+    make_request(machine, REQUEST_EXIT);
+}
+
+void machine_request_reset(void *machine)
+{
+    make_request(machine, REQUEST_RESET);
+}
+
+static void cpu_stopped(void *opaque, VcpuStopReason reason)
+{
+    Machine *machine = opaque;
+
+    machine->stop_reason = reason;
+    make_request(machine, REQUEST_DEBUG_STOP);
+}
+
+static bool is_kept_open(const Machine *machine)
+{
+    for (Part **part = machine->options->parts; *part; part++) {
+        if ((*part)->type->keeps_open && (*part)->type->keeps_open(*part)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The board has no power switch: Linux's `poweroff` just stops with interrupts masked. */
+static void cpu_falls_asleep(void *opaque, uint32_t waking_lines)
+{
+    Machine *machine = opaque;
+
+    if (machine->requests || board_can_wake_cpu(machine->board, waking_lines)) {
+        return;
+    }
+    if (!is_kept_open(machine)) {
+        make_request(machine, REQUEST_SHUTDOWN);
+    } else if (!machine->told_of_shutdown) {
+        make_request(machine, REQUEST_TELL_OF_HALT);
+    }
+}
+
+void machine_power_on(Machine *machine)
+{
+    vcpu_set_sleep_hook(machine->vcpu, cpu_falls_asleep, machine);
+    vcpu_set_stop_hook(machine->vcpu, cpu_stopped, machine);
+    load_guest(machine);
+}
