@@ -67,30 +67,21 @@ static const struct {
     uint32_t base;
     uint32_t size;
 } placeholders[] = {
-    {"aipi1", 0x10000000, 0x1000},  {"dma", 0x10001000, 0x1000},
-    {"pwm", 0x10006000, 0x1000},    {"rtc", 0x10007000, 0x1000},
-    {"keypad", 0x10008000, 0x1000}, {"one-wire", 0x10009000, 0x1000},
-    {"spi1", 0x1000E000, 0x1000},   {"spi2", 0x1000F000, 0x1000},
-    {"ssi1", 0x10010000, 0x1000},   {"ssi2", 0x10011000, 0x1000},
-    {"i2c1", 0x10012000, 0x1000},   {"sdhc1", 0x10013000, 0x1000},
-    {"sdhc2", 0x10014000, 0x1000},  {"gpio", 0x10015000, 0x1000},
-    {"audmux", 0x10016000, 0x1000}, {"spi3", 0x10017000, 0x1000},
-    {"mshc", 0x10018000, 0x1000},   {"i2c2", 0x1001D000, 0x1000},
-    {"sdhc3", 0x1001E000, 0x1000},  {"aipi2", 0x10020000, 0x1000},
-    {"lcdc", 0x10021000, 0x1000},   {"slcdc", 0x10022000, 0x1000},
-    {"vpu", 0x10023000, 0x1000},    {"usb", 0x10024000, 0x1000},
-    {"sahara", 0x10025000, 0x1000}, {"emma", 0x10026000, 0x1000},
-    {"iim", 0x10028000, 0x2000},    {"rtic", 0x1002A000, 0x1000},
-    {"fec", 0x1002B000, 0x1000},    {"scc", 0x1002C000, 0x2000},
-    {"etb", 0x1003B000, 0x3000},    {"jam", 0x1003E000, 0x1000},
-    {"max", 0x1003F000, 0x1000},    {"rom-patch", 0x10041000, 0x1000},
-    {"csi", 0x80000000, 0x1000},    {"ata", 0x80001000, 0x1000},
-    {"cs0", 0xC0000000, 0x8000000}, {"cs1", 0xC8000000, 0x8000000},
-    {"cs2", 0xD0000000, 0x2000000}, {"cs3", 0xD2000000, 0x2000000},
-    {"cs4", 0xD4000000, 0x2000000}, {"cs5", 0xD6000000, 0x2000000},
-    {"nfc", 0xD8000000, 0x1000},    {"sdramc", 0xD8001000, 0x1000},
-    {"weim", 0xD8002000, 0x1000},   {"m3if", 0xD8003000, 0x1000},
-    {"pcmcia", 0xD8004000, 0x1000}, {"pcmcia-card", 0xDC000000, 0x4000000},
+    {"keypad", 0x10008000, 0x1000},    {"one-wire", 0x10009000, 0x1000},
+    {"ssi1", 0x10010000, 0x1000},      {"ssi2", 0x10011000, 0x1000},
+    {"sdhc1", 0x10013000, 0x1000},     {"audmux", 0x10016000, 0x1000},
+    {"mshc", 0x10018000, 0x1000},      {"sdhc3", 0x1001E000, 0x1000},
+    {"slcdc", 0x10022000, 0x1000},     {"vpu", 0x10023000, 0x1000},
+    {"usb", 0x10024000, 0x1000},       {"sahara", 0x10025000, 0x1000},
+    {"emma", 0x10026000, 0x1000},      {"rtic", 0x1002A000, 0x1000},
+    {"scc", 0x1002C000, 0x2000},       {"etb", 0x1003B000, 0x3000},
+    {"jam", 0x1003E000, 0x1000},       {"max", 0x1003F000, 0x1000},
+    {"rom-patch", 0x10041000, 0x1000}, {"csi", 0x80000000, 0x1000},
+    {"ata", 0x80001000, 0x1000},       {"cs0", 0xC0000000, 0x8000000},
+    {"cs1", 0xC8000000, 0x8000000},    {"cs2", 0xD0000000, 0x2000000},
+    {"cs3", 0xD2000000, 0x2000000},    {"cs4", 0xD4000000, 0x2000000},
+    {"cs5", 0xD6000000, 0x2000000},    {"m3if", 0xD8003000, 0x1000},
+    {"pcmcia", 0xD8004000, 0x1000},    {"pcmcia-card", 0xDC000000, 0x4000000},
 };
 
 static void add_memories(Board *board, const Imx27Config *config)
@@ -155,10 +146,8 @@ static void add_buses(Board *board, const Imx27 *soc)
 static void add_placeholders(Board *board)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(placeholders); i++) {
-        if (!address_space_find(board->config.space, placeholders[i].base)) {
-            board_add_placeholder(board, placeholders[i].name, placeholders[i].base,
-                                  placeholders[i].size);
-        }
+        board_add_placeholder(board, placeholders[i].name, placeholders[i].base,
+                              placeholders[i].size);
     }
 }
 
