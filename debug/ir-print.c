@@ -27,10 +27,19 @@ static void add_number(Printer *p, const char *prefix, uint32_t value)
     g_string_append_printf(p->text, "%s0x%x", prefix, value);
 }
 
+/* The optimiser opens a unit with one `get` for each global. */
+static bool is_entry_value(const TcgTarget *target, const IrUnit *unit, IrRef ref)
+{
+    return ref != IR_NONE && ref <= target->global_count && unit->ops[1].code == IR_GET;
+}
+
 static void add_value(Printer *p, IrRef ref)
 {
     if (p->unit->ops[ref].code == IR_CONST) {
         add_number(p, "$", p->unit->ops[ref].imm);
+    } else if (is_entry_value(p->target, p->unit, ref)) {
+        add_word(p, p->target->globals[p->unit->ops[ref].imm].name);
+        g_string_append(p->text, "_in");
     } else if (ref != IR_NONE) {
         start_operand(p);
         g_string_append_printf(p->text, "t%u", ref);
@@ -125,7 +134,7 @@ bool ir_print_op(const TcgTarget *target, const IrUnit *unit, IrRef ref, uint32_
 {
     const IrOp *op = &unit->ops[ref];
 
-    if (op->code == IR_NOP || op->code == IR_CONST) {
+    if (op->code == IR_NOP || op->code == IR_CONST || is_entry_value(target, unit, ref)) {
         return false;
     }
     if (op->code == IR_INSN) {

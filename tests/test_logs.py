@@ -40,7 +40,7 @@ def test_four_views_of_a_block(log):
         "0xa000802c: 1892 adds r2, r2, r2".split(), "0xa000802e: 4770 bx lr".split()]
     for listing in (ir, optimised):
         assert re.findall(r"---- (\w+)", listing) == ["0xa000802c", "0xa000802e"]
-        assert re.search(r"(t\d+) = add t\d+, t\d+\n(.*\n)* set r2, \1\n", listing)
+        assert re.search(r"(t\d+) = add (?:t\d+, t\d+|r2_in, r2_in)\n(.*\n)* set r2, \1\n", listing)
     assert re.findall(r"-- guest addr (\w+)", host) == ["0xa000802c", "0xa000802e"]
     encodings = re.findall(r"^0x\w+:  ((?:\w\w )+)", host, re.MULTILINE)
     assert f"[size={len(''.join(encodings).split())}]" in host and "(data)" not in host

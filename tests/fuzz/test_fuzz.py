@@ -24,8 +24,9 @@ TARGETS = sorted(path.stem.removeprefix("fuzz-") for path in ROOT.glob("tests/fu
 MONITOR_LINES = [
     "help info", "x/4xw $pc+(4*2)", "xp/8i 0xa0008000", "p/d -1<<3|5%2", "x/3cb 0x1000a000",
     "info status", "info registers", "info mtree", "info tlb", "info irq", "info jit",
-    "info clocks", "info device uart1", "info block", "info network", "info panel", "log in_asm,int",
-    "panel_set button 1", "set_link fec off", "eject -f sd0", 'change sd0 "a b"', "screendump a.png",
+    "info clocks", "info device uart1", "info block", "info network", "info panel",
+    "log in_asm,int", "panel_set button 1", "set_link fec off", "eject -f sd0", 'change sd0 "a b"',
+    "screendump a.png",
     "cont\rstop\rsystem_reset", "inf\t st\t\x1b[D\x1b[A\x1b[3~\x01\x0b\x17\x7f",
 ]
 
@@ -64,7 +65,7 @@ def option_seeds(_):
 def image_seeds(folder):
     code = b"\xfe\xff\xff\xea"
     elf = build_probe(folder / "probe.elf", 0xA0008000, "-Wl,-N").read_bytes()
-    tree = images.tree('chosen { bootargs = "console=ttymxc1,9600 -- x"; }; memory { reg = <0 1>; };')
+    tree = images.tree('chosen { bootargs = "console=ttymxc1,9600"; }; memory { reg = <0 1>; };')
     zimage = images.zimage(code)
     archive = images.cpio()
     return [code, elf, tree, zimage, zimage + tree, gzip.compress(zimage), images.uimage(zimage),
