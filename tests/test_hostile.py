@@ -1,0 +1,34 @@
+"""Random registers, commands and descriptors on every device, under ASan and UBSan."""
+
+import os
+import random
+import subprocess
+
+import pytest
+
+from building import make, run
+from emulator import BUILD, ROOT
+
+PROGRAM = "tests/unit/test-hostile-guest"
+
+
+def survives(build, first_seed, count):
+    assert b"__asan_report" in (build / PROGRAM).read_bytes()
+    result = subprocess.run([build / PROGRAM, str(first_seed), str(count)], cwd=ROOT, text=True,
+                            stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    assert result.returncode == 0, f"from seed {first_seed}:\n{result.stdout[-6000:]}"
+    assert f"# seed {first_seed + count - 1}\n" in result.stdout
+    assert "runtime error" not in result.stdout
+
+
+def test_a_few_seeds():
+    folder = BUILD / "sanitizers"
+    run("./configure", f"--build-dir={folder}", "--enable-sanitizers")
+    make(f"BUILD={folder}", folder / PROGRAM)
+    survives(folder, 100, 10)
+
+
+@pytest.mark.fuzz
+def test_many_new_seeds():
+    first_seed = int(os.environ.get("HOSTILE_SEED", random.randrange(1 << 30)))
+    survives(BUILD, first_seed, int(os.environ.get("HOSTILE_SEEDS", 300)))
