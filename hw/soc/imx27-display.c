@@ -1,6 +1,8 @@
 /* The wiring of the i.MX27's LCD controller. */
 #include "hw/imx/imx27-display.h"
 
+#include "hw/imx/lcdc.h"
+
 #define LCDC_BASE      0x10021000u
 #define LCDC_INTERRUPT 61
 

@@ -1,6 +1,8 @@
 /* The wiring of the i.MX27's Ethernet controller. */
 #include "hw/imx/imx27-network.h"
 
+#include "hw/imx/fec.h"
+
 #define FEC_BASE      0x1002B000u
 #define FEC_INTERRUPT 50
 #define PHY_ADDRESS   0x1F

@@ -2,11 +2,7 @@
 #ifndef HW_IMX_IMX27_NETWORK_H
 #define HW_IMX_IMX27_NETWORK_H
 
-#include "hw/imx/fec.h"
 #include "hw/imx/imx27.h"
-
-/* For hw/device-types.c: "&type," for each. */
-#define IMX27_NETWORK_DEVICE_TYPES &imx_fec_type,
 
 void imx27_add_network(Board *board, const Imx27 *soc);
 void imx27_network_skip_boot_loader(Board *board);
