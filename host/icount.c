@@ -49,7 +49,10 @@ int32_t icount_budget(Icount *icount)
 {
     clocks_advance_virtual(icount->clocks, 0);
 
-    int64_t insns = ((until_deadline_ns(icount) - 1) >> icount->options.shift) + 1;
+    /* Keeping pace with the host needs short runs: MAX_BUDGET is a second at the largest shift. */
+    bool keeps_pace = icount->options.align || icount->options.automatic;
+    int64_t run_ns = MIN(until_deadline_ns(icount), keeps_pace ? TOLERANCE_NS : NO_DEADLINE);
+    int64_t insns = ((run_ns - 1) >> icount->options.shift) + 1;
 
     return (int32_t)MIN(insns, MAX_BUDGET);
 }
@@ -60,7 +63,8 @@ void icount_account(Icount *icount, uint32_t insns)
     clocks_advance_virtual(icount->clocks, (int64_t)insns << icount->options.shift);
 }
 
-/* Only while the gap is still growing, or the shift would swing wildly. */
+/* A guest that is ahead wastes time waiting. A lag counts only while it is still growing,
+ * or the shift would swing wildly. */
 static void adjust_shift(Icount *icount, int64_t host_ns, int64_t lead_ns)
 {
     uint32_t *shift = &icount->options.shift;
@@ -68,7 +72,7 @@ static void adjust_shift(Icount *icount, int64_t host_ns, int64_t lead_ns)
     if (host_ns - icount->adjusted_at_ns < ADJUST_INTERVAL_NS) {
         return;
     }
-    if (lead_ns > 0 && lead_ns >= icount->lead_when_adjusted_ns && *shift > 0) {
+    if (lead_ns > 0 && *shift > 0) {
         --*shift;
     } else if (lead_ns < -TOLERANCE_NS && lead_ns <= icount->lead_when_adjusted_ns &&
                *shift < ICOUNT_MAX_SHIFT) {

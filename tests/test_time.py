@@ -199,8 +199,10 @@ def test_idle_time_follows_the_host(boot):
 def test_the_guest_does_not_run_ahead(start_with_qmp, driven, icount):
     started = time.monotonic()
     _, qmp = start_with_qmp("-kernel", driven("probe"), "-icount", icount)
-    wait_until(lambda: virtual_ns(qmp) > 1e9)
-    assert time.monotonic() - started > 0.9
+    while (seconds := virtual_ns(qmp) / 1e9) < 1:
+        assert seconds - 0.1 < time.monotonic() - started < TIMEOUT
+        time.sleep(0.01)
+    assert seconds - 0.1 < time.monotonic() - started
 
 
 @pytest.mark.parametrize("icount", ["auto", "shift=2,align=on"])
