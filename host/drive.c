@@ -63,7 +63,7 @@ static void report(Drive *drive, const char *action, const char *result)
         fprintf(stderr, "emu-arm: %s%s: cannot %s: %s; %s%s\n",
                 options->path ? options->path : "the blank image",
                 options->snapshot ? " (its changes in TMPDIR)" : "", action, g_strerror(cause),
-                result, cause == ENOSPC || cause == EDQUOT ? " until you free some space" : "");
+                result, cause == ENOSPC || cause == EDQUOT ? "; free some space" : "");
     }
 }
 

@@ -16,6 +16,7 @@ typedef struct NandChip {
     uint32_t row;
     bool failed;
     bool is_protected;
+    bool host_failed;
     uint8_t page_register[sizeof(NandPage)];
 } NandChip;
 
@@ -92,22 +93,22 @@ static bool is_writable(const NandChip *chip)
 {
     Medium medium = drive_medium(chip->drive);
 
-    return !chip->is_protected && medium.present && !medium.read_only;
+    return !chip->is_protected && !chip->host_failed && medium.present && !medium.read_only;
 }
 
-static bool block_works(const NandChip *chip)
+static bool is_defective(const NandChip *chip)
 {
     NandPage first;
 
     return drive_read(chip->drive, block_offset(chip), &first, sizeof(first)) &&
-           !nand_page_is_all(&first, 0);
+           nand_page_is_all(&first, 0);
 }
 
 static bool program_page(const NandChip *chip)
 {
     NandPage page;
 
-    if (!block_works(chip) || !drive_read(chip->drive, page_offset(chip), &page, sizeof(page))) {
+    if (!drive_read(chip->drive, page_offset(chip), &page, sizeof(page))) {
         return false;
     }
     apply_register(chip, &page);
@@ -116,9 +117,11 @@ static bool program_page(const NandChip *chip)
 
 static bool erase_block(const NandChip *chip)
 {
-    return block_works(chip) && drive_erase(chip->drive, block_offset(chip), NAND_BLOCK_FILE_SIZE);
+    return drive_erase(chip->drive, block_offset(chip), NAND_BLOCK_FILE_SIZE);
 }
 
+/* Linux's driver never asks whether programming failed, but it does ask about write protection
+ * first. So once the host has lost a write, the chip stays protected until the next reset. */
 static void confirm(NandChip *chip, bool is_in_sequence, bool (*operation)(const NandChip *chip))
 {
     if (!is_in_sequence) {
@@ -127,8 +130,10 @@ static void confirm(NandChip *chip, bool is_in_sequence, bool (*operation)(const
     } else if (!is_writable(chip)) {
         LOG(LOG_GUEST_ERRORS, "%s: the block is write-protected", chip->device.name);
         chip->failed = true;
+    } else if (is_defective(chip)) {
+        chip->failed = true;
     } else {
-        chip->failed = !operation(chip);
+        chip->failed = chip->host_failed = !operation(chip);
     }
 }
 
@@ -288,6 +293,7 @@ static const StateField chip_state[] = {
     STATE_NUMBER("row", NandChip, row),
     STATE_BOOL("failed", NandChip, failed),
     STATE_BOOL("protected", NandChip, is_protected),
+    STATE_BOOL("host_failed", NandChip, host_failed),
     STATE_BUFFER("page_register", NandChip, page_register),
     STATE_END,
 };

@@ -45,7 +45,7 @@ static void store(SdCard *card, const uint8_t *data, size_t length)
 {
     if (drive_medium(card->drive).read_only) {
         card->errors |= SD_WP_VIOLATION;
-    } else if (!card->errors && is_within_card(card, length)) {
+    } else if (!(card->errors & SD_ERROR) && is_within_card(card, length)) {
         if (drive_write(card->drive, card->offset, data, length)) {
             card->blocks_written += (uint32_t)(length / SD_BLOCK_SIZE);
         } else {

@@ -1,6 +1,14 @@
 /* The wiring of the i.MX27's DMA, SD and NAND controllers, and of what booting from NAND needs. */
 #include "hw/imx/imx27-storage.h"
 
+#include "host/netdev.h"
+#include "hw/imx/bus-setup.h"
+#include "hw/imx/iim.h"
+#include "hw/imx/nfc.h"
+#include "hw/imx/sdhc.h"
+#include "hw/nand/chip.h"
+#include "hw/sd/card.h"
+
 #define AIPI1_BASE  0x10000000u
 #define DMA_BASE    0x10001000u
 #define SDHC2_BASE  0x10014000u
@@ -20,6 +28,9 @@
 #define CARD_DETECT_PIN   IMX_PIN('C', 14)
 
 #define FMCR_NAND_16_BITS_2_KIB 0x30u
+
+/* In bank 0, last byte first. */
+#define MAC_ADDRESS_ROW 5
 
 /* Armadeus keeps these in bank 1. U-Boot heeds the second only if the first is not 0. */
 #define BOARD_REVISION_ROW 8
@@ -71,6 +82,10 @@ static void add_fuses(Board *board, const Imx27 *soc)
     iim->irq = imx27_interrupt(soc, IIM_INTERRUPT);
     imx_iim_blow(iim, 1, BOARD_REVISION_ROW, 1);
     imx_iim_blow(iim, 1, SECOND_RAM_ROW, board->bank_count > 1);
+    for (uint32_t i = 0; board->config.network && i < MAC_ADDRESS_SIZE; i++) {
+        imx_iim_blow(iim, 0, MAC_ADDRESS_ROW + i,
+                     netdev_mac_address(board->config.network)[MAC_ADDRESS_SIZE - 1 - i]);
+    }
 }
 
 void imx27_add_storage(Board *board, const Imx27 *soc)

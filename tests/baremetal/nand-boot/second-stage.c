@@ -1,0 +1,24 @@
+/* What first-stage.S loads. The test puts counting words behind it, over two more blocks. */
+#include "../devices/imx27.h"
+#include "runtime.h"
+
+#define COUNTING_WORDS 0xA0028000u
+#define WORD_COUNT     0x10000u
+
+#define ESDCTL0         0xD8001000u
+#define FUSE(bank, row) (0x10028800u + 0x400 * (bank) + 4 * (row))
+
+int main(void)
+{
+    uint32_t right = 0;
+
+    for (uint32_t i = 0; i < WORD_COUNT; i++) {
+        right += read32(COUNTING_WORDS + 4 * i) == i;
+    }
+    CHECK_EQUAL(right, WORD_COUNT);
+    CHECK_EQUAL(read32(ESDCTL0), 0x82126080);
+    CHECK_EQUAL(read32(SYSCTRL_FMCR) & 0x30, 0x30);
+    CHECK_EQUAL(read32(FUSE(1, 8)), 1);
+    CHECK_EQUAL(read32(FUSE(1, 9)), 1);
+    return 0;
+}
