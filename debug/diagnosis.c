@@ -28,6 +28,7 @@ struct Diagnosis {
     ArmCpu *cpu;
     const SymbolTable *symbols;
     BootSummary boot; /* all zero without -kernel */
+    const MemoryRegion *first_bank;
     Timer look_timer;
     atomic_bool has_explained;
 
@@ -55,11 +56,44 @@ static bool say(char *sentence)
     return said;
 }
 
+/* The loader can search only a gzip kernel. Any other is judged as it has unpacked itself. */
+static KernelFit judge_kernel(const Diagnosis *diagnosis)
+{
+    const MemoryRegion *ram = diagnosis->first_bank;
+
+    if (!diagnosis->boot.is_linux || diagnosis->boot.fit != KERNEL_FIT_UNKNOWN ||
+        diagnosis->has_had_interrupt) {
+        return diagnosis->boot.fit;
+    }
+    size_t size = MIN(ram->size, diagnosis->boot.working_end - ram->base);
+    g_autoptr(GBytes) image = g_bytes_new_static(ram->host, size);
+
+    return kernel_fit(image);
+}
+
+static const char *advice_on_undefined(const Diagnosis *diagnosis, KernelFit fit)
+{
+    if (!diagnosis->boot.is_linux) {
+        return "code for ARMv6, ARMv7 or a VFP does that on this CPU, so check for "
+               "-mcpu=arm926ej-s -mfloat-abi=soft";
+    }
+    if (fit != KERNEL_FIT_UNKNOWN || diagnosis->has_had_interrupt) {
+        return "that may be an early BUG(), so add earlycon to -append";
+    }
+    return "a kernel built for ARMv6 or ARMv7 does that on this ARMv5 CPU, so build it from "
+           "imx_v4_v5_defconfig";
+}
+
 static void explain_fault(Diagnosis *diagnosis, const char *opening)
 {
     const Fault *fault = &diagnosis->first;
 
     if (atomic_exchange(&diagnosis->has_explained, true)) {
+        return;
+    }
+    KernelFit fit = judge_kernel(diagnosis);
+
+    if (say(doubt_kernel(fit, diagnosis->machine->options))) {
         return;
     }
     GString *text = g_string_new(opening);
@@ -74,12 +108,8 @@ static void explain_fault(Diagnosis *diagnosis, const char *opening)
     if (fault->exception != EXCEPTION_UNDEFINED) {
         g_string_append_printf(text, ", address 0x%08x (%s); -d int shows them all", fault->address,
                                cpu_fault_name(fault->status));
-    } else if (diagnosis->boot.is_linux) {
-        g_string_append(text, "; a kernel built for ARMv6 or ARMv7 does that on this ARMv5 CPU, "
-                              "so build it from imx_v4_v5_defconfig");
     } else {
-        g_string_append(text, "; code for ARMv6, ARMv7 or a VFP does that on this CPU, so check "
-                              "for -mcpu=arm926ej-s -mfloat-abi=soft");
+        g_string_append_printf(text, "; %s", advice_on_undefined(diagnosis, fit));
     }
     say(g_string_free(text, false));
 }
@@ -146,27 +176,11 @@ static void exception_taken(void *opaque, const ArmCpu *cpu, ArmException except
     }
 }
 
-/* The loader can search only a gzip kernel. Any other is judged as it has unpacked itself. */
 static bool kernel_awaits_judgement(const Diagnosis *diagnosis)
 {
     return diagnosis->boot.is_linux && diagnosis->boot.fit == KERNEL_FIT_UNKNOWN &&
            !diagnosis->has_had_interrupt && !diagnosis->has_explained &&
            diagnosis->same_looks < LOOKS_TILL_STUCK;
-}
-
-static void judge_unpacked_kernel(Diagnosis *diagnosis)
-{
-    const Machine *machine = diagnosis->machine;
-    RamBank banks[BOARD_MAX_RAM_BANKS];
-
-    board_ram_banks(machine->board, banks);
-    const MemoryRegion *ram = address_space_find(machine->space, banks[0].base);
-    size_t size = MIN(ram->size, diagnosis->boot.working_end - ram->base);
-    g_autoptr(GBytes) image = g_bytes_new_static(ram->host, size);
-
-    if (say(doubt_kernel(kernel_fit(image), machine->options))) {
-        diagnosis->has_explained = true;
-    }
 }
 
 static void look_at_cpu(Diagnosis *diagnosis, bool has_ended)
@@ -186,7 +200,8 @@ static void look_at_cpu(Diagnosis *diagnosis, bool has_ended)
         digest == diagnosis->digest_at_last_look ? diagnosis->same_looks + 1 : 0;
     diagnosis->digest_at_last_look = digest;
     if (has_ended || diagnosis->same_looks == LOOKS_TILL_STUCK) {
-        judge_unpacked_kernel(diagnosis);
+        diagnosis->has_explained =
+            say(doubt_kernel(judge_kernel(diagnosis), diagnosis->machine->options));
     } else {
         look_soon(diagnosis);
     }
@@ -242,6 +257,8 @@ Diagnosis *diagnosis_new(Machine *machine, const SymbolTable *symbols)
     diagnosis->symbols = symbols;
     if (machine->boot_plan) {
         diagnosis->boot = *boot_plan_summary(machine->boot_plan);
+        diagnosis->first_bank =
+            address_space_find(machine->space, diagnosis->boot.free_ram_end - 1);
     }
     timer_init(&diagnosis->look_timer, machine->clocks, CLOCK_KIND_MONOTONIC, look_timer_expired,
                diagnosis);

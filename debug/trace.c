@@ -77,12 +77,26 @@ static bool is_repeated_step(Trace *trace, const Translation *translation)
     return !g_hash_table_add(trace->shown_steps, key);
 }
 
+/* A block follows branches, so it may reach a function that it does not start in. */
+static bool touches_filter(const Trace *trace, const Translation *translation)
+{
+    const IrUnit *unit = translation->unit;
+
+    for (const IrOp *op = unit->ops; op < unit->ops + unit->count; op++) {
+        if (op->code == IR_INSN &&
+            address_filter_passes(trace->filter, (translation->code_base + op->imm) & ~1u)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void log_translation(void *opaque, const Translation *translation)
 {
     Trace *trace = opaque;
     uint32_t address = translation_address(translation);
 
-    if (!address_filter_passes(trace->filter, address) || is_repeated_step(trace, translation)) {
+    if (!touches_filter(trace, translation) || is_repeated_step(trace, translation)) {
         return;
     }
     if (log_enabled(LOG_IN_ASM)) {

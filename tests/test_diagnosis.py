@@ -54,7 +54,7 @@ def test_armv7_decompressor(verdict, tmp_path):
     assert "Undefined Instruction at PC 0xa0" in message and "kernel built for ARMv6 or" in message
 
 
-@pytest.mark.parametrize("ending", ["b .", "2: nop; b 2b"])
+@pytest.mark.parametrize("ending", ["b .", "2: nop; b 2b", "udf"])
 def test_kernel_that_is_judged_once_unpacked(start, tmp_path, ending):
     code = raw(tmp_path, f"""adr r0, 1f; ldm r0, {{r1-r4}}; eor r1, r1, #0x20; mov r0, #0xa0000000
                              add r0, r0, #0x8000; stm r0, {{r1-r4}}; {ending}

@@ -3,12 +3,14 @@
 import re
 import signal
 import socket
+from subprocess import check_output
 
 import pytest
 
 from control import Peer, connect, wait_until
 from debugging import assemble, build_counter, gdb_command, run_gdb
 from emulator import Emulator
+from guests import CROSS
 from probe import refusal
 
 
@@ -153,8 +155,9 @@ def test_bad_packets_get_errors_and_the_guest_runs_on(serve, place, counter):
     replies = {remote.ask(b"Z0,%x,4" % (0xB0000000 + 4 * i)) for i in range(1100)}
     assert replies == {b"OK", b"E28"}
     assert remote.ask(b"Z0,0,4") == b"E28"
-    before = remote.ask(b"g")
-    wait_until(lambda: remote.ask(b"g") != before)
+    read_laps = b"m%s,4" % re.search(rb"(\w+) B laps", check_output([f"{CROSS}nm", counter]))[1]
+    before = remote.ask(read_laps)
+    wait_until(lambda: remote.ask(read_laps) != before)
     remote.close()
     run_gdb(counter, place, "break halt", "set var keep_going = 0", "continue")
     assert machine.wait() == 0

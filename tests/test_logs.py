@@ -65,8 +65,8 @@ def test_exceptions(log):
 
 
 @pytest.mark.parametrize("ranges, names", [
-    ("0xa0008000..0xa0008000", {"_start"}), ("0xa000802c-1,0xa0008024+1", {"twice", "handler"}),
-    ("0xa000802d..0xffffffff", set())])
+    ("0xa0008000..0xa0008000", {"_start"}), ("0xa000802c-1,0xa0008000+1", {"twice", "_start"}),
+    ("0xa000802f..0xffffffff", set())])
 def test_filter(log, ranges, names):
     assert set(re.findall(r"IN: (.*)", log("in_asm", "-dfilter", ranges))) == names
 
@@ -105,7 +105,7 @@ def test_kernel_symbols(boot, demo_guest, tmp_path):
     boot("-symbols", symbols, "-d", "in_asm,int", "-dfilter", f"0x{address}+4", "-D",
          tmp_path / "log")
     text = (tmp_path / "log").read_text()
-    assert f"IN: start_kernel\n0x{address}:" in text
+    assert re.search(rf"IN: \w.*\n(0x.*\n)*0x{address}:", text) and text.count("IN:") == 1
     assert re.search(r"\[IRQ\] at 0xc\w+ \w+", text) and "[SVC]" in text
 
 

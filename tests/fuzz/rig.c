@@ -3,12 +3,16 @@
 
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "host/lock.h"
 #include "host/log-setup.h"
+
+void __lsan_disable(void);
+void __lsan_enable(void);
 
 static Options options;
 static Machine *machine;
@@ -38,9 +42,9 @@ static void build(void)
 {
     static const uint32_t program[] = {0xe2800001, 0xeafffffd}; /* 1: add r0, r0, #1; b 1b */
     char *path = rig_file(RIG_FILE_PROGRAM, program, sizeof program);
-    char *argv[] = {"emu-arm", "-M",     "apf27dev",      "-m",      "8",    "-nographic",
-                    "-S",      "-accel", "tcg,tb-size=1", "-serial", "null", "-kernel",
-                    path,      NULL};
+    char *argv[] = {
+        "emu-arm",       "-M",       "apf27dev", "-m",      "8",    "-nographic", "-S", "-accel",
+        "tcg,tb-size=1", "-monitor", "none",     "-serial", "null", "-kernel",    path, NULL};
     MainLoop *loop = main_loop_new();
     Clocks *clocks = clocks_new();
     InputGate *gate = input_gate_new();
@@ -73,6 +77,7 @@ Machine *rig_machine(void)
 {
     if (!machine) {
         device_lock();
+        atexit(take_apart); /* the leak checker cannot follow pointers in low memory */
         build();
     } else if (main_loop_is_exiting(machine->loop)) {
         take_apart();
@@ -120,4 +125,13 @@ void __asan_on_error(void)
 void __ubsan_on_report(void)
 {
     rig_release();
+}
+
+/* GLib abandons its table of interned strings on purpose each time that it grows. */
+const char *g_intern_string(const char *text)
+{
+    __lsan_disable();
+    const char *interned = text ? g_quark_to_string(g_quark_from_string(text)) : NULL;
+    __lsan_enable();
+    return interned;
 }

@@ -64,7 +64,7 @@ def option_seeds(_):
 
 def image_seeds(folder):
     code = b"\xfe\xff\xff\xea"
-    elf = build_probe(folder / "probe.elf", 0xA0008000, "-Wl,-N").read_bytes()
+    elf = build_probe(folder / "probe.elf", 0xA0008000, "-Wl,-N,--no-warn-rwx-segments").read_bytes()
     tree = images.tree('chosen { bootargs = "console=ttymxc1,9600"; }; memory { reg = <0 1>; };')
     zimage = images.zimage(code)
     archive = images.cpio()
@@ -87,7 +87,7 @@ def test_target(target, tmp_path):
         (corpus / f"seed-{number}").write_bytes(seed.encode() if isinstance(seed, str) else seed)
     result = subprocess.run(
         [BUILD / f"tests/fuzz/fuzz-{target}", corpus, f"-max_total_time={SECONDS}", "-timeout=30",
-         "-max_len=20000", "-close_fd_mask=1"],
+         "-max_len=20000", "-close_fd_mask=1", "-detect_leaks=0"],  # leaks are found at exit
         cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace",
         env={**os.environ, "G_SLICE": "always-malloc", "G_DEBUG": "fatal-criticals"})
     assert result.returncode == 0, f"see {folder}\n{result.stderr[-6000:]}"
