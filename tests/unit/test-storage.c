@@ -231,6 +231,18 @@ static void test_ecc_of_every_bit(void)
     }
 }
 
+/* Users' images hold this code, so it must stay as docs/storage.md defines it. */
+static void test_ecc_of_the_spare_bytes(void)
+{
+    uint8_t spare[NAND_SECTOR_SPARE_SIZE] = {0xFF, 0xFD, 0xFF};
+
+    nand_ecc_protect_spare(spare);
+    g_assert_cmphex(spare[9] | spare[10] << 8, ==, 0xFFFF ^ (9 | 22 << 5));
+    spare[2] ^= 0x80;
+    g_assert_cmpint(nand_ecc_correct_spare(spare), ==, ECC_CORRECTED);
+    g_assert_cmphex(spare[2], ==, 0xFF);
+}
+
 static void test_fuses(Bench *bench, const void *data G_GNUC_UNUSED)
 {
     Rig *rig = bench->rig;
@@ -286,6 +298,7 @@ int main(int argc, char **argv)
                tear_down);
     g_test_add("/nand/rules", Bench, NULL, set_up, test_nand_rules, tear_down);
     g_test_add_func("/nand/ecc", test_ecc_of_every_bit);
+    g_test_add_func("/nand/spare-ecc", test_ecc_of_the_spare_bytes);
     g_test_add("/fuses/override-and-blow", Bench, NULL, set_up, test_fuses, tear_down);
     return g_test_run();
 }
