@@ -147,7 +147,7 @@ static void log_exception(void *opaque, const ArmCpu *cpu, ArmException exceptio
     Trace *trace = opaque;
     const ArmCp15 *cp15 = &cpu->cp15;
 
-    g_string_append_printf(trace->text, "Taking exception %u [%s] at 0x%08x ", exception,
+    g_string_append_printf(trace->text, "Taking exception %d [%s] at 0x%08x ", (int)exception,
                            cpu_exception_name(exception), from_pc & ~1u);
     symbols_append_name(trace->symbols, from_pc & ~1u, trace->text);
     if (exception == EXCEPTION_DATA_ABORT) {

@@ -38,14 +38,14 @@ def unsearchable_zimage(code):
 
 @pytest.mark.parametrize("strings, cause", [
     (b"ARMv7 Processor\0ARMv6-compatible processor", "built for ARMv7"),
-    (b"ARMv6-compatible processor", "built for ARMv6"),
-    (b"ARM926EJ-S\0fsl,imx27-uart", "no i.MX27 support")])
+    (b"ARMv6-compatible processor\0fsl,imx27\0", "built for ARMv6"),
+    (b"ARM926EJ-S\0fsl,imx27-uart\0Armadeus APF27 module", "no i.MX27 support")])
 def test_kernel_for_something_else(verdict, strings, cause):
     assert cause in verdict(images.zimage(HALT, images.LINUX_BANNER + strings))
 
 
 def test_a_vendor_kernel_is_accepted(verdict):
-    kernel = images.zimage(HALT, images.LINUX_BANNER + b"Armadeus APF27")
+    kernel = images.zimage(HALT, images.LINUX_BANNER + b"Armadeus APF27\0")
     assert verdict(kernel, "-append", "console=ttySMX0,115200") == ""
 
 

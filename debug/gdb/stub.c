@@ -30,6 +30,14 @@ static const GdbCommand *find_command(const GdbCommand *table, Cursor *packet)
     return NULL;
 }
 
+static const char *run_frozen(GdbStub *stub, const GdbCommand *command, Cursor *arguments)
+{
+    machine_freeze(stub->machine);
+    const char *reply = command->run(stub, arguments);
+    machine_thaw(stub->machine);
+    return reply;
+}
+
 static const char *run_command(GdbStub *stub)
 {
     Cursor packet = {stub->reader.payload, stub->reader.payload + stub->reader.length};
@@ -37,10 +45,8 @@ static const char *run_command(GdbStub *stub)
 
     g_string_truncate(stub->reply, 0);
     if (command) {
-        machine_freeze(stub->machine);
-        const char *reply = command->run(stub, &packet);
-        machine_thaw(stub->machine);
-        return reply;
+        /* cppcheck-suppress returnDanglingLifetime ; no reply points into the cursor */
+        return run_frozen(stub, command, &packet);
     }
     command = find_command(gdb_control_commands, &packet);
     if (!command) {

@@ -312,7 +312,9 @@ static int64_t sys_time(const Call *call)
 
 static int64_t sys_elapsed(const Call *call)
 {
-    return store(call, call->r1, &(int64_t){now_ns(call)}, sizeof(int64_t));
+    int64_t ticks = now_ns(call);
+
+    return store(call, call->r1, &ticks, sizeof ticks);
 }
 
 static int64_t sys_tickfreq(G_GNUC_UNUSED const Call *call)
@@ -340,13 +342,14 @@ static int64_t sys_system(G_GNUC_UNUSED const Call *call)
 static int64_t sys_get_cmdline(const Call *call)
 {
     const GString *line = call->host->command_line;
+    uint32_t length = (uint32_t)line->len;
 
-    if (line->len >= call->arguments[1]) {
+    if (length >= call->arguments[1]) {
         return -E2BIG;
     }
     int64_t status = store(call, call->arguments[0], line->str, line->len + 1);
 
-    return status < 0 ? status : store(call, call->r1 + 4, &(uint32_t){(uint32_t)line->len}, 4);
+    return status < 0 ? status : store(call, call->r1 + 4, &length, sizeof length);
 }
 
 /* The heap grows up and the stack down in the same room. Zeros leave the choice to the program. */

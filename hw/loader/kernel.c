@@ -53,13 +53,12 @@ static bool mentions(GBytes *program, const char *text)
 
 KernelFit kernel_fit(GBytes *program)
 {
-    static const char soc_compatible[] = "fsl,imx27"; /* matched with its NUL */
+    /* Matched with their NULs, unlike the longer names of devices and of a tree's model. */
+    static const char soc_compatible[] = "fsl,imx27";
+    static const char machine_name[] = "APF27";
 
     if (!mentions(program, "Linux version ")) {
         return KERNEL_FIT_UNKNOWN;
-    }
-    if (bytes_contain(program, soc_compatible, sizeof soc_compatible)) {
-        return KERNEL_FITS;
     }
     /* A kernel holds the name of each CPU that it supports, for /proc/cpuinfo. */
     if (!mentions(program, "ARM926EJ-S")) {
@@ -70,8 +69,11 @@ KernelFit kernel_fit(GBytes *program)
             return KERNEL_FOR_ARMV6;
         }
     }
-    return mentions(program, "APF27") || mentions(program, "apf27") ? KERNEL_FITS_WITHOUT_TREE
-                                                                    : KERNEL_FOR_OTHER_SOC;
+    if (bytes_contain(program, soc_compatible, sizeof soc_compatible)) {
+        return KERNEL_FITS;
+    }
+    return bytes_contain(program, machine_name, sizeof machine_name) ? KERNEL_FITS_WITHOUT_TREE
+                                                                     : KERNEL_FOR_OTHER_SOC;
 }
 
 void kernel_inspect(Kernel *kernel, GBytes *program)

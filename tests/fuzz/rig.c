@@ -11,9 +11,6 @@
 #include "host/lock.h"
 #include "host/log-setup.h"
 
-void __lsan_disable(void);
-void __lsan_enable(void);
-
 static Options options;
 static Machine *machine;
 static struct rlimit usual_limit;
@@ -127,11 +124,13 @@ void __ubsan_on_report(void)
     rig_release();
 }
 
-/* GLib abandons its table of interned strings on purpose each time that it grows. */
+/* GLib abandons its own table of these each time that it grows, which would count as a leak. */
 const char *g_intern_string(const char *text)
 {
-    __lsan_disable();
-    const char *interned = text ? g_quark_to_string(g_quark_from_string(text)) : NULL;
-    __lsan_enable();
-    return interned;
+    static GStringChunk *strings;
+
+    if (!strings) {
+        strings = g_string_chunk_new(4096);
+    }
+    return text ? g_string_chunk_insert_const(strings, text) : NULL;
 }

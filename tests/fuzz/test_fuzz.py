@@ -64,8 +64,9 @@ def option_seeds(_):
 
 def image_seeds(folder):
     code = b"\xfe\xff\xff\xea"
-    elf = build_probe(folder / "probe.elf", 0xA0008000, "-Wl,-N,--no-warn-rwx-segments").read_bytes()
-    tree = images.tree('chosen { bootargs = "console=ttymxc1,9600"; }; memory { reg = <0 1>; };')
+    elf = build_probe(folder / "probe.elf", 0xA0008000,
+                      "-Wl,-N,--no-warn-rwx-segments").read_bytes()
+    tree = images.tree('chosen { bootargs = "console=ttymxc1,9600"; }; memory { };')
     zimage = images.zimage(code)
     archive = images.cpio()
     return [code, elf, tree, zimage, zimage + tree, gzip.compress(zimage), images.uimage(zimage),

@@ -91,7 +91,7 @@ int main(int argc, char **argv)
     if (!strcmp(job, "time")) {
         while (clock() < 3) {
         }
-        return printf("%ld %d\n", (long)time(NULL), !fopen("absent", "r") && errno == ENOENT) < 0;
+        return printf("%ld %d\n", (long)time(NULL), remove("absent") != 0 && errno == ENOENT) < 0;
     }
     if (!strcmp(job, "flood")) {
         for (int i = 0; i < 50000; i++) {
