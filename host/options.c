@@ -161,20 +161,39 @@ static bool apply_option(const Option *option, const char *word, const char *val
     return true;
 }
 
-/* What can be judged only when all options are known. */
-static bool finish(Options *options, GError **error)
+static bool choose_board_and_ram(Options *options, GError **error)
 {
-    options->ram_size = options->board->default_ram_size;
+    const BoardType *needed = options->needed_board;
+
+    if (!options->board) {
+        options->board = needed ? needed : board_types[0];
+    }
+    options->ram_size = needed ? options->needed_ram_size : options->board->default_ram_size;
     if (options->ram_argument && !parse_memory_option(options, options->ram_argument, error)) {
         g_prefix_error(error, "-m %s: ", options->ram_argument);
         return false;
     }
+    if (needed && (options->board != needed || options->ram_size != options->needed_ram_size)) {
+        return fail(error, "%s: the file was made with -M %s -m %u; leave out -M and -m",
+                    options->needed_by, needed->name, options->needed_ram_size >> 20);
+    }
+    return true;
+}
+
+/* What can be judged only when all options are known. */
+static bool finish(Options *options, GError **error)
+{
+    bool has_guest = options->boots_from_storage || options->needed_board;
+
+    if (!choose_board_and_ram(options, error)) {
+        return false;
+    }
     if (!options->boot.kernel_path &&
         (options->boot.initrd_path || options->boot.tree_path || options->boot.command_line) &&
-        options->boots_from_storage) {
+        has_guest) {
         return fail(error, "-initrd, -dtb and -append need -kernel FILE");
     }
-    if (!options->boot.kernel_path && !options->boots_from_storage) {
+    if (!options->boot.kernel_path && !has_guest) {
         return fail(error, "nothing to run; name a kernel or bare-metal program with -kernel FILE "
                            "(-help lists all options)");
     }
@@ -183,7 +202,7 @@ static bool finish(Options *options, GError **error)
 
 bool options_parse(Options *options, int argc, char **argv, GError **error)
 {
-    *options = (Options){.board = board_types[0], .accel.cache_mib = ACCEL_CACHE_MIB_DEFAULT};
+    *options = (Options){.accel.cache_mib = ACCEL_CACHE_MIB_DEFAULT};
     options->parts = parts_new(options);
     g_autoptr(GArray) all = list_options(options);
 

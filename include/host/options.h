@@ -26,6 +26,14 @@ typedef struct Options {
     const BoardType *board;
     uint32_t ram_size;
     const char *ram_argument; /* as given to -m; it is judged once the board is known */
+
+    /* A file that brings its own guest fixes the board and its RAM, and needs no -kernel. */
+    const BoardType *needed_board;
+    uint32_t needed_ram_size;
+    const char *needed_by; /* the option that names the file */
+
+    const char *snapshot_path;
+    bool forbids_loadvm; /* a recording or replay is under way */
     AccelOptions accel;
     IcountOptions icount;
     BootOptions boot;
