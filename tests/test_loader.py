@@ -166,7 +166,7 @@ def test_users_tree_is_filled_in(load, code):
 def test_users_tree_keeps_its_arguments_but_not_its_initrd(load, code):
     old = 'chosen { bootargs = "own"; linux,initrd-start = <1>; linux,initrd-end = <2>; };'
     filled = Tree(load(kernel=zimage(code), dtb=tree(old)))
-    assert filled.get("-p", "/chosen") == "bootargs"
+    assert filled.get("-p", "/chosen").split() == ["rng-seed", "bootargs"]
     assert filled.get("/chosen", "bootargs") == "own"
 
 
