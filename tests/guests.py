@@ -57,15 +57,12 @@ def extend_initrd(initrd: Path, folder: Path, result: Path) -> Path:
     return result
 
 
-def assert_no_oops(machine: Emulator, may_warn: Sequence[str] = ()) -> None:
-    """`may_warn` names the kernel's source files that are excused a warning."""
+def assert_no_oops(machine: Emulator) -> None:
     log = machine.shell("dmesg")
-    assert not re.search("Oops|BUG:|Internal error|Unhandled fault", log), log
-    for warning in re.findall("WARNING:.*", log):
-        assert any(name in warning for name in may_warn), log
+    assert not re.search("Oops|BUG:|WARNING:|Internal error|Unhandled fault", log), log
 
 
-def assert_linux_works(machine: Emulator, may_warn: Sequence[str] = ()) -> None:
+def assert_linux_works(machine: Emulator) -> None:
     """At the prompt, run programs whose results the host can work out, and power off."""
     lines = sorted((f"{n}\n" for n in range(1, 5001)), reverse=True)
     digest = hashlib.sha256("".join(lines).encode()).hexdigest()
@@ -74,7 +71,7 @@ def assert_linux_works(machine: Emulator, may_warn: Sequence[str] = ()) -> None:
     assert machine.shell("echo $((123456789012 * 1001 / 97))") == str(123456789012 * 1001 // 97)
     assert machine.shell("awk 'BEGIN { printf \"%.9f\", 2.5 / 7 }'") == f"{2.5 / 7:.9f}"
     assert machine.shell("sh -c 'trap \"echo caught\" USR1; kill -USR1 $$'") == "caught"
-    assert_no_oops(machine, may_warn)
+    assert_no_oops(machine)
     machine.send("poweroff -f\n")
     assert (machine.wait(), machine.stderr) == (0, "")
 

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Fill FOLDER with links to a Linux guest, building the parts that the cache does not hold yet.
-# Usage: build-guest.sh demo|stock FOLDER [PACKAGE]...
+# Usage: build-guest.sh demo|lean|stock FOLDER [PACKAGE]...
 # Each PACKAGE is a Debian armel package to add to the root file system.
 set -eu
 
@@ -11,9 +11,13 @@ recipe=$(cd "$(dirname "$0")" && pwd)
 # Comments do not change what is built, so they are left out of the keys.
 kernel_key() {
     {
-        echo "$1"
         cat "$recipe/build-kernel.sh"
-        [ "$1" = stock ] || grep 'CONFIG_' "$recipe/kernel.config"
+        for config in "$@"; do
+            case $config in
+            *_defconfig) echo "$config" ;;
+            *) grep 'CONFIG_' "$config" ;;
+            esac
+        done
         dpkg-query --show linux-source-6.1
     } | sed '/^# CONFIG_/!{/^ *#/d}' | recipe_key
 }
@@ -26,17 +30,17 @@ rootfs_key() (
     } | recipe_key
 )
 
+# cached_kernel SIZE CONFIG...
+cached_kernel() {
+    description="the $flavour kernel ($1)"
+    shift
+    cached "kernel-$flavour-$(kernel_key "$@")" "$description" "$recipe/build-kernel.sh" "$@"
+}
+
 case ${1:-}:${2:+folder} in
-demo:folder)
-    config=$recipe/kernel.config
-    description='the demo kernel (about 1,100 steps; 5 minutes on 2 cores)'
-    ;;
-stock:folder)
-    config=imx_v4_v5_defconfig
-    description='the stock kernel (about 2,500 steps; 15 minutes on 2 cores)'
-    ;;
+demo:folder | lean:folder | stock:folder) ;;
 *)
-    echo 'Usage: build-guest.sh demo|stock FOLDER [PACKAGE]...' >&2
+    echo 'Usage: build-guest.sh demo|lean|stock FOLDER [PACKAGE]...' >&2
     exit 1
     ;;
 esac
@@ -50,9 +54,17 @@ if [ ! -f /usr/src/linux-source-6.1.tar.xz ]; then
 fi
 
 # The quick part first: it needs the network, so it is the likelier to fail.
+[ "$flavour" != demo ] || set -- --tools "$@"
 rootfs=$(cached "rootfs-$(rootfs_key "$@")" 'the root file system' "$recipe/build-rootfs.sh" "$@")
-kernel=$(cached "kernel-$flavour-$(kernel_key "$flavour")" "$description" \
-    "$recipe/build-kernel.sh" "$config")
+
+case $flavour in
+demo)
+    kernel=$(cached_kernel 'about 1,600 steps; 10 minutes on 2 cores' \
+        "$recipe/lean.config" "$recipe/demo.config")
+    ;;
+lean) kernel=$(cached_kernel 'about 1,100 steps; 5 minutes on 2 cores' "$recipe/lean.config") ;;
+stock) kernel=$(cached_kernel 'about 2,500 steps; 15 minutes on 2 cores' imx_v4_v5_defconfig) ;;
+esac
 
 mkdir -p "$folder"
-ln -sf "$kernel"/* "$rootfs"/* "$folder"
+ln -sfn "$kernel"/* "$rootfs"/* "$folder"

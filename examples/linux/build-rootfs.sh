@@ -1,7 +1,8 @@
 #!/bin/sh
 # Pack Debian's armel BusyBox, any other armel packages and the files of rootfs/ into
 # OUTPUT/rootfs.cpio, working in the current folder.
-# Usage: build-rootfs.sh OUTPUT [PACKAGE]...
+# Usage: build-rootfs.sh OUTPUT [--tools] [PACKAGE]...
+# --tools adds programs for trying the board's devices, and the C library.
 set -eu
 
 output=$1
@@ -9,6 +10,23 @@ shift
 recipe=$(dirname "$0")
 umask 022
 
+# Single files, because the whole of mtd-utils would bring in OpenSSL and triple the archive.
+add_tools() (
+    "$recipe/fetch-armel.sh" tools evtest fbset mtd-utils
+    mkdir root
+    cd tools
+    for name in evtest fbset flash_erase mtdinfo nanddump nandwrite ubiattach ubidetach ubiformat \
+        ubimkvol ubinfo ubirmvol ubiupdatevol ld-linux.so.3 libc.so.6 libm.so.6 libgcc_s.so.1; do
+        files=$(find . -name "$name" ! -type d ! -path './usr/share/*')
+        # shellcheck disable=SC2086 # a list of words
+        cp -P --parents $files ../root
+    done
+)
+
+if [ "${1:-}" = --tools ]; then
+    shift
+    add_tools
+fi
 "$recipe/fetch-armel.sh" root busybox-static "$@"
 cp -R "$recipe/rootfs/." root
 cd root
@@ -18,7 +36,7 @@ rm -rf usr/share/doc usr/share/info usr/share/initramfs-tools usr/share/lintian 
 mkdir -p bin dev mnt proc root sbin sys tmp usr/bin usr/sbin
 [ -e bin/busybox ] || mv usr/bin/busybox bin
 ln -sf busybox bin/sh
-chmod 755 init
+chmod 755 init etc/udhcpc/default.script
 chmod 1777 tmp
 
 # The kernel supplies /dev/console itself, so nothing here needs root.
