@@ -325,6 +325,11 @@ const Icount *vcpu_icount(const Vcpu *vcpu)
     return counts_time(vcpu) ? &vcpu->icount : NULL;
 }
 
+void vcpu_set_insn_count(Vcpu *vcpu, uint64_t insns)
+{
+    vcpu->icount.insns = insns;
+}
+
 ArmCpu *vcpu_cpu(Vcpu *vcpu)
 {
     return vcpu->cpu;

@@ -99,6 +99,11 @@ void address_space_add_mmio(AddressSpace *space, const char *name, uint32_t base
     region->opaque = opaque;
 }
 
+const MemoryRegion *address_space_region(const AddressSpace *space, size_t index)
+{
+    return index < space->region_count ? &space->regions[index] : NULL;
+}
+
 const MemoryRegion *address_space_find_page(const AddressSpace *space, uint32_t address)
 {
     uint8_t entry = space->page_map[address >> PAGE_BITS];

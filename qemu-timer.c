@@ -15,7 +15,7 @@
 typedef struct TimerList {
     Clocks *clocks;
     ClockKind kind;
-    Timer *first;     /* sorted by deadline; equal deadlines keep the order of arming */
+    Timer *first;     /* sorted by deadline, then by rank */
     int64_t alarm_ns; /* on this list's clock; NO_DEADLINE while the alarm is off */
     int alarm_fd;
     guint alarm_source;
@@ -23,6 +23,7 @@ typedef struct TimerList {
 
 struct Clocks {
     TimerList lists[CLOCK_KIND_COUNT];
+    uint64_t timer_count;
     bool virtual_running;
     bool virtual_held;
     TimerCallback *observer;
@@ -183,13 +184,20 @@ void clocks_advance_virtual(Clocks *clocks, int64_t delta_ns)
     clocks->virtual_stopped_ns = target_ns;
 }
 
+void clocks_set_virtual(Clocks *clocks, int64_t now_ns)
+{
+    g_assert(!clocks->virtual_running);
+    clocks->virtual_stopped_ns = now_ns;
+}
+
 void timer_init(Timer *timer, Clocks *clocks, ClockKind kind, TimerCallback *callback, void *opaque)
 {
     *timer = (Timer){.deadline_ns = NO_DEADLINE,
                      .clocks = clocks,
                      .kind = kind,
                      .callback = callback,
-                     .opaque = opaque};
+                     .opaque = opaque,
+                     .rank = clocks->timer_count++};
 }
 
 bool timer_is_armed(const Timer *timer)
@@ -211,6 +219,13 @@ void timer_cancel(Timer *timer)
     timer->deadline_ns = NO_DEADLINE;
 }
 
+/* The order of arming plays no part, because a snapshot holds only the deadlines. */
+static bool fires_before(const Timer *first, const Timer *second)
+{
+    return first->deadline_ns != second->deadline_ns ? first->deadline_ns < second->deadline_ns
+                                                     : first->rank < second->rank;
+}
+
 void timer_arm(Timer *timer, int64_t deadline_ns)
 {
     TimerList *list = &timer->clocks->lists[timer->kind];
@@ -220,10 +235,10 @@ void timer_arm(Timer *timer, int64_t deadline_ns)
     if (deadline_ns == NO_DEADLINE) {
         return;
     }
-    while (*link && (*link)->deadline_ns <= deadline_ns) {
+    timer->deadline_ns = deadline_ns;
+    while (*link && fires_before(*link, timer)) {
         link = &(*link)->next;
     }
-    timer->deadline_ns = deadline_ns;
     timer->next = *link;
     *link = timer;
     if (deadline_ns < list->alarm_ns && is_ticking(list)) {

@@ -104,6 +104,11 @@ void drive_change(Drive *drive, Image *image)
     }
 }
 
+void drive_restore_medium(Drive *drive, Medium medium)
+{
+    drive->medium = medium;
+}
+
 Image *drive_image(const Drive *drive)
 {
     return drive->image;

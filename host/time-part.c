@@ -1,4 +1,6 @@
 /* -icount and -rtc: what moves the guest's clock, and which date it shows. */
+#include "host/time-part.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -153,6 +155,11 @@ static int64_t first_date_ns(const TimePart *self)
         return now_ns(self, CLOCK_KIND_WALL) + g_date_time_get_utc_offset(local) * 1000;
     }
     return self->base == DATE_BASE_FIXED ? self->fixed_date_ns : now_ns(self, CLOCK_KIND_WALL);
+}
+
+int64_t *time_part_date_origin_ns(const Machine *machine)
+{
+    return &((TimePart *)part_find(machine->options, &time_part))->date_origin_ns;
 }
 
 static void receive_date(void *opaque, const InputEvent *event)

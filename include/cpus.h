@@ -48,6 +48,9 @@ void vcpu_retry_semihosting(Vcpu *vcpu);
 /* NULL without -icount. */
 const Icount *vcpu_icount(const Vcpu *vcpu);
 
+/* While paused, for a restored state. */
+void vcpu_set_insn_count(Vcpu *vcpu, uint64_t insns);
+
 /* The state behind target-arm/cpu.h and debug.h. It is exact only while the CPU is paused. */
 struct ArmCpu *vcpu_cpu(Vcpu *vcpu);
 

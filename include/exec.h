@@ -39,6 +39,9 @@ uint8_t *address_space_add_rom(AddressSpace *space, const char *name, uint32_t b
 void address_space_add_mmio(AddressSpace *space, const char *name, uint32_t base, uint32_t size,
                             const MmioOps *ops, void *opaque);
 
+/* The regions in the order in which they were added. NULL past the last. */
+const MemoryRegion *address_space_region(const AddressSpace *space, size_t index);
+
 /* The region that answers at an address, or NULL. */
 const MemoryRegion *address_space_find(const AddressSpace *space, uint32_t address);
 

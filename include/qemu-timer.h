@@ -25,6 +25,7 @@ typedef struct Timer {
     ClockKind kind;
     TimerCallback *callback;
     void *opaque;
+    uint64_t rank; /* of two that are due at once, the one that was set up first fires first */
     struct Timer *next;
 } Timer;
 
@@ -47,6 +48,9 @@ void clocks_observe_virtual(Clocks *clocks, TimerCallback *observer, void *opaqu
 
 /* Move a stopped virtual clock forward, firing each timer at its own deadline on the way. */
 void clocks_advance_virtual(Clocks *clocks, int64_t delta_ns);
+
+/* Set a stopped virtual clock, firing nothing. Its timers keep their deadlines. */
+void clocks_set_virtual(Clocks *clocks, int64_t now_ns);
 
 void timer_init(Timer *timer, Clocks *clocks, ClockKind kind, TimerCallback *callback,
                 void *opaque);

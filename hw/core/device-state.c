@@ -9,9 +9,9 @@ static size_t element_position(const StateField *field, uint32_t index)
     return field->position + (size_t)index * field->element_size;
 }
 
-uint64_t device_state_get(const Device *device, const StateField *field, uint32_t index)
+uint64_t state_field_get(const void *owner, const StateField *field, uint32_t index)
 {
-    const void *element = (const uint8_t *)device + element_position(field, index);
+    const void *element = (const uint8_t *)owner + element_position(field, index);
 
     if (field->kind == STATE_KIND_TIMER) {
         return (uint64_t)((const Timer *)element)->deadline_ns;
@@ -37,9 +37,9 @@ static void set_deadline(Timer *timer, int64_t deadline_ns)
     }
 }
 
-void device_state_set(Device *device, const StateField *field, uint32_t index, uint64_t value)
+void state_field_set(void *owner, const StateField *field, uint32_t index, uint64_t value)
 {
-    void *element = (uint8_t *)device + element_position(field, index);
+    void *element = (uint8_t *)owner + element_position(field, index);
 
     if (field->kind == STATE_KIND_TIMER) {
         set_deadline(element, (int64_t)value);
@@ -54,6 +54,16 @@ void device_state_set(Device *device, const StateField *field, uint32_t index, u
     } else {
         *(uint64_t *)element = value;
     }
+}
+
+uint64_t device_state_get(const Device *device, const StateField *field, uint32_t index)
+{
+    return state_field_get(device, field, index);
+}
+
+void device_state_set(Device *device, const StateField *field, uint32_t index, uint64_t value)
+{
+    state_field_set(device, field, index, value);
 }
 
 void device_before_save(Device *device)

@@ -9,6 +9,9 @@
 /* Some tens of KiB. Saving changes nothing that the guest can see. */
 GBytes *machine_state_save(Machine *machine);
 
+/* False if a plug-in cannot save its state, which machine_state_save() then leaves out. */
+bool machine_state_can_be_saved(Machine *machine, GError **error);
+
 /* Put back what this process has saved; RAM comes first. This drops the TLB and all translations,
  * so RAM may have been changed behind the CPU's back. A UART asks its back end for input. */
 void machine_state_restore(Machine *machine, GBytes *state);

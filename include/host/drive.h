@@ -59,6 +59,9 @@ void drive_free(Drive *drive);
  * input gate. */
 void drive_change(Drive *drive, Image *image);
 
+/* For a restored state, whose device knows of this medium already. The image stays. */
+void drive_restore_medium(Drive *drive, Medium medium);
+
 /* NULL while the drive is empty. */
 Image *drive_image(const Drive *drive);
 

@@ -64,6 +64,10 @@ typedef struct StateField {
         .name = NULL                                                                               \
     }
 
+/* `owner` is the struct that the table describes, which need not be a device's. */
+uint64_t state_field_get(const void *owner, const StateField *field, uint32_t index);
+void state_field_set(void *owner, const StateField *field, uint32_t index, uint64_t value);
+
 /* Call device_before_save() before reading fields, and device_after_load() on every device, in the
  * board's order, once all the fields of all devices are set. */
 uint64_t device_state_get(const Device *device, const StateField *field, uint32_t index);

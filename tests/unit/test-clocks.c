@@ -54,6 +54,7 @@ static void test_order(void)
     arm_probe(&tied, clocks, CLOCK_KIND_VIRTUAL, 100);
     arm_probe(&cancelled, clocks, CLOCK_KIND_VIRTUAL, 50);
     timer_cancel(&cancelled.timer);
+    timer_arm(&early.timer, 100); /* arming it last does not put it behind the other */
 
     clocks_advance_virtual(clocks, 299);
     g_assert_cmpint(early.fired_at_ns, ==, 100);

@@ -1,0 +1,14 @@
+/* The state of a board's devices, as the record "devices". */
+#ifndef DEBUG_SNAPSHOT_DEVICE_RECORDS_H
+#define DEBUG_SNAPSHOT_DEVICE_RECORDS_H
+
+#include "hw/board.h"
+#include "record.h"
+
+bool device_records_write(GString *output, Board *board, GError **error);
+bool device_records_check(Record root, const Board *board, GError **error);
+
+/* RAM, the clock and the media come first. */
+void device_records_read(Record root, Board *board);
+
+#endif
