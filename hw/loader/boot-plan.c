@@ -13,14 +13,9 @@
 #define COMMAND_LINE_MAX 1023
 
 struct BootPlan {
-    GArray *segments;
-    uint32_t entry;
-    uint32_t machine_number; /* for r1 */
-    uint32_t boot_data;      /* for r2: the address of the tree or the tag list */
+    BootContents contents;
     BootSummary summary;
     uint8_t seed[BOOT_SEED_SIZE];
-    uint32_t seed_addresses[2]; /* one in each copy of the tree */
-    size_t seed_count;
 };
 
 /* What is known while a plan is being made. */
@@ -135,7 +130,7 @@ static void add_copy(BootPlan *plan, uint32_t address, GBytes *data, uint32_t ze
 {
     g_autoptr(GBytes) copy = g_bytes_new(g_bytes_get_data(data, NULL), g_bytes_get_size(data));
 
-    segments_add(plan->segments, address, copy, zero_size);
+    segments_add(plan->contents.segments, address, copy, zero_size);
 }
 
 static void add_tree(BootPlan *plan, uint32_t address, GBytes *tree)
@@ -144,7 +139,7 @@ static void add_tree(BootPlan *plan, uint32_t address, GBytes *tree)
 
     add_copy(plan, address, tree, 0);
     if (seed_offset) {
-        plan->seed_addresses[plan->seed_count++] = address + seed_offset;
+        plan->contents.seed_addresses[plan->contents.seed_count++] = address + seed_offset;
     }
 }
 
@@ -164,7 +159,7 @@ static void add_kernel(BootPlan *plan, const Draft *draft)
     if (kernel->appended_tree) {
         add_tree(plan, end, draft->tree);
     }
-    plan->entry = kernel->entry;
+    plan->contents.entry = kernel->entry;
 }
 
 /* The tag list is there even beside a tree. A kernel that could not be inspected may be an old
@@ -176,14 +171,14 @@ static void add_boot_data(BootPlan *plan, const Draft *draft)
 
     if (!placement_collides(&draft->kernel, tags_address, g_bytes_get_size(tags))) {
         add_copy(plan, tags_address, tags, 0);
-        plan->boot_data = tags_address;
+        plan->contents.boot_data = tags_address;
     }
     if (draft->initrd) {
         add_copy(plan, draft->facts.initrd_address, draft->initrd, 0);
     }
     if (draft->tree) {
         add_tree(plan, draft->tree_address, draft->tree);
-        plan->boot_data = draft->tree_address;
+        plan->contents.boot_data = draft->tree_address;
     }
 }
 
@@ -252,8 +247,8 @@ BootPlan *boot_plan_new(const BootOptions *options, const BoardType *type, const
         read_initrd(&draft, error) && choose_tree(&draft, type, error) &&
         place_initrd_and_tree(&draft, error)) {
         plan = g_new0(BootPlan, 1);
-        plan->segments = segments_new();
-        plan->machine_number = type->machine_number;
+        plan->contents.segments = segments_new();
+        plan->contents.machine_number = type->machine_number;
         add_kernel(plan, &draft);
         add_boot_data(plan, &draft);
         plan->summary = summarise(&draft);
@@ -262,9 +257,37 @@ BootPlan *boot_plan_new(const BootOptions *options, const BoardType *type, const
     return plan;
 }
 
+/* What lies outside RAM is never written, so only the amount of work needs a limit. */
+BootPlan *boot_plan_from_contents(const BootContents *contents, const BootSummary *summary)
+{
+    uint64_t total = 0;
+
+    for (guint i = 0; i < contents->segments->len; i++) {
+        const Segment *segment = &g_array_index(contents->segments, Segment, i);
+
+        total += segment_end(segment) - segment->address;
+    }
+    if (total > RAM_POOL_SIZE || contents->seed_count > BOOT_MAX_SEEDS) {
+        return NULL;
+    }
+    BootPlan *plan = g_new0(BootPlan, 1);
+
+    plan->contents = *contents;
+    g_array_ref(contents->segments);
+    plan->summary = (BootSummary){.is_linux = summary->is_linux,
+                                  .free_ram_start = summary->free_ram_start,
+                                  .free_ram_end = summary->free_ram_end};
+    return plan;
+}
+
+const BootContents *boot_plan_contents(const BootPlan *plan)
+{
+    return &plan->contents;
+}
+
 void boot_plan_free(BootPlan *plan)
 {
-    g_array_unref(plan->segments);
+    g_array_unref(plan->contents.segments);
     g_bytes_unref(plan->summary.tree);
     g_bytes_unref(plan->summary.elf_file);
     g_free(plan);
@@ -295,11 +318,13 @@ static void install_segment(const Segment *segment, AddressSpace *space)
 
 void boot_plan_install(const BootPlan *plan, AddressSpace *space, Vcpu *vcpu)
 {
-    for (guint i = 0; i < plan->segments->len; i++) {
-        install_segment(&g_array_index(plan->segments, Segment, i), space);
+    for (guint i = 0; i < plan->contents.segments->len; i++) {
+        install_segment(&g_array_index(plan->contents.segments, Segment, i), space);
     }
-    for (size_t i = 0; i < plan->seed_count; i++) {
-        address_space_write_ram(space, plan->seed_addresses[i], plan->seed, sizeof plan->seed);
+    for (size_t i = 0; i < plan->contents.seed_count; i++) {
+        address_space_write_ram(space, plan->contents.seed_addresses[i], plan->seed,
+                                sizeof plan->seed);
     }
-    vcpu_set_entry(vcpu, plan->entry, 0, plan->machine_number, plan->boot_data);
+    vcpu_set_entry(vcpu, plan->contents.entry, 0, plan->contents.machine_number,
+                   plan->contents.boot_data);
 }

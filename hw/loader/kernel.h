@@ -11,12 +11,6 @@
 /* In place of a load address: the loader chooses. */
 #define LOAD_ANYWHERE UINT32_MAX
 
-typedef struct Segment {
-    uint32_t address;
-    GBytes *data;
-    uint32_t zero_size; /* cleared after the data */
-} Segment;
-
 typedef struct Kernel {
     RamBank bank;     /* the first one, where Linux expects everything */
     GArray *segments; /* of Segment */
@@ -27,10 +21,6 @@ typedef struct Kernel {
     GBytes *elf_file;      /* NULL for other formats */
     GBytes *appended_tree; /* followed the zImage that is the last segment; else NULL */
 } Kernel;
-
-GArray *segments_new(void);
-void segments_add(GArray *segments, uint32_t address, GBytes *data, uint32_t zero_size);
-uint64_t segment_end(const Segment *segment);
 
 void kernel_init(Kernel *kernel, RamBank bank);
 void kernel_clear(Kernel *kernel);

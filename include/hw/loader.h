@@ -36,6 +36,29 @@ typedef struct BootSummary {
     uint32_t free_ram_start, free_ram_end; /* the first bank above the kernel and the initrd */
 } BootSummary;
 
+typedef struct Segment {
+    uint32_t address;
+    GBytes *data;
+    uint32_t zero_size; /* cleared after the data */
+} Segment;
+
+/* An array of Segment, which holds a reference to the data of each. */
+GArray *segments_new(void);
+void segments_add(GArray *segments, uint32_t address, GBytes *data, uint32_t zero_size);
+uint64_t segment_end(const Segment *segment);
+
+#define BOOT_MAX_SEEDS 2 /* one in each copy of the tree */
+
+/* All that a reset needs of a plan, for files that bring their own guest. */
+typedef struct BootContents {
+    GArray *segments;
+    uint32_t entry;
+    uint32_t machine_number; /* for r1 */
+    uint32_t boot_data;      /* for r2: the address of the tree or the tag list */
+    uint32_t seed_addresses[BOOT_MAX_SEEDS];
+    uint32_t seed_count;
+} BootContents;
+
 /* What goes where in RAM, and where the CPU starts. It holds its own copy of every file. */
 typedef struct BootPlan BootPlan;
 
@@ -43,6 +66,11 @@ typedef struct BootPlan BootPlan;
 BootPlan *boot_plan_new(const BootOptions *options, const BoardType *type, const Board *board,
                         const AddressSpace *space, GError **error);
 void boot_plan_free(BootPlan *plan);
+
+/* The values may come from anywhere: NULL if they make no sense. The plan shares the segments, and
+ * takes only `is_linux` and the free RAM from the summary. */
+BootPlan *boot_plan_from_contents(const BootContents *contents, const BootSummary *summary);
+const BootContents *boot_plan_contents(const BootPlan *plan);
 
 const BootSummary *boot_plan_summary(const BootPlan *plan);
 
