@@ -88,6 +88,11 @@ static void notify_tools(Part *part, MachineEvent event)
     }
 }
 
+static void tools_after_load(Part *part)
+{
+    diagnosis_after_load(((DebugTools *)part)->diagnosis);
+}
+
 static void detach_tools(Part *part)
 {
     DebugTools *tools = (DebugTools *)part;
@@ -119,6 +124,7 @@ const PartType debug_tools_part = {
     .attach = attach_tools,
     .start = start_tools,
     .notify = notify_tools,
+    .after_load = tools_after_load,
     .detach = detach_tools,
     .close = close_tools,
 };

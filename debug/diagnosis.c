@@ -248,6 +248,17 @@ void diagnosis_start(Diagnosis *diagnosis, uint32_t serial_ports)
     }
 }
 
+/* A kernel that somebody has saved is taken to fit the board. */
+void diagnosis_after_load(Diagnosis *diagnosis)
+{
+    const BootPlan *plan = diagnosis->machine->boot_plan;
+
+    diagnosis->boot =
+        (BootSummary){.is_linux = plan && boot_plan_summary(plan)->is_linux, .fit = KERNEL_FITS};
+    diagnosis->first = (Fault){.exception = EXCEPTION_RESET};
+    diagnosis->repeats = 0;
+}
+
 Diagnosis *diagnosis_new(Machine *machine, const SymbolTable *symbols)
 {
     Diagnosis *diagnosis = g_new0(Diagnosis, 1);

@@ -15,4 +15,7 @@ void diagnosis_start(Diagnosis *diagnosis, uint32_t serial_ports);
 
 void diagnosis_notify(Diagnosis *diagnosis, MachineEvent event);
 
+/* The guest now comes from a snapshot. */
+void diagnosis_after_load(Diagnosis *diagnosis);
+
 #endif

@@ -39,7 +39,7 @@ static void receive_medium(void *opaque, const InputEvent *event)
     }
 }
 
-static void announce_medium(const Drive *drive)
+void drive_announce_medium(const Drive *drive)
 {
     uint8_t bytes[EVENT_LENGTH] = {0};
 
@@ -96,11 +96,11 @@ void drive_change(Drive *drive, Image *image)
 {
     if (drive->image) {
         close_image(drive);
-        announce_medium(drive);
+        drive_announce_medium(drive);
     }
     if (image) {
         drive->image = image;
-        announce_medium(drive);
+        drive_announce_medium(drive);
     }
 }
 

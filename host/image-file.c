@@ -67,6 +67,16 @@ bool image_file_write(int file, uint64_t offset, const uint8_t *data, size_t len
     return true;
 }
 
+uint64_t image_file_next_data(int file, uint64_t offset)
+{
+    off_t next = lseek(file, (off_t)offset, SEEK_DATA);
+
+    if (next < 0) {
+        return errno == ENXIO ? IMAGE_NO_DATA : offset;
+    }
+    return (uint64_t)next;
+}
+
 static bool changes_file(const ImageOptions *options)
 {
     return !options->read_only && !options->snapshot;

@@ -14,4 +14,7 @@ int image_file_open_overlay(const ImageOptions *options, GError **error);
 bool image_file_read(int file, uint64_t offset, uint8_t *data, size_t length, uint8_t blank);
 bool image_file_write(int file, uint64_t offset, const uint8_t *data, size_t length);
 
+/* Pass over a hole: the first offset from this one on with data, or IMAGE_NO_DATA. */
+uint64_t image_file_next_data(int file, uint64_t offset);
+
 #endif

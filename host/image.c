@@ -16,6 +16,7 @@ struct Image {
     ImageIdentity identity;
     int file;
     uint64_t file_size;
+    ImageOriginal original; /* of a copy, which has no file */
     int overlay;
     GByteArray *changed; /* a bit for each chunk, as far as the last one that has changed */
 };
@@ -49,8 +50,31 @@ bool image_next_change(const Image *image, uint64_t *chunk)
     return false;
 }
 
+/* A hole reads as zeros, so it can be passed over only where those are blank. */
+static uint64_t next_data_in(const Image *image, int file, uint64_t size, uint64_t offset)
+{
+    if (file == NO_FILE || offset >= size) {
+        return IMAGE_NO_DATA;
+    }
+    return image->options.blank == 0 ? image_file_next_data(file, offset) : offset;
+}
+
+uint64_t image_next_data(const Image *image, uint64_t offset)
+{
+    uint64_t changes_end = (uint64_t)image->changed->len * 8 * IMAGE_CHUNK_SIZE;
+    uint64_t in_overlay = next_data_in(image, image->overlay, changes_end, offset);
+    uint64_t below = image_is_copy(image)
+                         ? image->original.next_data(image->original.opaque, offset)
+                         : next_data_in(image, image->file, image->file_size, offset);
+
+    return MIN(in_overlay, below);
+}
+
 static bool read_file(const Image *image, uint64_t offset, uint8_t *data, size_t length)
 {
+    if (image_is_copy(image)) {
+        return image->original.read(image->original.opaque, offset, data, length);
+    }
     if (offset >= image->file_size) {
         memset(data, image->options.blank, length);
         return true;
@@ -213,13 +237,35 @@ static bool open_files(Image *image, GError **error)
     return image->overlay != NO_FILE;
 }
 
-Image *image_open(const ImageOptions *options, GError **error)
+static Image *image_new(const ImageOptions *options)
 {
     Image *image = g_new(Image, 1);
 
     *image = (Image){
         .options = *options, .file = NO_FILE, .overlay = NO_FILE, .changed = g_byte_array_new()};
     image->options.path = g_intern_string(options->path);
+    return image;
+}
+
+Image *image_open_copy(const ImageOptions *options, ImageOriginal original, GError **error)
+{
+    g_autoptr(Image) image = image_new(options);
+
+    image->original = original;
+    image->identity.size = original.size;
+    image->overlay = image_file_open_overlay(options, error);
+    return image->overlay != NO_FILE ? g_steal_pointer(&image) : NULL;
+}
+
+bool image_is_copy(const Image *image)
+{
+    return image->original.read;
+}
+
+Image *image_open(const ImageOptions *options, GError **error)
+{
+    Image *image = image_new(options);
+
     if (!open_files(image, error)) {
         g_prefix_error(error, "%s: ", options->path ? options->path : "the blank image");
         image_close(image);
@@ -235,6 +281,9 @@ void image_close(Image *image)
     }
     if (image->overlay != NO_FILE) {
         close(image->overlay);
+    }
+    if (image_is_copy(image)) {
+        image->original.release(image->original.opaque);
     }
     g_byte_array_unref(image->changed);
     g_free(image);

@@ -2,6 +2,7 @@
 #include "host/low-memory.h"
 
 #include <errno.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -60,6 +61,15 @@ void *low_memory_map_huge(size_t size, const char *purpose, GError **error)
         low_memory_prefer_huge_pages(start, size);
     }
     return start;
+}
+
+void low_memory_clear(void *start, size_t size)
+{
+    bool is_whole_pages = ((uintptr_t)start | size) % (size_t)getpagesize() == 0;
+
+    if (!is_whole_pages || madvise(start, size, MADV_DONTNEED) != 0) {
+        memset(start, 0, size);
+    }
 }
 
 void low_memory_prefault(void *start, size_t size, bool for_writing)

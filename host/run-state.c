@@ -185,6 +185,15 @@ void machine_reset(Machine *machine)
     reset(machine, CAUSE_HOST_RESET);
 }
 
+void machine_forget_guest(Machine *machine)
+{
+    machine->requests &= REQUEST_STOP | REQUEST_EXIT;
+    machine->told_of_shutdown = false;
+    if (machine->state != RUN_STATE_RUNNING) {
+        machine->state = RUN_STATE_PAUSED;
+    }
+}
+
 void machine_quit(Machine *machine, MachineCause cause)
 {
     machine->cause = cause;

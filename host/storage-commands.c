@@ -104,8 +104,8 @@ static bool monitor_info_block(const MonitorCall *call, GError **error G_GNUC_UN
 
         if (image) {
             g_string_append_printf(call->output, "%s: %s (raw%s%s)\n", slot->id, file_name(image),
-                                   slot->options.read_only ? ", read-only" : "",
-                                   slot->options.snapshot ? ", snapshot" : "");
+                                   image_options(image)->read_only ? ", read-only" : "",
+                                   image_options(image)->snapshot ? ", snapshot" : "");
         } else {
             g_string_append_printf(call->output, "%s: [not inserted]\n", slot->id);
         }

@@ -197,7 +197,7 @@ static bool storage_open(Part *part, BoardConfig *config, GError **error)
     storage->backends = (StorageBackends){.sd = sd->drive, .nand = nand->drive};
     config->storage = &storage->backends;
     return (!sd->options.path || insert_card(sd, error)) &&
-           fit_nand(nand, !part->options->boot.kernel_path, error);
+           fit_nand(nand, !part->options->boot.kernel_path && !part->options->needed_board, error);
 }
 
 static void storage_close(Part *part)

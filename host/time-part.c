@@ -198,6 +198,13 @@ static void notify(Part *part, MachineEvent event)
     }
 }
 
+static void after_load(Part *part)
+{
+    if (part->machine->state == RUN_STATE_RUNNING) {
+        notify(part, MACHINE_EVENT_RESUME);
+    }
+}
+
 static bool open_time(Part *part, BoardConfig *config, GError **error G_GNUC_UNUSED)
 {
     TimePart *self = (TimePart *)part;
@@ -287,5 +294,6 @@ const PartType time_part = {
     .open = open_time,
     .attach = attach,
     .notify = notify,
+    .after_load = after_load,
     .detach = detach,
 };

@@ -6,45 +6,41 @@
 #include "fields.h"
 #include "host/error.h"
 
-static bool write_opaque(GString *output, Device *device, GError **error)
+bool device_records_can_be_written(const Board *board, GError **error)
 {
-    g_autoptr(GByteArray) bytes = g_byte_array_new();
+    const Device *device = NULL;
 
-    if (!device->type->save_opaque(device, bytes, error)) {
-        g_prefix_error(error, "the device '%s' cannot be saved: ", device->name);
-        return false;
+    for (size_t i = 0; (device = board_device(board, i)); i++) {
+        if (device->type->why_unsavable) {
+            return fail(error, "the device '%s' cannot be saved: %s", device->name,
+                        device->type->why_unsavable);
+        }
     }
-    record_write_bytes(output, "opaque", bytes->data, bytes->len);
     return true;
 }
 
-static bool write_device(GString *output, Device *device, GError **error)
+static void write_device(GString *output, const Device *device)
 {
     size_t group = record_begin(output, device->name, RECORD_GROUP);
 
     record_write_text(output, "type", device->type->name);
     record_write_number(output, "base", device->base);
     fields_write(output, "fields", device->type->state, device);
-    bool is_whole = !device->type->save_opaque || write_opaque(output, device, error);
-
     record_end(output, group);
-    return is_whole;
 }
 
-bool device_records_write(GString *output, Board *board, GError **error)
+void device_records_write(GString *output, Board *board)
 {
     size_t group = record_begin(output, "devices", RECORD_GROUP);
-    bool is_whole = true;
 
     /* One that catches up with the clock may signal another, so none is written before that. */
     for (size_t i = 0; board_device(board, i); i++) {
         device_before_save(board_device(board, i));
     }
     for (size_t i = 0; board_device(board, i); i++) {
-        is_whole &= write_device(output, board_device(board, i), is_whole ? error : NULL);
+        write_device(output, board_device(board, i));
     }
     record_end(output, group);
-    return is_whole;
 }
 
 static bool check_identity(Record saved, const Device *device, GError **error)
@@ -57,38 +53,24 @@ static bool check_identity(Record saved, const Device *device, GError **error)
     }
     g_autofree char *type_name = record_printable_text(type);
 
+    g_autofree char *present =
+        device ? g_strdup_printf("has it as (%s) at 0x%08x", device->type->name, device->base)
+               : g_strdup("lacks it");
+
     return fail(error,
-                "it needs the device '%s' (%s) at 0x%08" PRIx64 ", which this board lacks; add the "
+                "it needs the device '%s' (%s) at 0x%08" PRIx64 ", and this board %s; give the "
                 "-device that it was saved with, or upgrade emu-arm",
-                saved.name, type_name, base);
-}
-
-static bool check_opaque(Record saved, const Device *device, GError **error)
-{
-    Record opaque = record_find(saved, "opaque");
-
-    if (!device->type->load_opaque) {
-        return !opaque.name || record_fail_unknown(saved, opaque, error);
-    }
-    if (opaque.width != 1) {
-        return record_fail_invalid(saved, "opaque", error);
-    }
-    if (device->type->check_opaque &&
-        !device->type->check_opaque(device, opaque.data, opaque.size, error)) {
-        g_prefix_error(error, "the device '%s' refuses its state: ", device->name);
-        return false;
-    }
-    return true;
+                saved.name, type_name, base, present);
 }
 
 static bool check_device(Record saved, const Device *device, GError **error)
 {
-    static const char *const names[] = {"type", "base", "fields", "opaque", NULL};
+    static const char *const names[] = {"type", "base", "fields", NULL};
     Record fields = record_find(saved, "fields");
 
     fields.name = saved.name; /* for messages */
     return check_identity(saved, device, error) && record_check_names(saved, names, error) &&
-           fields_check(fields, device->type->state, error) && check_opaque(saved, device, error);
+           fields_check(fields, device->type->state, error);
 }
 
 bool device_records_check(Record root, const Board *board, GError **error)
@@ -111,16 +93,6 @@ static void reset_if_incomplete(Record saved, Device *device)
     }
 }
 
-static void read_device(Record saved, Device *device)
-{
-    Record opaque = record_find(saved, "opaque");
-
-    fields_read(record_find(saved, "fields"), device->type->state, device);
-    if (opaque.name && device->type->load_opaque) {
-        device->type->load_opaque(device, opaque.data, opaque.size);
-    }
-}
-
 void device_records_read(Record root, Board *board)
 {
     Record devices = record_find(root, "devices");
@@ -130,7 +102,9 @@ void device_records_read(Record root, Board *board)
         reset_if_incomplete(record_find(devices, device->name), device);
     }
     for (size_t i = 0; (device = board_device(board, i)); i++) {
-        read_device(record_find(devices, device->name), device);
+        Record saved = record_find(devices, device->name);
+
+        fields_read(record_find(saved, "fields"), device->type->state, device);
     }
     for (size_t i = 0; (device = board_device(board, i)); i++) {
         device_after_load(device);

@@ -5,7 +5,9 @@
 #include "hw/board.h"
 #include "record.h"
 
-bool device_records_write(GString *output, Board *board, GError **error);
+bool device_records_can_be_written(const Board *board, GError **error);
+void device_records_write(GString *output, Board *board);
+
 bool device_records_check(Record root, const Board *board, GError **error);
 
 /* RAM, the clock and the media come first. */

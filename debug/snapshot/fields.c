@@ -9,17 +9,33 @@ static uint32_t stored_width(const StateField *field)
     return field->kind == STATE_KIND_TIMER ? sizeof(int64_t) : field->element_size;
 }
 
+/* A plug-in's memories can be large. */
+static bool is_bytes(const StateField *field)
+{
+    return field->kind == STATE_KIND_BUFFER && field->element_size == 1;
+}
+
+static void write_field(GString *output, const StateField *field, const void *owner)
+{
+    if (is_bytes(field)) {
+        record_write_bytes(output, field->name, (const uint8_t *)owner + field->position,
+                           field->count);
+        return;
+    }
+    size_t numbers = record_begin(output, field->name, stored_width(field));
+
+    for (uint32_t i = 0; i < field->count; i++) {
+        record_append_number(output, state_field_get(owner, field, i), stored_width(field));
+    }
+    record_end(output, numbers);
+}
+
 void fields_write(GString *output, const char *name, const StateField *table, const void *owner)
 {
     size_t group = record_begin(output, name, RECORD_GROUP);
 
     for (const StateField *field = table; field->name; field++) {
-        size_t numbers = record_begin(output, field->name, stored_width(field));
-
-        for (uint32_t i = 0; i < field->count; i++) {
-            record_append_number(output, state_field_get(owner, field, i), stored_width(field));
-        }
-        record_end(output, numbers);
+        write_field(output, field, owner);
     }
     record_end(output, group);
 }
@@ -57,13 +73,22 @@ bool fields_are_complete(Record group, const StateField *table)
     return true;
 }
 
+static void read_field(Record numbers, const StateField *field, void *owner)
+{
+    size_t count = MIN(record_count(numbers), field->count);
+
+    if (is_bytes(field) && numbers.width == 1) {
+        memcpy((uint8_t *)owner + field->position, numbers.data, count);
+        return;
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        state_field_set(owner, field, i, record_number(numbers, i));
+    }
+}
+
 void fields_read(Record group, const StateField *table, void *owner)
 {
     for (const StateField *field = table; field->name; field++) {
-        Record numbers = record_find(group, field->name);
-
-        for (uint32_t i = 0; i < MIN(record_count(numbers), field->count); i++) {
-            state_field_set(owner, field, i, record_number(numbers, i));
-        }
+        read_field(record_find(group, field->name), field, owner);
     }
 }

@@ -5,15 +5,14 @@
 
 #include "device-records.h"
 #include "fields.h"
-#include "host/drive.h"
 #include "host/time-part.h"
 #include "hw/board-builder.h"
 #include "hw/sd/registers.h"
 #include "target-arm/saved-state.h"
 
-/* 219 years, and 2116 at the start of them: sums of the two, and any delay, stay within 63 bits. */
-#define LATEST_TIME_NS (INT64_C(3) << 61)
-#define LATEST_DATE_NS (INT64_C(1) << 62)
+/* 148 years, and a start in 2111: beyond what a run can reach, and their sum fits 63 bits. */
+#define LATEST_TIME_NS (INT64_C(65) << 56)
+#define LATEST_DATE_NS (INT64_C(62) << 56)
 
 typedef struct SavedClocks {
     int64_t time_ns;
@@ -88,7 +87,7 @@ static void write_clocks(GString *output, const Machine *machine)
     fields_write(output, "clocks", clock_fields, &clocks);
 }
 
-bool state_records_write(GString *output, Machine *machine, GError **error)
+void state_records_write(GString *output, Machine *machine)
 {
     SavedMedia media = {drive_medium(drives_of(machine)->sd),
                         drive_medium(drives_of(machine)->nand)};
@@ -97,7 +96,7 @@ bool state_records_write(GString *output, Machine *machine, GError **error)
     write_clocks(output, machine);
     fields_write(output, "media", media_fields, &media);
     fields_write(output, "cpu", cpu_fields, &cpu);
-    return device_records_write(output, machine->board, error);
+    device_records_write(output, machine->board);
 }
 
 static bool check_clocks(Record group, GError **error)
@@ -108,7 +107,7 @@ static bool check_clocks(Record group, GError **error)
     if (clocks.time_ns < 0 || clocks.time_ns > LATEST_TIME_NS) {
         return record_fail_invalid(group, "time_ns", error);
     }
-    if (clocks.date_origin_ns < -clocks.time_ns || clocks.date_origin_ns > LATEST_DATE_NS) {
+    if (clocks.date_origin_ns < -LATEST_TIME_NS || clocks.date_origin_ns > LATEST_DATE_NS) {
         return record_fail_invalid(group, "date_origin_ns", error);
     }
     return fields_check(group, clock_fields, error);
@@ -153,15 +152,21 @@ static void read_clocks(Record group, Machine *machine)
     memcpy(machine->entropy.seed, clocks.seed, sizeof(clocks.seed));
 }
 
-void state_records_read(Record root, Machine *machine)
+Medium state_records_medium(Record root, bool is_card)
 {
     SavedMedia media = {0};
+
+    fields_read(record_find(root, "media"), media_fields, &media);
+    return is_card ? media.sd : media.nand;
+}
+
+void state_records_read(Record root, Machine *machine)
+{
     ArmSavedState cpu = {0};
 
     read_clocks(record_find(root, "clocks"), machine);
-    fields_read(record_find(root, "media"), media_fields, &media);
-    drive_restore_medium(drives_of(machine)->sd, media.sd);
-    drive_restore_medium(drives_of(machine)->nand, media.nand);
+    drive_restore_medium(drives_of(machine)->sd, state_records_medium(root, true));
+    drive_restore_medium(drives_of(machine)->nand, state_records_medium(root, false));
     fields_read(record_find(root, "cpu"), cpu_fields, &cpu);
     arm_restore_state(vcpu_cpu(machine->vcpu), &cpu);
     device_records_read(root, machine->board);
@@ -171,21 +176,18 @@ GBytes *machine_state_save(Machine *machine)
 {
     GString *output = g_string_new(NULL);
 
-    state_records_write(output, machine, NULL);
+    state_records_write(output, machine);
     return g_string_free_to_bytes(output);
 }
 
 bool machine_state_can_be_saved(Machine *machine, GError **error)
 {
-    g_autoptr(GString) output = g_string_new(NULL);
-
-    return state_records_write(output, machine, error);
+    return device_records_can_be_written(machine->board, error);
 }
 
 void machine_state_restore(Machine *machine, GBytes *state)
 {
-    state_records_read(record_root(g_bytes_get_data(state, NULL), g_bytes_get_size(state)),
-                       machine);
+    state_records_read(record_root(state), machine);
 }
 
 static int compare_bases(const void *first, const void *second)

@@ -1,5 +1,123 @@
 /* -loadvm, and the monitor's savevm and loadvm. */
+#include <string.h>
+
+#include "debug/snapshot.h"
+#include "host/error.h"
 #include "host/part.h"
 
-extern const PartType snapshot_part;
-const PartType snapshot_part = {.instance_size = sizeof(Part)};
+typedef struct SnapshotPart {
+    Part part;
+    Snapshot *first; /* that of -loadvm, until it is loaded */
+} SnapshotPart;
+
+static bool blame(GError **error, const char *command, const char *path)
+{
+    g_prefix_error(error, "%s %s: ", command, path);
+    return false;
+}
+
+static bool may_load(const Options *options, GError **error)
+{
+    return !options->forbids_loadvm ||
+           fail(error, "a recording runs from the reset without a break, so it cannot be combined "
+                       "with loading a snapshot");
+}
+
+/* ---- The option ---- */
+
+/* The file names the board, so it is read before anything is built. */
+static bool parse_loadvm(void *target, const char *value, GError **error)
+{
+    SnapshotPart *self = target;
+    Options *options = self->part.options;
+
+    g_clear_pointer(&self->first, snapshot_free);
+    self->first = snapshot_open(value, error);
+    if (self->first) {
+        options->snapshot_path = value;
+        options->needed_board = snapshot_board(self->first);
+        options->needed_ram_size = snapshot_ram_size(self->first);
+        options->needed_by = "-loadvm";
+    }
+    return self->first;
+}
+
+static bool open_snapshot(Part *part, BoardConfig *config G_GNUC_UNUSED, GError **error)
+{
+    return !((SnapshotPart *)part)->first || may_load(part->options, error) ||
+           blame(error, "-loadvm", part->options->snapshot_path);
+}
+
+static bool attach(Part *part, GError **error)
+{
+    Snapshot *first = ((SnapshotPart *)part)->first;
+
+    return !first || snapshot_prepare(first, part->machine, (SnapshotUse){0}, error) ||
+           blame(error, "-loadvm", part->options->snapshot_path);
+}
+
+static bool start(Part *part, GError **error)
+{
+    g_autoptr(Snapshot) first = g_steal_pointer(&((SnapshotPart *)part)->first);
+
+    return !first || snapshot_load(first, part->machine, error) ||
+           blame(error, "-loadvm", part->options->snapshot_path);
+}
+
+static void close_snapshot(Part *part)
+{
+    g_clear_pointer(&((SnapshotPart *)part)->first, snapshot_free);
+}
+
+/* ---- The monitor ---- */
+
+static bool savevm(const MonitorCall *call, GError **error)
+{
+    return snapshot_save(call->machine, call->words[0], error) ||
+           blame(error, "savevm", call->words[0]);
+}
+
+static bool replace_guest(Machine *machine, const char *path, SnapshotUse use, GError **error)
+{
+    g_autoptr(Snapshot) snapshot = snapshot_open(path, error);
+
+    return snapshot && snapshot_prepare(snapshot, machine, use, error) &&
+           snapshot_load(snapshot, machine, error);
+}
+
+static bool loadvm(const MonitorCall *call, GError **error)
+{
+    SnapshotUse use = {.replaces_guest = true,
+                       .leaves_images = strcmp(call->words[0], "-snapshot") == 0};
+    const char *path = call->words[use.leaves_images];
+
+    if (call->word_count != 1u + use.leaves_images) {
+        return fail(error, "usage: loadvm [-snapshot] FILE");
+    }
+    return (may_load(call->machine->options, error) &&
+            replace_guest(call->machine, path, use, error)) ||
+           blame(error, "loadvm", path);
+}
+
+static const OptionSpec options[] = {
+    {"-loadvm", NULL, "FILE", "go on from a snapshot; it needs no other option",
+     .parse = parse_loadvm},
+    {0},
+};
+
+static const MonitorCommand monitor_commands[] = {
+    {"savevm", "FILE", "save the whole machine, with its card and NAND", savevm},
+    {"loadvm", "[-snapshot] FILE", "go back to a snapshot; -snapshot lets go of the images",
+     loadvm},
+    {0},
+};
+
+const PartType snapshot_part = {
+    .instance_size = sizeof(SnapshotPart),
+    .options = options,
+    .monitor_commands = monitor_commands,
+    .open = open_snapshot,
+    .attach = attach,
+    .start = start,
+    .close = close_snapshot,
+};

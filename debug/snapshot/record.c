@@ -7,7 +7,7 @@
 
 #define MAX_NAME_LENGTH 255
 #define MAX_DEPTH       8
-#define MAX_SHOWN_TEXT  80
+#define MAX_SHOWN_TEXT  120
 #define SIZE_BYTES      8
 
 void record_append_number(GString *output, uint64_t value, uint32_t width)
@@ -53,6 +53,11 @@ void record_write_bytes(GString *output, const char *name, const void *data, siz
 void record_write_text(GString *output, const char *name, const char *text)
 {
     record_write_bytes(output, name, text, strlen(text));
+}
+
+Record record_root(GBytes *bytes)
+{
+    return (Record){"", RECORD_GROUP, g_bytes_get_data(bytes, NULL), g_bytes_get_size(bytes)};
 }
 
 static uint64_t read_number(const uint8_t *data, uint32_t width)

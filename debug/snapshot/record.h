@@ -30,10 +30,8 @@ void record_write_text(GString *output, const char *name, const char *text);
 
 /* ---- Reading ---- */
 
-static inline Record record_root(const void *data, size_t size)
-{
-    return (Record){.name = "", .width = RECORD_GROUP, .data = data, .size = size};
-}
+/* A nameless group of all the records in these bytes. */
+Record record_root(GBytes *bytes);
 
 bool record_is_well_formed(Record record);
 

@@ -3,13 +3,16 @@
 #define DEBUG_SNAPSHOT_STATE_RECORDS_H
 
 #include "debug/machine-state.h"
+#include "host/drive.h"
 #include "record.h"
 
-/* False if a device cannot be saved; the rest has been written all the same. */
-bool state_records_write(GString *output, Machine *machine, GError **error);
+void state_records_write(GString *output, Machine *machine);
 
 /* `root` may come from anywhere. The check changes nothing, and after it nothing can fail. */
 bool state_records_check(Record root, const Machine *machine, GError **error);
 void state_records_read(Record root, Machine *machine);
+
+/* What the SD slot held, or else the NAND drive. */
+Medium state_records_medium(Record root, bool is_card);
 
 #endif

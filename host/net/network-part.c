@@ -105,6 +105,14 @@ static void network_notify(Part *part, MachineEvent event G_GNUC_UNUSED)
     netdev_set_paused(((Network *)part)->net, part->machine->state != RUN_STATE_RUNNING);
 }
 
+/* The cable belongs to this run, and the guest may have been saved with another. */
+static void network_after_load(Part *part)
+{
+    Netdev *net = ((Network *)part)->net;
+
+    netdev_set_link(net, netdev_link_is_up(net));
+}
+
 static void network_close(Part *part)
 {
     Network *network = (Network *)part;
@@ -245,5 +253,6 @@ const PartType network_part = {
     .open = network_open,
     .start = network_start,
     .notify = network_notify,
+    .after_load = network_after_load,
     .close = network_close,
 };

@@ -62,6 +62,9 @@ void drive_change(Drive *drive, Image *image);
 /* For a restored state, whose device knows of this medium already. The image stays. */
 void drive_restore_medium(Drive *drive, Medium medium);
 
+/* Tell the device which image is really there. */
+void drive_announce_medium(const Drive *drive);
+
 /* NULL while the drive is empty. */
 Image *drive_image(const Drive *drive);
 

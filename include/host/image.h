@@ -32,12 +32,27 @@ typedef struct ImageIdentity {
     int64_t modified_ns;
 } ImageIdentity;
 
+#define IMAGE_NO_DATA UINT64_MAX
+
+/* Bytes in place of a file's. The functions behave like image_read() and image_next_data(). */
+typedef struct ImageOriginal {
+    uint64_t size;
+    bool (*read)(void *opaque, uint64_t offset, uint8_t *data, size_t length);
+    uint64_t (*next_data)(const void *opaque, uint64_t offset);
+    void (*release)(void *opaque);
+    void *opaque;
+} ImageOriginal;
+
 typedef struct Image Image;
 
 /* Errors begin with the file's name. */
 Image *image_open(const ImageOptions *options, GError **error);
 void image_close(Image *image);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Image, image_close)
+
+/* An overlay on bytes from elsewhere, which it releases even on failure. The path is only shown. */
+Image *image_open_copy(const ImageOptions *options, ImageOriginal original, GError **error);
+bool image_is_copy(const Image *image);
 
 const ImageOptions *image_options(const Image *image);
 ImageIdentity image_identity(const Image *image);
@@ -47,6 +62,9 @@ bool image_read(Image *image, uint64_t offset, void *data, size_t length);
 bool image_write(Image *image, uint64_t offset, const void *data, size_t length);
 bool image_erase(Image *image, uint64_t offset, uint64_t length); /* make the bytes blank */
 bool image_flush(Image *image);
+
+/* The first offset from this one on whose byte may not be blank, or IMAGE_NO_DATA. */
+uint64_t image_next_data(const Image *image, uint64_t offset);
 
 /* Move *chunk up to the number of the next chunk that has been written or erased, if there is one.
  */

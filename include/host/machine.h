@@ -82,6 +82,9 @@ bool machine_continue(Machine *machine, GError **error);
 /* The reset button. A running machine runs on. */
 void machine_reset(Machine *machine);
 
+/* Before a snapshot replaces the guest: drop what that has asked for, and its shut-down. */
+void machine_forget_guest(Machine *machine);
+
 /* End the emulator at the user's wish. */
 void machine_quit(Machine *machine, MachineCause cause);
 

@@ -35,6 +35,9 @@ typedef struct PartType {
 
     void (*notify)(Part *part, MachineEvent event);
 
+    /* A snapshot has replaced the guest, the boot plan and the time. The CPU is paused. */
+    void (*after_load)(Part *part);
+
     /* Should the emulator stay, idle, although the guest has halted for good? Either thread. */
     bool (*keeps_open)(const Part *part);
 
@@ -59,6 +62,7 @@ extern const PartType panel_part;
 extern const PartType display_part;
 extern const PartType monitor_part;
 extern const PartType qmp_part;
+extern const PartType snapshot_part;
 
 /* One of each type, in order, ending with NULL. Freeing them calls close(). */
 Part **parts_new(Options *options);

@@ -31,12 +31,8 @@ typedef struct DeviceType {
      * guest, so this also forces counts and indices into range. */
     void (*after_load)(Device *device);
 
-    /* Optional, for state that no table can describe, such as a plug-in's. A failure to save makes
-     * savevm refuse. The check precedes any change to the machine, and loading precedes
-     * after_load(). */
-    bool (*save_opaque)(Device *device, GByteArray *bytes, GError **error);
-    bool (*check_opaque)(const Device *device, const uint8_t *bytes, size_t size, GError **error);
-    void (*load_opaque)(Device *device, const uint8_t *bytes, size_t size);
+    /* Set if the table lacks some of the state, as a plug-in's may. savevm then refuses. */
+    const char *why_unsavable;
 } DeviceType;
 
 struct Device {

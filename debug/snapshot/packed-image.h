@@ -1,0 +1,12 @@
+/* A card's or flash chip's image whose bytes come from a snapshot. */
+#ifndef DEBUG_SNAPSHOT_PACKED_IMAGE_H
+#define DEBUG_SNAPSHOT_PACKED_IMAGE_H
+
+#include "host/image.h"
+#include "packed.h"
+
+/* The image keeps a reference to `records`, into which `packed` points. */
+Image *packed_image_open(const ImageOptions *options, const Packed *packed, GBytes *records,
+                         GError **error);
+
+#endif

@@ -1,0 +1,162 @@
+/* The order in which a machine is saved, and a snapshot checked and loaded. */
+#include "debug/snapshot.h"
+
+#include "boot-records.h"
+#include "config.h"
+#include "file.h"
+#include "host/error.h"
+#include "host/part.h"
+#include "hw/board-builder.h"
+#include "ram-records.h"
+#include "state-records.h"
+#include "storage-records.h"
+
+#define MIB (1u << 20)
+
+struct Snapshot {
+    char *path;
+    GBytes *records;
+    const BoardType *board;
+    uint32_t ram_size;
+
+    /* Made while preparing, and handed to the machine. */
+    BootPlan *boot_plan;
+    StorageChange storage;
+};
+
+static void write_machine(GString *output, const Options *options)
+{
+    size_t group = record_begin(output, "machine", RECORD_GROUP);
+
+    record_write_text(output, "board", options->board->name);
+    record_write_number(output, "ram_size", options->ram_size);
+    record_write_text(output, "release", EMU_ARM_VERSION);
+    record_end(output, group);
+}
+
+bool snapshot_save(Machine *machine, const char *path, GError **error)
+{
+    g_autoptr(GString) output = snapshot_file_begin();
+
+    if (!machine_state_can_be_saved(machine, error)) {
+        return false;
+    }
+    write_machine(output, machine->options);
+    state_records_write(output, machine);
+    ram_records_write(output, machine);
+    boot_records_write(output, machine->boot_plan);
+    return storage_records_write(output, machine->board->config.storage, error) &&
+           snapshot_file_write(path, output, error);
+}
+
+static bool read_machine(Snapshot *snapshot, Record group, GError **error)
+{
+    static const char *const names[] = {"board", "ram_size", "release", NULL};
+    Record name = record_find(group, "board");
+    uint64_t ram_size = record_find_number(group, "ram_size");
+
+    if (name.width != 1) {
+        return record_fail_invalid(group, "board", error);
+    }
+    for (size_t i = 0; board_types[i]; i++) {
+        snapshot->board =
+            record_is_text(name, board_types[i]->name) ? board_types[i] : snapshot->board;
+    }
+    if (!snapshot->board) {
+        g_autofree char *text = record_printable_text(name);
+
+        return fail(error, "it is for the board '%s', which this emu-arm lacks; upgrade it", text);
+    }
+    if (ram_size < snapshot->board->min_ram_size || ram_size > snapshot->board->max_ram_size ||
+        ram_size % MIB != 0) {
+        return record_fail_invalid(group, "ram_size", error);
+    }
+    snapshot->ram_size = (uint32_t)ram_size;
+    return record_check_names(group, names, error);
+}
+
+Snapshot *snapshot_from_records(GBytes *records, const char *path, GError **error)
+{
+    static const char *const names[] = {"machine", "clocks", "media",   "cpu", "devices",
+                                        "ram",     "boot",   "storage", NULL};
+    g_autoptr(Snapshot) snapshot = g_new0(Snapshot, 1);
+    Record root = record_root(records);
+
+    snapshot->path = g_strdup(path);
+    snapshot->records = g_bytes_ref(records);
+    if (!record_is_well_formed(root)) {
+        fail(error, "it is corrupt: its records do not fit together; save it again");
+        return NULL;
+    }
+    return record_check_names(root, names, error) &&
+                   read_machine(snapshot, record_find(root, "machine"), error)
+               ? g_steal_pointer(&snapshot)
+               : NULL;
+}
+
+Snapshot *snapshot_open(const char *path, GError **error)
+{
+    g_autoptr(GBytes) records = snapshot_file_read(path, error);
+
+    return records ? snapshot_from_records(records, path, error) : NULL;
+}
+
+void snapshot_free(Snapshot *snapshot)
+{
+    storage_change_clear(&snapshot->storage);
+    g_clear_pointer(&snapshot->boot_plan, boot_plan_free);
+    g_bytes_unref(snapshot->records);
+    g_free(snapshot->path);
+    g_free(snapshot);
+}
+
+const BoardType *snapshot_board(const Snapshot *snapshot)
+{
+    return snapshot->board;
+}
+
+uint32_t snapshot_ram_size(const Snapshot *snapshot)
+{
+    return snapshot->ram_size;
+}
+
+bool snapshot_prepare(Snapshot *snapshot, const Machine *machine, SnapshotUse use, GError **error)
+{
+    const Options *options = machine->options;
+    Record root = record_root(snapshot->records);
+    StorageOrigin origin = {snapshot->path, snapshot->records, use.leaves_images};
+
+    if (snapshot->board != options->board || snapshot->ram_size != options->ram_size) {
+        return fail(error,
+                    "it was made with -M %s -m %u, and this is -M %s -m %u; start a new emu-arm "
+                    "with -loadvm",
+                    snapshot->board->name, snapshot->ram_size / MIB, options->board->name,
+                    options->ram_size / MIB);
+    }
+    return state_records_check(root, machine, error) &&
+           ram_records_check(root, machine, use.replaces_guest, error) &&
+           boot_records_read(root, &snapshot->boot_plan, error) &&
+           storage_change_prepare(&snapshot->storage, &origin, machine->board->config.storage,
+                                  error);
+}
+
+bool snapshot_load(Snapshot *snapshot, Machine *machine, GError **error)
+{
+    Record root = record_root(snapshot->records);
+
+    if (!ram_records_read(root, machine, error)) {
+        return false;
+    }
+    machine_forget_guest(machine);
+    g_clear_pointer(&machine->boot_plan, boot_plan_free);
+    machine->boot_plan = g_steal_pointer(&snapshot->boot_plan);
+    storage_change_apply(&snapshot->storage);
+    state_records_read(root, machine);
+    storage_change_announce(&snapshot->storage);
+    for (Part **part = machine->options->parts; *part; part++) {
+        if ((*part)->type->after_load) {
+            (*part)->type->after_load(*part);
+        }
+    }
+    return true;
+}
