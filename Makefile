@@ -49,8 +49,9 @@ LINK = $(CC) $(ALL_CFLAGS) -pie $(CONFIG_LDFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
 # $(call step,LABEL) opens a recipe line: it prints the label, or with V=1 the whole command.
 step = $(if $(V),,@printf '  %-5s %s\n' $(1) $@ &&) mkdir -p $(@D) &&
 
+# Plug-ins see the functions of emu-arm-plugin.h, and no others.
 $(BUILD)/emu-arm: $(BUILD)/main.o $(ARCHIVE)
-	$(call step,LINK) $(LINK)
+	$(call step,LINK) $(LINK) -Wl,--export-dynamic-symbol='emu_arm_*'
 
 $(ARCHIVE): $(OBJECTS) $(BUILD)/contents
 	$(call step,AR) rm -f $@ && $(AR) qcs $@ $(OBJECTS)
@@ -89,13 +90,28 @@ $(FUZZ_TARGETS): %: %.o $(FUZZ_SUPPORT) $(ARCHIVE)
 
 bindir = $(prefix)/bin
 mandir = $(prefix)/share/man
+includedir = $(prefix)/include
+pkgconfigdir = $(prefix)/lib/pkgconfig
+datadir = $(prefix)/share/emu-arm
 
-install: all
+$(BUILD)/emu-arm.pc: hw/plugin/emu-arm.pc.in VERSION
+	$(call step,GEN) sed 's/@VERSION@/$(VERSION)/' $< >$@
+
+install: all $(BUILD)/emu-arm.pc
 	install -D -m 755 $(BUILD)/emu-arm "$(DESTDIR)$(bindir)/emu-arm"
 	install -D -m 644 docs/emu-arm.1 "$(DESTDIR)$(mandir)/man1/emu-arm.1"
+	install -D -m 644 -t "$(DESTDIR)$(includedir)" include/emu-arm-plugin.h
+	install -D -m 644 -t "$(DESTDIR)$(pkgconfigdir)" $(BUILD)/emu-arm.pc
+	install -D -m 644 -t "$(DESTDIR)$(datadir)/verilog" $(wildcard hw/plugin/verilog/*.cpp) \
+		$(wildcard hw/plugin/verilog/*.h)
+	install -m 755 hw/plugin/verilog/verilate.sh "$(DESTDIR)$(datadir)/verilog"
+	ln -sfr "$(DESTDIR)$(datadir)/verilog/verilate.sh" "$(DESTDIR)$(bindir)/emu-arm-verilate"
 
 uninstall:
-	rm -f "$(DESTDIR)$(bindir)/emu-arm" "$(DESTDIR)$(mandir)/man1/emu-arm.1"
+	rm -f "$(DESTDIR)$(bindir)/emu-arm" "$(DESTDIR)$(mandir)/man1/emu-arm.1" \
+		"$(DESTDIR)$(includedir)/emu-arm-plugin.h" "$(DESTDIR)$(pkgconfigdir)/emu-arm.pc" \
+		"$(DESTDIR)$(bindir)/emu-arm-verilate"
+	rm -rf "$(DESTDIR)$(datadir)/verilog"
 
 dist:
 	@mkdir -p $(BUILD)
@@ -147,7 +163,7 @@ lint:
 	@$(PYTEST) -m lint tests/test_lint.py $(ARGS)
 
 format:
-	scripts/list-files.sh | grep '\.[ch]$$' | xargs clang-format -i
+	scripts/list-files.sh | grep -E '\.(c|cpp|h)$$' | xargs clang-format -i
 
 help:
 	@echo 'make             build $(BUILD)/emu-arm (BUILD=DIR picks the folder, V=1 shows commands)'
@@ -158,6 +174,6 @@ help:
 	@echo 'make fuzz        fuzz the parsers and devices under sanitizers (EMU_ARM_FUZZ_SECONDS=60)'
 	@echo 'make bench       time emu-arm against QEMU and native code (ARGS=--help)'
 	@echo 'make lint        check formatting, warnings and types; make format fixes the first'
-	@echo 'make install     install the program and its man page (DESTDIR=); also uninstall'
+	@echo 'make install     install the program, its man page and the plug-in kit (DESTDIR=); also uninstall'
 	@echo 'make dist        pack the source into $(BUILD)/emu-arm-$(VERSION).tar.gz'
 	@echo 'make clean       remove what was built; distclean removes the configuration too'

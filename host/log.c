@@ -18,6 +18,7 @@ const LogItem log_items[] = {
     {"unimp", LOG_UNIMP, "the guest used hardware that is not modelled"},
     {"guest_errors", LOG_GUEST_ERRORS, "the guest did something that the hardware forbids"},
     {"mmu", LOG_MMU, "TLB fills and invalidations, and aborts"},
+    {"plugin", LOG_PLUGIN, "the accesses, interrupts and messages of plug-in devices"},
     {"jit_stats", LOG_JIT_STATS, "the translator's counters, at exit"},
     {0},
 };

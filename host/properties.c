@@ -62,8 +62,7 @@ static bool parse_item(void *target, const Property *properties, const char *nam
     return spelling_fail(&spelling, "property", advice->str, error);
 }
 
-/* Moves `list` past the item and its comma, or to NULL after the last. */
-static char *take_item(const char **list)
+char *properties_take_item(const char **list)
 {
     GString *item = g_string_new(NULL);
     const char *next = *list;
@@ -78,7 +77,7 @@ static char *take_item(const char **list)
 bool parse_properties(void *target, const Property *properties, const char *list, GError **error)
 {
     for (bool first = true; list; first = false) {
-        g_autofree char *item = take_item(&list);
+        g_autofree char *item = properties_take_item(&list);
         const char *name = item;
         char *value = strchr(item, '=');
 

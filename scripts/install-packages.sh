@@ -16,7 +16,8 @@ packages_of() {
     guest) echo gcc libc6-dev make gcc-arm-linux-gnueabi libc6-dev-armel-cross linux-source-6.1 \
         flex bison bc libssl-dev cpio xz-utils perl ;;
     test) echo python3-pytest qemu-system-arm u-boot-tools git man-db gdb-multiarch python3-labgrid \
-        e2fsprogs mtd-utils xvfb xdotool iproute2 gcc-arm-none-eabi libnewlib-arm-none-eabi ;;
+        e2fsprogs mtd-utils xvfb xdotool iproute2 gcc-arm-none-eabi libnewlib-arm-none-eabi \
+        verilator g++ ;;
     fuzz) echo python3-pytest clang libclang-rt-dev llvm u-boot-tools gcc-arm-linux-gnueabi \
         cpio ;;
     bench) echo python3 qemu-system-arm bzip2 coreutils dash lua5.4 mawk perl-base sqlite3 \

@@ -31,9 +31,9 @@ def boot(start, demo_guest):
 @pytest.fixture
 def start_with_qmp(start, tmp_path_factory):
     """As start(), but returns the emulator and a QMP client."""
-    def start_and_connect(*arguments, negotiate=True):
+    def start_and_connect(*arguments, negotiate=True, **options):
         path = tmp_path_factory.mktemp("qmp") / "socket"
-        return start(*arguments, "-qmp", server(path)), Qmp(path, negotiate)
+        return start(*arguments, "-qmp", server(path), **options), Qmp(path, negotiate)
     return start_and_connect
 
 

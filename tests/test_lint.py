@@ -17,7 +17,7 @@ def files(*suffixes):
 
 
 def test_clang_format():
-    run("clang-format", "--dry-run", "--Werror", *files(".c", ".h"))
+    run("clang-format", "--dry-run", "--Werror", *files(".c", ".cpp", ".h"))
 
 
 def test_compiler_warnings():
@@ -32,6 +32,12 @@ def test_cppcheck():
         f"-j{os.cpu_count()}", "-D__x86_64__", "-DCONFIG_HOST_X86_64", '-DEMU_ARM_VERSION="0"',
         "-DCONFIG_SDL", "-DCONFIG_SLIRP",
         "-Iinclude", "-Itests/baremetal/runtime", *files(".c"))
+
+
+def test_cppcheck_verilog_kit():
+    run("cppcheck", "--quiet", "--error-exitcode=1", "--std=c++17", "--inline-suppr",
+        "--enable=warning,performance,portability", "--library=posix,gnu", '-DDESIGN_NAME="x"',
+        "-Iinclude", *files(".cpp"))
 
 
 def test_shellcheck():

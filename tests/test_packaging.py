@@ -9,6 +9,7 @@ from emulator import ROOT
 from guests import assert_linux_works
 
 VERSION = (ROOT / "VERSION").read_text().strip()
+VERILOG_KIT = ROOT / "hw/plugin/verilog"
 
 
 def installed_files(folder):
@@ -25,7 +26,11 @@ def test_release_installs_and_boots(boot, tmp_path):
         "--disable-sdl", "--extra-cflags=-g0", cwd=source)
     make(cwd=source)
     make("install", f"DESTDIR={stage}", cwd=source)
-    assert installed_files(stage) == ["opt/emu/bin/emu-arm", "opt/emu/share/man/man1/emu-arm.1"]
+    assert installed_files(stage) == [f"opt/emu/{name}" for name in (
+        "bin/emu-arm", "bin/emu-arm-verilate", "include/emu-arm-plugin.h",
+        "lib/pkgconfig/emu-arm.pc",
+        *(f"share/emu-arm/verilog/{path.name}" for path in sorted(VERILOG_KIT.iterdir())),
+        "share/man/man1/emu-arm.1")]
     shutil.rmtree(source)
 
     binary = stage / "opt/emu/bin/emu-arm"

@@ -12,6 +12,7 @@
 
 #define SHIPPED_CHIP_SIZE (64 * MIB)
 #define EEPROM_ADDRESS    0x50
+#define FPGA_BASE         0xD6000000u /* chip select 5 */
 
 /* The module takes two like chips, so 128 MiB is 64 in each bank. Other sizes take the
  * smallest such chips that hold them, and leave the second short. */
@@ -83,6 +84,23 @@ static bool apf27_can_wake_cpu(const Board *board, uint32_t waking_lines)
     return imx27_can_wake_cpu(board->soc, waking_lines);
 }
 
+static IrqLine apf27_pin_input(const Board *board, uint32_t pin)
+{
+    return imx27_pin_input(board->soc, pin);
+}
+
+/* The FPGA's interrupt, then the pins that only a camera would use. */
+static const ExpansionPin free_pins[] = {
+    {"PF12", "gpio5", 12, IMX_PIN('F', 12)}, {"PB10", "gpio1", 10, IMX_PIN('B', 10)},
+    {"PB11", "gpio1", 11, IMX_PIN('B', 11)}, {"PB12", "gpio1", 12, IMX_PIN('B', 12)},
+    {"PB13", "gpio1", 13, IMX_PIN('B', 13)}, {"PB14", "gpio1", 14, IMX_PIN('B', 14)},
+    {"PB15", "gpio1", 15, IMX_PIN('B', 15)}, {"PB16", "gpio1", 16, IMX_PIN('B', 16)},
+    {"PB17", "gpio1", 17, IMX_PIN('B', 17)}, {0},
+};
+
+static const Expansion fpga_bus = {
+    .base = FPGA_BASE, .pins = free_pins, .pin_input = apf27_pin_input};
+
 const BoardType apf27_board_type = {
     .name = "apf27",
     .description = "Armadeus APF27 (i.MX27, ARM926EJ-S)",
@@ -92,6 +110,7 @@ const BoardType apf27_board_type = {
     .machine_number = 1698,
     .default_command_line = "console=ttymxc0",
     .device_tree = "apf27",
+    .expansion = &fpga_bus,
     .build = apf27_build,
     .skip_boot_loader = apf27_skip_boot_loader,
     .boot_from_flash = imx27_boot_from_flash,
@@ -108,6 +127,7 @@ const BoardType apf27dev_board_type = {
     .default_command_line = "console=ttymxc0",
     .device_tree = "apf27dev",
     .has_baseboard = true,
+    .expansion = &fpga_bus,
     .build = apf27_build,
     .skip_boot_loader = apf27_skip_boot_loader,
     .boot_from_flash = imx27_boot_from_flash,

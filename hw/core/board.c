@@ -2,6 +2,9 @@
 #include "hw/board-builder.h"
 #include "hw/placeholder.h"
 
+/* Every region on the bus starts at a multiple of this. */
+#define REGION_ALIGNMENT 1024
+
 static void free_device(void *device)
 {
     device_free(device);
@@ -65,6 +68,23 @@ Device *board_find_device(const Board *board, const char *name)
     for (size_t i = 0; i < board->devices->len; i++) {
         if (g_str_equal(board_device(board, i)->name, name)) {
             return board_device(board, i);
+        }
+    }
+    return NULL;
+}
+
+const AddOn *board_add_on(const Board *board, size_t index)
+{
+    return board->config.add_ons ? board->config.add_ons[index] : NULL;
+}
+
+const MemoryRegion *board_find_occupant(const Board *board, uint32_t base, uint32_t size)
+{
+    for (uint32_t offset = 0; offset < size; offset += REGION_ALIGNMENT) {
+        const MemoryRegion *region = address_space_find(board->config.space, base + offset);
+
+        if (region && !g_ptr_array_find(board->placeholders, region->opaque, NULL)) {
+            return region;
         }
     }
     return NULL;

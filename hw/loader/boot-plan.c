@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "add-on-nodes.h"
 #include "device-tree.h"
 #include "host/error.h"
 #include "initrd.h"
@@ -58,7 +59,7 @@ static bool read_initrd(Draft *draft, GError **error)
     return draft->initrd || blame(error, "-initrd", path);
 }
 
-static bool choose_tree(Draft *draft, const BoardType *type, GError **error)
+static bool choose_tree(Draft *draft, const BoardType *type, const Board *board, GError **error)
 {
     const char *path = draft->options->tree_path;
 
@@ -70,7 +71,9 @@ static bool choose_tree(Draft *draft, const BoardType *type, GError **error)
     if (draft->kernel.appended_tree) {
         draft->tree = g_bytes_ref(draft->kernel.appended_tree);
     } else if (draft->kernel.fit == KERNEL_FITS || draft->kernel.fit == KERNEL_FIT_UNKNOWN) {
-        draft->tree = device_tree_builtin(type->device_tree);
+        g_autoptr(GBytes) builtin = device_tree_builtin(type->device_tree);
+
+        draft->tree = tree_with_add_ons(builtin, board);
     }
     return true;
 }
@@ -244,7 +247,7 @@ BootPlan *boot_plan_new(const BootOptions *options, const BoardType *type, const
 
     draft_init(&draft, options, type, board);
     if (check_command_line(draft.facts.command_line, error) && read_kernel(&draft, space, error) &&
-        read_initrd(&draft, error) && choose_tree(&draft, type, error) &&
+        read_initrd(&draft, error) && choose_tree(&draft, type, board, error) &&
         place_initrd_and_tree(&draft, error)) {
         plan = g_new0(BootPlan, 1);
         plan->contents.segments = segments_new();

@@ -19,6 +19,7 @@ typedef enum LogCategory {
     LOG_CPU = 1 << 9,          /* the registers at that moment */
     LOG_INT = 1 << 10,         /* interrupts and exceptions */
     LOG_NOCHAIN = 1 << 11,     /* logs nothing, but sends every block through the loop */
+    LOG_PLUGIN = 1 << 12,      /* what plug-ins do and say */
 } LogCategory;
 
 extern uint32_t log_categories;

@@ -51,6 +51,7 @@ typedef struct PartType {
 extern const PartType *const part_types[];
 
 extern const PartType time_part;
+extern const PartType plugin_part;
 extern const PartType chardev_part;
 extern const PartType serial_part;
 extern const PartType debug_tools_part;

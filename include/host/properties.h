@@ -18,6 +18,9 @@ typedef struct Property {
  * and two commas stand for one within a value. A repeated property is parsed each time. */
 bool parse_properties(void *target, const Property *properties, const char *list, GError **error);
 
+/* The first item. Moves `list` past it and its comma, or to NULL after the last. */
+char *properties_take_item(const char **list);
+
 /* on|off, yes|no or true|false. */
 bool parse_switch(const char *name, const char *value, bool *result, GError **error);
 

@@ -6,6 +6,7 @@
 #include "exec.h"
 #include "host/chardev.h"
 #include "hw/device.h"
+#include "hw/expansion.h"
 #include "hw/panel.h"
 #include "qemu-timer.h"
 
@@ -30,6 +31,7 @@ typedef struct BoardConfig {
     StorageBackends *storage;                /* each of these three may be NULL too */
     Netdev *network;
     Screen *screen;
+    const AddOn *const *add_ons; /* NULL, or a list that ends with NULL */
 
     /* The date at virtual time 0, in nanoseconds since 1970. It may move, so read it at each use.
      */
@@ -41,8 +43,6 @@ typedef struct BoardConfig {
     void *opaque;
 } BoardConfig;
 
-typedef struct Board Board;
-
 typedef struct BoardType {
     const char *name;
     const char *description;
@@ -51,8 +51,9 @@ typedef struct BoardType {
     uint32_t max_ram_size;
     uint32_t machine_number; /* for kernels without a device tree */
     const char *default_command_line;
-    const char *device_tree; /* the built-in tree: hw/dts/<this>.dts */
-    bool has_baseboard;      /* with its screen, card slot and front panel */
+    const char *device_tree;    /* the built-in tree: hw/dts/<this>.dts */
+    bool has_baseboard;         /* with its screen, card slot and front panel */
+    const Expansion *expansion; /* NULL if it takes no plug-ins */
 
     /* Reached through the functions below; hw/board-builder.h has the tools to write them. */
     void (*build)(Board *board);
@@ -86,6 +87,12 @@ Device *board_device(const Board *board, size_t index);
 
 /* NULL if the board has no device of that name. */
 Device *board_find_device(const Board *board, const char *name);
+
+/* The devices that the user has added. NULL past the last. */
+const AddOn *board_add_on(const Board *board, size_t index);
+
+/* A memory or device that answers somewhere in the range, or NULL. Placeholders do not count. */
+const MemoryRegion *board_find_occupant(const Board *board, uint32_t base, uint32_t size);
 
 /* The board's buttons, pins and meters. */
 Panel *board_panel(const Board *board);

@@ -1,0 +1,10 @@
+/* Nodes for the devices that the user has added. */
+#ifndef HW_LOADER_ADD_ON_NODES_H
+#define HW_LOADER_ADD_ON_NODES_H
+
+#include "hw/board.h"
+
+/* A copy of a built-in tree, with a node for each of the board's add-ons. */
+GBytes *tree_with_add_ons(GBytes *tree, const Board *board);
+
+#endif
