@@ -58,11 +58,9 @@ def build_files() -> None:
 def build_initrd() -> Path:
     """Debian's programs, and our own files in /bench."""
     build_files()
-    debian = linux_guest("demo", "bench/debian", PACKAGES)
+    debian = linux_guest("lean", "bench/debian", PACKAGES)
     return extend_initrd(debian.initrd, GUEST_FILES.parent, OUTPUT / "rootfs.cpio")
 
 
 def guest_for(kernel: str) -> LinuxGuest:
-    if kernel == "stock":
-        return linux_guest("stock", "guest-stock")
-    return linux_guest("demo", "guest")
+    return linux_guest(kernel, f"guest-{kernel}")
