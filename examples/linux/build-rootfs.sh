@@ -36,6 +36,7 @@ rm -rf usr/share/doc usr/share/info usr/share/initramfs-tools usr/share/lintian 
 mkdir -p bin dev mnt proc root sbin sys tmp usr/bin usr/sbin
 [ -e bin/busybox ] || mv usr/bin/busybox bin
 ln -sf busybox bin/sh
+ln -sf ../init sbin/init
 chmod 755 init etc/udhcpc/default.script
 chmod 1777 tmp
 

@@ -29,7 +29,7 @@
 
 #define LONG_ENOUGH (3 * MILLISECOND)
 
-static bool is_requesting(Rig *rig)
+static bool uart_is_requesting(Rig *rig)
 {
     return interrupt_requests(rig) == 1u << 20;
 }
@@ -63,18 +63,18 @@ static void test_transmit_back_pressure(void)
     g_autoptr(Rig) rig = rig_new();
 
     write32(rig, UCR1, UARTEN | TRDYEN);
-    g_assert_true(is_requesting(rig));
+    g_assert_true(uart_is_requesting(rig));
     rig->cable.output_room = 2;
     for (uint32_t byte = 'A'; !(read32(rig, UTS) & TXFULL); byte++) {
         write32(rig, UTXD, byte);
     }
-    g_assert_false(is_requesting(rig));
+    g_assert_false(uart_is_requesting(rig));
     rig->cable.output_room = 5;
     rig->cable.frontend->writable(rig->cable.opaque);
     g_assert_false((read32(rig, UTS) & TXFULL) || (read32(rig, USR2) & TXDC));
     rig->cable.output_room = SIZE_MAX;
     rig->cable.frontend->writable(rig->cable.opaque);
-    g_assert_true(is_requesting(rig));
+    g_assert_true(uart_is_requesting(rig));
     g_assert_cmpstr(rig->cable.output->str, ==, "ABCDEFGHIJKLMNOPQRSTUVWXYZ[\\]^_`ab");
 }
 
@@ -86,18 +86,18 @@ static void test_trigger_level_and_aging(void)
     write32(rig, UFCR, 0x0804);
     write32(rig, UCR1, UARTEN | RRDYEN);
     send_input(rig, "abc", 3);
-    g_assert_false(is_requesting(rig));
+    g_assert_false(uart_is_requesting(rig));
     write32(rig, UCR2, RUNNING | ATEN);
-    g_assert_true(is_requesting(rig));
+    g_assert_true(uart_is_requesting(rig));
     write32(rig, USR1, AGTIM);
-    g_assert_false(is_requesting(rig));
+    g_assert_false(uart_is_requesting(rig));
     send_input(rig, "d", 1);
-    g_assert_true(is_requesting(rig));
+    g_assert_true(uart_is_requesting(rig));
     for (uint32_t byte = 'a'; byte <= 'd'; byte++) {
         ASSERT_READS(rig, URXD, CHARRDY | byte);
     }
     ASSERT_READS(rig, URXD, 0);
-    g_assert_false(is_requesting(rig));
+    g_assert_false(uart_is_requesting(rig));
     g_assert_true(no_timer_is_armed(rig));
 }
 
@@ -167,7 +167,7 @@ static void test_reader_that_leaves_a_remainder(void)
     for (uint32_t i = 0; i < sizeof(data); i++) {
         if (i % 20 == 0) {
             advance(rig, LONG_ENOUGH);
-            g_assert_true(is_requesting(rig));
+            g_assert_true(uart_is_requesting(rig));
         }
         ASSERT_READS(rig, URXD, CHARRDY);
     }
@@ -185,10 +185,10 @@ static void test_break(void)
     ASSERT_READS(rig, URXD, CHARRDY | 'a');
     g_assert_false(read32(rig, USR2) & BRCD);
     advance(rig, LONG_ENOUGH);
-    g_assert_true(is_requesting(rig));
+    g_assert_true(uart_is_requesting(rig));
     ASSERT_READS(rig, URXD, 0xD800);
     write32(rig, USR2, BRCD);
-    g_assert_false(is_requesting(rig));
+    g_assert_false(uart_is_requesting(rig));
     ASSERT_READS(rig, URXD, CHARRDY | 'b');
 }
 
