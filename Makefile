@@ -15,7 +15,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 
 all: $(BUILD)/emu-arm
 
-ifneq ($(filter-out $(UNCONFIGURED_GOALS),$(or $(MAKECMDGOALS),all)),)
+ifneq ($(filter-out $(UNCONFIGURED_GOALS) lesson%,$(or $(MAKECMDGOALS),all)),)
 include $(BUILD)/config.mk
 endif
 
@@ -130,12 +130,18 @@ guest:
 	@scripts/install-packages.sh guest
 	@examples/linux/build-guest.sh demo $(BUILD)/guest
 
+# $(call boot_linux,INITRD) is the command that boots the demo kernel.
+boot_linux = $(BUILD)/emu-arm -M apf27 -kernel $(BUILD)/guest/zImage -initrd $(1) -nographic $(ARGS)
+
+run: INITRD = $(if $(FILES),$(BUILD)/rootfs-with-files.cpio,$(BUILD)/guest/rootfs.cpio)
 run:
 	@scripts/install-packages.sh build guest
 	@$(MAKE) $(PARALLEL) all
 	@$(MAKE) guest
-	$(BUILD)/emu-arm -M apf27 -kernel $(BUILD)/guest/zImage -initrd $(BUILD)/guest/rootfs.cpio \
-		-nographic $(ARGS)
+	$(if $(FILES),scripts/add-files.sh $(BUILD)/guest/rootfs.cpio $(INITRD) $(FILES))
+	$(call boot_linux,$(INITRD))
+
+include examples/lessons.mk
 
 check: SELECTION = not lint and not fuzz and not full
 check-full: SELECTION = not lint and not fuzz
@@ -168,6 +174,8 @@ format:
 help:
 	@echo 'make             build $(BUILD)/emu-arm (BUILD=DIR picks the folder, V=1 shows commands)'
 	@echo 'make run         build it and the demo guest, and boot to a shell (ARGS= adds options)'
+	@echo 'make run FILES=  the same with host files in the guest, each as FILE[:GUEST-PATH]'
+	@echo 'make lesson-NAME run a lesson: uart, timer, mmu, program, module, peripheral or board'
 	@echo 'make guest       build the demo guest and link it into $(BUILD)/guest'
 	@echo 'make check       run the tests (ARGS= goes to pytest)'
 	@echo 'make check-full  run the long tests too'

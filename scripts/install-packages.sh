@@ -1,6 +1,6 @@
 #!/bin/sh
 # Install whichever Debian packages of the named groups are missing, as root or through sudo.
-# Usage: install-packages.sh build|guest|test|fuzz|lint|bench...
+# Usage: install-packages.sh build|guest|lessons|test|fuzz|lint|bench...
 set -eu
 
 die() {
@@ -15,6 +15,7 @@ packages_of() {
         libslirp-dev libdeflate-dev ;;
     guest) echo gcc libc6-dev make gcc-arm-linux-gnueabi libc6-dev-armel-cross linux-source-6.1 \
         flex bison bc libssl-dev cpio xz-utils perl ;;
+    lessons) echo gcc-arm-linux-gnueabi gdb-multiarch ;;
     test) echo python3-pytest qemu-system-arm u-boot-tools git man-db gdb-multiarch python3-labgrid \
         e2fsprogs mtd-utils xvfb xdotool iproute2 gcc-arm-none-eabi libnewlib-arm-none-eabi \
         verilator g++ ;;
@@ -23,12 +24,8 @@ packages_of() {
     bench) echo python3 qemu-system-arm bzip2 coreutils dash lua5.4 mawk perl-base sqlite3 \
         xz-utils zstd ;;
     lint) echo python3-pytest clang-format cppcheck shellcheck flake8 mypy git ;;
-    *) die "unknown group '$1'; the groups are build, guest, test, fuzz, lint and bench" ;;
+    *) die "unknown group '$1'; the groups are build, guest, lessons, test, fuzz, lint and bench" ;;
     esac
-}
-
-is_installed() {
-    dpkg-query --show --showformat '${db:Status-Status}\n' "$1" 2>/dev/null | grep -qx installed
 }
 
 wanted=
@@ -41,9 +38,15 @@ if ! command -v dpkg-query >/dev/null; then
     exit 0
 fi
 
+# One query for all, because every `make run` waits for this.
+installed=" $(dpkg-query --show --showformat '${db:Status-Status} ${Package}\n' |
+    sed -n 's/^installed //p' | tr '\n' ' ')"
 missing=
 for package in $(echo "$wanted" | tr ' ' '\n' | sort -u); do
-    is_installed "$package" || missing="$missing $package"
+    case $installed in
+    *" $package "*) ;;
+    *) missing="$missing $package" ;;
+    esac
 done
 [ -n "$missing" ] || exit 0
 

@@ -1,0 +1,25 @@
+#!/bin/sh
+# Copy the emulator's source to COPY, and add the greenhouse board there. Run it from the top.
+# Usage: add-board.sh BUILD-FOLDER COPY
+set -eu
+
+if [ $# -ne 2 ] || [ ! -f "$1/config.mk" ]; then
+    echo "Usage: add-board.sh BUILD-FOLDER COPY; 'make lesson-board' runs this" >&2
+    exit 1
+fi
+built=$1
+mkdir -p "$2/build"
+copy=$(cd "$2" && pwd)
+
+# Take the compiled files along, with their dates, so that make compiles only what is new.
+scripts/list-files.sh | xargs -d '\n' cp -p --parents -t "$copy"
+(cd "$built" && cp -pR config.* ./*.o ./*.d debug host hw target-arm tcg "$copy/build")
+cd "$copy"
+
+# Step 1: the board. Step 2: its device tree. The Makefile finds both by itself.
+cp examples/board/greenhouse.c hw/boards/
+cp examples/board/greenhouse.dts hw/dts/
+
+# Step 3: declare it, and enter it in the table of boards.
+sed -i -e '/^const BoardType/i extern const BoardType greenhouse_board_type;\n' \
+    -e '/^    NULL,/i \    &greenhouse_board_type,' hw/board-types.c

@@ -1,0 +1,42 @@
+# The lessons of docs/lessons/. Each installs what it needs, builds into $(LESSONS) and runs.
+# ARGS= adds options for the emulator.
+
+LESSONS = $(BUILD)/lessons
+BARE_METAL_LESSONS = lesson-uart lesson-timer lesson-mmu
+
+.PHONY: lessons-emulator lessons-linux $(BARE_METAL_LESSONS) lesson-program lesson-module \
+	lesson-board
+
+lessons-emulator:
+	@scripts/install-packages.sh build lessons
+	@$(MAKE) $(PARALLEL) all
+
+lessons-linux: lessons-emulator
+	@$(MAKE) guest
+
+$(BARE_METAL_LESSONS): lesson-%: lessons-emulator
+	@$(MAKE) -C examples/bare-metal OUT=$(abspath $(LESSONS)) $(abspath $(LESSONS))/$*.elf
+	$(BUILD)/emu-arm -M apf27 -kernel $(LESSONS)/$*.elf -nographic $(ARGS)
+
+lesson-program: lessons-linux
+	@mkdir -p $(LESSONS)
+	arm-linux-gnueabi-gcc -O2 -Wall -Wextra examples/program/hello.c -o $(LESSONS)/hello
+	scripts/add-files.sh $(BUILD)/guest/rootfs.cpio $(LESSONS)/program.cpio $(LESSONS)/hello
+	$(call boot_linux,$(LESSONS)/program.cpio)
+
+# The kernel builds a module beside its source, so that gets links in the build folder. Its make
+# must not see our variables.
+lesson-module: lessons-linux
+	@mkdir -p $(LESSONS)/module
+	@ln -sfr examples/module/Kbuild examples/module/*.[ch] $(LESSONS)/module
+	MAKEFLAGS= make -s -C $(BUILD)/guest/kernel-build M=$(abspath $(LESSONS))/module ARCH=arm \
+		CROSS_COMPILE=arm-linux-gnueabi-
+	scripts/add-files.sh $(BUILD)/guest/rootfs.cpio $(LESSONS)/module.cpio $(LESSONS)/module/*.ko
+	$(call boot_linux,$(LESSONS)/module.cpio) -gdb unix:$(LESSONS)/gdb.socket
+
+lesson-board: lessons-linux
+	@rm -rf $(LESSONS)/board
+	examples/board/add-board.sh $(BUILD) $(LESSONS)/board
+	$(MAKE) $(PARALLEL) -C $(LESSONS)/board BUILD=build
+	$(LESSONS)/board/build/emu-arm -M greenhouse -kernel $(BUILD)/guest/zImage \
+		-initrd $(BUILD)/guest/rootfs.cpio -nographic $(ARGS)
