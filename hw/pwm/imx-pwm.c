@@ -144,9 +144,14 @@ static void catch_up(Pwm *pwm)
     pwm->counted = total;
 }
 
+static uint32_t selected_hz(const Pwm *pwm)
+{
+    return pwm->control & PWMCR_EN ? pwm->sources[bit_field(pwm->control, 16, 2)].hz : 0;
+}
+
 static void restart_ticks(Pwm *pwm)
 {
-    pwm->source_hz = pwm->control & PWMCR_EN ? pwm->sources[bit_field(pwm->control, 16, 2)].hz : 0;
+    pwm->source_hz = selected_hz(pwm);
     pwm->origin_ns = (uint64_t)device_now_ns(&pwm->device);
     pwm->counted = 0;
 }
@@ -292,6 +297,10 @@ static void pwm_after_load(Device *device)
     Pwm *pwm = (Pwm *)device;
 
     force_into_range(pwm);
+    if (pwm->source_hz != selected_hz(pwm) || pwm->origin_ns > (uint64_t)device_now_ns(device)) {
+        restart_ticks(pwm); /* or every deadline could be the next nanosecond */
+        update_outputs(pwm);
+    }
     irq_set(&device->irq, pwm->flags & pwm->enables << PWMIR_SHIFT);
 }
 

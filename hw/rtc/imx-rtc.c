@@ -244,8 +244,9 @@ static void rtc_init(Device *device)
 
 static void rtc_after_load(Device *device)
 {
-    const Rtc *rtc = (const Rtc *)device;
+    Rtc *rtc = (Rtc *)device;
 
+    rtc->stopwatch &= SIX_BITS;
     irq_set(&device->irq, rtc->status & rtc->enables);
 }
 

@@ -83,9 +83,11 @@ static uint32_t selected_hz(const Gpt *gpt)
     return input ? input->hz : 0;
 }
 
+/* A restored clock module can report a new rate before after_load has masked TPRER. */
 static uint32_t selected_divisor(const Gpt *gpt)
 {
-    return (gpt->tprer + 1) * (selected_source(gpt) == SOURCE_PERCLK_BY_4 ? 4 : 1);
+    return (bit_field(gpt->tprer, 0, 11) + 1) *
+           (selected_source(gpt) == SOURCE_PERCLK_BY_4 ? 4 : 1);
 }
 
 static Uint128 divide_rounding_up(Uint128 dividend, uint64_t divisor)

@@ -218,6 +218,54 @@ static void test_any_loaded_state_is_safe(void)
     }
 }
 
+static void load_field(Device *device, const char *name, uint64_t value)
+{
+    const StateField *field = device->type->state;
+
+    while (!g_str_equal(field->name, name)) {
+        field++;
+    }
+    device_state_set(device, field, 0, value);
+}
+
+/* The clock module is restored first, so the timer hears of its rate before it is repaired. */
+static void test_loaded_prescaler_divides_by_no_zero(void)
+{
+    g_autoptr(Rig) rig = rig_new();
+
+    load_field(board_find_device(rig->board, "gpt1"), "TCTL", 3);
+    load_field(board_find_device(rig->board, "gpt1"), "TPRER", UINT32_MAX);
+    load_field(board_find_device(rig->board, "ccm"), "PCDR1", 0);
+    after_load(rig);
+    ASSERT_READS(rig, GPT1 + 0x04, 0x7FF);
+}
+
+static void test_loaded_stopwatch_lets_time_pass(void)
+{
+    g_autoptr(Rig) rig = rig_new();
+    Device *rtc = board_find_device(rig->board, "rtc");
+
+    load_field(rtc, "STPWCH", UINT32_MAX);
+    load_field(rtc, "RTCIENR", 1);
+    load_field(rtc, "timer", 0);
+    after_load(rig);
+    advance(rig, MILLISECOND);
+    g_assert_true(no_timer_is_armed(rig));
+}
+
+static void test_loaded_pwm_follows_its_clock(void)
+{
+    g_autoptr(Rig) rig = rig_new();
+    Device *pwm = board_find_device(rig->board, "pwm");
+
+    load_field(pwm, "PWMIR", 2);
+    load_field(pwm, "source_hz", UINT32_MAX);
+    load_field(pwm, "origin_ns", 1000);
+    load_field(pwm, "timer", 0);
+    after_load(rig);
+    g_assert_true(no_timer_is_armed(rig));
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -227,5 +275,8 @@ int main(int argc, char **argv)
     g_test_add_func("/device-state/reset-returns-to-power-on", test_reset_returns_to_power_on);
     g_test_add_func("/device-state/table-holds-all-state", test_table_holds_all_state);
     g_test_add_func("/device-state/any-loaded-state-is-safe", test_any_loaded_state_is_safe);
+    g_test_add_func("/device-state/loaded-prescaler", test_loaded_prescaler_divides_by_no_zero);
+    g_test_add_func("/device-state/loaded-stopwatch", test_loaded_stopwatch_lets_time_pass);
+    g_test_add_func("/device-state/loaded-pwm", test_loaded_pwm_follows_its_clock);
     return g_test_run();
 }

@@ -1,5 +1,6 @@
 /* A guest that means harm: seeded random accesses to every device of a whole machine, mixed with
- * commands and descriptors that are nearly right, so that they get past the first check.
+ * commands and descriptors that are nearly right, so that they get past the first check. For half
+ * of the time the devices are also loaded with random state.
  *
  *     test-hostile-guest [FIRST_SEED COUNT]
  *
@@ -338,6 +339,43 @@ static void let_time_pass(Guest *guest)
     clocks_advance_virtual(guest->machine->clocks, below(guest, 1u << below(guest, 25)));
 }
 
+static void spoil_field(Guest *guest, Device *device, const StateField *field)
+{
+    uint64_t high = below(guest, 2) ? 0 : any_value(guest);
+
+    for (uint32_t i = 0; i < MIN(field->count, 8); i++) {
+        device_state_set(device, field, below(guest, field->count), high << 32 | any_value(guest));
+    }
+}
+
+/* As a snapshot from a stranger would. Most fields stay, so that transfers are under way. */
+static void load_any_state(Guest *guest)
+{
+    Board *board = guest->machine->board;
+    const Screen *screen = board->config.screen;
+    uint32_t rarity = ONE_OF(guest, 1, 3, 10, 40);
+
+    if (below(guest, 8)) {
+        return;
+    }
+    for (uint32_t i = 0; i < guest->device_count; i++) {
+        Device *device = board_device(board, i);
+
+        for (const StateField *field = device->type->state; field->name; field++) {
+            if (below(guest, rarity) == 0) {
+                spoil_field(guest, device, field);
+            }
+        }
+    }
+    for (uint32_t i = 0; i < guest->device_count; i++) {
+        device_after_load(board_device(board, i));
+    }
+    if (below(guest, 16) == 0) {
+        screen->update(screen->opaque, guest->picture);
+    }
+    let_time_pass(guest);
+}
+
 static void misbehave(Guest *guest, uint32_t seed)
 {
     static void (*const actions[])(Guest *) = {
@@ -354,6 +392,9 @@ static void misbehave(Guest *guest, uint32_t seed)
             machine_reset(guest->machine);
             board_skip_boot_loader(guest->machine->board);
             netdev_set_paused(guest->machine->board->config.network, false);
+        }
+        if (step / 500 % 2 && below(guest, G_N_ELEMENTS(actions)) == 0) {
+            load_any_state(guest);
         }
         actions[below(guest, G_N_ELEMENTS(actions))](guest);
     }
