@@ -35,6 +35,7 @@ OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/builtin-trees.o
 ARCHIVE = $(BUILD)/libemu-arm.a
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test-*.c))
 UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(filter-out tests/unit/test-%,$(wildcard tests/unit/*.c)))
+TEST_TOOLS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c))
 FUZZ_TARGETS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz-*.c))
 FUZZ_SUPPORT = $(BUILD)/tests/fuzz/rig.o
 
@@ -73,9 +74,9 @@ $(BUILD)/builtin-trees.c: scripts/embed-trees.sh $(TREES) $(BUILD)/contents
 $(BUILD)/builtin-trees.o: $(BUILD)/builtin-trees.c $(BUILD)/config.mk
 	$(call step,CC) $(COMPILE)
 
-unit-tests: $(UNIT_TESTS)
+unit-tests: $(UNIT_TESTS) $(TEST_TOOLS)
 
-$(UNIT_TESTS): %: %.o $(UNIT_SUPPORT) $(ARCHIVE)
+$(UNIT_TESTS) $(TEST_TOOLS): %: %.o $(UNIT_SUPPORT) $(ARCHIVE)
 	$(call step,LINK) $(LINK)
 
 fuzz-targets: $(FUZZ_TARGETS)
@@ -84,7 +85,7 @@ $(FUZZ_TARGETS): %: %.o $(FUZZ_SUPPORT) $(ARCHIVE)
 	$(call step,LINK) $(LINK) -fsanitize=fuzzer
 
 -include $(wildcard $(patsubst %.o,%.d,$(BUILD)/main.o $(OBJECTS) $(UNIT_SUPPORT) $(FUZZ_SUPPORT) \
-	$(UNIT_TESTS:=.o) $(FUZZ_TARGETS:=.o)))
+	$(UNIT_TESTS:=.o) $(TEST_TOOLS:=.o) $(FUZZ_TARGETS:=.o)))
 
 # ---- Installing and packing ----
 

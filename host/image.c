@@ -59,10 +59,20 @@ static uint64_t next_data_in(const Image *image, int file, uint64_t size, uint64
     return image->options.blank == 0 ? image_file_next_data(file, offset) : offset;
 }
 
+/* Erasing a card changes many chunks, but leaves holes. */
+static uint64_t next_data_in_overlay(const Image *image, uint64_t offset)
+{
+    uint64_t chunk = offset / IMAGE_CHUNK_SIZE;
+
+    if (image->options.blank == 0 || image->overlay == NO_FILE) {
+        return next_data_in(image, image->overlay, IMAGE_NO_DATA, offset);
+    }
+    return image_next_change(image, &chunk) ? MAX(offset, chunk * IMAGE_CHUNK_SIZE) : IMAGE_NO_DATA;
+}
+
 uint64_t image_next_data(const Image *image, uint64_t offset)
 {
-    uint64_t changes_end = (uint64_t)image->changed->len * 8 * IMAGE_CHUNK_SIZE;
-    uint64_t in_overlay = next_data_in(image, image->overlay, changes_end, offset);
+    uint64_t in_overlay = next_data_in_overlay(image, offset);
     uint64_t below = image_is_copy(image)
                          ? image->original.next_data(image->original.opaque, offset)
                          : next_data_in(image, image->file, image->file_size, offset);

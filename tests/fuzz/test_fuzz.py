@@ -13,6 +13,7 @@ import subprocess
 import pytest
 
 import images
+import snapshots
 from emulator import BUILD, ROOT
 from probe import build_probe
 
@@ -75,8 +76,25 @@ def image_seeds(folder):
             "a0008000 T start\n         U missing\na0008010 t next\t[module]\n"]
 
 
+def snapshot_seeds(_):
+    """A whole snapshot is too long, so each seed has a few devices or one kind of bulk."""
+    root = snapshots.read(ROOT / "tests/compatibility/snapshot-v1.snap")
+    root["machine"]["ram_size"] = root["ram"]["sdram0"]["size"] = snapshots.numbers(8 << 20)
+    blank = {name: {"size": packed["size"], "blank": packed["blank"]}
+             for name, packed in root["storage"].items()}
+    least = {**root, "devices": {}, "ram": {}, "storage": blank}
+    del least["boot"]
+    groups = ["aitc ccm gpt1", "ccm pwm", "ccm lcdc", "rtc watchdog uart1", "dma sd-card sdhc2",
+              "nand nfc", "fec", "gpio spi1 max1027", "i2c1 ds1374 max5821", "i2c2 eeprom iim"]
+    seeds = [{**least, "devices": {name: root["devices"][name] for name in group.split()}}
+             for group in groups]
+    seeds += [{**seeds[0], "ram": root["ram"]}, {**least, "boot": root["boot"]},
+              {**seeds[4], "storage": {**blank, "sd": root["storage"]["sd"]}}]
+    return [*map(snapshots.encode, seeds), snapshots.with_header(snapshots.encode(least))]
+
+
 SEEDS = {"gdb": gdb_seeds, "monitor": lambda _: MONITOR_LINES, "qmp": qmp_seeds,
-         "options": option_seeds, "images": image_seeds}
+         "options": option_seeds, "images": image_seeds, "snapshot": snapshot_seeds}
 
 
 @pytest.mark.parametrize("target", TARGETS)

@@ -1,0 +1,96 @@
+/* The input is a snapshot's records. If they are accepted, the CPU and every device then run from
+ * that state, and the machine is saved and reset. */
+#include <sched.h>
+
+#include "debug/machine-state.h"
+#include "debug/monitor-command.h"
+#include "debug/snapshot.h"
+#include "host/lock.h"
+#include "host/screen.h"
+#include "hw/board-builder.h"
+#include "rig.h"
+
+#define REGISTER_SPAN 0x100
+
+/* Writing back what was read keeps the loaded settings, but starts what waits for a write. */
+static void use_device(Machine *machine, const Device *device, GRand *random)
+{
+    uint32_t size = device->type->register_size;
+
+    for (uint32_t i = 0; device->type->region_size > 0 && i < 24; i++) {
+        uint32_t span = i % 8 ? REGISTER_SPAN >> i % 3 : device->type->region_size;
+        uint32_t address = device->base + g_rand_int(random) % span / size * size;
+        uint32_t value = 0;
+
+        address_space_read(machine->space, address, size, &value);
+        address_space_write(machine->space, address, size,
+                            i % 4 == 3 ? value ^ 1u << g_rand_int(random) % 16 : value);
+    }
+}
+
+static void use_board(Machine *machine, uint32_t seed)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed(seed);
+    const Screen *screen = machine->board->config.screen;
+    Panel *panel = board_panel(machine->board);
+    Picture *picture = picture_new();
+
+    screen->update(screen->opaque, picture);
+    picture_free(picture);
+    for (size_t i = 0; panel_signal(panel, i); i++) {
+        panel_get(panel_signal(panel, i));
+    }
+    clocks_advance_virtual(machine->clocks, NS_PER_SECOND / 20);
+    for (size_t i = 0; board_device(machine->board, i); i++) {
+        use_device(machine, board_device(machine->board, i), random);
+    }
+    clocks_advance_virtual(machine->clocks, NS_PER_SECOND / 20);
+}
+
+static void run_cpu(Machine *machine)
+{
+    machine_start(machine);
+    device_unlock();
+    sched_yield();
+    device_lock();
+    machine_stop(machine);
+}
+
+/* A checksum would stop nearly every input, so the header has a test of its own. */
+static void read_as_file(const uint8_t *data, size_t size)
+{
+    g_autoptr(Snapshot) snapshot = snapshot_open(rig_file(RIG_FILE_INPUT, data, size), NULL);
+}
+
+static bool load(Machine *machine, const uint8_t *data, size_t size)
+{
+    g_autoptr(GBytes) records = g_bytes_new(data, size);
+    g_autoptr(Snapshot) snapshot = snapshot_from_records(records, "input", NULL);
+
+    if (!snapshot ||
+        !snapshot_prepare(snapshot, machine, (SnapshotUse){.replaces_guest = true}, NULL)) {
+        return false;
+    }
+    bool has_loaded = snapshot_load(snapshot, machine, NULL);
+
+    g_assert(has_loaded);
+    return true;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    Machine *machine = rig_machine();
+
+    read_as_file(data, size);
+    if (load(machine, data, size)) {
+        g_autoptr(GString) output = g_string_new(NULL);
+
+        monitor_execute(machine, "info clocks", output);
+        monitor_execute(machine, "info registers", output);
+        use_board(machine, (uint32_t)size);
+        run_cpu(machine);
+        g_bytes_unref(machine_state_save(machine));
+        machine_reset(machine);
+    }
+    return 0;
+}

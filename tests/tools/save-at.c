@@ -1,0 +1,96 @@
+/* The emulator, but it saves a snapshot at a chosen instruction and exits. It needs -icount.
+ *
+ *     save-at FILE TIME_NS CONDITION OPTION...
+ *
+ * From that virtual time on it waits for CONDITION, which is "now" or DEVICE/FIELD=VALUE. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "debug/snapshot.h"
+#include "host/lock.h"
+
+#define OWN_ARGUMENTS 3
+#define POLL_NS       1201
+
+typedef struct Watch {
+    Machine *machine;
+    Timer timer;
+    const Device *device; /* NULL for no condition */
+    const StateField *field;
+    uint64_t value;
+} Watch;
+
+static void poll_condition(void *opaque)
+{
+    Watch *watch = opaque;
+
+    if (!watch->device || device_state_get(watch->device, watch->field, 0) == watch->value) {
+        machine_request_stop(watch->machine);
+    } else {
+        timer_arm_after(&watch->timer, POLL_NS);
+    }
+}
+
+static void set_condition(Watch *watch, const char *condition)
+{
+    g_auto(GStrv) words = g_strsplit_set(condition, "/=", 3);
+
+    if (g_strv_length(words) == 3) {
+        watch->device = board_find_device(watch->machine->board, words[0]);
+        watch->field = watch->device->type->state;
+        while (!g_str_equal(watch->field->name, words[1])) {
+            watch->field++;
+        }
+        watch->value = strtoull(words[2], NULL, 0);
+    }
+}
+
+static void run_and_save(Machine *machine, char **argv)
+{
+    Watch watch = {.machine = machine};
+    GError *error = NULL;
+
+    machine->options->start_paused = true;
+    machine_launch(machine, &error);
+    g_assert_no_error(error);
+    set_condition(&watch, argv[3]);
+    timer_init(&watch.timer, machine->clocks, CLOCK_KIND_VIRTUAL, poll_condition, &watch);
+    timer_arm(&watch.timer, MAX(strtoll(argv[2], NULL, 0),
+                                clocks_now_ns(machine->clocks, CLOCK_KIND_VIRTUAL) + 1));
+    machine_start(machine);
+    while (machine->state == RUN_STATE_RUNNING && main_loop_turn(machine->loop, true)) {
+    }
+    if (machine->state != RUN_STATE_PAUSED) {
+        g_error("the guest ended before %s", argv[3]);
+    }
+    machine_finish(machine);
+    snapshot_save(machine, argv[1], &error);
+    g_assert_no_error(error);
+    chardevs_drain(machine->chardevs);
+}
+
+int main(int argc, char **argv)
+{
+    GError *error = NULL;
+    Options options;
+
+    g_assert(argc > OWN_ARGUMENTS);
+    device_lock();
+    options_parse(&options, argc - OWN_ARGUMENTS, argv + OWN_ARGUMENTS, &error);
+    g_assert_no_error(error);
+    MainLoop *loop = main_loop_new();
+    Clocks *clocks = clocks_new();
+    InputGate *gate = input_gate_new();
+    Chardevs *chardevs = chardevs_new(loop, clocks, gate);
+    Machine *machine = machine_new(&options, loop, clocks, gate, chardevs, &error);
+
+    g_assert_no_error(error);
+    run_and_save(machine, argv);
+    machine_free(machine);
+    chardevs_free(chardevs);
+    input_gate_free(gate);
+    clocks_free(clocks);
+    main_loop_free(loop);
+    options_free(&options);
+    return EXIT_SUCCESS;
+}
