@@ -31,7 +31,7 @@ ifneq ($(HOST_X86_64),yes)
 SOURCES := $(filter-out tcg/x86_64/%,$(SOURCES))
 endif
 TREES := $(patsubst %.dts,$(BUILD)/%.dtb,$(sort $(wildcard hw/dts/*.dts)))
-OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/builtin-trees.o
+OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/builtin-trees.o $(BUILD)/explore-page.o
 ARCHIVE = $(BUILD)/libemu-arm.a
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test-*.c))
 UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(filter-out tests/unit/test-%,$(wildcard tests/unit/*.c)))
@@ -71,7 +71,10 @@ $(BUILD)/%.dtb: %.dts $(wildcard hw/dts/*.dtsi)
 $(BUILD)/builtin-trees.c: scripts/embed-trees.sh $(TREES) $(BUILD)/contents
 	$(call step,GEN) scripts/embed-trees.sh $(TREES) >$@
 
-$(BUILD)/builtin-trees.o: $(BUILD)/builtin-trees.c $(BUILD)/config.mk
+$(BUILD)/explore-page.c: scripts/embed-page.sh $(wildcard debug/explore/page/*)
+	$(call step,GEN) scripts/embed-page.sh debug/explore/page >$@
+
+$(BUILD)/builtin-trees.o $(BUILD)/explore-page.o: %.o: %.c $(BUILD)/config.mk
 	$(call step,CC) $(COMPILE)
 
 unit-tests: $(UNIT_TESTS) $(TEST_TOOLS)

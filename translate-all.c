@@ -172,11 +172,13 @@ static void announce_translation(const BlockCache *cache, const CodeWindow *wind
                                  const Block *block)
 {
     const TcgObserver *observer = NULL;
-    Translation translation = {cache->cpu->code_base, window, block, &cache->unit, NULL, NULL};
+    Translation translation = {
+        .code_base = cache->cpu->code_base, .window = window, .block = block, .unit = &cache->unit};
 
     if (block) {
         translation.optimised = cache->backend->optimised;
         translation.op_addresses = cache->backend->op_addresses;
+        translation.host_code = block->code;
     }
     for (uint32_t i = 0; (observer = observer_at(cache, i)); i++) {
         if (observer->translated) {
@@ -207,6 +209,7 @@ static Block *generate_block(BlockCache *cache, uint32_t key, uint32_t variant, 
     window.fold_constants = page->drops < MAX_DROPS_FOR_FOLDING;
     translate(cache, &window);
     *block = (Block){.key = key, .variant = variant, .insn_count = cache->unit.insn_count};
+    block->number = cache->slabs->len * BLOCKS_PER_SLAB - cache->free_in_slab - 1;
     if (!cache->backend->compile(cache->backend, &cache->unit, &window, link, block)) {
         return NULL;
     }

@@ -30,6 +30,13 @@ const SymbolTable *debug_tools_symbols(const Options *options)
     return symbols_of((DebugTools *)part_find(options, &debug_tools_part));
 }
 
+bool debug_tools_filter_passes(const Options *options, uint32_t address)
+{
+    const DebugTools *tools = (const DebugTools *)part_find(options, &debug_tools_part);
+
+    return address_filter_passes(tools->filter, address);
+}
+
 static bool parse_symbols(void *target, const char *path, GError **error)
 {
     g_autoptr(GBytes) file = bytes_from_file(path, MAX_PIPED_SYMBOLS_SIZE, error);

@@ -54,30 +54,36 @@ static void list_ir(Lister *lister, const IrUnit *unit)
     }
 }
 
-static const uint8_t *list_host_until(Lister *lister, const uint8_t *code, uintptr_t end)
+static uint32_t list_host_until(Lister *lister, uint32_t offset, uint32_t end)
 {
-    while ((uintptr_t)code < end) {
-        code += disassemble(lister->disassembler, INSTRUCTION_SET_X86_64, code,
-                            end - (uintptr_t)code, (uint32_t)(uintptr_t)code, lister->line);
+    const Translation *translation = lister->translation;
+    uint32_t start = (uint32_t)(uintptr_t)translation->block->code;
+
+    while (offset < end) {
+        offset += disassemble(lister->disassembler, INSTRUCTION_SET_X86_64,
+                              translation->host_code + offset, end - offset, start + offset,
+                              lister->line);
         end_line(lister);
     }
-    return code;
+    return offset;
 }
 
 static void list_host(Lister *lister)
 {
     const Translation *translation = lister->translation;
     const IrUnit *unit = translation->optimised;
-    const uint8_t *code = translation->block->code;
-    uintptr_t end = (uintptr_t)code + translation->block->code_size;
+    uint32_t start = (uint32_t)(uintptr_t)translation->block->code;
+    uint32_t size = translation->block->code_size;
+    uint32_t offset = 0;
 
     for (IrRef ref = 0; ref < unit->count; ref++) {
         if (unit->ops[ref].code == IR_INSN) {
-            code = list_host_until(lister, code, MIN(translation->op_addresses[ref], end));
+            offset =
+                list_host_until(lister, offset, MIN(translation->op_addresses[ref] - start, size));
             enter_instruction(lister, &unit->ops[ref]);
         }
     }
-    list_host_until(lister, code, end);
+    list_host_until(lister, offset, size);
 }
 
 void list_translation(const Translation *translation, ListingView view, const TcgTarget *target,

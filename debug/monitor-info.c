@@ -3,6 +3,7 @@
 
 #include "config.h"
 #include "debug/cpu-print.h"
+#include "debug/interrupt-sources.h"
 #include "host/spelling.h"
 #include "hw/imx/aitc.h"
 #include "monitor.h"
@@ -11,7 +12,6 @@
 #define ADDRESS_LIMIT      (UINT64_C(1) << 32)
 #define REGION_GRANULE     1024
 #define CONTROL_MMU_ENABLE 1u
-#define INTERRUPT_SOURCES  64
 
 static bool show_version(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
@@ -135,18 +135,6 @@ static bool show_mappings(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-static const char *source_name(const Board *board, const Device *aitc, uint32_t source)
-{
-    const Device *device = NULL;
-
-    for (size_t i = 0; (device = board_device(board, i)); i++) {
-        if (device->irq.opaque == aitc && device->irq.number == source) {
-            return device->name;
-        }
-    }
-    return "-";
-}
-
 static bool show_interrupts(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     const Board *board = call->machine->board;
@@ -158,7 +146,7 @@ static bool show_interrupts(const MonitorCall *call, GError **error G_GNUC_UNUSE
 
         if (source.enabled || source.requesting || source.raised > 0) {
             g_string_append_printf(call->output, "%6u %-10s %-5s %8u %-4s %10" PRIu64 "\n", i,
-                                   source_name(board, aitc, i),
+                                   interrupt_source_name(board, i),
                                    !source.enabled  ? "off"
                                    : source.is_fast ? "FIQ"
                                                     : "IRQ",

@@ -37,6 +37,13 @@ void symbols_free(SymbolTable *table)
     g_free(table);
 }
 
+/* A System.map does not tell a function from the label of the section that it opens. */
+static bool is_section_bound(const char *name)
+{
+    return g_str_has_prefix(name, "__") &&
+           (g_str_has_suffix(name, "_start") || g_str_has_suffix(name, "_end"));
+}
+
 static void add_entry(SymbolTable *table, Entry entry, const char *name, size_t length)
 {
     char *copy = g_string_chunk_insert_len(table->names, name, (gssize)length);
@@ -46,6 +53,7 @@ static void add_entry(SymbolTable *table, Entry entry, const char *name, size_t 
     }
     entry.symbol.name = copy;
     entry.rank = 2 * entry.rank + (copy[0] != '_'); /* linker scripts' labels begin with one */
+    entry.rank = is_section_bound(copy) ? 0 : entry.rank;
     g_array_append_val(table->entries, entry);
 }
 
@@ -76,7 +84,7 @@ static void add_elf_symbol(SymbolTable *table, GBytes *file, const Elf32_Ehdr *h
     Entry entry = {
         .symbol = {.address = address, .size = symbol->st_size},
         .limit = home.sh_size - (address - home.sh_addr),
-        .rank = 2 * type + (ELF32_ST_BIND(symbol->st_info) == STB_GLOBAL),
+        .rank = 2 * type + (ELF32_ST_BIND(symbol->st_info) != STB_LOCAL),
     };
     add_entry(table, entry, text + name_at,
               strnlen(text + name_at, MIN(file_size - name_at, MAX_NAME_LENGTH)));
@@ -167,7 +175,10 @@ static int compare_entries(const void *first, const void *second)
     if (a->symbol.address != b->symbol.address) {
         return a->symbol.address < b->symbol.address ? -1 : 1;
     }
-    return (int)b->rank - (int)a->rank;
+    if (a->rank != b->rank) {
+        return (int)b->rank - (int)a->rank;
+    }
+    return (int)strlen(a->symbol.name) - (int)strlen(b->symbol.name); /* memset, not mmioset */
 }
 
 /* Keep one name for an address, and none for a label inside a function of known size. A symbol

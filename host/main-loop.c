@@ -81,6 +81,11 @@ void main_loop_request_exit(MainLoop *loop, ExitCause cause, const char *message
     g_main_context_wakeup(NULL);
 }
 
+void main_loop_fail(MainLoop *loop)
+{
+    loop->cause = EXIT_CAUSE_ERROR;
+}
+
 void main_loop_finish(MainLoop *loop, bool (*done)(const void *opaque), const void *opaque)
 {
     while (!done(opaque) && !loop->out_of_patience) {

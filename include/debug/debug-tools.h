@@ -8,4 +8,7 @@
 /* Those of an ELF kernel and of each -symbols. Complete once the part has been attached. */
 const SymbolTable *debug_tools_symbols(const Options *options);
 
+/* Does -dfilter let an address pass? Without that option all do. */
+bool debug_tools_filter_passes(const Options *options, uint32_t address);
+
 #endif

@@ -25,6 +25,9 @@ bool main_loop_turn(MainLoop *loop, bool may_wait);
 /* Either thread may call this. `message`, which may be NULL, is for stderr. */
 void main_loop_request_exit(MainLoop *loop, ExitCause cause, const char *message);
 
+/* Make the exit status a failure, however the run has ended. The caller has said why. */
+void main_loop_fail(MainLoop *loop);
+
 /* Go on handling events until `done` holds. That may take any time after the guest has ended the
  * run, but only a moment once the user wants out. */
 void main_loop_finish(MainLoop *loop, bool (*done)(const void *opaque), const void *opaque);

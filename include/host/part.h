@@ -55,6 +55,7 @@ extern const PartType plugin_part;
 extern const PartType chardev_part;
 extern const PartType serial_part;
 extern const PartType debug_tools_part;
+extern const PartType profile_part;
 extern const PartType semihosting_part;
 extern const PartType gdb_part;
 extern const PartType storage_part;

@@ -9,6 +9,7 @@ typedef struct Block {
     uint32_t key;
     uint32_t variant;
     uint32_t insn_count;
+    uint32_t number; /* counts from 0 after each flush; observers index their tables with it */
     struct Block *next_in_bucket;
     struct Block *next_in_page;
 

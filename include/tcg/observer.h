@@ -15,9 +15,11 @@ typedef struct Translation {
     /* Both NULL where the IR is interpreted. */
     const IrUnit *optimised;
     const uint32_t *op_addresses; /* where the host code of each `insn` op of `optimised` starts */
+
+    const uint8_t *host_code; /* the bytes at block->code, or a copy of them */
 } Translation;
 
-/* Any of the functions may be NULL. A Block's address is reused after a flush. */
+/* Any of the functions may be NULL. A Block's address and number are reused after a flush. */
 typedef struct TcgObserver {
     void (*translated)(void *opaque, const Translation *translation);
 

@@ -1,0 +1,224 @@
+/* -explore: follows the CPU from block to block, and feeds the graph and the timeline. */
+#include "debug/debug-tools.h"
+#include "debug/profiler.h"
+#include "host/lock.h"
+#include "page.h"
+#include "target-arm/debug.h"
+
+/* The block that is running, or else the one that ran last. */
+typedef struct Run {
+    BlockRecord *record; /* NULL if there is none, or the graph has forgotten it */
+    uint32_t code_base;
+    bool privileged;
+    bool is_under_way;
+    uint32_t lines_run;
+    LinkKind exit_kind;
+    uint32_t next_pc;
+} Run;
+
+typedef struct Explorer {
+    Machine *machine;
+    ArmCpu *cpu;
+    InsnCounter *counter;
+    BlockGraph *graph;
+    Timeline *timeline;
+    GPtrArray *records;       /* by block number */
+    BlockRecord *lone_record; /* of an instruction that is run alone */
+    Run run;
+
+    /* An exception that is not on the timeline yet. */
+    bool has_event;
+    ArmException event_kind;
+    TimelineEvent event;
+} Explorer;
+
+static bool is_interrupt(ArmException kind)
+{
+    return kind == EXCEPTION_IRQ || kind == EXCEPTION_FIQ;
+}
+
+static void add_event(Explorer *explorer, uint32_t source)
+{
+    if (explorer->has_event) {
+        timeline_add(explorer->timeline, explorer->event_kind, source, explorer->event);
+    }
+    explorer->has_event = false;
+}
+
+/* With the device lock. No instruction has run since the interrupt, so its source still requests.
+ */
+static void add_interrupt(Explorer *explorer)
+{
+    const Machine *machine = explorer->machine;
+
+    explorer->event.detail = (uint64_t)clocks_now_ns(machine->clocks, CLOCK_KIND_VIRTUAL) / 1000;
+    add_event(explorer,
+              interrupt_source_pending(machine->board, explorer->event_kind == EXCEPTION_FIQ));
+}
+
+/* One that a block raises waits until the block's instructions are counted, and an interrupt until
+ * it is safe to take the device lock. */
+static void note_exception(void *opaque, const ArmCpu *cpu, ArmException kind, uint32_t from_pc)
+{
+    Explorer *explorer = opaque;
+    Run *run = &explorer->run;
+
+    add_event(explorer, INTERRUPT_SOURCES);
+    explorer->has_event = true;
+    explorer->event_kind = kind;
+    explorer->event = (TimelineEvent){
+        .block_id = run->record ? run->record->id : 0,
+        .detail = kind == EXCEPTION_DATA_ABORT        ? cpu->cp15.fault_address
+                  : kind == EXCEPTION_SUPERVISOR_CALL ? cpu->regs[7]
+                                                      : 0,
+        .pc = from_pc & ~1u,
+        .privileged = (cpu->spsr & PSR_MODE) != MODE_USER,
+    };
+    run->exit_kind = LINK_EXCEPTION;
+    run->next_pc = cpu->tcg.pc;
+    if (!run->is_under_way && !is_interrupt(kind)) {
+        add_event(explorer, INTERRUPT_SOURCES);
+    }
+}
+
+/* After the flush no block is left whose record has gone. */
+static void keep_graph_small(Explorer *explorer)
+{
+    if (block_graph_prune(explorer->graph)) {
+        g_ptr_array_set_size(explorer->records, 0);
+        explorer->run.record = NULL;
+        block_cache_request_flush(explorer->cpu->cache);
+    }
+}
+
+static void note_translation(void *opaque, const Translation *translation)
+{
+    Explorer *explorer = opaque;
+    BlockRecord *record = block_graph_add(explorer->graph, translation);
+
+    if (translation->block) {
+        g_ptr_array_set_size(explorer->records, (int)translation->block->number + 1);
+        explorer->records->pdata[translation->block->number] = record;
+    } else {
+        explorer->lone_record = record;
+    }
+}
+
+static void note_entry(void *opaque, const Block *block)
+{
+    Explorer *explorer = opaque;
+    const TcgCpu *cpu = &explorer->cpu->tcg;
+    Run *run = &explorer->run;
+    BlockRecord *record = block ? explorer->records->pdata[block->number] : explorer->lone_record;
+
+    if (explorer->has_event) {
+        device_lock();
+        add_interrupt(explorer);
+        device_unlock();
+    }
+    if (run->record && run->next_pc == cpu->pc) { /* else a reset or a debugger has moved it */
+        block_graph_count_link(explorer->graph, run->record, run->lines_run, run->exit_kind,
+                               record);
+    }
+    *run = (Run){.record = record,
+                 .code_base = cpu->code_base,
+                 .privileged = cpu->privileged,
+                 .is_under_way = true};
+}
+
+static LinkKind kind_of_exit(const Run *run)
+{
+    const BlockRecord *record = run->record;
+    uint32_t target = (run->next_pc & ~1u) - run->code_base;
+
+    if (run->lines_run == 0 ||
+        (run->lines_run < record->line_count && target == record->lines[run->lines_run].offset)) {
+        return LINK_NEXT;
+    }
+    const Line *last = &record->lines[run->lines_run - 1];
+    bool always_leaves = last->exit_kind == LINK_HELPER;
+
+    return target == last->offset + last->length && !always_leaves ? LINK_NEXT : last->exit_kind;
+}
+
+static void note_exit(void *opaque, G_GNUC_UNUSED const Block *block, uint32_t insns)
+{
+    Explorer *explorer = opaque;
+    Run *run = &explorer->run;
+
+    run->is_under_way = false;
+    run->next_pc = explorer->cpu->tcg.pc;
+    run->lines_run = block_graph_count_run(explorer->graph, run->record, run->code_base, insns);
+    run->exit_kind = explorer->has_event ? LINK_EXCEPTION : kind_of_exit(run);
+    timeline_advance(explorer->timeline, insns, run->privileged);
+    add_event(explorer, INTERRUPT_SOURCES);
+    keep_graph_small(explorer);
+}
+
+static void *create(Machine *machine)
+{
+    Explorer *explorer = g_new(Explorer, 1);
+
+    *explorer = (Explorer){
+        .machine = machine,
+        .cpu = vcpu_cpu(machine->vcpu),
+        .counter = insn_counter_new(vcpu_cpu(machine->vcpu)),
+        .graph = block_graph_new(),
+        .timeline = timeline_new(),
+        .records = g_ptr_array_new(),
+    };
+    return explorer;
+}
+
+static void destroy(void *profiler)
+{
+    Explorer *explorer = profiler;
+
+    g_ptr_array_unref(explorer->records);
+    timeline_free(explorer->timeline);
+    block_graph_free(explorer->graph);
+    insn_counter_free(explorer->counter);
+    g_free(explorer);
+}
+
+static void start(void *profiler)
+{
+    Explorer *explorer = profiler;
+    TcgObserver observer = {
+        .translated = note_translation,
+        .entering = note_entry,
+        .ran = note_exit,
+        .unchained = true,
+        .counts_insns = true,
+        .opaque = explorer,
+    };
+
+    explorer->run = (Run){0};
+    insn_counter_start(explorer->counter);
+    block_cache_add_observer(explorer->cpu->cache, &observer);
+    arm_add_exception_observer(explorer->cpu, (ArmExceptionObserver){note_exception, explorer});
+}
+
+static void stop(void *profiler)
+{
+    Explorer *explorer = profiler;
+
+    add_interrupt(explorer);
+    arm_remove_exception_observer(explorer->cpu, explorer);
+    block_cache_remove_observer(explorer->cpu->cache, explorer);
+    insn_counter_stop(explorer->counter);
+}
+
+static void write_page(void *profiler, FILE *file)
+{
+    Explorer *explorer = profiler;
+    FunctionCounts *functions =
+        function_counts_new(explorer->counter, debug_tools_symbols(explorer->machine->options));
+
+    add_interrupt(explorer);
+    page_write(&(PageSource){explorer->machine, explorer->graph, explorer->timeline, functions},
+               file);
+    function_counts_free(functions);
+}
+
+const ProfilerType explore_profiler = {"explore", create, destroy, start, stop, write_page};

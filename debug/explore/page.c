@@ -1,0 +1,132 @@
+/* Puts the page together, and keeps it within its size. All that comes from the guest is compressed
+ * and in base64, so none of it can be taken for markup. */
+#include "page.h"
+
+#include <libdeflate.h>
+#include <string.h>
+
+#include "debug/debug-tools.h"
+
+#define MAX_DATA_SIZE     9000000u /* as base64 */
+#define MAX_INDEX_SIZE    3000000u
+#define MAX_INDEX_ITEMS   131072u
+#define CHUNK_TEXT_SIZE   (512u << 10)
+#define COMPRESSION_LEVEL 6
+
+/* Generous guesses, once they are encoded. */
+#define GUEST_LINE_SIZE 12
+#define MAX_CHUNK_SIZE  (CHUNK_TEXT_SIZE / 2)
+
+#define DATA_MARKER "<!-- data -->\n"
+
+/* From scripts/embed-page.sh. */
+extern const unsigned char explore_page_template[];
+
+static char *encode(const GString *text)
+{
+    struct libdeflate_compressor *compressor = libdeflate_alloc_compressor(COMPRESSION_LEVEL);
+    size_t room = libdeflate_zlib_compress_bound(compressor, text->len);
+    g_autofree uint8_t *packed = g_malloc(room);
+    size_t size = libdeflate_zlib_compress(compressor, text->str, text->len, packed, room);
+
+    libdeflate_free_compressor(compressor);
+    return g_base64_encode(packed, size);
+}
+
+static bool passes_filter(const Options *options, const BlockRecord *record)
+{
+    for (uint32_t i = 0; i < record->line_count; i++) {
+        if (debug_tools_filter_passes(options, record->code_base + record->lines[i].offset)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Those that -dfilter asks for, then the others; each group by heat. */
+static GPtrArray *blocks_by_importance(const PageSource *source)
+{
+    g_autoptr(GPtrArray) hottest = block_graph_hottest(source->graph);
+    GPtrArray *wanted = g_ptr_array_new();
+    GPtrArray *others = g_ptr_array_new();
+
+    for (uint32_t i = 0; i < hottest->len; i++) {
+        bool passes = passes_filter(source->machine->options, hottest->pdata[i]);
+
+        g_ptr_array_add(passes ? wanted : others, hottest->pdata[i]);
+    }
+    g_ptr_array_extend_and_steal(wanted, others);
+    return wanted;
+}
+
+/* Drops the blocks for which there is no room, and returns the size written. */
+static size_t write_index(const PageSource *source, GPtrArray *blocks, FILE *file)
+{
+    for (uint32_t limit = MAX_INDEX_ITEMS;; limit /= 2) {
+        g_autoptr(GString) json = g_string_new(NULL);
+
+        g_ptr_array_set_size(blocks, (int)MIN(blocks->len, limit));
+        page_append_index(source, blocks, limit, json);
+
+        g_autofree char *encoded = encode(json);
+
+        if (strlen(encoded) <= MAX_INDEX_SIZE) {
+            fprintf(file, "<script type=\"text/plain\" id=\"index\">%s</script>\n", encoded);
+            return strlen(encoded);
+        }
+    }
+}
+
+static size_t count_lines(const GPtrArray *blocks, uint32_t first)
+{
+    size_t count = 0;
+
+    for (uint32_t i = first; i < blocks->len; i++) {
+        count += ((const BlockRecord *)blocks->pdata[i])->line_count;
+    }
+    return count;
+}
+
+/* If not everything fits, up to half of the room is kept for the colder blocks' guest code. */
+static void write_listings(const PageSource *source, const GPtrArray *blocks, size_t room,
+                           FILE *file)
+{
+    BlockLister *lister = block_lister_new(source);
+    size_t half = room / 2;
+    bool is_full = true;
+
+    for (uint32_t next = 0; next < blocks->len;) {
+        g_autoptr(GString) text = g_string_new(NULL);
+        uint32_t first = next;
+
+        is_full &= room > MIN(half, count_lines(blocks, next) * GUEST_LINE_SIZE + MAX_CHUNK_SIZE);
+        while (next < blocks->len && text->len < CHUNK_TEXT_SIZE) {
+            block_lister_append(lister, blocks->pdata[next++],
+                                is_full ? LISTING_HOST : LISTING_GUEST, text);
+        }
+        g_autofree char *encoded = encode(text);
+
+        if (strlen(encoded) > room) {
+            break;
+        }
+        room -= strlen(encoded);
+        fprintf(file,
+                "<script type=\"text/plain\" data-first=\"%u\" data-end=\"%u\"%s>%s</script>\n",
+                first, next, is_full ? " data-full" : "", encoded);
+    }
+    block_lister_free(lister);
+}
+
+void page_write(const PageSource *source, FILE *file)
+{
+    const char *template = (const char *)explore_page_template;
+    const char *marker = strstr(template, DATA_MARKER);
+    g_autoptr(GPtrArray) blocks = blocks_by_importance(source);
+
+    fwrite(template, 1, (size_t)(marker - template), file);
+
+    size_t index_size = write_index(source, blocks, file);
+
+    write_listings(source, blocks, MAX_DATA_SIZE - index_size, file);
+    fputs(marker + strlen(DATA_MARKER), file);
+}

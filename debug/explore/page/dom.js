@@ -1,0 +1,25 @@
+// Building elements and formatting numbers. Text only ever enters the page as text nodes.
+"use strict";
+
+const select = (selector) => document.querySelector(selector);
+
+// element("a.row", {href: "#"}, "text", child)
+function element(tagAndClasses, properties, ...children) {
+  const [tag, ...classes] = tagAndClasses.split(".");
+  const result = Object.assign(document.createElement(tag), properties);
+
+  result.classList.add(...classes);
+  result.append(...children);
+  return result;
+}
+
+const hex = (value) => "0x" + value.toString(16).padStart(8, "0");
+const exact = (count) => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+const counted = (count, noun) => `${exact(count)} ${noun}${count === 1 ? "" : "s"}`;
+const percent = (part, whole) => (100 * part / (whole || 1)).toFixed(1) + "%";
+
+function brief(count) {
+  const [size, unit] = [[1e12, "T"], [1e9, "G"], [1e6, "M"]].find(([at]) => count >= at) ?? [];
+
+  return size ? `${(count / size).toPrecision(4)} ${unit}` : exact(count);
+}

@@ -1,0 +1,75 @@
+/* -profile: instruction counts in the format of Valgrind's Callgrind. */
+#include <inttypes.h>
+
+#include "config.h"
+#include "debug/debug-tools.h"
+#include "debug/function-counts.h"
+#include "debug/profiler.h"
+
+typedef struct Callgrind {
+    Machine *machine;
+    InsnCounter *counter;
+} Callgrind;
+
+typedef struct Writer {
+    FILE *file;
+    FunctionCounts *counts;
+    const Function *current;
+} Writer;
+
+/* A name always follows a number, or one that began with a bracket would be read as a number. */
+static void write_count(void *opaque, uint32_t address, bool privileged, uint64_t count)
+{
+    Writer *writer = opaque;
+    const Function *function = function_counts_find(writer->counts, address, privileged);
+
+    if (function != writer->current) {
+        writer->current = function;
+        fprintf(writer->file, "\nfn=(%u) %s\n", function->rank + 1, function->name);
+    }
+    fprintf(writer->file, "0x%08x %" PRIu64 "\n", address, count);
+}
+
+/* ??? is the format's name for an unknown source file. */
+static void write_profile(void *profiler, FILE *file)
+{
+    const Callgrind *callgrind = profiler;
+    const SymbolTable *symbols = debug_tools_symbols(callgrind->machine->options);
+    Writer writer = {file, function_counts_new(callgrind->counter, symbols), NULL};
+    g_autofree char *guest = profiler_guest_name(callgrind->machine);
+
+    fprintf(file,
+            "# callgrind format\nversion: 1\ncreator: emu-arm " EMU_ARM_VERSION "\ncmd: %s\n"
+            "positions: instr\nevent: Ir : Guest instructions\nevents: Ir\nsummary: %" PRIu64
+            "\n\nfl=???\n",
+            guest, writer.counts->insns);
+    insn_counter_visit(callgrind->counter, write_count, &writer);
+    fprintf(file, "\ntotals: %" PRIu64 "\n", writer.counts->insns);
+    function_counts_free(writer.counts);
+}
+
+static void *create(Machine *machine)
+{
+    Callgrind *callgrind = g_new(Callgrind, 1);
+
+    *callgrind = (Callgrind){machine, insn_counter_new(vcpu_cpu(machine->vcpu))};
+    return callgrind;
+}
+
+static void destroy(void *profiler)
+{
+    insn_counter_free(((Callgrind *)profiler)->counter);
+    g_free(profiler);
+}
+
+static void start(void *profiler)
+{
+    insn_counter_start(((Callgrind *)profiler)->counter);
+}
+
+static void stop(void *profiler)
+{
+    insn_counter_stop(((Callgrind *)profiler)->counter);
+}
+
+const ProfilerType callgrind_profiler = {"profile", create, destroy, start, stop, write_profile};

@@ -1,0 +1,15 @@
+/* The file that a profiler writes. */
+#ifndef DEBUG_PROFILE_REPORT_FILE_H
+#define DEBUG_PROFILE_REPORT_FILE_H
+
+#include "debug/profiler.h"
+
+/* Could a report be written there without destroying something precious? It changes nothing. */
+bool report_file_check(const char *path, GError **error);
+
+/* Do two paths, which need not exist, name one file? */
+bool report_file_is_same(const char *path, const char *other);
+
+bool report_file_write(const char *path, const ProfilerType *type, void *profiler, GError **error);
+
+#endif
