@@ -4,6 +4,7 @@ import functools
 
 import pytest
 
+import snapshots
 from building import run
 from control import wait_until
 from emulator import ROOT
@@ -34,7 +35,7 @@ def test_clock_bus_and_system_tasks(start, driven, awkward):
     assert machine.stderr.splitlines() == [
         "awkward: no ack_o for the read at offset 0x14",
         "awkward: told 42",
-        f"awkward: halted until the next reset: {AWKWARD}:51: $finish",
+        f"awkward: halted until the next reset: {AWKWARD}:55: $finish",
         "awkward: no ack_o for the read at offset 0x0"]
 
 
@@ -47,6 +48,16 @@ def test_a_clock_beyond_the_host_stalls_nothing(start_with_qmp, driven, awkward)
     assert probe.read(0xD6000100, 4) == b"\xff" * 4
     qmp.execute("quit")
     assert machine.wait() == 0
+
+
+@pytest.mark.full
+def test_all_signals_are_saved(start_with_qmp, driven, awkward, tmp_path):
+    _, qmp = start_with_qmp("-kernel", driven("probe"), "-device", awkward("-DREADS_TIME"))
+    assert qmp.monitor(f"savevm {tmp_path}/state.snap") == ""
+    fields = snapshots.read(tmp_path / "state.snap")["devices"]["awkward"]["fields"]
+    sizes = {name: len(field.data) for name, field in fields.items()}
+    assert sizes.items() >= {"awkward.count": 16, "awkward.written": 48, "awkward.half_clock": 1,
+                             "awkward.slow.waited": 1, "adr_i": 2}.items()
 
 
 @pytest.mark.full

@@ -1,5 +1,9 @@
 // What the example does not try: a 32-bit bus with a byte address, an acknowledge in the same cycle,
-// wait states, a derived clock, wide and nested signals, and system tasks.
+// wait states, a derived clock, wide and nested signals, an interface, and system tasks.
+interface patience;
+  logic [4:0] waited;
+endinterface
+
 module awkward (
     input  wire        clk_i,
     input  wire        rst_i,
@@ -18,10 +22,10 @@ module awkward (
   reg [99:0] count;
   reg [31:0] half_count, alarm;
   reg [35:0] written[0:1][0:2];
-  reg [4:0] waited;
   reg half_clock;
+  patience slow ();
 
-  assign ack_o = stb_i && adr_i != SILENT && (adr_i != SLOW || waited == 20);
+  assign ack_o = stb_i && adr_i != SILENT && (adr_i != SLOW || slow.waited == 20);
   assign irq_o = alarm != 0 && count[31:0] >= alarm;
 
   always @* begin
@@ -29,7 +33,7 @@ module awkward (
       COUNT: dat_o = count[31:0];
       HALF_COUNT: dat_o = half_count;
       LANES: dat_o = {written[1][2][35:32], written[1][2][27:0]};
-      SLOW: dat_o = {27'b0, waited};
+      SLOW: dat_o = {27'b0, slow.waited};
 `ifdef READS_TIME
       TIME: dat_o = $stime;
 `endif
@@ -42,7 +46,7 @@ module awkward (
   always @(posedge clk_i) begin
     count <= rst_i ? 0 : count + 1;
     half_clock <= !rst_i && !half_clock;
-    waited <= stb_i ? waited + 1 : 0;
+    slow.waited <= stb_i ? slow.waited + 1 : 0;
     if (stb_i && we_i) begin
       case (adr_i)
         ALARM: alarm <= dat_i;

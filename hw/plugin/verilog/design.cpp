@@ -109,12 +109,24 @@ static size_t element_size_of(const VlUnpacked<Element, depth> &memory)
     return element_size_of(memory[0]);
 }
 
-/* "top.unit[0].count" for "top__DOT__unit__BRA__0__KET____DOT__count". */
+template <typename Element, size_t depth>
+static size_t element_size_of(const Element (&array)[depth])
+{
+    return element_size_of(array[0]);
+}
+
+/* "top.unit[0].count" for "TOP.top__DOT__unit__BRA__0__KET____DOT__count". */
 static std::string verilog_name(std::string name)
 {
-    for (auto [code, character] : {std::pair{"__DOT__", "."}, {"__BRA__", "["}, {"__KET__", "]"}}) {
+    for (auto [code, character] :
+         {std::pair{"__DOT__", "."}, {"__BRA__", "["}, {"__KET__", "]"}, {"__PVT__", ""}}) {
         for (size_t at = 0; (at = name.find(code)) != name.npos;) {
             name.replace(at, strlen(code), character);
+        }
+    }
+    for (const char *prefix : {"TOP.", "TOP__"}) {
+        if (name.rfind(prefix, 0) == 0) {
+            return name.substr(strlen(prefix));
         }
     }
     return name;
@@ -148,11 +160,11 @@ struct Design::Model {
 
 void Design::list_signals()
 {
-    Vdesign___024root &root = *model->top.rootp;
+    Vdesign__Syms &all = *model->top.rootp->vlSymsp;
 
-#define SIGNAL(member, msb, lsb)                                                                   \
-    signals.push_back({verilog_name(#member), (uint8_t *)&root.member, sizeof root.member,         \
-                       element_size_of(root.member), msb, lsb});
+#define SIGNAL(scope, member, msb, lsb)                                                            \
+    signals.push_back({verilog_name(#scope "." #member), (uint8_t *)&all.scope.member,             \
+                       sizeof all.scope.member, element_size_of(all.scope.member), msb, lsb});
 #define HIDDEN(what) hidden_state = verilog_name(what);
 #define READS_TIME() reads_time = true;
 #include "signals.inc"

@@ -14,7 +14,7 @@ struct Signal {
     uint8_t *data;
     size_t size;         /* in bytes */
     size_t element_size; /* less than that for a memory */
-    uint32_t msb, lsb;   /* as declared; the value starts at bit 0 all the same */
+    int32_t msb, lsb;    /* as declared; the value starts at bit 0 all the same */
 
     uint32_t width() const;
 

@@ -31,28 +31,25 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 trap 'exit 1' HUP INT TERM
 
-# members CLASS-HEADER...
-members() {
-    sed -n '/DESIGN SPECIFIC STATE/,/INTERNAL VARIABLES/s/^ *\([^/ ].*;\)$/\1/p' "$@" |
-        grep -Ev '^(VlTriggerVec<|static const|\};)' || true
+# section TITLE HEADER prints the declarations under a comment in a header's first class.
+section() {
+    sed -n -e '/^}/q' -e "\#// $1#,\#^ *// [A-Z ]*\$#s#^ *\([^/ ].*\);\$#\1#p" "$work/$2.h"
 }
 
-# Flattened, the design keeps all its state in one class, whose header gives each member's width.
+# Verilator's classes hold all of a design's state, and their headers give each member's width.
 # Whatever is not understood here counts as hidden, which forbids snapshots and sleep.
 list_signals() {
-    members "$work/Vdesign___024root.h" | sed -E \
-        -e 's/^VL_(IN|OUT|INOUT)(8|16|64|W)?\((\w+),([0-9]+),([0-9]+)[,0-9]*\);$/SIGNAL(\3, \4, \5)/' \
-        -e t \
-        -e 's/^(VlUnpacked<)*([CSIQ]Data|VlWide<[0-9]+>)\/\*([0-9]+):([0-9]+)\*\/(, [0-9]+>)* (\w+);$/SIGNAL(\6, \3, \4)/' \
-        -e t \
-        -e 's/^(VlUnpacked<)*double(, [0-9]+>)* (\w+);$/SIGNAL(\3, 63, 0)/' \
-        -e t \
-        -e 's/^.*\b(\w+)\W*;$/HIDDEN("the variable \1")/'
-    for header in "$work"/Vdesign_*.h; do
-        case $header in
-        */Vdesign___024root.h | */Vdesign__Syms.h) ;;
-        *) members "$header" | sed -E 's/^.*\b(\w+)\W*;$/HIDDEN("the variable \1")/' ;;
-        esac
+    port='VL_(IN|OUT|INOUT)[0-9W]*\((\w+)(\[[0-9]+\])*,(-?[0-9]+),(-?[0-9]+)[,0-9]*\)'
+    vector='(VlUnpacked<)*([CSIQ]Data|VlWide<[0-9]+>)/\*(-?[0-9]+):(-?[0-9]+)\*/(, [0-9]+>)* (\w+)'
+    real='(VlUnpacked<)*double(, [0-9]+>)* (\w+)'
+    stateless='^(VlTriggerVec<|static const|static .* __Venumtab_|\})'
+
+    section 'MODULE INSTANCE STATE' Vdesign__Syms | while read -r class scope; do
+        section 'DESIGN SPECIFIC STATE' "$class" | grep -Ev "$stateless" | sed -E \
+            -e "s#^$port\$#SIGNAL($scope, \2, \4, \5)#; t" \
+            -e "s#^$vector\$#SIGNAL($scope, \6, \3, \4)#; t" \
+            -e "s#^$real\$#SIGNAL($scope, \3, 63, 0)#; t" \
+            -e 's#.*[ (]##; s#.*#HIDDEN("the variable &")#'
     done
 }
 

@@ -49,7 +49,7 @@ void Wishbone::check_widths()
         emu_arm_fail(device, "dat_i and dat_o must both have 8, 16 or 32 bits");
     } else if (sel && sel->width() != bits / 8) {
         emu_arm_fail(device, "sel_i must have one bit for each byte of dat_i");
-    } else if (adr->msb > 31) {
+    } else if (adr->lsb < 0 || adr->msb > 31) {
         emu_arm_fail(device, "adr_i must be a range of the byte address, such as [11:2]");
     }
 }
@@ -70,7 +70,7 @@ Wishbone::Wishbone(EmuArmDevice *device) : device(device), design(device)
     clock = std::make_unique<Clock>(device, design, clk, rst, port("irq_o", 1, false));
     if (adr && dat_i && dat_o) {
         check_widths();
-        emu_arm_set_region_size(device, 1u << std::min(adr->msb + 1, MAX_ADDRESS_BITS));
+        emu_arm_set_region_size(device, 1u << std::min<uint32_t>(adr->msb + 1, MAX_ADDRESS_BITS));
     }
 }
 
