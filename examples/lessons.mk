@@ -5,7 +5,7 @@ LESSONS = $(BUILD)/lessons
 BARE_METAL_LESSONS = lesson-uart lesson-timer lesson-mmu
 
 .PHONY: lessons-emulator lessons-linux $(BARE_METAL_LESSONS) lesson-program lesson-module \
-	lesson-board
+	lesson-peripheral lesson-board
 
 lessons-emulator:
 	@scripts/install-packages.sh build lessons
@@ -33,6 +33,16 @@ lesson-module: lessons-linux
 		CROSS_COMPILE=arm-linux-gnueabi-
 	scripts/add-files.sh $(BUILD)/guest/rootfs.cpio $(LESSONS)/module.cpio $(LESSONS)/module/*.ko
 	$(call boot_linux,$(LESSONS)/module.cpio) -gdb unix:$(LESSONS)/gdb.socket
+
+lesson-peripheral: HERE = $(LESSONS)/peripheral
+lesson-peripheral: lessons-linux
+	@mkdir -p $(HERE)
+	cc -O2 -g -Wall -Wextra -shared -fPIC -Iinclude examples/plugins/upcase.c -o $(HERE)/upcase.so
+	@ln -sfr examples/plugins/Kbuild examples/plugins/upcase-driver.c $(HERE)
+	MAKEFLAGS= make -s -C $(BUILD)/guest/kernel-build M=$(abspath $(HERE)) ARCH=arm \
+		CROSS_COMPILE=arm-linux-gnueabi-
+	scripts/add-files.sh $(BUILD)/guest/rootfs.cpio $(HERE)/rootfs.cpio $(HERE)/*.ko
+	$(call boot_linux,$(HERE)/rootfs.cpio) -device plugin,file=$(HERE)/upcase.so
 
 lesson-board: lessons-linux
 	@rm -rf $(LESSONS)/board

@@ -22,8 +22,8 @@ def tester(tmp_path_factory):
     @functools.cache
     def build(*flags, compiler="gcc"):
         result = tmp_path_factory.mktemp("plugin") / "tester.so"
-        run(compiler, "-shared", "-fPIC", "-fvisibility=hidden", f"-I{ROOT}/include", *flags,
-            SOURCE, "-o", result)
+        run(compiler, "-shared", "-fPIC", "-Werror", "-fvisibility=hidden", f"-I{ROOT}/include",
+            *flags, SOURCE, "-o", result)
         return result
     return build
 

@@ -1,6 +1,7 @@
 """The example plug-ins, built against an installed copy and driven by Linux."""
 
 import os
+import random
 import re
 import shutil
 import zlib
@@ -9,10 +10,12 @@ from pathlib import Path
 
 import pytest
 
+import snapshots
 from building import make, run
 from control import wait_until
 from emulator import BUILD, ROOT
 from guests import assert_no_oops, extend_initrd
+from transcript import follow
 
 UIO = "console=ttymxc0 uio_pdrv_genirq.of_id=generic-uio"
 BLOCK = 2048
@@ -111,6 +114,44 @@ def test_linux_across_a_snapshot(start_with_qmp, examples, tmp_path):
     machine.expect_prompt()
     assert_no_oops(machine)
     assert machine.stderr == ""
+
+
+def test_any_saved_bytes_are_harmless(start_with_qmp, driven, examples, tmp_path):
+    devices = [*examples.device("crc32"), *examples.device("upcase", ",addr=0xd6001000")]
+    machine, qmp = start_with_qmp("-kernel", driven("probe"), *devices)
+    path, generator = tmp_path / "state.snap", random.Random(1)
+    assert qmp.monitor(f"savevm {path}") == ""
+    root = snapshots.read(path)
+
+    def load(make_bytes):
+        for name in "crc32", "upcase":
+            fields = root["devices"][name]["fields"]
+            for key, field in fields.items():
+                data = bytes(len(field.data)) if key == "(timer)" else make_bytes(len(field.data))
+                fields[key] = field._replace(data=data)
+        assert qmp.monitor(f"loadvm {snapshots.write(path, root)}") == ""
+
+    qmp.execute("stop")
+    load(lambda size: b"\xff" * size)
+    assert (signal(qmp, "crc32.position"), signal(qmp, "clk_i")) == (str(2**15 - 1), "1")
+    qmp.execute("cont")
+    for _ in range(20):
+        load(lambda size: bytes(generator.choices([0, 0, 1, 0x80, 0xFF], k=size)))
+        assert qmp.monitor("xp /4wx 0xd6000ff8").count("0x") == 4
+    qmp.execute("quit")
+    assert machine.wait() == 0
+
+
+def test_lesson():
+    shown = follow(ROOT / "docs/lessons/peripheral.md")
+    assert not re.search("warning:|Oops", shown), shown
+
+
+@pytest.mark.full
+def test_commands_of_the_manual(demo_guest, tmp_path):
+    section = (ROOT / "docs/plugins.md").read_text().split("\n## ")[1]
+    (tmp_path / "page.md").write_text(section.replace("\\\n", ""))
+    assert crc(b"123456789") in follow(tmp_path / "page.md")
 
 
 def test_an_idle_design_sleeps(start_with_qmp, driven, examples):

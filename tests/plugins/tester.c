@@ -6,7 +6,7 @@
 #include "registers.h"
 
 #ifndef VERSION
-#define VERSION EMU_ARM_API_VERSION
+#define VERSION 1
 #endif
 #ifndef NAME
 #define NAME "tester"
@@ -23,6 +23,7 @@ typedef struct Tester {
     uint32_t option;
     uint32_t resets;
     uint64_t fetched;
+    uint64_t fetched_as_saved;
     uint32_t registers[TESTER_REGISTERS_END / 4];
 } Tester;
 
@@ -82,9 +83,20 @@ static void reset(void *self)
 {
     Tester *tester = self;
 
+    tester->fetched = 0;
     memset(tester->registers, 0, sizeof tester->registers);
     REGISTER(tester, TESTER_OPTION) = tester->option;
     REGISTER(tester, TESTER_RESETS) = ++tester->resets;
+}
+
+static void before_save(void *self)
+{
+    ((Tester *)self)->fetched_as_saved = ((Tester *)self)->fetched;
+}
+
+static void after_load(void *self)
+{
+    ((Tester *)self)->fetched = ((Tester *)self)->fetched_as_saved;
 }
 
 static void declare_state(Tester *tester, const char *kind)
@@ -100,7 +112,7 @@ static void declare_state(Tester *tester, const char *kind)
     }
     emu_arm_add_state(device, "resets", &tester->resets, sizeof tester->resets);
     emu_arm_add_state(device, "registers", tester->registers, sizeof tester->registers);
-    emu_arm_add_state(device, kind, &tester->fetched, strcmp(kind, "huge") ? 8 : SIZE_MAX);
+    emu_arm_add_state(device, kind, &tester->fetched_as_saved, strcmp(kind, "huge") ? 8 : SIZE_MAX);
 }
 
 static void *create(EmuArmDevice *device)
@@ -135,6 +147,6 @@ static void destroy(void *self)
     free(self);
 }
 
-const EmuArmPlugin emu_arm_plugin = {
-    VERSION,           NAME, .create = create, .read = READ, .write = bus_write, .reset = reset,
-    .destroy = destroy};
+/* By position, as a binary has them: version 1's members must never move. */
+const EmuArmPlugin emu_arm_plugin = {VERSION,   NAME,  NULL,        create,     READ,
+                                     bus_write, reset, before_save, after_load, destroy};
