@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 
+import snapshots
 from control import wait_until
 from debugging import PROGRAMS, assemble
 from probe import refusal
@@ -119,3 +120,15 @@ def test_only_privileged_code_is_served_and_only_on_request(start, tmp_path, mod
 def test_refusals(programs, value, cause):
     message = refusal("-kernel", programs / "arm", "-semihosting-config", value)
     assert "-semihosting-config" in message and cause in message
+
+
+def test_the_terminal_works_after_a_snapshot(start_with_qmp, start, programs, tmp_path):
+    file = tmp_path / "add.snap"
+    quiet = ["-serial", "null", "-monitor", "none"]
+    _, qmp = start_with_qmp("-kernel", programs / "arm", "-semihosting", "-append", "add", *quiet)
+    wait_until(lambda: qmp.monitor(f"savevm {file}") == ""
+               and {1, 2, 3} <= set(snapshots.read(file)["semihosting"]["handles"].values))
+    assert "add -semihosting" in refusal("-loadvm", file)
+    machine = start("-loadvm", file, "-semihosting", *quiet)
+    machine.send("1 2 0\n")
+    assert (machine.wait(), machine.text) == (0, "sum 3\n")

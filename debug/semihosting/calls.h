@@ -27,6 +27,8 @@ typedef struct Semihost {
     uint32_t last_errno;
 } Semihost;
 
+Semihost *semihost_of(const Machine *machine);
+
 /* A VcpuSemihostingHook, for a Semihost. */
 bool semihost_serve(void *opaque);
 

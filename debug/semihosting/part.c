@@ -16,6 +16,11 @@ typedef struct SemihostingPart {
     Semihost host; /* in use once it has streams */
 } SemihostingPart;
 
+Semihost *semihost_of(const Machine *machine)
+{
+    return &((SemihostingPart *)part_find(machine->options, &semihosting_part))->host;
+}
+
 static bool parse_target(G_GNUC_UNUSED void *target, const char *value, GError **error)
 {
     return g_str_equal(value, "native") || g_str_equal(value, "auto") ||

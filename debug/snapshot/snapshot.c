@@ -8,6 +8,7 @@
 #include "host/part.h"
 #include "hw/board-builder.h"
 #include "ram-records.h"
+#include "semihosting-records.h"
 #include "state-records.h"
 #include "storage-records.h"
 
@@ -43,6 +44,7 @@ bool snapshot_save(Machine *machine, const char *path, GError **error)
     }
     write_machine(output, machine->options);
     state_records_write(output, machine);
+    semihosting_records_write(output, machine);
     ram_records_write(output, machine);
     boot_records_write(output, machine->boot_plan);
     return storage_records_write(output, machine->board->config.storage, error) &&
@@ -77,8 +79,8 @@ static bool read_machine(Snapshot *snapshot, Record group, GError **error)
 
 Snapshot *snapshot_from_records(GBytes *records, const char *path, GError **error)
 {
-    static const char *const names[] = {"machine", "clocks", "media",   "cpu", "devices",
-                                        "ram",     "boot",   "storage", NULL};
+    static const char *const names[] = {"machine", "clocks", "media",   "cpu",         "devices",
+                                        "ram",     "boot",   "storage", "semihosting", NULL};
     g_autoptr(Snapshot) snapshot = g_new0(Snapshot, 1);
     Record root = record_root(records);
 
@@ -134,6 +136,7 @@ bool snapshot_prepare(Snapshot *snapshot, const Machine *machine, SnapshotUse us
                     options->ram_size / MIB);
     }
     return state_records_check(root, machine, error) &&
+           semihosting_records_check(root, machine, error) &&
            ram_records_check(root, machine, use.replaces_guest, error) &&
            boot_records_read(root, &snapshot->boot_plan, error) &&
            storage_change_prepare(&snapshot->storage, &origin, machine->board->config.storage,
@@ -152,6 +155,7 @@ bool snapshot_load(Snapshot *snapshot, Machine *machine, GError **error)
     machine->boot_plan = g_steal_pointer(&snapshot->boot_plan);
     storage_change_apply(&snapshot->storage);
     state_records_read(root, machine);
+    semihosting_records_read(root, machine);
     storage_change_announce(&snapshot->storage);
     for (Part **part = machine->options->parts; *part; part++) {
         if ((*part)->type->after_load) {

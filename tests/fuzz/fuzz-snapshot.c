@@ -59,7 +59,9 @@ static void run_cpu(Machine *machine)
 /* A checksum would stop nearly every input, so the header has a test of its own. */
 static void read_as_file(const uint8_t *data, size_t size)
 {
-    g_autoptr(Snapshot) snapshot = snapshot_open(rig_file(RIG_FILE_INPUT, data, size), NULL);
+    Snapshot *snapshot = snapshot_open(rig_file(RIG_FILE_INPUT, data, size), NULL);
+
+    g_clear_pointer(&snapshot, snapshot_free);
 }
 
 static bool load(Machine *machine, const uint8_t *data, size_t size)
