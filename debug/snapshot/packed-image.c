@@ -63,5 +63,6 @@ Image *packed_image_open(const ImageOptions *options, const Packed *packed, GByt
     image->packed = *packed;
     image->records = g_bytes_ref(records);
     image->held = NO_BLOCK;
+    /* cppcheck-suppress memleak ; `original` carries it */
     return image_open_copy(options, original, error);
 }

@@ -5,6 +5,7 @@
 #include "debug/machine-state.h"
 #include "debug/monitor-command.h"
 #include "debug/snapshot.h"
+#include "host/drive.h"
 #include "host/lock.h"
 #include "host/screen.h"
 #include "hw/board-builder.h"
@@ -28,6 +29,19 @@ static void use_device(Machine *machine, const Device *device, GRand *random)
     }
 }
 
+/* Random accesses seldom get as far as a transfer. */
+static void use_drive(Drive *drive)
+{
+    uint8_t bytes[5000];
+    uint64_t offset = drive_image(drive) ? image_next_data(drive_image(drive), 0) : IMAGE_NO_DATA;
+
+    if (offset != IMAGE_NO_DATA) {
+        drive_read(drive, offset, bytes, sizeof(bytes));
+        drive_write(drive, offset + 1, bytes, 1);
+        drive_read(drive, offset + (256 << 10) - 1, bytes, sizeof(bytes));
+    }
+}
+
 static void use_board(Machine *machine, uint32_t seed)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(seed);
@@ -37,6 +51,8 @@ static void use_board(Machine *machine, uint32_t seed)
 
     screen->update(screen->opaque, picture);
     picture_free(picture);
+    use_drive(machine->board->config.storage->sd);
+    use_drive(machine->board->config.storage->nand);
     for (size_t i = 0; panel_signal(panel, i); i++) {
         panel_get(panel_signal(panel, i));
     }
