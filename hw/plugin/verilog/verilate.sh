@@ -75,4 +75,5 @@ done >"$work/sources.inc"
 # shellcheck disable=SC2086 # lists of words
 $cxx -std=c++17 -O2 -flto=auto -shared -fPIC -fvisibility=hidden -pthread ${CXXFLAGS:-} \
     -DDESIGN_NAME="\"$name\"" -I"$kit/../../../include" -isystem "$work" -isystem "$runtime" \
-    -isystem "$runtime/vltstd" "$kit/design.cpp" "$kit/clock.cpp" "$kit/wishbone.cpp" -o "$output"
+    -isystem "$runtime/vltstd" "$kit/design.cpp" "$kit/clock.cpp" "$kit/wishbone.cpp" -latomic \
+    -o "$output"
