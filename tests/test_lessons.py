@@ -5,7 +5,7 @@ import re
 import pytest
 
 from building import run
-from emulator import ROOT
+from emulator import BUILD, ROOT
 from transcript import follow
 
 PAGES = ROOT / "docs/lessons"
@@ -30,6 +30,17 @@ def test_board_lesson_compiles_only_what_is_new(demo_guest):
     assert sorted(re.findall(r"CC +build/(\S+)\.o", shown)) == [
         "builtin-trees", "hw/board-types", "hw/boards/greenhouse"]
     assert (ROOT / "hw/board-types.c").read_text() == table
+
+
+def test_board_is_added_from_any_build_folder(tmp_path):
+    source = tmp_path / "source"
+    run("examples/board/add-board.sh", BUILD, source)
+    run("git", "init", "--quiet", cwd=source)
+    (source / "build").rename(source / "elsewhere")
+    (source / "elsewhere/link").symlink_to(tmp_path)
+    run("examples/board/add-board.sh", "elsewhere", "elsewhere/copy", cwd=source)
+    assert (source / "elsewhere/copy/build/main.o").exists()
+    assert not (source / "elsewhere/copy/elsewhere").exists()
 
 
 def test_index_and_links():

@@ -12,7 +12,8 @@ mkdir -p "$2/build"
 copy=$(cd "$2" && pwd)
 
 # Take the compiled files along, with their dates, so that make compiles only what is new.
-scripts/list-files.sh | xargs -d '\n' cp -p --parents -t "$copy"
+cp -pR configure Makefile VERSION ./*.c debug examples host hw include scripts \
+    target-arm tcg "$copy"
 (cd "$built" && cp -pR config.* ./*.o ./*.d debug host hw target-arm tcg "$copy/build")
 cd "$copy"
 
