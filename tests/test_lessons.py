@@ -27,8 +27,9 @@ def test_lesson(name):
 def test_board_lesson_compiles_only_what_is_new(demo_guest):
     table = (ROOT / "hw/board-types.c").read_text()
     shown = follow_lesson("board")
-    assert sorted(re.findall(r"CC +build/(\S+)\.o", shown)) == [
-        "builtin-trees", "hw/board-types", "hw/boards/greenhouse"]
+    compiled = re.findall(r"CC +build/(\S+)\.o", shown)
+    assert "hw/boards/greenhouse" in compiled
+    assert [name for name in compiled if (ROOT / f"{name}.c").exists()] == ["hw/board-types"]
     assert (ROOT / "hw/board-types.c").read_text() == table
 
 

@@ -80,7 +80,7 @@ def follow(page: Path) -> str:
     terminals = {"first": Terminal(), "second": Terminal()}
     terminal = terminals["first"]
     try:
-        for paragraph in re.sub(r"\bbuild/", f"{BUILD_FOLDER}/", text).split("\n\n"):
+        for paragraph in re.sub(r"(?<![\w/])build/", f"{BUILD_FOLDER}/", text).split("\n\n"):
             if paragraph.startswith("    "):
                 for line in paragraph.splitlines():
                     follow_line(terminal, line.strip())
