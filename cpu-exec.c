@@ -29,14 +29,15 @@ static bool budget_is_spent(const ArmCpu *cpu)
 
 /* False if the loop must return. A timer that is due now could raise a more urgent interrupt, so a
  * spent budget comes before them. */
-static bool serve_exit_request(ArmCpu *cpu, const atomic_bool *wanted_back, BlockExit *exit)
+static bool serve_exit_request(ArmCpu *cpu, const atomic_bool *wanted_back, bool takes_interrupts,
+                               BlockExit *exit)
 {
     tcg_clear_exit_request(&cpu->tcg);
     if (arm_take_pending_abort(cpu)) {
         *exit = (BlockExit){0};
     }
     if (cpu->sleep != ARM_AWAKE || cpu->stop != ARM_STOP_NONE || budget_is_spent(cpu) ||
-        atomic_load(wanted_back)) {
+        atomic_load(wanted_back) || (!takes_interrupts && arm_unmasked_lines(cpu))) {
         return false;
     }
     if (arm_take_interrupt(cpu)) {
@@ -45,7 +46,7 @@ static bool serve_exit_request(ArmCpu *cpu, const atomic_bool *wanted_back, Bloc
     return true;
 }
 
-void cpu_exec(ArmCpu *cpu, const atomic_bool *wanted_back)
+void cpu_exec(ArmCpu *cpu, const atomic_bool *wanted_back, bool takes_interrupts)
 {
     BlockExit exit = {0};
 
@@ -54,7 +55,7 @@ void cpu_exec(ArmCpu *cpu, const atomic_bool *wanted_back)
     for (;;) {
         align_pc(&cpu->tcg);
         if ((tcg_exit_requested(&cpu->tcg) || budget_is_spent(cpu)) &&
-            !serve_exit_request(cpu, wanted_back, &exit)) {
+            !serve_exit_request(cpu, wanted_back, takes_interrupts, &exit)) {
             return;
         }
         if (arm_has_breakpoint(cpu, cpu->tcg.pc)) {

@@ -33,6 +33,9 @@ struct Vcpu {
     void *stop_hook_opaque;
     VcpuSemihostingHook *semihosting_hook;
     void *semihosting_hook_opaque;
+    const VcpuPilot *pilot;
+    void *pilot_opaque;
+    uint64_t steps; /* exact only with a pilot */
     Icount icount;
 };
 
@@ -80,12 +83,21 @@ static bool counts_time(const Vcpu *vcpu)
     return vcpu->icount.options.enabled;
 }
 
+static void account(Vcpu *vcpu, uint32_t insns)
+{
+    if (counts_time(vcpu)) {
+        vcpu->steps += insns;
+        icount_account(&vcpu->icount, insns);
+    }
+}
+
 /* One instruction may touch devices, since the clock is exact in front of it. */
-static void execute(Vcpu *vcpu, bool just_one)
+static void execute(Vcpu *vcpu, bool just_one, uint64_t most_steps)
 {
     ArmCpu *cpu = vcpu->cpu;
     int32_t budget = counts_time(vcpu) ? icount_budget(&vcpu->icount) : INT32_MAX;
 
+    budget = (int32_t)MIN((uint64_t)budget, most_steps);
     cpu->tcg.budget = budget;
     cpu->stop = ARM_STOP_NONE;
     cpu->stops_at_devices = counts_time(vcpu) && !just_one;
@@ -94,12 +106,11 @@ static void execute(Vcpu *vcpu, bool just_one)
     if (just_one) {
         cpu_step(cpu);
     } else {
-        cpu_exec(cpu, &vcpu->wanted_back);
+        cpu_exec(cpu, &vcpu->wanted_back, !vcpu->pilot);
     }
     device_lock();
-    if (counts_time(vcpu)) {
-        icount_account(&vcpu->icount, (uint32_t)(budget - cpu->tcg.budget));
-    }
+    /* A semihosting call counts when it is done, however often it has had to wait. */
+    account(vcpu, (uint32_t)(budget - cpu->tcg.budget) - (cpu->stop == ARM_STOP_SEMIHOSTING));
 }
 
 static void pause_for(Vcpu *vcpu, VcpuStopReason reason)
@@ -108,38 +119,78 @@ static void pause_for(Vcpu *vcpu, VcpuStopReason reason)
     vcpu->stop_hook(vcpu->stop_hook_opaque, reason);
 }
 
-static void serve_semihosting(Vcpu *vcpu)
+/* False if the call has to be made again. */
+static bool serve_semihosting(Vcpu *vcpu)
 {
     TcgCpu *tcg = &vcpu->cpu->tcg;
     uint32_t next_pc = tcg->pc + (tcg->pc & 1 ? 2 : 4);
 
     if (vcpu->semihosting_hook(vcpu->semihosting_hook_opaque)) {
         tcg->pc = next_pc;
-    } else if (vcpu->may_run) {
+        account(vcpu, 1);
+        return true;
+    }
+    if (vcpu->may_run && !atomic_load(&vcpu->wanted_back)) {
         device_lock_wait(&vcpu->work_changed);
     }
+    return false;
 }
 
-/* An interrupt is a step of its own, so that a debugger sees the vector's instruction too. */
-static void run_guest(Vcpu *vcpu)
+/* The CPU's exception observers expect the lock to be free. */
+static bool take_interrupt(Vcpu *vcpu)
+{
+    if (!arm_unmasked_lines(vcpu->cpu)) {
+        return false;
+    }
+    device_unlock();
+    bool taken = arm_take_interrupt(vcpu->cpu);
+    device_lock();
+    vcpu->steps += taken;
+    return taken;
+}
+
+static bool pilot_passes(const Vcpu *vcpu, VcpuStopReason reason)
+{
+    return vcpu->pilot && vcpu->pilot->passes && vcpu->pilot->passes(vcpu->pilot_opaque, reason);
+}
+
+/* Run the instruction in front of which the CPU has stopped, if nobody needs to hear of that. */
+static void pass_stops(Vcpu *vcpu)
 {
     ArmCpu *cpu = vcpu->cpu;
 
-    if (!vcpu->stepping || !counts_time(vcpu) || !arm_take_interrupt(cpu)) {
-        execute(vcpu, vcpu->stepping);
+    if ((cpu->stop == ARM_STOP_DEVICE && vcpu->may_run && !arm_unmasked_lines(cpu)) ||
+        (cpu->stop == ARM_STOP_BREAKPOINT && pilot_passes(vcpu, VCPU_STOP_BREAKPOINT))) {
+        execute(vcpu, true, 1);
     }
-    if (cpu->stop == ARM_STOP_DEVICE && vcpu->may_run && !arm_unmasked_lines(cpu)) {
-        execute(vcpu, true);
+    if (cpu->stop == ARM_STOP_WATCHPOINT && pilot_passes(vcpu, VCPU_STOP_WATCHPOINT)) {
+        cpu->debug.ignores_watchpoints = true;
+        execute(vcpu, true, 1);
+        cpu->debug.ignores_watchpoints = false;
+    }
+}
+
+/* An interrupt is a step of its own, so that a debugger sees the vector's instruction too. A step
+ * is reported even if the CPU has been asked to pause meanwhile, or resuming would take another. */
+static void run_guest(Vcpu *vcpu, uint64_t most_steps)
+{
+    ArmCpu *cpu = vcpu->cpu;
+    bool interrupt_is_step = vcpu->pilot || (vcpu->stepping && counts_time(vcpu));
+
+    cpu->sleep = ARM_AWAKE;
+    if (!interrupt_is_step || !take_interrupt(vcpu)) {
+        execute(vcpu, vcpu->stepping, most_steps);
+        pass_stops(vcpu);
     }
     ArmStop stop = cpu->stop;
 
     cpu->stop = ARM_STOP_NONE;
-    if (stop == ARM_STOP_SEMIHOSTING) {
-        serve_semihosting(vcpu);
+    if (stop == ARM_STOP_SEMIHOSTING && !serve_semihosting(vcpu)) {
+        return;
     }
     if (stop == ARM_STOP_BREAKPOINT || stop == ARM_STOP_WATCHPOINT) {
         pause_for(vcpu, stop == ARM_STOP_BREAKPOINT ? VCPU_STOP_BREAKPOINT : VCPU_STOP_WATCHPOINT);
-    } else if (vcpu->stepping && vcpu->may_run) {
+    } else if (vcpu->stepping) {
         pause_for(vcpu, VCPU_STOP_STEP);
     }
 }
@@ -166,6 +217,38 @@ static bool is_asleep(const Vcpu *vcpu)
     return cpu->sleep != ARM_AWAKE && !(atomic_load(&cpu->lines) & arm_waking_lines(cpu));
 }
 
+void vcpu_settle(Vcpu *vcpu)
+{
+    clocks_advance_virtual(vcpu->icount.clocks, 0);
+    if (!is_asleep(vcpu)) {
+        vcpu->cpu->sleep = ARM_AWAKE;
+    }
+}
+
+/* Waiting for the host may change the shift, which the pilot must see before the next step. */
+static void follow_pilot(Vcpu *vcpu)
+{
+    if (!is_asleep(vcpu) && icount_wait_for_host(&vcpu->icount, &vcpu->work_changed)) {
+        return;
+    }
+    vcpu_settle(vcpu);
+    VcpuLeg leg = vcpu->pilot->steer(vcpu->pilot_opaque);
+
+    forget_changed_code(vcpu);
+    if (!vcpu->may_run) {
+        return;
+    }
+    if (leg.steps == 0) {
+        device_lock_wait(&vcpu->work_changed);
+    } else if (!is_asleep(vcpu)) {
+        run_guest(vcpu, leg.steps);
+    } else if (leg.idle_limit_ns == NO_DEADLINE) {
+        sleep_until_changed(vcpu);
+    } else {
+        icount_skip_idle(&vcpu->icount, leg.idle_limit_ns);
+    }
+}
+
 static void *vcpu_thread(void *opaque)
 {
     Vcpu *vcpu = opaque;
@@ -178,11 +261,12 @@ static void *vcpu_thread(void *opaque)
             continue;
         }
         vcpu->busy = true;
-        if (is_asleep(vcpu)) {
+        if (vcpu->pilot) {
+            follow_pilot(vcpu);
+        } else if (is_asleep(vcpu)) {
             sleep_until_changed(vcpu);
         } else if (!icount_wait_for_host(&vcpu->icount, &vcpu->work_changed)) {
-            vcpu->cpu->sleep = ARM_AWAKE;
-            run_guest(vcpu);
+            run_guest(vcpu, UINT64_MAX);
         }
         vcpu->busy = false;
         pthread_cond_broadcast(&vcpu->became_idle);
@@ -320,6 +404,32 @@ void vcpu_enable_icount(Vcpu *vcpu, const IcountOptions *options, Clocks *clocks
     vcpu->cpu->tcg.counts_insns = true;
 }
 
+void vcpu_set_pilot(Vcpu *vcpu, const VcpuPilot *pilot, void *opaque)
+{
+    vcpu->pilot = pilot;
+    vcpu->pilot_opaque = opaque;
+}
+
+void vcpu_kick(Vcpu *vcpu)
+{
+    reconsider(vcpu);
+}
+
+uint64_t vcpu_steps(const Vcpu *vcpu)
+{
+    return vcpu->steps;
+}
+
+void vcpu_set_steps(Vcpu *vcpu, uint64_t steps)
+{
+    vcpu->steps = steps;
+}
+
+IcountOptions *vcpu_pace(Vcpu *vcpu)
+{
+    return &vcpu->icount.options;
+}
+
 const Icount *vcpu_icount(const Vcpu *vcpu)
 {
     return counts_time(vcpu) ? &vcpu->icount : NULL;
@@ -365,7 +475,7 @@ void vcpu_step(Vcpu *vcpu)
 {
     vcpu_resume(vcpu);
     vcpu->stepping = true;
-    if (vcpu->cpu->sleep == ARM_SPINNING) {
+    if (vcpu->cpu->sleep == ARM_SPINNING && !vcpu->pilot) {
         vcpu->cpu->sleep = ARM_AWAKE;
     }
 }

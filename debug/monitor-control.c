@@ -21,8 +21,11 @@ static bool quit(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-static bool reset(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool reset(const MonitorCall *call, GError **error)
 {
+    if (!machine_takes_input(call->machine, error)) {
+        return false;
+    }
     machine_reset(call->machine);
     return true;
 }

@@ -79,8 +79,11 @@ static bool quit(QmpCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-static bool reset(QmpCall *call, GError **error G_GNUC_UNUSED)
+static bool reset(QmpCall *call, GError **error)
 {
+    if (!machine_takes_input(call->machine, error)) {
+        return false;
+    }
     machine_reset(call->machine);
     return true;
 }

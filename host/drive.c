@@ -86,6 +86,16 @@ Drive *drive_new(InputGate *gate)
     return drive;
 }
 
+void drive_set_name(Drive *drive, const char *name)
+{
+    input_gate_name_channel(drive->gate, drive->channel, name);
+}
+
+const char *drive_name(const Drive *drive)
+{
+    return input_gate_channel_name(drive->gate, drive->channel);
+}
+
 void drive_free(Drive *drive)
 {
     close_image(drive);

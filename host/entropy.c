@@ -18,6 +18,7 @@ void entropy_init(Entropy *entropy, InputGate *gate, bool is_fixed)
     *entropy = (Entropy){.gate = gate,
                          .channel = input_gate_add_channel(gate, receive_seed, entropy),
                          .is_fixed = is_fixed};
+    input_gate_name_channel(gate, entropy->channel, "entropy");
 }
 
 static void follow_series(const uint8_t *previous, uint8_t *next)

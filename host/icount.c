@@ -119,8 +119,14 @@ static void idle_with_host(Icount *icount, pthread_cond_t *wake, int64_t longest
     clocks_advance_virtual(icount->clocks, passed_ns);
 }
 
-/* The clock has 63 bits, which a guest that jumps from timer to timer could otherwise use up. */
-#define END_OF_JUMPS_NS (INT64_MAX / 2)
+void icount_skip_idle(Icount *icount, int64_t limit_ns)
+{
+    clocks_advance_virtual(icount->clocks,
+                           MIN(until_deadline_ns(icount), limit_ns - virtual_now_ns(icount)));
+    device_unlock(); /* timers that wake nothing must not starve the main thread */
+    sched_yield();
+    device_lock();
+}
 
 void icount_idle(Icount *icount, pthread_cond_t *wake)
 {
@@ -128,12 +134,10 @@ void icount_idle(Icount *icount, pthread_cond_t *wake)
 
     if (!icount->options.sleep && longest_ns == NO_DEADLINE) {
         device_lock_wait(wake);
-    } else if (icount->options.sleep || longest_ns > END_OF_JUMPS_NS - virtual_now_ns(icount)) {
+    } else if (icount->options.sleep ||
+               longest_ns > ICOUNT_END_OF_JUMPS_NS - virtual_now_ns(icount)) {
         idle_with_host(icount, wake, longest_ns);
     } else {
-        clocks_advance_virtual(icount->clocks, longest_ns);
-        device_unlock(); /* timers that wake nothing must not starve the main thread */
-        sched_yield();
-        device_lock();
+        icount_skip_idle(icount, ICOUNT_END_OF_JUMPS_NS);
     }
 }

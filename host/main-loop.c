@@ -11,6 +11,7 @@
 
 struct MainLoop {
     bool exit_requested;
+    bool has_failed;
     ExitCause cause;
     char *message;
     guint patience_timeout;
@@ -83,7 +84,7 @@ void main_loop_request_exit(MainLoop *loop, ExitCause cause, const char *message
 
 void main_loop_fail(MainLoop *loop)
 {
-    loop->cause = EXIT_CAUSE_ERROR;
+    loop->has_failed = true;
 }
 
 void main_loop_finish(MainLoop *loop, bool (*done)(const void *opaque), const void *opaque)
@@ -108,5 +109,5 @@ int main_loop_report_exit(const MainLoop *loop, int guest_status)
     if (loop->message) {
         fprintf(stderr, "emu-arm: %s\n", loop->message);
     }
-    return loop->cause == EXIT_CAUSE_ERROR ? EXIT_FAILURE : guest_status;
+    return loop->cause == EXIT_CAUSE_ERROR || loop->has_failed ? EXIT_FAILURE : guest_status;
 }

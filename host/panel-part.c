@@ -23,10 +23,11 @@ static void receive_from_gate(void *panel, const InputEvent *event)
 
 static bool panel_attach(Part *part, GError **error G_GNUC_UNUSED)
 {
+    PanelPart *self = (PanelPart *)part;
     Panel *panel = board_panel(part->machine->board);
 
-    ((PanelPart *)part)->channel =
-        input_gate_add_channel(part->machine->gate, receive_from_gate, panel);
+    self->channel = input_gate_add_channel(part->machine->gate, receive_from_gate, panel);
+    input_gate_name_channel(part->machine->gate, self->channel, "panel");
     panel_set_sender(panel, send_to_gate, part);
     return true;
 }
@@ -47,7 +48,7 @@ static bool set_input(const Machine *machine, const char *name, int64_t value, G
 {
     const PanelSignal *signal = find_signal(machine, name, error);
 
-    if (!signal) {
+    if (!signal || !machine_takes_input(machine, error)) {
         return false;
     }
     if (!signal->set) {

@@ -2,11 +2,11 @@
 #include "host/part.h"
 
 /* The first serial port takes standard input and output unless an earlier part has asked for them.
- * A snapshot is loaded once all else has started. */
+ * The replay part sees what the others open, and a snapshot is loaded once all else has started. */
 const PartType *const part_types[] = {
-    &time_part,    &plugin_part,      &chardev_part,  &qmp_part,   &monitor_part, &gdb_part,
-    &serial_part,  &storage_part,     &network_part,  &panel_part, &display_part, &debug_tools_part,
-    &profile_part, &semihosting_part, &snapshot_part, NULL,
+    &replay_part,      &time_part,    &plugin_part,      &chardev_part,  &qmp_part,   &monitor_part,
+    &gdb_part,         &serial_part,  &storage_part,     &network_part,  &panel_part, &display_part,
+    &debug_tools_part, &profile_part, &semihosting_part, &snapshot_part, NULL,
 };
 
 #define PART_COUNT (G_N_ELEMENTS(part_types) - 1)

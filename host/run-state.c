@@ -38,10 +38,15 @@ static void notify(const Machine *machine, MachineEvent event)
 
 /* ---- Running and stopping ---- */
 
+bool machine_is_under_way(const Machine *machine)
+{
+    return machine->state == RUN_STATE_RUNNING && !main_loop_is_exiting(machine->loop) &&
+           !(machine->requests & ~REQUEST_TELL_OF_HALT);
+}
+
 static void resume_unless_held(Machine *machine)
 {
-    if (machine->state != RUN_STATE_RUNNING || machine->freezes > 0 ||
-        main_loop_is_exiting(machine->loop) || machine->requests & ~REQUEST_TELL_OF_HALT) {
+    if (!machine_is_under_way(machine) || machine->freezes > 0) {
         return;
     }
     clocks_start_virtual(machine->clocks);
@@ -162,6 +167,20 @@ static void shut_down(Machine *machine, MachineCause cause)
     machine->state = RUN_STATE_SHUTDOWN;
 }
 
+/* The far side of the gate. The event's byte is 1 if the guest has asked for the reset. */
+static void receive_reset(void *opaque, const InputEvent *event)
+{
+    Machine *machine = opaque;
+
+    load_guest(machine);
+    machine->cause = event->length == 1 && event->data[0] ? CAUSE_GUEST_RESET : CAUSE_HOST_RESET;
+    machine->told_of_shutdown = false;
+    if (machine->state != RUN_STATE_RUNNING) {
+        machine->state = RUN_STATE_PRELAUNCH;
+    }
+    notify(machine, MACHINE_EVENT_RESET);
+}
+
 static void reset(Machine *machine, MachineCause cause)
 {
     machine_freeze(machine);
@@ -169,20 +188,25 @@ static void reset(Machine *machine, MachineCause cause)
     if (machine->options->no_reboot) {
         shut_down(machine, cause);
     } else {
-        load_guest(machine);
-        machine->cause = cause;
-        machine->told_of_shutdown = false;
-        if (machine->state != RUN_STATE_RUNNING) {
-            machine->state = RUN_STATE_PRELAUNCH;
-        }
-        notify(machine, MACHINE_EVENT_RESET);
+        uint8_t by_guest = cause == CAUSE_GUEST_RESET;
+
+        input_gate_pass(machine->gate,
+                        &(InputEvent){INPUT_RESET, machine->reset_channel, &by_guest, 1});
     }
     machine_thaw(machine);
 }
 
+bool machine_takes_input(const Machine *machine, GError **error)
+{
+    return machine->options->replay_mode != REPLAY_PLAYING ||
+           fail(error, "a replay takes all its input from the recording; run without it for this");
+}
+
 void machine_reset(Machine *machine)
 {
-    reset(machine, CAUSE_HOST_RESET);
+    if (machine_takes_input(machine, NULL)) {
+        reset(machine, CAUSE_HOST_RESET);
+    }
 }
 
 void machine_forget_guest(Machine *machine)
@@ -272,17 +296,23 @@ void machine_request_exit(Machine *machine, int exit_status)
     make_request(machine, REQUEST_EXIT);
 }
 
+/* In a replay the recording has the reset, or the end of the run, at this very step. */
 void machine_request_reset(void *machine)
 {
-    make_request(machine, REQUEST_RESET);
+    if (machine_takes_input(machine, NULL)) {
+        make_request(machine, REQUEST_RESET);
+    }
 }
 
-static void cpu_stopped(void *opaque, VcpuStopReason reason)
+void machine_request_debug_stop(Machine *machine, VcpuStopReason reason)
 {
-    Machine *machine = opaque;
-
     machine->stop_reason = reason;
     make_request(machine, REQUEST_DEBUG_STOP);
+}
+
+static void cpu_stopped(void *machine, VcpuStopReason reason)
+{
+    machine_request_debug_stop(machine, reason);
 }
 
 static bool is_kept_open(const Machine *machine)
@@ -312,6 +342,8 @@ static void cpu_falls_asleep(void *opaque, uint32_t waking_lines)
 
 void machine_power_on(Machine *machine)
 {
+    machine->reset_channel = input_gate_add_channel(machine->gate, receive_reset, machine);
+    input_gate_name_channel(machine->gate, machine->reset_channel, "reset");
     vcpu_set_sleep_hook(machine->vcpu, cpu_falls_asleep, machine);
     vcpu_set_stop_hook(machine->vcpu, cpu_stopped, machine);
     load_guest(machine);

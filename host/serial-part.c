@@ -77,6 +77,15 @@ static bool parse_serial(void *target, const char *value, GError **error)
     return true;
 }
 
+/* NULL for no cable. Any port may have input in a recording, which needs a cable to arrive by. */
+static const char *describe_port(const SerialPart *self, uint32_t port)
+{
+    if (port < self->count && strcmp(self->descriptions[port], "none") != 0) {
+        return self->descriptions[port];
+    }
+    return self->part.options->replay_mode == REPLAY_PLAYING ? "null" : NULL;
+}
+
 static bool plug_in_ports(Part *part, BoardConfig *config, GError **error)
 {
     SerialPart *self = (SerialPart *)part;
@@ -85,17 +94,19 @@ static bool plug_in_ports(Part *part, BoardConfig *config, GError **error)
     if (self->count == 0 && !chardevs_stdio_is_taken(chardevs)) {
         self->descriptions[self->count++] = "mon:stdio";
     }
-    for (uint32_t i = 0; i < self->count; i++) {
+    for (uint32_t i = 0; i < BOARD_MAX_SERIAL_PORTS; i++) {
         g_autofree char *label = g_strdup_printf("serial%u", i);
+        const char *description = describe_port(self, i);
 
-        if (strcmp(self->descriptions[i], "none") == 0) {
+        if (!description) {
             continue;
         }
-        config->serial[i] = chardevs_open(chardevs, self->descriptions[i], label, error);
+        config->serial[i] = chardevs_open(chardevs, description, label, error);
         if (!config->serial[i]) {
-            g_prefix_error(error, "-serial %s: ", self->descriptions[i]);
+            g_prefix_error(error, "-serial %s: ", description);
             return false;
         }
+        chardev_name_input(config->serial[i], label);
     }
     return true;
 }

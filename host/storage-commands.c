@@ -14,6 +14,9 @@ static Slot *find_card_slot(Storage *storage, const char *id, GError **error)
 {
     Slot *sd = &storage->slots[SLOT_SD];
 
+    if (!machine_takes_input(storage->part.machine, error)) {
+        return NULL;
+    }
     if (!id) {
         fail(error, "Need exactly one of 'device' and 'id'");
     } else if (strcmp(id, sd->id) == 0) {

@@ -193,9 +193,13 @@ static bool storage_open(Part *part, BoardConfig *config, GError **error)
         slot->id = slot->id ? slot->id : default_ids[i];
         slot->options.snapshot |= storage->snapshot && !slot->has_own_snapshot_mode;
         slot->drive = drive_new(part->machine->gate);
+        drive_set_name(slot->drive, i == SLOT_SD ? "sd" : "nand");
     }
     storage->backends = (StorageBackends){.sd = sd->drive, .nand = nand->drive};
     config->storage = &storage->backends;
+    if (part->options->replay_mode == REPLAY_PLAYING) {
+        return true; /* the recording answers for both, so no image is even opened */
+    }
     return (!sd->options.path || insert_card(sd, error)) &&
            fit_nand(nand, !part->options->boot.kernel_path && !part->options->needed_board, error);
 }

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "debug/replay.h"
 #include "host/error.h"
 #include "host/part.h"
 #include "host/properties.h"
@@ -16,6 +17,9 @@
 
 /* Until then a 32-bit count of seconds holds the date. */
 #define LAST_YEAR 2105
+
+/* Only a forged recording goes beyond this, where adding the virtual time would overflow. */
+#define MAX_DATE_ORIGIN_NS (INT64_MAX / 2)
 
 typedef enum DateBase {
     DATE_BASE_UTC,
@@ -44,9 +48,16 @@ typedef struct TimePart {
 
 /* ---- Options ---- */
 
+/* The properties of -icount. */
+typedef struct IcountArgument {
+    IcountOptions icount;
+    const char *replay_mode;
+    const char *replay_path;
+} IcountArgument;
+
 static bool parse_shift(void *target, const char *value, GError **error)
 {
-    IcountOptions *icount = target;
+    IcountOptions *icount = &((IcountArgument *)target)->icount;
     guint64 shift = AUTO_FIRST_SHIFT;
 
     icount->automatic = strcmp(value, "auto") == 0;
@@ -59,21 +70,44 @@ static bool parse_shift(void *target, const char *value, GError **error)
     return true;
 }
 
+static bool choose_replay(Options *options, const IcountArgument *argument, GError **error)
+{
+    const char *mode = argument->replay_mode ? argument->replay_mode : "off";
+    const char *path = argument->replay_path;
+
+    if (strcmp(mode, "off") == 0) {
+        return !path || argument->replay_mode || fail(error, "rrfile needs rr=record or rr=replay");
+    }
+    if (strcmp(mode, "record") != 0 && strcmp(mode, "replay") != 0) {
+        return fail(error, "rr must be record, replay or off");
+    }
+    if (!path || !*path) {
+        return fail(error, "rr=%s needs rrfile=FILE", mode);
+    }
+    return replay_choose(options, strcmp(mode, "record") == 0 ? REPLAY_RECORDING : REPLAY_PLAYING,
+                         path, error);
+}
+
 static bool parse_icount(void *target, const char *value, GError **error)
 {
     static const Property properties[] = {
         {"shift", .parse = parse_shift},
-        {"sleep", .field = offsetof(IcountOptions, sleep), .is_switch = true},
-        {"align", .field = offsetof(IcountOptions, align), .is_switch = true},
+        {"sleep", .field = offsetof(IcountArgument, icount.sleep), .is_switch = true},
+        {"align", .field = offsetof(IcountArgument, icount.align), .is_switch = true},
+        {"rr", .field = offsetof(IcountArgument, replay_mode)},
+        {"rrfile", .field = offsetof(IcountArgument, replay_path)},
         {0},
     };
-    IcountOptions *icount = &((Part *)target)->options->icount;
+    Options *options = ((Part *)target)->options;
+    IcountArgument argument = {.icount.sleep = true};
+    const IcountOptions *icount = &argument.icount;
 
-    *icount = (IcountOptions){.sleep = true};
-    if (!parse_properties(icount, properties, value, error)) {
+    if (!parse_properties(&argument, properties, value, error) ||
+        !choose_replay(options, &argument, error)) {
         return false;
     }
-    if (!icount->enabled) {
+    options->icount = *icount;
+    if (!icount->enabled && options->replay_mode == REPLAY_OFF) {
         return fail(error, "the shift is missing; add shift=N or shift=auto");
     }
     if (icount->automatic && icount->align) {
@@ -167,6 +201,7 @@ static void receive_date(void *opaque, const InputEvent *event)
     TimePart *self = opaque;
 
     memcpy(&self->date_origin_ns, event->data, MIN(event->length, sizeof self->date_origin_ns));
+    self->date_origin_ns = CLAMP(self->date_origin_ns, -MAX_DATE_ORIGIN_NS, MAX_DATE_ORIGIN_NS);
 }
 
 static void set_date(const TimePart *self, int64_t date_ns)
@@ -215,6 +250,7 @@ static bool open_time(Part *part, BoardConfig *config, GError **error G_GNUC_UNU
     }
     self->host_offset_ns = date_ns - followed_clock_ns(self);
     self->channel = input_gate_add_channel(part->machine->gate, receive_date, self);
+    input_gate_name_channel(part->machine->gate, self->channel, "date");
     timer_init(&self->sync_timer, config->clocks, CLOCK_KIND_MONOTONIC, follow_host, self);
     set_date(self, date_ns);
     config->date_origin_ns = &self->date_origin_ns;
@@ -275,7 +311,7 @@ static bool show_clocks(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 }
 
 static const OptionSpec options[] = {
-    {"-icount", NULL, "[shift=]N|auto[,sleep=on|off][,align=on|off]",
+    {"-icount", NULL, "[shift=]N|auto[,sleep=on|off][,align=on|off][,rr=record|replay,rrfile=FILE]",
      "let each instruction take 2^N ns of the guest's time", .parse = parse_icount},
     {"-rtc", NULL, "[base=utc|localtime|DATE][,clock=host|rt|vm]",
      "the date of the real-time clocks, and what moves it", .parse = parse_rtc},

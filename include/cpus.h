@@ -23,6 +23,8 @@ typedef enum VcpuStopReason {
     VCPU_STOP_STEP,
     VCPU_STOP_BREAKPOINT,
     VCPU_STOP_WATCHPOINT, /* the CPU's debug.hit says which */
+    VCPU_STOP_REPLAY_BEGIN,
+    VCPU_STOP_REPLAY_END,
 } VcpuStopReason;
 
 /* Called on the vCPU thread, with the lock held, when the CPU has paused itself. */
@@ -31,6 +33,25 @@ typedef void VcpuStopHook(void *opaque, VcpuStopReason reason);
 /* Called likewise at a semihosting call. True means done, and the CPU goes on after it. After
  * false the CPU waits, and asks again when vcpu_retry_semihosting() or anything else wakes it. */
 typedef bool VcpuSemihostingHook(void *opaque);
+
+/* What the CPU may do before it asks its pilot again. */
+typedef struct VcpuLeg {
+    uint64_t steps;        /* with 0 it waits until it is kicked or resumed */
+    int64_t idle_limit_ns; /* if it is asleep, its clock jumps, but not beyond this */
+} VcpuLeg;
+
+/* The CPU runs and idles as it would without a pilot. */
+#define VCPU_FREE_LEG ((VcpuLeg){UINT64_MAX, NO_DEADLINE})
+
+/* A pilot, which needs -icount, records or replays a run. It counts in steps: an instruction, or
+ * the entry into an interrupt. Hooks run on the vCPU thread, with the lock. */
+typedef struct VcpuPilot {
+    /* Between two steps, with the CPU settled. Input may be delivered here. */
+    VcpuLeg (*steer)(void *opaque);
+
+    /* Optional. True lets the CPU run past the breakpoint or watchpoint that it has met. */
+    bool (*passes)(void *opaque, VcpuStopReason reason);
+} VcpuPilot;
 
 /* Call this once the address space has its RAM. The CPU starts paused, in its reset state. */
 Vcpu *vcpu_new(AddressSpace *space, const AccelOptions *options, GError **error);
@@ -44,6 +65,19 @@ void vcpu_enable_semihosting(Vcpu *vcpu, VcpuSemihostingHook *hook, void *opaque
 void vcpu_enable_icount(Vcpu *vcpu, const IcountOptions *options, Clocks *clocks);
 
 void vcpu_retry_semihosting(Vcpu *vcpu);
+
+/* Before the CPU first runs, too. */
+void vcpu_set_pilot(Vcpu *vcpu, const VcpuPilot *pilot, void *opaque);
+
+/* Have the CPU ask its pilot again soon. Either thread. */
+void vcpu_kick(Vcpu *vcpu);
+
+/* These are for a pilot, while it steers or the CPU is paused. Settling fires the timers that are
+ * due, and wakes the CPU if a line is raised. */
+void vcpu_settle(Vcpu *vcpu);
+uint64_t vcpu_steps(const Vcpu *vcpu);
+void vcpu_set_steps(Vcpu *vcpu, uint64_t steps);
+IcountOptions *vcpu_pace(Vcpu *vcpu);
 
 /* NULL without -icount. */
 const Icount *vcpu_icount(const Vcpu *vcpu);

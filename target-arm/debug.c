@@ -140,13 +140,21 @@ static unsigned widest_access(uint32_t address, size_t length)
     return address % 4 == 0 && length >= 4 ? 4 : address % 2 == 0 && length >= 2 ? 2 : 1;
 }
 
+bool arm_debug_shuns(const ArmCpu *cpu, uint32_t physical)
+{
+    const MemoryRegion *region = address_space_find(cpu->space, physical);
+
+    return cpu->debug.shuns_devices && region && !region->host;
+}
+
 bool arm_debug_read_physical(ArmCpu *cpu, uint32_t address, void *data, size_t length)
 {
     for (uint32_t done = 0, size = 0; done < length; done += size) {
         uint32_t value = 0;
 
         size = widest_access(address + done, length - done);
-        if (!address_space_read(cpu->space, address + done, size, &value)) {
+        if (arm_debug_shuns(cpu, address + done) ||
+            !address_space_read(cpu->space, address + done, size, &value)) {
             return false;
         }
         memcpy((uint8_t *)data + done, &value, size);
@@ -161,7 +169,8 @@ bool arm_debug_write_physical(ArmCpu *cpu, uint32_t address, const void *data, s
 
         size = widest_access(address + done, length - done);
         memcpy(&value, (const uint8_t *)data + done, size);
-        if (!address_space_write(cpu->space, address + done, size, value)) {
+        if (arm_debug_shuns(cpu, address + done) ||
+            !address_space_write(cpu->space, address + done, size, value)) {
             return false;
         }
     }

@@ -46,7 +46,7 @@ static bool map_access(ArmCpu *cpu, uint32_t address, uint32_t access, Rights ne
     const Watchpoint *hit = arm_find_watchpoint(cpu, address - misalignment, ir_access_size(access),
                                                 needed == RIGHTS_READ ? WATCH_READS : WATCH_WRITES);
 
-    if (hit) {
+    if (hit && !cpu->debug.ignores_watchpoints) {
         cpu->debug.hit = *hit;
         return arm_request_stop(cpu, ARM_STOP_WATCHPOINT);
     }

@@ -11,6 +11,7 @@
 #define REPLY_BAD_ADDRESS "E14"
 #define REPLY_MALFORMED   "E22"
 #define REPLY_NO_ROOM     "E28"
+#define REPLY_READ_ONLY   "E.a run that is recorded or replayed cannot be changed"
 
 struct GdbStub {
     Machine *machine;
@@ -22,6 +23,7 @@ struct GdbStub {
     GString *last_frame; /* in case GDB asks for it again */
     bool is_attached;
     bool awaits_stop; /* GDB has resumed the guest and has yet to hear that it stopped */
+    bool is_reversing;
     bool skips_acks;
     bool uses_physical_memory;
 };
@@ -42,6 +44,9 @@ void gdb_send_packet(GdbStub *stub, const char *payload);
 
 /* Why the guest last stopped, in stub->reply. */
 const char *gdb_stop_reply(GdbStub *stub);
+
+/* A write would make a replay differ from its recording. If so, this tells the user. */
+bool gdb_refuses_writes(const GdbStub *stub);
 
 void gdb_remove_debug_points(GdbStub *stub);
 

@@ -1,9 +1,11 @@
 /* GDB's commands that run and stop the guest, and its queries. The CPU is thread 1. */
 #include "commands.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "debug/monitor-command.h"
+#include "debug/replay.h"
 #include "registers.h"
 
 /* In GDB's numbering. */
@@ -26,6 +28,10 @@ const char *gdb_stop_reply(GdbStub *stub)
                                : hit->kind == WATCH_BOTH ? "a"
                                                          : "",
                                hit->address);
+    } else if (stopped_itself && machine->stop_reason == VCPU_STOP_REPLAY_BEGIN) {
+        g_string_append(stub->reply, "replaylog:begin;");
+    } else if (stopped_itself && machine->stop_reason == VCPU_STOP_REPLAY_END) {
+        g_string_append(stub->reply, "replaylog:end;");
     }
     return stub->reply->str;
 }
@@ -36,6 +42,7 @@ static const char *attach(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
     stub->is_attached = true;
     stub->awaits_stop = false;
     machine_stop(stub->machine);
+    replay_expect_debugger(stub->machine, true);
     return "T05thread:01;";
 }
 
@@ -44,6 +51,7 @@ static const char *detach(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
     stub->is_attached = false;
     stub->awaits_stop = false;
     gdb_remove_debug_points(stub);
+    replay_expect_debugger(stub->machine, false);
     machine_start(stub->machine);
     return REPLY_OK;
 }
@@ -87,6 +95,9 @@ static const char *resume_at(GdbStub *stub, Cursor *arguments, bool step)
     if (cursor_left(arguments)) {
         return REPLY_MALFORMED;
     }
+    if (has_address && gdb_refuses_writes(stub)) {
+        return REPLY_READ_ONLY;
+    }
     if (has_address) {
         machine_freeze(stub->machine);
         gdb_write_register(stub->cpu, ARM_PC, address);
@@ -123,11 +134,43 @@ static const char *resume_by_actions(GdbStub *stub, Cursor *arguments)
     return resume(stub, step);
 }
 
+/* GDB takes an error for a stop, so the reason goes to the emulator's own terminal too. */
+static const char *reverse(GdbStub *stub, bool just_one)
+{
+    g_autoptr(GError) error = NULL;
+
+    if (!replay_can_reverse(stub->machine, &error)) {
+        fprintf(stderr, "emu-arm: cannot run backwards: %s\n", error->message);
+        g_string_printf(stub->reply, "E.%s", error->message);
+        return stub->reply->str;
+    }
+    stub->is_attached = true;
+    stub->awaits_stop = false;
+    machine_stop(stub->machine);
+    replay_reverse(stub->machine, just_one);
+    stub->awaits_stop = true;
+    stub->is_reversing = true;
+    return NULL;
+}
+
+static const char *step_back(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+{
+    return reverse(stub, true);
+}
+
+static const char *continue_back(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+{
+    return reverse(stub, false);
+}
+
 static const char *list_features(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
 {
     g_string_printf(stub->reply,
                     "PacketSize=%x;qXfer:features:read+;vContSupported+;QStartNoAckMode+",
                     GDB_PACKET_SIZE);
+    if (stub->machine->options->replay_mode == REPLAY_PLAYING) {
+        g_string_append(stub->reply, ";ReverseStep+;ReverseContinue+");
+    }
     return stub->reply->str;
 }
 
@@ -195,6 +238,8 @@ const GdbCommand gdb_control_commands[] = {
     {"vKill", .run = kill_and_confirm},
     {"c", .run = continue_at},
     {"s", .run = step_at},
+    {"bs", .run = step_back},
+    {"bc", .run = continue_back},
     {"vCont", .run = resume_by_actions},
     {"vCont?", .fixed_reply = "vCont;c;C;s;S"},
     {"qSupported", .run = list_features},

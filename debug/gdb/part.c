@@ -1,6 +1,7 @@
 /* -s and -gdb: a GDB stub on a character back end, with a fresh conversation for each peer. */
 #include "host/part.h"
 #include "debug/gdb-stub.h"
+#include "debug/replay.h"
 
 typedef struct GdbPart {
     Part part;
@@ -63,6 +64,12 @@ static bool open_gdb(Part *part, G_GNUC_UNUSED BoardConfig *config, GError **err
     return true;
 }
 
+static bool attach_gdb(Part *part, G_GNUC_UNUSED GError **error)
+{
+    replay_expect_debugger(part->machine, ((GdbPart *)part)->chardev != NULL);
+    return true;
+}
+
 static void notify_gdb(Part *part, MachineEvent event)
 {
     GdbPart *self = (GdbPart *)part;
@@ -90,6 +97,7 @@ const PartType gdb_part = {
     .instance_size = sizeof(GdbPart),
     .options = options,
     .open = open_gdb,
+    .attach = attach_gdb,
     .notify = notify_gdb,
     .keeps_open = has_debugger,
     .detach = end_conversation,

@@ -29,6 +29,9 @@ static const char *write_core_registers(GdbStub *stub, Cursor *arguments)
     if (!cursor_hex_bytes(arguments, values, sizeof values) || cursor_left(arguments)) {
         return REPLY_MALFORMED;
     }
+    if (gdb_refuses_writes(stub)) {
+        return REPLY_READ_ONLY;
+    }
     for (uint32_t i = 0; i < CORE_REGISTERS; i++) {
         gdb_write_register(stub->cpu, core_number(i), values[i]);
     }
@@ -52,6 +55,10 @@ static const char *write_register(GdbStub *stub, Cursor *arguments)
 {
     uint32_t number = 0;
     uint32_t value = 0;
+
+    if (gdb_refuses_writes(stub)) {
+        return REPLY_READ_ONLY;
+    }
     bool written = cursor_number(arguments, &number) && cursor_skip(arguments, "=") &&
                    cursor_hex_bytes(arguments, &value, sizeof value) && !cursor_left(arguments) &&
                    gdb_write_register(stub->cpu, number, value);
@@ -90,6 +97,9 @@ static const char *read_memory(GdbStub *stub, Cursor *arguments)
 
 static const char *store(GdbStub *stub, uint32_t address, const void *data, size_t length)
 {
+    if (length > 0 && gdb_refuses_writes(stub)) {
+        return REPLY_READ_ONLY;
+    }
     bool written = stub->uses_physical_memory
                        ? arm_debug_write_physical(stub->cpu, address, data, length)
                        : arm_debug_write(stub->cpu, address, data, length);

@@ -1,6 +1,7 @@
 /* One conversation with GDB: acknowledging packets, finding their commands, reporting events. */
 #include "commands.h"
 
+#include <stdio.h>
 #include <string.h>
 
 void gdb_send_packet(GdbStub *stub, const char *payload)
@@ -108,6 +109,7 @@ void gdb_stub_notify(GdbStub *stub, MachineEvent event)
     const Machine *machine = stub->machine;
 
     if (event == MACHINE_EVENT_STOP) {
+        stub->is_reversing = false;
         report_stop(stub);
     } else if (event == MACHINE_EVENT_SHUTDOWN && stub->awaits_stop) {
         bool only_halted =
@@ -127,8 +129,23 @@ bool gdb_stub_is_attached(const GdbStub *stub)
     return stub->is_attached;
 }
 
+bool gdb_refuses_writes(const GdbStub *stub)
+{
+    if (stub->machine->options->replay_mode == REPLAY_OFF) {
+        return false;
+    }
+    fprintf(stderr, "emu-arm: GDB cannot write to registers or memory while a run is recorded or "
+                    "replayed\n");
+    return true;
+}
+
+/* A search backwards has its own copy of the points, which it puts back when it is stopped. */
 void gdb_remove_debug_points(GdbStub *stub)
 {
+    if (stub->is_reversing) {
+        stub->awaits_stop = false;
+        machine_stop(stub->machine);
+    }
     machine_freeze(stub->machine);
     arm_remove_all_debug_points(stub->cpu);
     machine_thaw(stub->machine);

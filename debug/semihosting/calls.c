@@ -12,10 +12,10 @@
 
 #include "folder.h"
 #include "host/log.h"
+#include "recorded.h"
 #include "target-arm/debug.h"
 
 #define MAX_ARGUMENTS    4
-#define MAX_TRANSFER     (64u << 20)
 #define MAX_STRING       (1u << 20)
 #define APPLICATION_EXIT 0x20026
 
@@ -41,6 +41,7 @@ static void set_errno(Semihost *host, int number)
 
 static int64_t store(const Call *call, uint32_t address, const void *data, size_t length)
 {
+    record_store(call->host, address, data, length);
     return arm_debug_write(call->cpu, address, data, length) ? 0 : -EFAULT;
 }
 
@@ -150,7 +151,17 @@ static int64_t bytes_left(const Call *call, int64_t count)
     return call->arguments[2] - MAX(count, 0);
 }
 
-static int64_t write_to(Semihost *host, const Handle *handle, const uint8_t *data, size_t length)
+/* `data` is a copy of the guest's bytes at `address`. */
+static bool print(const Call *call, int fd, uint32_t address, const uint8_t *data, size_t length)
+{
+    if (!streams_write(call->host->streams, fd, data, length)) {
+        return false;
+    }
+    record_print(call->host, fd, address, length);
+    return true;
+}
+
+static int64_t write_to(const Call *call, const Handle *handle, const uint8_t *data, size_t length)
 {
     if (handle->kind == HANDLE_FILE) {
         ssize_t count = write(handle->fd, data, length);
@@ -160,16 +171,16 @@ static int64_t write_to(Semihost *host, const Handle *handle, const uint8_t *dat
     if (handle->kind == HANDLE_CLOSED || handle->fd == STDIN_FILENO) {
         return -EBADF;
     }
-    return streams_write(host->streams, handle->fd, data, length) ? (int64_t)length : TRY_AGAIN;
+    return print(call, handle->fd, call->arguments[1], data, length) ? (int64_t)length : TRY_AGAIN;
 }
 
 static int64_t sys_write(const Call *call)
 {
-    size_t length = MIN(call->arguments[2], MAX_TRANSFER);
+    size_t length = MIN(call->arguments[2], SEMIHOST_MAX_TRANSFER);
     g_autofree uint8_t *data = g_malloc(length + 1);
 
     return bytes_left(call, arm_debug_read(call->cpu, call->arguments[1], data, length)
-                                ? write_to(call->host, handle_of(call), data, length)
+                                ? write_to(call, handle_of(call), data, length)
                                 : -EFAULT);
 }
 
@@ -188,7 +199,7 @@ static int64_t read_from(Semihost *host, const Handle *handle, uint8_t *data, si
 
 static int64_t sys_read(const Call *call)
 {
-    size_t length = MIN(call->arguments[2], MAX_TRANSFER);
+    size_t length = MIN(call->arguments[2], SEMIHOST_MAX_TRANSFER);
     g_autofree uint8_t *data = g_malloc(length + 1);
     int64_t count = read_from(call->host, handle_of(call), data, length);
 
@@ -260,7 +271,7 @@ static int64_t sys_rename(const Call *call)
 
 static int64_t write_console(const Call *call, const uint8_t *data, size_t length)
 {
-    return streams_write(call->host->streams, STDERR_FILENO, data, length) ? 0 : TRY_AGAIN;
+    return print(call, STDERR_FILENO, call->r1, data, length) ? 0 : TRY_AGAIN;
 }
 
 static int64_t sys_writec(const Call *call)
@@ -422,5 +433,6 @@ bool semihost_serve(void *opaque)
         set_errno(host, (int)-result);
     }
     cpu->regs[0] = result < 0 ? UINT32_MAX : (uint32_t)result;
+    record_result(host, cpu->regs[0]);
     return true;
 }

@@ -4,7 +4,8 @@
 
 #include "streams.h"
 
-#define SEMIHOST_MAX_HANDLES 64
+#define SEMIHOST_MAX_HANDLES  64
+#define SEMIHOST_MAX_TRANSFER (64u << 20)
 
 typedef enum HandleKind {
     HANDLE_CLOSED,

@@ -7,6 +7,7 @@
 #include "host/error.h"
 #include "host/part.h"
 #include "host/properties.h"
+#include "recorded.h"
 
 typedef struct SemihostingPart {
     Part part;
@@ -85,7 +86,10 @@ static bool open_semihosting(Part *part, BoardConfig *config, GError **error)
     const char *path = self->folder_path ? self->folder_path : ".";
     Chardev *chardev = NULL;
 
-    if (!self->enabled) {
+    if (part->options->replay_mode != REPLAY_PLAYING) { /* else the recording decides */
+        part->options->semihosting = self->enabled;
+    }
+    if (!part->options->semihosting) {
         return true;
     }
     if (!open_chardev(self, &chardev, error)) {
@@ -110,7 +114,10 @@ static bool attach_semihosting(Part *part, G_GNUC_UNUSED GError **error)
     Semihost *host = &((SemihostingPart *)part)->host;
 
     if (host->streams) {
-        vcpu_enable_semihosting(part->machine->vcpu, semihost_serve, host);
+        bool replays = part->options->replay_mode == REPLAY_PLAYING;
+
+        vcpu_enable_semihosting(part->machine->vcpu, replays ? semihost_replay : semihost_serve,
+                                host);
     }
     return true;
 }

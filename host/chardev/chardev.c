@@ -26,6 +26,7 @@ struct Chardev {
     void *frontend_opaque;
     InputGate *gate;
     uint32_t channel;
+    const char *channel_name;
 
     GQueue input;      /* of Chunk */
     size_t input_size; /* the memory that the chunks take */
@@ -82,6 +83,12 @@ void chardev_attach(Chardev *chardev, const CharFrontend *frontend, void *opaque
     chardev->frontend = frontend;
     chardev->frontend_opaque = opaque;
     chardev->channel = input_gate_add_channel(chardev->gate, receive_event, chardev);
+    input_gate_name_channel(chardev->gate, chardev->channel, chardev->channel_name);
+}
+
+void chardev_name_input(Chardev *chardev, const char *name)
+{
+    chardev->channel_name = g_intern_string(name);
 }
 
 void chardev_attach_tool(Chardev *chardev, const CharTool *tool, void *opaque)
@@ -138,6 +145,9 @@ static size_t write_behind_backlog(Chardev *chardev, const uint8_t *data, size_t
 
 size_t chardev_write(Chardev *chardev, const uint8_t *data, size_t length)
 {
+    if (chardev->frontend && input_gate_mutes_output(chardev->gate)) {
+        return length;
+    }
     size_t taken = write_behind_backlog(chardev, data, length);
 
     if (taken == length || !chardev->frontend || !chardev->congestion_changed) {
@@ -224,13 +234,19 @@ static void hand_over(const Chardev *chardev, const InputEvent *event)
     }
 }
 
+static void retry_input(void *chardev)
+{
+    chardev_accept_input(chardev);
+}
+
 /* Pass on as much of the oldest chunk as can be taken; false if that is nothing. */
 static bool deliver_some(Chardev *chardev)
 {
     Chunk *chunk = g_queue_peek_head(&chardev->input);
     size_t room = chunk ? room_for_input(chardev) : 0;
 
-    if (room == 0) {
+    if (room == 0 ||
+        (!chardev->tool && !input_gate_admits(chardev->gate, chardev->channel, retry_input))) {
         return false;
     }
     InputEvent event = {.kind = chunk->kind,

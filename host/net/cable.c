@@ -22,7 +22,7 @@ struct Netdev {
 
 static void capture(const Netdev *net, const uint8_t *frame, size_t length)
 {
-    if (net->capture) {
+    if (net->capture && !input_gate_mutes_output(net->gate)) {
         pcap_write(net->capture, frame, length);
     }
 }
@@ -46,6 +46,7 @@ Netdev *netdev_new(InputGate *gate, const uint8_t mac_address[MAC_ADDRESS_SIZE])
 
     net->gate = gate;
     net->channel = input_gate_add_channel(gate, passed_gate, net);
+    input_gate_name_channel(gate, net->channel, "network");
     net->paused = true;
     memcpy(net->mac_address, mac_address, MAC_ADDRESS_SIZE);
     return net;
@@ -81,6 +82,11 @@ void netdev_set_capture(Netdev *net, Pcap *capture)
 const uint8_t *netdev_mac_address(const Netdev *net)
 {
     return net->mac_address;
+}
+
+void netdev_set_mac_address(Netdev *net, const uint8_t address[MAC_ADDRESS_SIZE])
+{
+    memcpy(net->mac_address, address, MAC_ADDRESS_SIZE);
 }
 
 void netdev_set_link(Netdev *net, bool up)
@@ -122,11 +128,18 @@ bool netdev_wants_input(const Netdev *net)
     return net->input.length < COMFORTABLE_QUEUE;
 }
 
+static void retry_input(void *net)
+{
+    netdev_accept_input(net);
+}
+
 static bool can_deliver(Netdev *net)
 {
     GBytes *next = g_queue_peek_head(&net->input);
 
-    return next && !net->paused && net->frontend->can_receive(net->device, g_bytes_get_size(next));
+    return next && !net->paused &&
+           net->frontend->can_receive(net->device, g_bytes_get_size(next)) &&
+           input_gate_admits(net->gate, net->channel, retry_input);
 }
 
 void netdev_accept_input(Netdev *net)

@@ -58,7 +58,7 @@ static bool open_peer(Network *network, GError **error)
     }
 }
 
-/* The cable exists even without -nic, so that the input gate's channels keep their numbers. */
+/* The cable exists even without -nic. In a replay it leads nowhere, and brings recorded frames. */
 static bool network_open(Part *part, BoardConfig *config, GError **error)
 {
     static const uint8_t default_address[MAC_ADDRESS_SIZE] = {0x52, 0x54, 0x00, 0x12, 0x34, 0x56};
@@ -75,7 +75,7 @@ static bool network_open(Part *part, BoardConfig *config, GError **error)
     network->net =
         netdev_new(part->machine->gate, has_address ? settings->mac_address : default_address);
     config->network = network->net;
-    if (!open_peer(network, error)) {
+    if (part->options->replay_mode != REPLAY_PLAYING && !open_peer(network, error)) {
         g_prefix_error(error, "-nic: ");
         return false;
     }
@@ -130,6 +130,9 @@ static bool set_link(Network *network, const char *name, bool up, GError **error
 {
     if (strcmp(name, CONTROLLER_NAME) != 0 && g_strcmp0(name, network->settings.id) != 0) {
         return fail(error, "no network is named '%s'; the board's is " CONTROLLER_NAME, name);
+    }
+    if (!machine_takes_input(network->part.machine, error)) {
+        return false;
     }
     if (up && network->settings.kind == NIC_NONE) {
         return fail(error, "there is no network to plug into; start with -nic user");

@@ -288,6 +288,14 @@ const BootContents *boot_plan_contents(const BootPlan *plan)
     return &plan->contents;
 }
 
+void boot_plan_swap_contents(BootPlan *first, BootPlan *second)
+{
+    BootContents contents = first->contents;
+
+    first->contents = second->contents;
+    second->contents = contents;
+}
+
 void boot_plan_free(BootPlan *plan)
 {
     g_array_unref(plan->contents.segments);

@@ -18,6 +18,9 @@ typedef struct CharFrontend {
 
 void chardev_attach(Chardev *chardev, const CharFrontend *frontend, void *opaque);
 
+/* Before a device attaches: the name under which recordings hold its input. */
+void chardev_name_input(Chardev *chardev, const char *name);
+
 /* Never blocks. Returns how many bytes were taken; after a short count, writable() follows. */
 size_t chardev_write(Chardev *chardev, const uint8_t *data, size_t length);
 

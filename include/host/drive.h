@@ -55,6 +55,10 @@ typedef bool DriveTap(void *opaque, Drive *drive, const DriveRequest *request);
 Drive *drive_new(InputGate *gate);
 void drive_free(Drive *drive);
 
+/* As recordings know it. */
+void drive_set_name(Drive *drive, const char *name);
+const char *drive_name(const Drive *drive);
+
 /* Close the present image and take over this one, or NULL. The device hears of it through the
  * input gate. */
 void drive_change(Drive *drive, Image *image);

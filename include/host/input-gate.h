@@ -6,9 +6,11 @@
 #ifndef HOST_INPUT_GATE_H
 #define HOST_INPUT_GATE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
+/* Recordings hold these numbers, so a new kind goes at the end. */
 typedef enum InputKind {
     INPUT_SERIAL_BYTES,
     INPUT_SERIAL_BREAK,
@@ -18,6 +20,8 @@ typedef enum InputKind {
     INPUT_MEDIUM,  /* a card is inserted or removed */
     INPUT_DATE,    /* the date at virtual time 0: an int64_t of nanoseconds since 1970 */
     INPUT_ENTROPY, /* random bytes */
+    INPUT_RESET,
+    INPUT_KIND_COUNT
 } InputKind;
 
 typedef struct InputEvent {
@@ -29,14 +33,43 @@ typedef struct InputEvent {
 
 typedef struct InputGate InputGate;
 typedef void InputReceiver(void *opaque, const InputEvent *event);
+typedef void InputRetry(void *opaque);
 
 InputGate *input_gate_new(void);
 void input_gate_free(InputGate *gate);
 
-/* Channels are numbered in order, so the same command line gives the same numbers. */
 uint32_t input_gate_add_channel(InputGate *gate, InputReceiver *receiver, void *opaque);
 
-/* The event takes effect before this returns; the sender has made sure that there is room. */
+/* Recordings know a channel by this name. One that has none is not recorded. */
+void input_gate_name_channel(InputGate *gate, uint32_t channel, const char *name);
+
+/* A sender that keeps a queue asks this before each event. If the event has to wait, `retry` is
+ * called soon, on either thread, with the channel's `opaque`. */
+bool input_gate_admits(InputGate *gate, uint32_t channel, InputRetry *retry);
+
+/* The event takes effect before this returns, unless a replay drops it; the sender has made sure
+ * that there is room. A sender that has not been admitted must be on the main thread. */
 void input_gate_pass(InputGate *gate, const InputEvent *event);
+
+/* While a replay is only making its way to some point, the guest's output is dropped. */
+bool input_gate_mutes_output(const InputGate *gate);
+
+/* ---- For recording and replay ---- */
+
+/* A tap gets the events of the named channels, and delivers those that it sees fit. */
+typedef struct InputTap {
+    bool (*admits)(void *opaque);
+    InputReceiver *pass;
+} InputTap;
+
+void input_gate_set_tap(InputGate *gate, const InputTap *tap, void *opaque);
+void input_gate_deliver(InputGate *gate, const InputEvent *event);
+
+/* Call back a sender that was not admitted. False if none waits. */
+bool input_gate_retry_one(InputGate *gate);
+
+const char *input_gate_channel_name(const InputGate *gate, uint32_t channel);
+bool input_gate_find_channel(const InputGate *gate, const char *name, uint32_t *channel);
+void input_gate_mute_output(InputGate *gate, bool mute);
 
 #endif

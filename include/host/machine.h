@@ -54,6 +54,7 @@ typedef struct Machine {
     bool is_congested;
     uint32_t freezes;
     Entropy entropy;
+    uint32_t reset_channel;
 
     /* Only the main thread can wait for the CPU to pause, so requests reach it through a timer. */
     uint32_t requests;
@@ -76,8 +77,14 @@ void machine_start(Machine *machine);
 void machine_step(Machine *machine);
 void machine_stop(Machine *machine);
 
+/* It is running, and nothing has asked it to stop. */
+bool machine_is_under_way(const Machine *machine);
+
 /* The user's `cont`: as machine_start(), but a guest that has shut down needs a reset first. */
 bool machine_continue(Machine *machine, GError **error);
+
+/* False in a replay, which ignores buttons, cables and cards. */
+bool machine_takes_input(const Machine *machine, GError **error);
 
 /* The reset button. A running machine runs on. */
 void machine_reset(Machine *machine);
@@ -94,6 +101,7 @@ void machine_thaw(Machine *machine);
 
 /* Either thread: the CPU runs no further, and the main thread soon does the rest. */
 void machine_request_stop(Machine *machine);
+void machine_request_debug_stop(Machine *machine, VcpuStopReason reason);
 void machine_request_exit(Machine *machine, int exit_status); /* at the guest's wish */
 
 /* As QEMU's monitor and QMP spell it. */

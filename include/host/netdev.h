@@ -22,6 +22,7 @@ void netdev_attach(Netdev *net, const NetFrontend *frontend, void *opaque);
 
 /* The address that the user chose for the board. */
 const uint8_t *netdev_mac_address(const Netdev *net);
+void netdev_set_mac_address(Netdev *net, const uint8_t address[MAC_ADDRESS_SIZE]);
 
 /* Never blocks, and never calls the device: an answer waits for netdev_accept_input(). */
 void netdev_send(Netdev *net, const uint8_t *frame, size_t length);

@@ -20,6 +20,12 @@ typedef struct OptionSpec {
     bool may_be_empty;
 } OptionSpec;
 
+typedef enum ReplayMode {
+    REPLAY_OFF,
+    REPLAY_RECORDING,
+    REPLAY_PLAYING,
+} ReplayMode;
+
 /* The strings point into argv. */
 typedef struct Options {
     bool answered; /* it only asked for help or the like, which has been printed */
@@ -34,6 +40,8 @@ typedef struct Options {
 
     const char *snapshot_path;
     bool forbids_loadvm; /* a recording or replay is under way */
+    ReplayMode replay_mode;
+    bool semihosting; /* known once the parts are open */
     AccelOptions accel;
     IcountOptions icount;
     BootOptions boot;

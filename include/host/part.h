@@ -50,6 +50,7 @@ typedef struct PartType {
 /* Ends with NULL. */
 extern const PartType *const part_types[];
 
+extern const PartType replay_part;
 extern const PartType time_part;
 extern const PartType plugin_part;
 extern const PartType chardev_part;

@@ -71,6 +71,7 @@ void boot_plan_free(BootPlan *plan);
  * takes only `is_linux` and the free RAM from the summary. */
 BootPlan *boot_plan_from_contents(const BootContents *contents, const BootSummary *summary);
 const BootContents *boot_plan_contents(const BootPlan *plan);
+void boot_plan_swap_contents(BootPlan *first, BootPlan *second);
 
 const BootSummary *boot_plan_summary(const BootPlan *plan);
 

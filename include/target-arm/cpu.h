@@ -124,6 +124,8 @@ typedef struct ArmDebug {
     GArray *breakpoints; /* addresses */
     GArray *watchpoints;
     Watchpoint hit; /* after ARM_STOP_WATCHPOINT */
+    bool ignores_watchpoints;
+    bool shuns_devices; /* a debugger's access to one fails, since it could change the run */
 
     /* What the translations were made for. */
     GArray *translated_breakpoints;

@@ -33,6 +33,9 @@ bool arm_debug_translate(const ArmCpu *cpu, uint32_t address, ArmMappingInfo *in
 bool arm_debug_read(ArmCpu *cpu, uint32_t address, void *data, size_t length);
 bool arm_debug_write(ArmCpu *cpu, uint32_t address, const void *data, size_t length);
 
+/* Is a device there, and `shuns_devices` set? */
+bool arm_debug_shuns(const ArmCpu *cpu, uint32_t physical);
+
 /* The same without the MMU. */
 bool arm_debug_read_physical(ArmCpu *cpu, uint32_t address, void *data, size_t length);
 bool arm_debug_write_physical(ArmCpu *cpu, uint32_t address, const void *data, size_t length);

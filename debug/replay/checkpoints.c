@@ -1,0 +1,224 @@
+/* A checkpoint shares each page of RAM that has not changed with the one before it. Changes are
+ * found by comparing, which costs a few milliseconds and asks nothing of generated code. */
+#include "checkpoints.h"
+
+#include <string.h>
+
+#include "debug/machine-state.h"
+
+#define PAGE_BYTES 4096u
+
+typedef struct Page {
+    size_t users;
+    uint8_t bytes[PAGE_BYTES];
+} Page;
+
+/* A page's worth of RAM, or what is left at the end of a region. */
+typedef struct Frame {
+    uint8_t *host;
+    size_t size;
+} Frame;
+
+typedef struct Checkpoint {
+    PlayerMark mark;
+    GBytes *state;
+    Page *pages[]; /* one for each frame; NULL for zeros */
+} Checkpoint;
+
+struct Checkpoints {
+    Machine *machine;
+    Player *player;
+    GArray *frames;
+    GPtrArray *list;        /* in the order of their steps */
+    const Checkpoint *base; /* the last that was taken or restored, which RAM resembles most */
+    uint64_t memory;
+    uint64_t memory_limit;
+};
+
+static const uint8_t *bytes_of(const Page *page)
+{
+    static const uint8_t zeros[PAGE_BYTES];
+
+    return page ? page->bytes : zeros;
+}
+
+static bool holds(const Frame *frame, const Page *page)
+{
+    return memcmp(frame->host, bytes_of(page), frame->size) == 0;
+}
+
+static size_t table_size(const Checkpoints *checkpoints)
+{
+    return sizeof(Checkpoint) + checkpoints->frames->len * sizeof(Page *);
+}
+
+static Checkpoint *checkpoint_at(const Checkpoints *checkpoints, uint32_t index)
+{
+    return g_ptr_array_index(checkpoints->list, index);
+}
+
+static uint64_t step_at(const Checkpoints *checkpoints, uint32_t index)
+{
+    return checkpoint_at(checkpoints, index)->mark.step;
+}
+
+/* How many lie at or before the step. */
+static uint32_t count_until(const Checkpoints *checkpoints, uint64_t step)
+{
+    uint32_t count = checkpoints->list->len;
+
+    while (count > 0 && step_at(checkpoints, count - 1) > step) {
+        count--;
+    }
+    return count;
+}
+
+static void drop(Checkpoints *checkpoints, uint32_t index)
+{
+    Checkpoint *checkpoint = g_ptr_array_remove_index(checkpoints->list, index);
+
+    for (guint i = 0; i < checkpoints->frames->len; i++) {
+        if (checkpoint->pages[i] && --checkpoint->pages[i]->users == 0) {
+            g_free(checkpoint->pages[i]);
+            checkpoints->memory -= sizeof(Page);
+        }
+    }
+    checkpoints->memory -= table_size(checkpoints) + g_bytes_get_size(checkpoint->state);
+    g_bytes_unref(checkpoint->state);
+    g_free(checkpoint);
+}
+
+/* The one that leaves the smallest gap for its distance from here, so that going back takes time
+ * in proportion to how far one goes. 0, the first, means that none can be spared. */
+static uint32_t least_useful(const Checkpoints *checkpoints)
+{
+    uint64_t here = checkpoints->base->mark.step;
+    uint32_t last = checkpoints->list->len - 1;
+    uint32_t choice = 0;
+    double least = G_MAXDOUBLE;
+
+    for (uint32_t i = 1; i <= last; i++) {
+        uint64_t step = step_at(checkpoints, i);
+        uint64_t gap = step_at(checkpoints, MIN(i + 1, last)) - step_at(checkpoints, i - 1);
+        uint64_t distance = MAX(step, here) - MIN(step, here);
+
+        if (distance > 0 && (double)gap / (double)distance < least) {
+            least = (double)gap / (double)distance;
+            choice = i;
+        }
+    }
+    return choice;
+}
+
+static Page *keep_page(Checkpoints *checkpoints, const Frame *frame, Page *earlier)
+{
+    Page *page = earlier;
+
+    if (!holds(frame, earlier)) {
+        page = g_new(Page, 1);
+        page->users = 0;
+        memcpy(page->bytes, frame->host, frame->size);
+        checkpoints->memory += sizeof(Page);
+    }
+    if (page) {
+        page->users++;
+    }
+    return page;
+}
+
+void checkpoints_take(Checkpoints *checkpoints)
+{
+    PlayerMark mark = player_tell(checkpoints->player);
+    uint32_t index = count_until(checkpoints, mark.step);
+    const Checkpoint *base = checkpoints->base;
+
+    if (index > 0 && step_at(checkpoints, index - 1) == mark.step) {
+        return;
+    }
+    Checkpoint *checkpoint = g_malloc(table_size(checkpoints));
+
+    checkpoint->mark = mark;
+    checkpoint->state = machine_state_save(checkpoints->machine);
+    for (guint i = 0; i < checkpoints->frames->len; i++) {
+        checkpoint->pages[i] = keep_page(checkpoints, &g_array_index(checkpoints->frames, Frame, i),
+                                         base ? base->pages[i] : NULL);
+    }
+    checkpoints->memory += table_size(checkpoints) + g_bytes_get_size(checkpoint->state);
+    checkpoints->base = checkpoint;
+    g_ptr_array_insert(checkpoints->list, (gint)index, checkpoint);
+    while (checkpoints->memory > checkpoints->memory_limit && (index = least_useful(checkpoints))) {
+        drop(checkpoints, index);
+    }
+}
+
+void checkpoints_restore(Checkpoints *checkpoints, uint64_t step)
+{
+    const Checkpoint *checkpoint = checkpoint_at(checkpoints, count_until(checkpoints, step) - 1);
+
+    for (guint i = 0; i < checkpoints->frames->len; i++) {
+        const Frame *frame = &g_array_index(checkpoints->frames, Frame, i);
+
+        if (!holds(frame, checkpoint->pages[i])) { /* or untouched RAM would take up memory */
+            memcpy(frame->host, bytes_of(checkpoint->pages[i]), frame->size);
+        }
+    }
+    machine_state_restore(checkpoints->machine, checkpoint->state);
+    player_seek(checkpoints->player, checkpoint->mark);
+    checkpoints->base = checkpoint;
+}
+
+uint64_t checkpoints_last_until(const Checkpoints *checkpoints, uint64_t step)
+{
+    uint32_t count = count_until(checkpoints, step);
+
+    return count > 0 ? step_at(checkpoints, count - 1) : 0;
+}
+
+uint64_t checkpoints_first_from(const Checkpoints *checkpoints, uint64_t step)
+{
+    uint32_t index = step > 0 ? count_until(checkpoints, step - 1) : 0;
+
+    return index < checkpoints->list->len ? step_at(checkpoints, index) : UINT64_MAX;
+}
+
+uint32_t checkpoints_count(const Checkpoints *checkpoints)
+{
+    return checkpoints->list->len;
+}
+
+uint64_t checkpoints_memory(const Checkpoints *checkpoints)
+{
+    return checkpoints->memory;
+}
+
+Checkpoints *checkpoints_new(Machine *machine, Player *player, uint64_t memory_limit)
+{
+    g_autoptr(GPtrArray) regions = machine_state_list_ram(machine);
+    Checkpoints *checkpoints = g_new(Checkpoints, 1);
+
+    *checkpoints = (Checkpoints){.machine = machine,
+                                 .player = player,
+                                 .frames = g_array_new(false, false, sizeof(Frame)),
+                                 .list = g_ptr_array_new(),
+                                 .memory_limit = memory_limit};
+    for (guint i = 0; i < regions->len; i++) {
+        const MemoryRegion *region = g_ptr_array_index(regions, i);
+
+        for (uint32_t offset = 0; offset < region->size; offset += PAGE_BYTES) {
+            Frame frame = {region->host + offset, MIN(PAGE_BYTES, region->size - offset)};
+
+            g_array_append_val(checkpoints->frames, frame);
+        }
+    }
+    return checkpoints;
+}
+
+void checkpoints_free(Checkpoints *checkpoints)
+{
+    while (checkpoints->list->len > 0) {
+        drop(checkpoints, checkpoints->list->len - 1);
+    }
+    g_ptr_array_unref(checkpoints->list);
+    g_array_unref(checkpoints->frames);
+    g_free(checkpoints);
+}
