@@ -14,9 +14,9 @@ import pytest
 import recordings
 from building import run
 from control import Qmp, server, wait_until
-from debugging import PROGRAMS
+from debugging import PROGRAMS, assemble
 from emulator import BINARY, ROOT, emu_arm
-from guests import build_bare_metal
+from guests import CROSS, build_bare_metal
 from probe import refusal
 from recordings import STORED, Entry, read_entries, replay, write_entries
 
@@ -131,6 +131,38 @@ def test_linux_with_network_and_storage(boot, tmp_path, name):
     assert card.read_bytes() == b"another card"
 
 
+def test_recording_from_a_snapshot(start_with_qmp, sampler, tmp_path):
+    snapshots, path = [tmp_path / "first.snap", tmp_path / "second.snap"], tmp_path / "run.rr"
+    (tmp_path / "card.img").write_bytes(bytes(1 << 20))
+    machine, qmp = start_with_qmp(*BOARD, "-kernel", sampler)
+    for snapshot in snapshots:
+        ask(machine, "s")
+        assert qmp.monitor(f"savevm {snapshot}") == ""
+    machine, qmp = start_with_qmp(*BOARD, "-loadvm", snapshots[0], "-record", path,
+                                  "-nic", "user,restrict=on", "-sd", tmp_path / "card.img")
+    ask(machine, "n")
+    assert "use -loadvm" in qmp.monitor(f"loadvm {snapshots[0]}")
+    machine.send("r")
+    machine.expect("ready")
+    machine.send("q")
+    assert machine.wait() == 0
+    assert_replays(path, machine.output, "-loadvm", snapshots[0])
+    assert "recorded with -loadvm" in refusal("-nographic", "-replay", path)
+    assert "differs" in refusal("-nographic", "-replay", path, "-loadvm", snapshots[1])
+
+
+def test_boot_from_nand(start, tmp_path):
+    """The boot ROM reads before the first step."""
+    program = assemble(tmp_path, """mov r0, #0x10000000; orr r0, #0xa000; mov r1, #0x27
+        str r1, [r0, #0x84]; str r1, [r0, #0x80]; str r1, [r0, #0x40]; b .""")
+    run(f"{CROSS}objcopy", "-O", "binary", program)
+    run(BINARY, "-nand-image", f"{tmp_path}/nand.img,u-boot={program}")
+    machine = start("-mtdblock", tmp_path / "nand.img", "-record", tmp_path / "run.rr")
+    assert (machine.wait(), machine.text) == (0, "'")
+    (tmp_path / "nand.img").unlink()
+    assert_replays(tmp_path / "run.rr", machine.output)
+
+
 def test_killed_recording_replays_to_its_end(start, sampler, tmp_path):
     path = tmp_path / "run.rr"
     machine = start(*BOARD, "-kernel", sampler, "-record", path)
@@ -185,7 +217,7 @@ def test_other_kernel_or_options_are_refused(session, sampler, tmp_path):
     other = tmp_path / "other.elf"
     other.write_bytes(sampler.read_bytes().replace(b"ready", b"reedy"))
     for arguments, message in [
-            (["-kernel", other], f"the kernel {other} differs from the one that was recorded"),
+            (["-kernel", other], f"-kernel {other} differs from the file that was recorded"),
             (["-kernel", sampler, "-initrd", other], "recorded without -initrd"),
             (["-kernel", sampler, "-append", "a"], "-append differs"),
             (["-M", "apf27"], "made with -M apf27dev -m 8"),
@@ -230,6 +262,7 @@ def test_commands_cannot_change_a_replay(start_with_qmp, session):
     assert qmp.execute("query-replay") == {"mode": "play", "filename": str(session[0]), "icount": 0}
     for line in "system_reset", "panel_set button 1", "eject sd0", "set_link imx.fec.0 off":
         assert "takes all its input from the recording" in qmp.monitor(line)
+    assert "save while recording" in qmp.monitor(f"savevm {session[0]}.snap")
     assert "could change a recorded run" in qmp.monitor("xp 0x1000a000")
     qmp.execute("cont")
     assert machine.wait() == 0 and machine.output == session[1]

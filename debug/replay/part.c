@@ -44,7 +44,6 @@ bool replay_choose(Options *options, ReplayMode mode, const char *path, GError *
         return fail(error, "an earlier option records or replays already; keep one of them");
     }
     options->replay_mode = mode;
-    options->forbids_loadvm = true;
     self->path = path;
     return mode == REPLAY_RECORDING || ((self->reader = reader_open(path, error)) &&
                                         (self->setup = setup_read(self->reader, options, error)));
@@ -141,6 +140,15 @@ static void notify(Part *part, MachineEvent event)
         recorder_notify(self->recorder, event);
     } else if (self->navigator) {
         navigator_notify(self->navigator, event);
+    }
+}
+
+static void before_load(Part *part)
+{
+    ReplayPart *self = (ReplayPart *)part;
+
+    if (self->player) {
+        player_catch_up(self->player);
     }
 }
 
@@ -316,6 +324,7 @@ const PartType replay_part = {
     .attach = attach,
     .start = start,
     .notify = notify,
+    .before_load = before_load,
     .detach = detach,
     .close = close_replay,
 };

@@ -342,6 +342,12 @@ bool player_attach(Player *player, const PlayerListener *listener, void *opaque,
     return true;
 }
 
+void player_catch_up(Player *player)
+{
+    vcpu_settle(player->machine->vcpu);
+    play_due_entries(player, false);
+}
+
 void player_set_goal(Player *player, uint64_t step)
 {
     player->goal = step;

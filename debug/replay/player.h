@@ -31,6 +31,9 @@ void player_free(Player *player);
 /* Just before the first reset. */
 bool player_attach(Player *player, const PlayerListener *listener, void *opaque, GError **error);
 
+/* Before the CPU first runs: deliver what had come in by now. */
+void player_catch_up(Player *player);
+
 /* Halt when this many steps are done, all input up to the next is in, and the CPU is awake. */
 void player_set_goal(Player *player, uint64_t step);
 

@@ -28,10 +28,12 @@ typedef struct __attribute__((packed)) FileDigest {
 static const struct {
     const char *name; /* of both the option and the setting */
     size_t field;
+    bool is_needed; /* the recording has no copy of it */
 } boot_files[] = {
-    {"kernel", offsetof(BootOptions, kernel_path)},
-    {"initrd", offsetof(BootOptions, initrd_path)},
-    {"dtb", offsetof(BootOptions, tree_path)},
+    {"kernel", offsetof(Options, boot.kernel_path), false},
+    {"initrd", offsetof(Options, boot.initrd_path), false},
+    {"dtb", offsetof(Options, boot.tree_path), false},
+    {"loadvm", offsetof(Options, snapshot_path), true},
 };
 
 #define BOOT_FILE_COUNT G_N_ELEMENTS(boot_files)
@@ -58,7 +60,7 @@ struct Setup {
 
 static const char *boot_file_path(const Options *options, size_t index)
 {
-    return G_STRUCT_MEMBER(const char *, &options->boot, boot_files[index].field);
+    return G_STRUCT_MEMBER(const char *, options, boot_files[index].field);
 }
 
 static FileDigest digest_file(const char *path)
@@ -103,12 +105,8 @@ static void write_segment(Writer *writer, const Segment *segment)
     } while (done < size);
 }
 
-static void write_boot(Writer *writer, const BootPlan *plan, const Options *options)
+static void write_boot_options(Writer *writer, const Options *options)
 {
-    const BootContents *boot = boot_plan_contents(plan);
-    StoredEntry entry = {boot->entry, boot->machine_number, boot->boot_data,
-                         boot_plan_summary(plan)->is_linux};
-
     for (size_t i = 0; i < BOOT_FILE_COUNT; i++) {
         if (boot_file_path(options, i)) {
             FileDigest digest = digest_file(boot_file_path(options, i));
@@ -119,6 +117,14 @@ static void write_boot(Writer *writer, const BootPlan *plan, const Options *opti
     if (options->boot.command_line) {
         write_text(writer, "append", options->boot.command_line);
     }
+}
+
+static void write_boot_plan(Writer *writer, const BootPlan *plan)
+{
+    const BootContents *boot = boot_plan_contents(plan);
+    StoredEntry entry = {boot->entry, boot->machine_number, boot->boot_data,
+                         boot_plan_summary(plan)->is_linux};
+
     write_setting(writer, "entry", &entry, sizeof entry);
     for (uint32_t i = 0; i < boot->seed_count; i++) {
         write_setting(writer, "seed", &boot->seed_addresses[i], sizeof(uint32_t));
@@ -144,8 +150,9 @@ void setup_write(Writer *writer, const Machine *machine)
     for (size_t i = 0; (device = board_device(machine->board, i)); i++) {
         write_text(writer, "device", device->name);
     }
+    write_boot_options(writer, options);
     if (machine->boot_plan) {
-        write_boot(writer, machine->boot_plan, options);
+        write_boot_plan(writer, machine->boot_plan);
     }
 }
 
@@ -315,21 +322,30 @@ void setup_free(Setup *setup)
 
 /* ---- Applying ---- */
 
+static bool is_same_file(FileDigest recorded, const char *path)
+{
+    FileDigest given = digest_file(path);
+
+    return recorded.size == 0 || given.size == 0 ||
+           (recorded.size == given.size && recorded.crc == given.crc);
+}
+
+/* `path` is NULL if the option was left out. */
 static bool compare_file(const Setup *setup, size_t index, const char *path, GError **error)
 {
     const char *name = boot_files[index].name;
-    FileDigest recorded = setup->files[index];
-    FileDigest given = digest_file(path);
+    bool is_needed = boot_files[index].is_needed;
 
+    if (!path) {
+        return !is_needed || !setup->has_file[index] ||
+               fail(error, "it was recorded with -%s; name the same file again", name);
+    }
     if (!setup->has_file[index]) {
         return fail(error, "it was recorded without -%s; leave that out", name);
     }
-    return recorded.size == 0 || given.size == 0 ||
-           (recorded.size == given.size && recorded.crc == given.crc) ||
-           fail(error,
-                "the %s %s differs from the one that was recorded; name that one, or leave out "
-                "-%s to run the recording's own copy",
-                name, path, name);
+    return is_same_file(setup->files[index], path) ||
+           fail(error, "-%s %s differs from the file that was recorded; name that one%s", name,
+                path, is_needed ? "" : ", or leave the option out to run the recording's own copy");
 }
 
 bool setup_apply_to_options(const Setup *setup, Options *options, GError **error)
@@ -337,8 +353,7 @@ bool setup_apply_to_options(const Setup *setup, Options *options, GError **error
     IcountOptions *icount = &options->icount;
 
     for (size_t i = 0; i < BOOT_FILE_COUNT; i++) {
-        if (boot_file_path(options, i) &&
-            !compare_file(setup, i, boot_file_path(options, i), error)) {
+        if (!compare_file(setup, i, boot_file_path(options, i), error)) {
             return false;
         }
     }

@@ -18,9 +18,16 @@ static bool blame(GError **error, const char *command, const char *path)
 
 static bool may_load(const Options *options, GError **error)
 {
-    return !options->forbids_loadvm ||
-           fail(error, "a recording runs from the reset without a break, so it cannot be combined "
-                       "with loading a snapshot");
+    return options->replay_mode == REPLAY_OFF ||
+           fail(error,
+                "a recording runs without a break; to start one from a snapshot, use -loadvm");
+}
+
+static bool may_save(const Options *options, GError **error)
+{
+    return options->replay_mode != REPLAY_PLAYING ||
+           fail(error,
+                "a replay lacks the card's and NAND's contents; save while recording instead");
 }
 
 /* ---- The option ---- */
@@ -40,12 +47,6 @@ static bool parse_loadvm(void *target, const char *value, GError **error)
         options->needed_by = "-loadvm";
     }
     return self->first;
-}
-
-static bool open_snapshot(Part *part, BoardConfig *config G_GNUC_UNUSED, GError **error)
-{
-    return !((SnapshotPart *)part)->first || may_load(part->options, error) ||
-           blame(error, "-loadvm", part->options->snapshot_path);
 }
 
 static bool attach(Part *part, GError **error)
@@ -73,7 +74,8 @@ static void close_snapshot(Part *part)
 
 static bool savevm(const MonitorCall *call, GError **error)
 {
-    return snapshot_save(call->machine, call->words[0], error) ||
+    return (may_save(call->machine->options, error) &&
+            snapshot_save(call->machine, call->words[0], error)) ||
            blame(error, "savevm", call->words[0]);
 }
 
@@ -116,7 +118,6 @@ const PartType snapshot_part = {
     .instance_size = sizeof(SnapshotPart),
     .options = options,
     .monitor_commands = monitor_commands,
-    .open = open_snapshot,
     .attach = attach,
     .start = start,
     .close = close_snapshot,

@@ -147,6 +147,11 @@ bool snapshot_load(Snapshot *snapshot, Machine *machine, GError **error)
 {
     Record root = record_root(snapshot->records);
 
+    for (Part **part = machine->options->parts; *part; part++) {
+        if ((*part)->type->before_load) {
+            (*part)->type->before_load(*part);
+        }
+    }
     if (!ram_records_read(root, machine, error)) {
         return false;
     }

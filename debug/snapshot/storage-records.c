@@ -75,9 +75,6 @@ static bool write_drive(GString *output, const Drive *drive, const DriveKind *ki
     if (!drive_medium(drive).present) {
         return true;
     }
-    if (!drive_image(drive)) {
-        return fail(error, "a replay has no images, so it cannot be saved; save a live run");
-    }
     uint64_t size = capacity_of(kind, drive_medium(drive).size);
     Packer *packer = packer_begin(output, kind->name, size, kind->blank);
     bool is_whole = add_blocks(packer, output, drive_image(drive), size, error);

@@ -39,7 +39,6 @@ typedef struct Options {
     const char *needed_by; /* the option that names the file */
 
     const char *snapshot_path;
-    bool forbids_loadvm; /* a recording or replay is under way */
     ReplayMode replay_mode;
     bool semihosting; /* known once the parts are open */
     AccelOptions accel;

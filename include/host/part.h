@@ -35,7 +35,8 @@ typedef struct PartType {
 
     void (*notify)(Part *part, MachineEvent event);
 
-    /* A snapshot has replaced the guest, the boot plan and the time. The CPU is paused. */
+    /* A snapshot replaces the guest, the boot plan and the time. The CPU is paused. */
+    void (*before_load)(Part *part);
     void (*after_load)(Part *part);
 
     /* Should the emulator stay, idle, although the guest has halted for good? Either thread. */

@@ -13,6 +13,12 @@
 
 static Options options;
 static Machine *machine;
+static struct {
+    MainLoop *loop;
+    Clocks *clocks;
+    InputGate *gate;
+    Chardevs *chardevs;
+} around;
 static struct rlimit usual_limit;
 
 static void fill(int fd, const void *data, size_t size)
@@ -35,49 +41,62 @@ char *rig_file(RigFile slot, const void *data, size_t size)
     return paths[slot];
 }
 
+void rig_free_machine(void)
+{
+    if (machine) {
+        machine_finish(machine);
+        g_clear_pointer(&machine, machine_free);
+    }
+    log_close(NULL);
+    chardevs_free(around.chardevs);
+    input_gate_free(around.gate);
+    clocks_free(around.clocks);
+    main_loop_free(around.loop);
+    options_free(&options);
+    device_unlock();
+}
+
+Machine *rig_new_machine(char **arguments)
+{
+    static char *const common[] = {"emu-arm",  "-nographic", "-S",      "-accel", "tcg,tb-size=1",
+                                   "-monitor", "none",       "-serial", "null"};
+    g_autoptr(GArray) argv = g_array_new(true, false, sizeof(char *));
+    g_autoptr(GError) error = NULL;
+
+    g_array_append_vals(argv, common, G_N_ELEMENTS(common));
+    g_array_append_vals(argv, arguments, g_strv_length(arguments));
+    device_lock();
+    around.loop = main_loop_new();
+    around.clocks = clocks_new();
+    around.gate = input_gate_new();
+    around.chardevs = chardevs_new(around.loop, around.clocks, around.gate);
+    log_open(0, "/dev/null", NULL);
+    if (options_parse(&options, (int)argv->len, (char **)argv->data, &error)) {
+        machine =
+            machine_new(&options, around.loop, around.clocks, around.gate, around.chardevs, &error);
+    }
+    if (!machine || !machine_launch(machine, &error)) {
+        rig_free_machine();
+    }
+    return machine;
+}
+
 static void build(void)
 {
     static const uint32_t program[] = {0xe2800001, 0xeafffffd}; /* 1: add r0, r0, #1; b 1b */
     char *path = rig_file(RIG_FILE_PROGRAM, program, sizeof program);
-    char *argv[] = {
-        "emu-arm",       "-M",       "apf27dev", "-m",      "8",    "-nographic", "-S", "-accel",
-        "tcg,tb-size=1", "-monitor", "none",     "-serial", "null", "-kernel",    path, NULL};
-    MainLoop *loop = main_loop_new();
-    Clocks *clocks = clocks_new();
-    InputGate *gate = input_gate_new();
-    GError *error = NULL;
 
-    options_parse(&options, G_N_ELEMENTS(argv) - 1, argv, &error);
-    g_assert_no_error(error);
-    machine = machine_new(&options, loop, clocks, gate, chardevs_new(loop, clocks, gate), &error);
-    g_assert_no_error(error);
-    log_open(0, "/dev/null", &error);
-    machine_launch(machine, &error);
-    g_assert_no_error(error);
-}
-
-static void take_apart(void)
-{
-    Machine remains = *machine;
-
-    machine_finish(machine);
-    machine_free(machine);
-    log_close(NULL);
-    chardevs_free(remains.chardevs);
-    input_gate_free(remains.gate);
-    clocks_free(remains.clocks);
-    main_loop_free(remains.loop);
-    options_free(&options);
+    rig_new_machine((char *[]){"-M", "apf27dev", "-m", "8", "-kernel", path, NULL});
+    g_assert(machine);
 }
 
 Machine *rig_machine(void)
 {
     if (!machine) {
-        device_lock();
-        atexit(take_apart); /* the leak checker cannot follow pointers in low memory */
+        atexit(rig_free_machine); /* the leak checker cannot follow pointers in low memory */
         build();
     } else if (main_loop_is_exiting(machine->loop)) {
-        take_apart();
+        rig_free_machine();
         build();
     }
     machine_stop(machine);

@@ -9,6 +9,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 /* A stopped machine just after a reset, whose program counts for ever. */
 Machine *rig_machine(void);
 
+/* In place of that: a stopped machine with these options, which end with NULL. The result is NULL
+ * if they are refused, and must otherwise be freed before the next is made. */
+Machine *rig_new_machine(char **arguments);
+void rig_free_machine(void);
+
 /* Between these two no file or socket can be opened, whatever the input asks for. Nor can the
  * fuzzer save an input that hangs, so it is first copied to the file last-input. */
 void rig_confine(const uint8_t *data, size_t size);

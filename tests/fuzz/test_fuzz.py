@@ -13,6 +13,7 @@ import subprocess
 import pytest
 
 import images
+import recordings
 import snapshots
 from emulator import BUILD, ROOT
 from probe import build_probe
@@ -93,8 +94,22 @@ def snapshot_seeds(_):
     return [*map(snapshots.encode, seeds), snapshots.with_header(snapshots.encode(least))]
 
 
+def replay_seeds(_):
+    """The stored run; and its input, all at once and unchecked, so that a short replay gets it."""
+    entries = recordings.read_entries(recordings.STORED)
+    whole = b"".join(bytes(entry) for entry in entries)
+    start = [entry.type for entry in entries].index(recordings.POWER_ON) + 2
+    head = [entry for entry in entries[:start] if entry.name != "device"]
+    inputs = [recordings.Entry(entry.type, entry.name, entry.data, 3000, 6000)
+              for entry in entries[start:]
+              if entry.type >= recordings.SERIAL or entry.name == "entropy"]
+    return [recordings.STORED.read_bytes(), whole,
+            b"".join(bytes(entry) for entry in head + inputs)]
+
+
 SEEDS = {"gdb": gdb_seeds, "monitor": lambda _: MONITOR_LINES, "qmp": qmp_seeds,
-         "options": option_seeds, "images": image_seeds, "snapshot": snapshot_seeds}
+         "options": option_seeds, "images": image_seeds, "snapshot": snapshot_seeds,
+         "replay": replay_seeds}
 
 
 @pytest.mark.parametrize("target", TARGETS)

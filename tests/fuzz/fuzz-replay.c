@@ -1,0 +1,62 @@
+/* The input is a recording's entries, which are packed with right checksums. If the recording is
+ * accepted it is replayed for a moment, and then again from its start. */
+#include <zstd.h>
+
+#include "../../debug/replay/reader.h"
+#include "debug/monitor-command.h"
+#include "rig.h"
+
+#define PATIENCE_US 20000
+
+static char *pack(const uint8_t *data, size_t size)
+{
+    static const RecordingHead file_head = {RECORDING_MAGIC, RECORDING_VERSION};
+    g_autoptr(GByteArray) file = g_byte_array_new();
+    g_autofree uint8_t *packed = g_malloc(ZSTD_compressBound(size));
+    uint32_t length = (uint32_t)ZSTD_compress(packed, ZSTD_compressBound(size), data, size, 1);
+    BlockHead head = {length, (uint32_t)size, digest_bytes(packed, length), 0};
+
+    head.head_crc = digest_bytes(&head, offsetof(BlockHead, head_crc));
+    g_byte_array_append(file, (const uint8_t *)&file_head, sizeof file_head);
+    g_byte_array_append(file, (const uint8_t *)&head, sizeof head);
+    g_byte_array_append(file, packed, length);
+    return rig_file(RIG_FILE_INPUT, file->data, file->len);
+}
+
+static void read_as_file(const uint8_t *data, size_t size)
+{
+    Reader *reader = reader_open(rig_file(RIG_FILE_INPUT, data, size), NULL);
+
+    while (reader && reader_peek(reader)) {
+        reader_advance(reader);
+    }
+    g_clear_pointer(&reader, reader_close);
+}
+
+static void run(Machine *machine, const char *command)
+{
+    g_autoptr(GString) output = g_string_new(NULL);
+    int64_t end_us = g_get_monotonic_time() + PATIENCE_US;
+
+    monitor_execute(machine, command, output);
+    while (machine->state == RUN_STATE_RUNNING && g_get_monotonic_time() < end_us) {
+        main_loop_turn(machine->loop, false);
+    }
+    machine_stop(machine);
+    monitor_execute(machine, "info clocks", output);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    read_as_file(data, size);
+
+    Machine *machine =
+        rig_new_machine((char *[]){"-no-shutdown", "-replay", pack(data, size), NULL});
+
+    if (machine) {
+        run(machine, "cont");
+        run(machine, "replay_seek 100");
+        rig_free_machine();
+    }
+    return 0;
+}
