@@ -6,7 +6,7 @@ import functools
 import pytest
 
 import guests
-from control import Monitor, Qmp, server
+from control import Monitor, Qmp, server, wait_until
 from emulator import ROOT, emu_arm
 from probe import build_probe
 
@@ -44,6 +44,22 @@ def start_with_monitor(start, tmp_path_factory):
         path = tmp_path_factory.mktemp("monitor") / "socket"
         return start(*arguments, "-monitor", server(path)), Monitor(path)
     return start_and_connect
+
+
+@pytest.fixture
+def place(tmp_path_factory):
+    """Where serve() listens."""
+    return tmp_path_factory.mktemp("gdb") / "socket"
+
+
+@pytest.fixture
+def serve(start, place):
+    """As start(), but with a GDB stub."""
+    def start_stub(*arguments):
+        machine = start(*arguments, "-gdb", f"unix:{place}")
+        wait_until(place.exists)
+        return machine
+    return start_stub
 
 
 @pytest.fixture(scope="session")

@@ -1,8 +1,10 @@
 """Programs to debug, and the real GDB."""
 
+import re
 import subprocess
 from pathlib import Path
 
+from control import Peer
 from emulator import ROOT, TIMEOUT
 from guests import CROSS, build_bare_metal
 
@@ -34,3 +36,17 @@ def run_gdb(program: Path, socket: Path, *commands: str) -> str:
     return subprocess.run(gdb_command(program, socket, *commands), stdin=subprocess.DEVNULL,
                           stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
                           timeout=TIMEOUT).stdout
+
+
+def values(output: str) -> list[str]:
+    """What GDB's `print` commands have printed."""
+    return re.findall(r"^\$\d+ = (.*)", output, re.MULTILINE)
+
+
+class Remote(Peer):
+    """Raw packets for the stub."""
+
+    def ask(self, payload: bytes) -> bytes:
+        self.send(b"$%s#%02x" % (payload, sum(payload) % 256))
+        assert self.read(2) == b"+$"
+        return self.expect(rb"#..")

@@ -3,12 +3,13 @@
 import re
 import signal
 import socket
+import threading
 from subprocess import check_output
 
 import pytest
 
-from control import Peer, connect, wait_until
-from debugging import assemble, build_counter, gdb_command, run_gdb
+from control import Qmp, connect, server, wait_until
+from debugging import Remote, assemble, build_counter, gdb_command, run_gdb, values
 from emulator import Emulator
 from guests import CROSS
 from probe import refusal
@@ -19,28 +20,10 @@ def counter(tmp_path_factory):
     return build_counter(tmp_path_factory.mktemp("counter"))
 
 
-@pytest.fixture
-def place(tmp_path_factory):
-    return tmp_path_factory.mktemp("gdb") / "socket"
-
-
-@pytest.fixture
-def serve(start, place):
-    def start_stub(*arguments):
-        machine = start(*arguments, "-gdb", f"unix:{place}")
-        wait_until(place.exists)
-        return machine
-    return start_stub
-
-
 @pytest.fixture(params=[[], ["-accel", "tcg,backend=interp"], ["-icount", "2"]],
                 ids=["x86_64", "interp", "icount"])
 def mode(request):
     return request.param
-
-
-def values(output):
-    return re.findall(r"^\$\d+ = (.*)", output, re.MULTILINE)
 
 
 def test_breakpoints_in_arm_and_thumb(serve, place, counter, mode):
@@ -131,13 +114,6 @@ def test_kernel(serve, place, demo_guest):
     assert machine.shell("echo alive") == "alive"
 
 
-class Remote(Peer):
-    def ask(self, payload):
-        self.send(b"$%s#%02x" % (payload, sum(payload) % 256))
-        assert self.read(2) == b"+$"
-        return self.expect(rb"#..")
-
-
 def test_bad_packets_get_errors_and_the_guest_runs_on(serve, place, counter):
     machine = serve("-kernel", counter)
     machine.expect("spinning")
@@ -171,3 +147,20 @@ def test_tcp_is_on_loopback_and_a_taken_port_is_named(start, counter):
     with open("/proc/net/tcp") as table:
         assert re.findall(rf"(\w+):{port:04X} 0+:0000 0A", table.read()) == ["0100007F"]
     assert Remote(connect(port)).ask(b"?").startswith(b"T05")
+
+
+def test_commands_during_a_step_do_not_repeat_it(serve, place, tmp_path):
+    serve("-kernel", assemble(tmp_path, ".rept 4000; add r0, #1; .endr"), "-S",
+          "-qmp", server(tmp_path / "qmp"))
+    remote, qmp, done = Remote(connect(place)), Qmp(tmp_path / "qmp"), threading.Event()
+
+    def pester():
+        while not done.is_set():
+            qmp.monitor("info status")
+    thread = threading.Thread(target=pester)
+    thread.start()
+    replies = {remote.ask(b"s") for _ in range(3000)}
+    done.set()
+    thread.join()
+    assert replies == {b"T05thread:01;"}
+    assert remote.ask(b"p0") == (3000).to_bytes(4, "little").hex().encode()

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from control import Peer, Qmp, connect, server, wait_until
-from debugging import assemble, run_gdb
+from control import Qmp, connect, server, wait_until
+from debugging import Remote, assemble, run_gdb, values
 from emulator import ROOT, emu_arm
 from guests import build_bare_metal
 from recordings import STORED, read_entries
@@ -24,26 +24,8 @@ def overflow(tmp_path_factory):
     return program, folder / "run.rr"
 
 
-@pytest.fixture
-def place(tmp_path_factory):
-    return tmp_path_factory.mktemp("gdb") / "socket"
-
-
-@pytest.fixture
-def serve(start, place):
-    def start_stub(*arguments):
-        machine = start(*arguments, "-gdb", f"unix:{place}", "-S")
-        wait_until(place.exists)
-        return machine
-    return start_stub
-
-
-def values(output):
-    return re.findall(r"^\$\d+ = (.*)", output, re.MULTILINE)
-
-
 def test_back_to_the_store_that_did_it(serve, place, overflow, backend):
-    machine = serve("-replay", overflow[1], *backend)
+    machine = serve("-S", "-replay", overflow[1], *backend)
     output = run_gdb(overflow[0], place, "continue", "p/x line.canary", "watch line.canary",
                      "reverse-continue", "x/i $pc", "p/c key", "p/x line.canary", "backtrace",
                      "stepi", "p/x line.canary", "reverse-stepi", "reverse-continue", "p/x $pc")
@@ -58,7 +40,7 @@ def test_back_to_the_store_that_did_it(serve, place, overflow, backend):
 
 
 def test_breakpoints_in_reverse(serve, place, overflow):
-    serve("-replay", overflow[1])
+    serve("-S", "-replay", overflow[1])
     output = run_gdb(overflow[0], place, "continue", "break store_key",
                      *["reverse-continue", "p/c key"] * 2, "continue", "p/c key", "delete",
                      "rwatch work", "reverse-continue", "x/i $pc", "delete", "break *$pc",
@@ -69,19 +51,12 @@ def test_breakpoints_in_reverse(serve, place, overflow):
 
 
 def test_writes_are_refused(serve, place, overflow):
-    machine = serve("-replay", overflow[1])
+    machine = serve("-S", "-replay", overflow[1])
     output = run_gdb(overflow[0], place, "set var line.canary = 1", "set $r0 = 1", "x 0x1000a000",
                      "p/x line.canary")
     assert output.count("Cannot access memory") == 2 and "cannot be changed" in output
     assert values(output) == ["0x600d600d"]
     assert machine.wait() == 0 and "GDB cannot write" in machine.stderr
-
-
-class Stub(Peer):
-    def ask(self, packet):
-        self.send(f"${packet}#{sum(packet.encode()) % 256:02x}")
-        self.expect(rb"\$")
-        return self.expect(rb"#..").decode()
 
 
 def record_until(folder, program, steps):
@@ -104,11 +79,11 @@ def seek(qmp, step):
 def assert_steps_are_undone(stub, count):
     states = []
     for _ in range(count):
-        states.append(stub.ask("g"))
-        assert stub.ask("s") == "T05thread:01;"
+        states.append(stub.ask(b"g"))
+        assert stub.ask(b"s") == b"T05thread:01;"
     for state in reversed(states):
-        assert stub.ask("bs") == "T05thread:01;"
-        assert stub.ask("g") == state
+        assert stub.ask(b"bs") == b"T05thread:01;"
+        assert stub.ask(b"g") == state
     return states
 
 
@@ -116,17 +91,17 @@ def test_steps_back_through_thumb_calls_and_rewritten_code(serve, place, tmp_pat
     program = assemble(tmp_path, """adr r5, 2f; adr r1, 1f + 1; bx r1; .thumb
         1: bl 2f; ldr r3, [r5]; adds r3, #1; strb r3, [r5]; b 1b
         .align 2; 2: adds r6, #1; bx lr""")
-    serve("-replay", record_until(tmp_path, program, 100), *backend)
-    stub = Stub(connect(place))
+    serve("-S", "-replay", record_until(tmp_path, program, 100), *backend)
+    stub = Remote(connect(place))
     assert len(set(assert_steps_are_undone(stub, 30))) == 30
-    assert stub.ask("bs") == "T05thread:01;replaylog:begin;"
+    assert stub.ask(b"bs") == b"T05thread:01;replaylog:begin;"
 
 
 def test_steps_back_through_an_interrupt(serve, place, overflow):
-    serve("-replay", overflow[1])
-    stub = Stub(connect(place))
-    assert [stub.ask(packet) for packet in ("Z0,18,4", "c", "z0,18,4", "bs", "bs")][::2] == [
-        "OK", "OK", "T05thread:01;"]
+    serve("-S", "-replay", overflow[1])
+    stub = Remote(connect(place))
+    for packet in b"Z0,18,4", b"c", b"z0,18,4", b"bs", b"bs":
+        assert stub.ask(packet) in (b"OK", b"T05thread:01;")
     modes = [int(state[-8:-6], 16) & 31 for state in assert_steps_are_undone(stub, 4)]
     assert modes == [0x13, 0x13, 0x12, 0x12]
 
@@ -152,15 +127,15 @@ def test_seeking_in_any_order_gives_the_same_machine(start_with_qmp, tmp_path):
 
 
 def test_search_can_be_interrupted(serve, place, overflow):
-    machine = serve("-replay", overflow[1], "-accel", "tcg,backend=interp")
-    stub = Stub(connect(place))
-    assert stub.ask("c") == "T05thread:01;replaylog:end;"
-    assert stub.ask("Z0,c0000000,4") == "OK"
+    machine = serve("-S", "-replay", overflow[1], "-accel", "tcg,backend=interp")
+    stub = Remote(connect(place))
+    assert stub.ask(b"c") == b"T05thread:01;replaylog:end;"
+    assert stub.ask(b"Z0,c0000000,4") == b"OK"
     stub.send("$bc#c5\x03")
     stub.expect(rb"\$T02thread:01;#")
     stub.send("$bc#c5")
     stub.close()
-    assert Stub(connect(place)).ask("D") == "OK"
+    assert Remote(connect(place)).ask(b"D") == b"OK"
     assert machine.wait() == 0
 
 
@@ -169,7 +144,7 @@ def test_back_to_the_store_in_the_kernel(boot, serve, place, demo_guest, tmp_pat
     machine.shell("echo 1234 >/proc/sys/kernel/panic; seq 20000 | md5sum")
     machine.send("poweroff -f\n")
     assert machine.wait() == 0
-    serve("-replay", tmp_path / "run.rr")
+    serve("-S", "-replay", tmp_path / "run.rr")
     output = run_gdb(demo_guest.folder / "vmlinux", place, "continue", "p panic_timeout",
                      "watch panic_timeout", "reverse-continue", "x/i $pc", "p panic_timeout",
                      "backtrace", "delete", "break ksys_write", "reverse-continue", "x/s buf",
