@@ -11,6 +11,7 @@ from control import wait_until
 from emulator import BINARY, ROOT
 from guests import CROSS, assert_checks_passed
 from probe import Probe, refusal
+from recordings import replay
 
 SOURCE = ROOT / "tests/plugins/tester.c"
 ICOUNT = ["-icount", "shift=0"]
@@ -123,6 +124,19 @@ def test_savevm_needs_saved_state(start_with_qmp, driven, tester, state, is_save
     assert ("'mine' cannot be saved: its plug-in has no saved state" in answer) != is_saved
     assert (tmp_path / "state.snap").exists() == is_saved
     assert Probe(machine).read(0xD6001000, 1) == b"\xff"
+
+
+def test_replay_needs_no_saved_state(start, start_with_qmp, driven, tester, backend, tmp_path):
+    given = devices(tester(), ",state=none", ",addr=0xd6002000,number=0x20")
+    machine = start("-kernel", driven("plugin"), *ICOUNT, *given, "-record", tmp_path / "run.rr")
+    assert machine.wait() == 0
+    assert_checks_passed(machine.text)
+    result = replay(tmp_path / "run.rr", *given, *backend)
+    assert (result.returncode, result.stdout) == (0, machine.output)
+
+    _, qmp = start_with_qmp("-replay", tmp_path / "run.rr", "-no-shutdown", *given)
+    wait_until(lambda: not qmp.execute("query-status")["running"])
+    assert "'tester' cannot be saved" in qmp.monitor("replay_seek 10")
 
 
 def tree_of(machine, path):

@@ -15,6 +15,8 @@ from building import make, run
 from control import wait_until
 from emulator import BUILD, ROOT
 from guests import assert_no_oops, extend_initrd
+from probe import refusal
+from recordings import replay
 from transcript import follow
 
 UIO = "console=ttymxc0 uio_pdrv_genirq.of_id=generic-uio"
@@ -114,6 +116,36 @@ def test_linux_across_a_snapshot(start_with_qmp, examples, tmp_path):
     machine.expect_prompt()
     assert_no_oops(machine)
     assert machine.stderr == ""
+
+
+def seek(qmp, step):
+    qmp.execute("replay-seek", icount=step)
+    wait_until(lambda: qmp.event()[0] == "STOP")
+    assert qmp.execute("query-replay")["icount"] == step
+    return qmp.monitor("info device crc32")
+
+
+def test_linux_replays_and_goes_backwards(start_with_qmp, examples, tmp_path):
+    device, recording = examples.device("crc32"), tmp_path / "run.rr"
+    machine, qmp = start_with_qmp(*examples.guest, *device, "-record", recording)
+    machine.expect_prompt()
+    machine.send("for n in $(seq 9999); do echo $n=$(seq 3000 | crc32-uio).; done\n")
+    machine.expect(rf"1={crc(numbers(3000))}\.")
+    wait_until(lambda: stop_if_at_work(qmp))
+    busy = qmp.execute("query-replay")["icount"]
+    qmp.execute("cont")
+    wait_until(lambda: qmp.execute("query-replay")["icount"] > busy + 10**6)
+    qmp.execute("quit")
+    assert (machine.wait(), machine.stderr) == (0, "")
+
+    result = replay(recording, *device)
+    assert (result.returncode, result.stdout) == (0, machine.output), result.stderr
+    assert "crc32" in refusal("-replay", recording)
+
+    _, qmp = start_with_qmp("-replay", recording, "-S", "-no-shutdown", *device)
+    earlier, later = seek(qmp, busy), seek(qmp, busy + 10**6)
+    assert earlier != later
+    assert (seek(qmp, busy), seek(qmp, busy + 10**6)) == (earlier, later)
 
 
 def test_any_saved_bytes_are_harmless(start_with_qmp, driven, examples, tmp_path):
