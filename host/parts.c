@@ -1,10 +1,11 @@
 /* The table of parts. */
 #include "host/part.h"
 
-/* The first serial port takes standard input and output unless an earlier part has asked for them.
+/* Plug-ins come first, so that the other parts find all devices on the board.
+ * The first serial port takes standard input and output unless an earlier part has asked for them.
  * The replay part sees what the others open, and a snapshot is loaded once all else has started. */
 const PartType *const part_types[] = {
-    &replay_part,      &time_part,    &plugin_part,      &chardev_part,  &qmp_part,   &monitor_part,
+    &plugin_part,      &replay_part,  &time_part,        &chardev_part,  &qmp_part,   &monitor_part,
     &gdb_part,         &serial_part,  &storage_part,     &network_part,  &panel_part, &display_part,
     &debug_tools_part, &profile_part, &semihosting_part, &snapshot_part, NULL,
 };

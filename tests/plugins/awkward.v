@@ -1,4 +1,4 @@
-// What the example does not try: a 32-bit bus with a byte address, an acknowledge in the same cycle,
+// What the example does not try: a 32-bit bus with a byte address, an immediate acknowledge,
 // wait states, a derived clock, wide and nested signals, an interface, and system tasks.
 interface patience;
   logic [4:0] waited;

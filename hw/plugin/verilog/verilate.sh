@@ -65,7 +65,7 @@ list_outside_influences() {
 
 verilator --cc --flatten --no-timing --timescale 1ns/1ns -Wno-fatal -Wno-ASSIGNDLY -Wno-STMTDLY \
     "$@" --prefix Vdesign --Mdir "$work" || die 'Verilator refused the design; see above'
-[ ! -e "$work/Vdesign__Dpi.h" ] || die 'the design uses DPI or public signals, which need a C plug-in'
+[ ! -e "$work/Vdesign__Dpi.h" ] || die 'DPI and public signals are not supported; leave them out'
 { list_signals && list_outside_influences; } >"$work/signals.inc"
 for source in "$work"/Vdesign*.cpp; do
     echo "#include \"${source##*/}\""
