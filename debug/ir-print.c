@@ -28,9 +28,31 @@ static void add_number(Printer *p, const char *prefix, uint32_t value)
 }
 
 /* The optimiser opens a unit with one `get` for each global. */
+static bool is_optimised(const IrUnit *unit)
+{
+    return unit->ops[1].code == IR_GET;
+}
+
 static bool is_entry_value(const TcgTarget *target, const IrUnit *unit, IrRef ref)
 {
-    return ref != IR_NONE && ref <= target->global_count && unit->ops[1].code == IR_GET;
+    return ref != IR_NONE && ref <= target->global_count && is_optimised(unit);
+}
+
+/* The optimiser leaves in a `set` that no exit can see, but may have removed its value, and no code
+ * is generated for it. */
+static bool is_needless_set(const IrUnit *unit, const IrOp *set)
+{
+    if (set->code != IR_SET || !is_optimised(unit)) {
+        return false;
+    }
+    for (const IrOp *op = set + 1; op < unit->ops + unit->count && !ir_op_is(op, IR_MAY_LEAVE);
+         op++) {
+        if ((op->code == IR_SET && op->imm == set->imm) ||
+            (op->code == IR_DISCARD && op->imm >> set->imm & 1)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static void add_value(Printer *p, IrRef ref)
@@ -134,7 +156,8 @@ bool ir_print_op(const TcgTarget *target, const IrUnit *unit, IrRef ref, uint32_
 {
     const IrOp *op = &unit->ops[ref];
 
-    if (op->code == IR_NOP || op->code == IR_CONST || is_entry_value(target, unit, ref)) {
+    if (op->code == IR_NOP || op->code == IR_CONST || is_entry_value(target, unit, ref) ||
+        is_needless_set(unit, op)) {
         return false;
     }
     if (op->code == IR_INSN) {

@@ -244,6 +244,14 @@ def test_hostile_names_stay_text(show, tmp_path):
     assert page.driver.title.startswith(str(tmp_path))
 
 
+def test_the_optimised_ir_lacks_what_was_removed(show, tmp_path):
+    program = assemble(tmp_path, "add r0, r1, r2; tst r0, #4; add r0, r1, #1; cmp r1, r2; b .")
+    run_to_end("-kernel", program, "-explore", tmp_path / "page.html")
+    page = show(tmp_path / "page.html")
+    assert all(page.texts("td.ir"))
+    assert [bool(text) for text in page.texts("td.optimised")] == [False, False, True, True, True]
+
+
 def test_the_interpreter_has_two_views(show, program, tmp_path):
     run_to_end("-kernel", program, "-accel", "tcg,backend=interp", "-explore", tmp_path / "p.html")
     page = show(tmp_path / "p.html")

@@ -188,3 +188,20 @@ def test_it_does_not_change_a_run_under_icount(demo_guest, profile, tmp_path):
     counts = counts_by_address(profile)
     assert console("-profile", profile, "-accel", ACCELERATORS["interp"]) == plain
     assert counts_by_address(profile) == counts
+
+
+@pytest.mark.full
+def test_a_guest_that_runs_all_over_its_address_space(profile, tmp_path):
+    """Each of 130 megabytes is mapped to one in which every page has `nop; bx lr`."""
+    program = assemble(tmp_path, """mov r0, #0xa1000000; ldr r1, =0xa0000c12; add r2, r0, #0x2800
+        str r1, [r2]; add r1, #0x100000; mov r2, #130; 1: str r1, [r0, r2, lsl #2]; subs r2, #1
+        bne 1b; ldr r1, =0xa0100000; ldrd r2, code; 1: strd r2, [r1]; add r1, #0x1000
+        tst r1, #0x200000; beq 1b; mcr p15, 0, r0, c2, c0; mov r0, #3; mcr p15, 0, r0, c3, c0
+        mov r0, #1; mcr p15, 0, r0, c1, c0
+        mov r4, #0x100000; 1: blx r4; add r4, #0x1000; cmp r4, #131 << 20; bne 1b; b .
+        .align 3; code: nop; bx lr""")
+    run_to_end("-kernel", program, "-profile", profile)
+    counts = counts_by_address(profile)
+    pages = range(1 << 20, 131 << 20, 0x1000)
+    assert [(counts[page], counts[page + 4]) for page in pages] == (
+        [(1, 1)] * 32767 + [(2, 0)] * (len(pages) - 32767))

@@ -33,7 +33,7 @@ class Timeline {
     if (lanes.length === 0) {
       select("#timeline summary .hint").textContent = "none was taken";
     }
-    select("#axis").append(element("div.lane", {}, element("span.hint", {}, "instructions so far"),
+    select("#axis").append(element("div.lane", {}, element("span.hint", {}, "instructions"),
       element("span", {}), this.ticks));
     select("#zoom-out").onclick = () => this.zoom(0, Infinity);
     this.zoom(0, Infinity);
