@@ -69,6 +69,25 @@ def test_with_gdb_logs_and_the_page(start, program, profile, tmp_path, tmp_path_
     assert (tmp_path / "page.html").read_text().endswith("</html>\n")
 
 
+def test_a_replay_is_profiled_afterwards(program, profile, tmp_path):
+    run_to_end("-kernel", program, "-record", tmp_path / "run")
+    run_to_end("-kernel", program, "-replay", tmp_path / "run", "-profile", profile, "-explore",
+               tmp_path / "page.html")
+    assert_exact(profile)
+
+
+def test_a_loaded_snapshot_counts_again(start_with_qmp, program, profile, tmp_path):
+    machine, qmp = start_with_qmp("-kernel", program, "-profile", profile, "-S", "-no-shutdown")
+    assert qmp.monitor(f"savevm {tmp_path}/snapshot") == ""
+    for _ in range(2):
+        assert qmp.monitor(f"loadvm {tmp_path}/snapshot") == ""
+        qmp.execute("cont")
+        wait_until(lambda: qmp.execute("query-status")["status"] == "shutdown")
+    qmp.execute("quit")
+    assert machine.wait() == 0
+    assert counts_by_function(profile)["sum"] == 2 * EXPECTED["sum"]
+
+
 def test_code_without_symbols_is_grouped_by_page(profile, tmp_path):
     program = assemble(tmp_path, "nop; msr cpsr_c, #0xd0; .rept 1030; nop; .endr; b .")
     subprocess.run([f"{CROSS}strip", program], check=True)
