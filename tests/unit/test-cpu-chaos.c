@@ -105,7 +105,7 @@ static Outcome *run_stretches(uint32_t seed, AccelOptions options)
     for (uint32_t i = 0; i < STRETCHES; i++) {
         scatter(rand, space, cpu);
         cpu->tcg.budget = STRETCH_SIZE;
-        cpu_exec(cpu, &wanted_back);
+        cpu_exec(cpu, &wanted_back, true);
         outcomes[i] = outcome_of(cpu, ram);
     }
     g_assert_cmpuint(cpu->tcg.counters.guest_insns_translated, >, 20 * STRETCHES);
