@@ -1,8 +1,10 @@
 /* Saving and restoring the boot plan, so that a loaded guest can reboot without its files. */
 #include "boot-records.h"
 
+#include <string.h>
+
 #include "fields.h"
-#include "host/low-memory.h"
+#include "large-buffer.h"
 #include "packed.h"
 
 typedef struct SavedBoot {
@@ -61,13 +63,16 @@ static bool read_segment(Record saved, GArray *segments, uint64_t *room, GError 
     if (packed.size > *room || packed.blank != 0) {
         return record_fail_invalid(saved, "data", error);
     }
-    uint8_t *data = g_malloc0(packed.size);
-    g_autoptr(GBytes) bytes = g_bytes_new_take(data, packed.size);
+    uint8_t *data = NULL;
+    g_autoptr(GBytes) bytes = large_buffer_new(packed.size, &data, error);
 
+    if (!bytes) {
+        return false;
+    }
+    memset(data, 0, packed.size);
     *room -= packed.size;
     segments_add(segments, (uint32_t)record_find_number(saved, "address"), bytes,
                  (uint32_t)record_find_number(saved, "zero_size"));
-    low_memory_prefer_huge_pages(data, packed.size);
     return packed_read(&packed, data, error);
 }
 

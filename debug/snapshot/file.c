@@ -11,11 +11,10 @@
 #include <unistd.h>
 
 #include "host/error.h"
-#include "host/low-memory.h"
+#include "large-buffer.h"
 
 #define MAGIC          "EMUSNAP\n"
 #define FORMAT_VERSION 1
-#define HUGE_PAGE_SIZE ((size_t)2 << 20)
 
 /* Little-endian. Every version begins with the first two. */
 typedef struct Header {
@@ -124,16 +123,10 @@ static bool check_header(const Header *header, uint64_t file_size, GError **erro
 static GBytes *read_records(int file, const Header *header, GError **error)
 {
     size_t size = GUINT64_FROM_LE(header->size);
-    void *data = NULL;
+    uint8_t *data = NULL;
+    g_autoptr(GBytes) records = large_buffer_new(size, &data, error);
 
-    if (posix_memalign(&data, HUGE_PAGE_SIZE, size) != 0) {
-        fail(error, "there is no memory for its %zu MiB; check `ulimit -v`", size >> 20);
-        return NULL;
-    }
-    g_autoptr(GBytes) records = g_bytes_new_with_free_func(data, size, free, data);
-
-    low_memory_prefer_huge_pages(data, size);
-    if (!read_exactly(file, data, size, error)) {
+    if (!records || !read_exactly(file, data, size, error)) {
         return NULL;
     }
     if (libdeflate_crc32(0, data, size) != GUINT32_FROM_LE(header->checksum)) {
