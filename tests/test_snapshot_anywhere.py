@@ -124,6 +124,24 @@ def test_bare_metal(seed, tmp_path, driven, finish):
     assert card.read_bytes() == (bytes(MIB) if seed % 2 else whole.read_bytes())
 
 
+def test_loading_into_a_used_machine(tmp_path, driven, start_with_qmp):
+    """The guest runs to its end three times, twice from the middle."""
+    program = ["-m", "4", "-kernel", driven("transfers"), "-snapshot",
+               "-sd", blank_card(tmp_path / "card.img", MIB)]
+    relay = Relay(tmp_path, program, [])
+    relay.run(700_000, NAND_WRITE)
+    machine, qmp = start_with_qmp("-no-shutdown", "-S", *EXACT, *program)
+    consoles = []
+    for lap in range(3):
+        qmp.execute("cont")
+        consoles.append(machine.expect(".*?failed\r*\n")[0])
+        while qmp.event()[0] != "STOP":
+            pass
+        assert qmp.monitor(f"savevm {tmp_path}/{lap}") + qmp.monitor(f"loadvm {relay.file}") == ""
+        assert (relay.console if lap else b"") + consoles[lap] == consoles[0]
+        assert snapshots.differences(tmp_path / "0", tmp_path / str(lap)) == []
+
+
 @pytest.mark.parametrize("seed, laps", [(1, 1), pytest.param(2, 8, marks=pytest.mark.full),
                                         pytest.param(3, 8, marks=pytest.mark.full)])
 def test_linux(seed, laps, tmp_path, demo_guest, finish):

@@ -91,7 +91,7 @@ static void copy_field(const Device *from, Device *to, const StateField *field)
 /* What saving and loading a snapshot does. */
 static void copy_state(const Rig *from, Rig *to)
 {
-    advance(to, clocks_now_ns(from->clocks, CLOCK_KIND_VIRTUAL));
+    clocks_set_virtual(to->clocks, clocks_now_ns(from->clocks, CLOCK_KIND_VIRTUAL));
     for (size_t i = 0; board_device(from->board, i); i++) {
         Device *device = board_device(from->board, i);
 
@@ -186,6 +186,9 @@ static void test_table_holds_all_state(void)
         g_autoptr(Rig) original = rig_new();
         g_autoptr(Rig) copy = rig_at_power_on(4 * MIB);
 
+        if (seed % 2) { /* as for the monitor's loadvm, which finds the wires at any level */
+            exercise(copy, NULL, random, false);
+        }
         exercise(original, NULL, random, true);
         original->cable.delivered = original->cable.input->len;
         original->cable.output_room = copy->cable.output_room = 0;
