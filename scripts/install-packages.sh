@@ -22,7 +22,7 @@ packages_of() {
     fuzz) echo python3-pytest clang libclang-rt-dev llvm u-boot-tools gcc-arm-linux-gnueabi \
         cpio python3-selenium ;;
     bench) echo python3 qemu-system-arm bzip2 coreutils dash lua5.4 mawk perl-base sqlite3 \
-        xz-utils zstd ;;
+        xz-utils zstd qemu-utils ;;
     lint) echo python3-pytest python3-selenium clang-format cppcheck shellcheck flake8 mypy git ;;
     *) die "unknown group '$1'; the groups are build, guest, lessons, test, fuzz, lint and bench" ;;
     esac

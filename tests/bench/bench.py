@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
+from statistics import median
 from typing import Optional, Sequence
 
 from peripherals import transfer_server
@@ -16,7 +17,8 @@ from prepare import OUTPUT, build_initrd, guest_for
 from report import Row, as_json, as_table
 from runners import (EMU_ARM, NATIVE, QEMU_BOARDS, RUNNERS, START_UP_RAM_MIB, Runner, Sample,
                      time_command)
-from workloads import START_UP, WORKLOADS, Setup, Workload
+from time_travel import time_loads, time_reverse_steps, time_session
+from workloads import LOADVM, REPLAY, START_UP, WORKLOADS, Setup, Workload
 
 END_OF_INPUT = "\x04"
 
@@ -31,11 +33,15 @@ class Benchmark:
         self.times = {workload: Row(workload.name, workload.group, "s") for workload in workloads}
         self.memory_at_prompt = Row("at the prompt", "peak-memory", "MiB")
         self.memory_at_work = Row("after the workloads", "peak-memory", "MiB")
+        self.travel = {name: Row(name, "time-travel", unit) for name, unit in {
+            "loadvm": "ms", "plain icount": "s", "recording": "s", "recording / plain": "x",
+            "reverse step": "ms", "slowest reverse step": "ms"}.items()}
         self.outputs: dict[Workload, tuple[str, str]] = {}  # the first runner's name and output
 
     @property
     def rows(self) -> list[Row]:
-        rows = [*self.times.values(), self.memory_at_prompt, self.memory_at_work]
+        rows = [*self.times.values(), *self.travel.values(), self.memory_at_prompt,
+                self.memory_at_work]
         return [row for row in rows if row.samples]
 
     def run_round(self, runners: Sequence[Runner]) -> None:
@@ -44,6 +50,12 @@ class Benchmark:
         if START_UP in self.workloads:
             for runner in [runner for runner in runners if runner.name != NATIVE]:
                 self.start_up(runner)
+        for runner in runners:
+            if LOADVM in self.workloads and runner.name != NATIVE:
+                for seconds in time_loads(runner, self.guests[LOADVM.setup]):
+                    self.travel["loadvm"].add(runner.name, 1000 * seconds)
+            if REPLAY in self.workloads and runner.name == EMU_ARM:
+                self.record_and_replay(runner)
 
     def run_commands(self, setup: Setup, runners: Sequence[Runner]) -> None:
         """Boot every machine, then let them take turns; the others are idle meanwhile."""
@@ -74,6 +86,16 @@ class Benchmark:
             self.record(START_UP, runner, Sample(time.perf_counter() - started, ""))
             self.memory_at_prompt.add(runner.name, runner.peak_memory_mib(machine))
             runner.finish(machine, "poweroff -f\n")
+
+    def record_and_replay(self, runner: Runner) -> None:
+        plain, recording = (time_session(runner, self.guests[REPLAY.setup], self.initrd, records)
+                            for records in (False, True))
+        steps = time_reverse_steps(runner.flags)
+        for name, value in {"plain icount": plain, "recording": recording,
+                            "recording / plain": recording / plain,
+                            "reverse step": 1000 * median(steps),
+                            "slowest reverse step": 1000 * max(steps)}.items():
+            self.travel[name].add(runner.name, value)
 
     def record(self, workload: Workload, runner: Runner, sample: Sample) -> None:
         print(f"  {workload.name:22}{runner.name:13}{sample.seconds:7.3f} s", file=sys.stderr)

@@ -58,7 +58,7 @@ def means(rows: Sequence[Row], group: str) -> dict[str, Optional[float]]:
 
 
 def cell(value: Optional[float], unit: str) -> str:
-    return "-" if value is None else f"{value:.{0 if unit == ' MiB' else 2}f}{unit}"
+    return "-" if value is None else f"{value:.{0 if unit in (' MiB', ' ms') else 2}f}{unit}"
 
 
 def line(name: str, cells: Sequence[str]) -> str:

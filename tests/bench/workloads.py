@@ -22,7 +22,7 @@ class Setup:
 class Workload:
     name: str
     group: str
-    command: Optional[str]  # for dash, in the folder of scripts and programs; None only boots
+    command: Optional[str]  # for dash, in the folder of scripts; None if bench.py has the steps
     setup: Setup = Setup()
 
 
@@ -74,5 +74,9 @@ THROUGHPUT = [Workload(name, "throughput", command, Setup("stock", peripherals=T
 }.items()]
 
 START_UP = Workload("start-up", "start-up", None)
+LOADVM = Workload("loadvm", "time-travel", None)
+REPLAY = Workload("replay", "time-travel", None)
+RECORDED = ("lua5.4 mixed.lua 30", "dash spawn.sh 200", "./system ping-pong 45000")
 
-WORKLOADS = [*COMPUTE, *ICOUNT, *SYSTEM, *SYSTEM_STOCK, *SCALING, *THROUGHPUT, START_UP]
+WORKLOADS = [*COMPUTE, *ICOUNT, *SYSTEM, *SYSTEM_STOCK, *SCALING, *THROUGHPUT, START_UP, LOADVM,
+             REPLAY]

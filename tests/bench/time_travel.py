@@ -1,0 +1,102 @@
+"""Loading a snapshot, the cost of recording, and a step backwards."""
+
+import select
+import subprocess
+import time
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Sequence
+
+from control import Monitor, Peer, connect, server
+from emulator import BINARY, Emulator
+from guests import LinuxGuest
+from prepare import OUTPUT
+from runners import EMU_ARM, START_UP_RAM_MIB, Runner, time_command
+from workloads import RECORDED, Setup
+
+SOCKET = OUTPUT / "socket"
+RECORDING = OUTPUT / "recording"
+LOADS = 5
+SECONDS_BETWEEN_STEPS = 0.23
+
+
+def with_flags(runner: Runner, *flags: str) -> Runner:
+    return replace(runner, flags=[*runner.flags, *flags])
+
+
+def save_at_prompt(runner: Runner, guest: LinuxGuest, name: str) -> None:
+    SOCKET.unlink(missing_ok=True)
+    with with_flags(runner, "-monitor", server(SOCKET)).boot(
+            guest, guest.initrd, START_UP_RAM_MIB) as machine:
+        machine.expect_prompt()
+        with closing(Monitor(SOCKET)) as monitor:
+            complaint = monitor.run(f"savevm {name}")
+        assert not complaint, f"{runner.name}: savevm: {complaint}"
+
+
+def time_loads(runner: Runner, guest: LinuxGuest) -> list[float]:
+    """From starting the process until the shell has answered a question."""
+    name = str(OUTPUT / "booted.snap")
+    if runner.name != EMU_ARM:
+        image, name = OUTPUT / "snapshots.qcow2", "booted"
+        subprocess.run(["qemu-img", "create", "-q", "-f", "qcow2", image, "1M"], check=True)
+        runner = with_flags(runner, "-drive", f"if=none,format=qcow2,file={image}")
+    save_at_prompt(runner, guest, name)
+    times = []
+    for _ in range(LOADS):
+        started = time.perf_counter()
+        with (Emulator([*runner.wrapper, BINARY, "-nographic", "-loadvm", name, *runner.flags])
+              if runner.name == EMU_ARM else
+              with_flags(runner, "-loadvm", name).boot(guest, guest.initrd, START_UP_RAM_MIB)
+              ) as machine:
+            machine.send("echo $((6 * 7))\n")
+            machine.expect("42")
+            times.append(time.perf_counter() - started)
+            runner.finish(machine, "poweroff -f\n")
+    return times
+
+
+def time_session(runner: Runner, guest: LinuxGuest, initrd: Path, records: bool) -> float:
+    """A boot and some work, under -icount."""
+    icount = "shift=2" + (f",rr=record,rrfile={RECORDING}" if records else "")
+    started = time.perf_counter()
+    with with_flags(runner, "-icount", icount).start_server(guest, initrd, Setup(), 0) as machine:
+        machine.expect("<ready")
+        for command in RECORDED:
+            time_command(machine, command)
+        runner.finish(machine, "\x04")
+    return time.perf_counter() - started
+
+
+def ask_gdb_stub(stub: Peer, packet: bytes) -> None:
+    stub.send(b"+$%s#%02x" % (packet, sum(packet) % 256))
+
+
+def await_stop(stub: Peer) -> bytes:
+    return stub.expect(rb"#..")
+
+
+def run_a_little(stub: Peer) -> bool:
+    """False at the recording's end."""
+    ask_gdb_stub(stub, b"c")
+    stub.expect(rb"\+")
+    if not stub.unread and not select.select([stub.connection], [], [], SECONDS_BETWEEN_STEPS)[0]:
+        stub.send(b"\x03")
+    return b"replaylog:end" not in await_stop(stub)
+
+
+def time_reverse_steps(flags: Sequence[str]) -> list[float]:
+    """One at each of many places in the recording, as GDB asks for it."""
+    SOCKET.unlink(missing_ok=True)
+    times = []
+    with Emulator([BINARY, "-nographic", "-replay", RECORDING, "-serial", "null", "-S",
+                   "-gdb", server(SOCKET), *flags]), closing(Peer(connect(SOCKET))) as stub:
+        while run_a_little(stub):
+            started = time.perf_counter()
+            ask_gdb_stub(stub, b"bs")
+            reply = await_stop(stub)
+            assert b"$T05" in reply, reply
+            if b"replaylog:begin" not in reply:  # else it had yet to run anything
+                times.append(time.perf_counter() - started)
+    return times
