@@ -245,7 +245,7 @@ static void follow_pilot(Vcpu *vcpu)
     } else if (leg.idle_limit_ns == NO_DEADLINE) {
         sleep_until_changed(vcpu);
     } else {
-        icount_skip_idle(&vcpu->icount, leg.idle_limit_ns);
+        icount_skip_idle(&vcpu->icount, &vcpu->work_changed, leg.idle_limit_ns);
     }
 }
 

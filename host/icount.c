@@ -119,10 +119,15 @@ static void idle_with_host(Icount *icount, pthread_cond_t *wake, int64_t longest
     clocks_advance_virtual(icount->clocks, passed_ns);
 }
 
-void icount_skip_idle(Icount *icount, int64_t limit_ns)
+void icount_skip_idle(Icount *icount, pthread_cond_t *wake, int64_t limit_ns)
 {
-    clocks_advance_virtual(icount->clocks,
-                           MIN(until_deadline_ns(icount), limit_ns - virtual_now_ns(icount)));
+    int64_t longest_ns = MIN(until_deadline_ns(icount), limit_ns - virtual_now_ns(icount));
+
+    if (icount->options.align) {
+        idle_with_host(icount, wake, longest_ns);
+        return;
+    }
+    clocks_advance_virtual(icount->clocks, longest_ns);
     device_unlock(); /* timers that wake nothing must not starve the main thread */
     sched_yield();
     device_lock();
@@ -138,6 +143,6 @@ void icount_idle(Icount *icount, pthread_cond_t *wake)
                longest_ns > ICOUNT_END_OF_JUMPS_NS - virtual_now_ns(icount)) {
         idle_with_host(icount, wake, longest_ns);
     } else {
-        icount_skip_idle(icount, ICOUNT_END_OF_JUMPS_NS);
+        icount_skip_idle(icount, wake, ICOUNT_END_OF_JUMPS_NS);
     }
 }

@@ -249,6 +249,7 @@ def test_full_disk_ends_the_recording_but_not_the_guest(start, sampler, tmp_path
     path = tmp_path / "run.rr"
     machine = start(*BOARD, "-kernel", sampler, "-record", path)
     ask(machine, "s")
+    wait_until(lambda: path.stat().st_size > 1000)
     resource.prlimit(machine.process.pid, resource.RLIMIT_FSIZE, (path.stat().st_size,) * 2)
     wait_until(lambda: "the recording ends here" in machine.stderr)
     ask(machine, "x")

@@ -241,6 +241,7 @@ void recorder_finish(Recorder *recorder)
     if (recorder->is_writing) {
         vcpu_settle(machine->vcpu);
         add_entry(recorder, ENTRY_END, "", &end, sizeof end);
+        writer_close(recorder->writer);
         flush(recorder);
     }
 }

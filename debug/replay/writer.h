@@ -15,7 +15,11 @@ bool writer_open(Writer *writer, const char *path, GError **error);
 void writer_add(Writer *writer, EntryHead head, const char *name, const void *data, size_t length);
 void writer_append(Writer *writer, const void *data, size_t length);
 
-/* What has been flushed outlives the process. After a failure nothing more is written. */
+/* Have the entries written in a moment. False if an earlier write has failed, after which nothing
+ * more is written. */
 bool writer_flush(Writer *writer, GError **error);
+
+/* Wait until all is written. writer_flush() then tells how that went. */
+void writer_close(Writer *writer);
 
 #endif

@@ -44,8 +44,8 @@ void icount_account(Icount *icount, uint32_t insns);
 bool icount_wait_for_host(Icount *icount, pthread_cond_t *wake);
 void icount_idle(Icount *icount, pthread_cond_t *wake);
 
-/* Jump to the next timer, but no further than `limit_ns`. This briefly releases the lock. */
-void icount_skip_idle(Icount *icount, int64_t limit_ns);
+/* Idle no further than `limit_ns`. Without align=on the clock jumps, whatever `sleep` says. */
+void icount_skip_idle(Icount *icount, pthread_cond_t *wake, int64_t limit_ns);
 
 /* The clock has 63 bits, which a guest that jumps from timer to timer could otherwise use up. */
 #define ICOUNT_END_OF_JUMPS_NS (INT64_MAX / 2)
