@@ -59,7 +59,7 @@ rootfs=$(cached "rootfs-$(rootfs_key "$@")" 'the root file system' "$recipe/buil
 
 case $flavour in
 demo)
-    kernel=$(cached_kernel 'about 1,600 steps; 10 minutes on 2 cores' \
+    kernel=$(cached_kernel 'about 1,700 steps; 10 minutes on 2 cores' \
         "$recipe/lean.config" "$recipe/demo.config")
     ;;
 lean) kernel=$(cached_kernel 'about 1,100 steps; 5 minutes on 2 cores' "$recipe/lean.config") ;;
