@@ -4,6 +4,8 @@ BUILD = build
 VERSION := $(shell cat VERSION)
 PYTHON = EMU_ARM_BUILD=$(abspath $(BUILD)) PYTHONPATH=tests /usr/bin/python3 -B
 PYTEST = $(PYTHON) -m pytest
+# One more than there are cores, because many tests wait for a guest's clock.
+WORKERS = -n $(shell expr $$(nproc) + 1) --dist loadfile
 PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 # These goals work before configure can, because some of them install what it looks for.
@@ -154,7 +156,7 @@ check check-full:
 	@$(MAKE) $(PARALLEL) all unit-tests
 	@$(MAKE) guest
 	@$(if $(filter check-full,$@),examples/linux/build-guest.sh stock $(BUILD)/guest-stock)
-	@$(PYTEST) -m '$(SELECTION)' $(ARGS)
+	@$(PYTEST) $(WORKERS) -m '$(SELECTION)' $(ARGS)
 
 fuzz:
 	@scripts/install-packages.sh build fuzz

@@ -1,10 +1,11 @@
 """Run the project's build commands as a user's shell would."""
 
+import fcntl
 import os
 import subprocess
 from pathlib import Path
 
-from emulator import ROOT, Argument
+from emulator import BUILD, ROOT, Argument
 
 # The make that started the tests must not pass its variables on.
 ENVIRONMENT = {name: value for name, value in os.environ.items()
@@ -21,3 +22,15 @@ def run(*command: Argument, cwd: Path = ROOT, status: int = 0) -> str:
 
 def make(*arguments: Argument, cwd: Path = ROOT) -> str:
     return run("make", f"-j{os.cpu_count()}", *arguments, cwd=cwd)
+
+
+def sanitized(program: str) -> Path:
+    """Build a program under ASan and UBSan. Tests that run side by side take turns."""
+    folder = BUILD / "sanitizers"
+    with open(BUILD / "sanitizers.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (folder / "config.status").exists():
+            run("./configure", f"--build-dir={folder}", "--enable-sanitizers")
+        make(f"BUILD={folder}", folder / program)
+    assert b"__asan_report" in (folder / program).read_bytes()
+    return folder / program

@@ -6,15 +6,15 @@ import subprocess
 
 import pytest
 
-from building import make, run
+from building import sanitized
 from emulator import BUILD, ROOT
 
 PROGRAM = "tests/unit/test-hostile-guest"
 
 
-def survives(build, first_seed, count):
-    assert b"__asan_report" in (build / PROGRAM).read_bytes()
-    result = subprocess.run([build / PROGRAM, str(first_seed), str(count)], cwd=ROOT, text=True,
+def survives(program, first_seed, count):
+    assert b"__asan_report" in program.read_bytes()
+    result = subprocess.run([program, str(first_seed), str(count)], cwd=ROOT, text=True,
                             stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     assert result.returncode == 0, f"from seed {first_seed}:\n{result.stdout[-6000:]}"
     assert f"# seed {first_seed + count - 1}\n" in result.stdout
@@ -22,13 +22,10 @@ def survives(build, first_seed, count):
 
 
 def test_a_few_seeds():
-    folder = BUILD / "sanitizers"
-    run("./configure", f"--build-dir={folder}", "--enable-sanitizers")
-    make(f"BUILD={folder}", folder / PROGRAM)
-    survives(folder, 100, 10)
+    survives(sanitized(PROGRAM), 100, 10)
 
 
 @pytest.mark.fuzz
 def test_many_new_seeds():
     first_seed = int(os.environ.get("HOSTILE_SEED", random.randrange(1 << 30)))
-    survives(BUILD, first_seed, int(os.environ.get("HOSTILE_SEEDS", 300)))
+    survives(BUILD / PROGRAM, first_seed, int(os.environ.get("HOSTILE_SEEDS", 300)))

@@ -2,20 +2,16 @@
 
 import pytest
 
-from building import make, run
-from emulator import ACCELERATORS, BUILD, ROOT
+from building import sanitized
+from emulator import ACCELERATORS, ROOT
 from guests import assert_checks_passed, assert_linux_works, build_bare_metal
 
-FOLDER = BUILD / "sanitizers"
 PROGRAMS = sorted((ROOT / "tests/baremetal/cpu").glob("*.c"))
 
 
 @pytest.fixture(scope="module")
 def binary():
-    run("./configure", f"--build-dir={FOLDER}", "--enable-sanitizers")
-    make(f"BUILD={FOLDER}")
-    assert b"__asan_report" in (FOLDER / "emu-arm").read_bytes()
-    return FOLDER / "emu-arm"
+    return sanitized("emu-arm")
 
 
 @pytest.mark.parametrize("accelerator", ["x86_64", "small-cache",
