@@ -98,7 +98,8 @@ def test_eeprom_outlives_a_watchdog_reset(module):
     module.machine.expect("Booting Linux")
     module.machine.expect_prompt()
     assert module.shell("cat /sys/class/watchdog/watchdog0/bootstatus") == "32"
-    assert bytes.fromhex(module.shell(f"xxd -p {EEPROM}")) == (b"\xff" * 3 + text).ljust(256, b"\xff")
+    contents = bytes.fromhex(module.shell(f"xxd -p {EEPROM}"))
+    assert contents == (b"\xff" * 3 + text).ljust(256, b"\xff")
 
 
 def test_pins_pwm_and_alarm(module):

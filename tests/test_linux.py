@@ -3,11 +3,11 @@
 import hashlib
 import re
 import shutil
-import subprocess
 import time
 
 import pytest
 
+from building import run
 from emulator import ACCELERATORS
 from guests import assert_linux_works
 
@@ -100,7 +100,8 @@ def test_stock_kernel(start, stock_guest, tree):
 
 def boot_stock_on_baseboard(start, guest, tree, *arguments):
     """Check that no probe waited. Under -icount their times do not depend on the host."""
-    machine = start("-M", "apf27dev", *guest.arguments, "-dtb", tree, "-icount", "shift=0,sleep=off",
+    machine = start("-M", "apf27dev", *guest.arguments, "-dtb", tree,
+                    "-icount", "shift=0,sleep=off",
                     "-append", "console=ttymxc0 initcall_debug log_buf_len=1M", *arguments)
     machine.expect_prompt()
     log = machine.shell("dmesg | grep -v initcall | grep -v calling")
@@ -131,7 +132,7 @@ def test_units_that_are_not_modelled_do_no_harm(start, stock_guest, tmp_path):
     tree = shutil.copyfile(stock_guest.tree("imx27-apf27dev"), tmp_path / "all.dtb")
     for node in ["20000/usb@10024000", "20000/usb@10024200", "20000/usb@10024400",
                  "00000/ssi@10010000", "00000/ssi@10011000", "00000/audmux@10016000"]:
-        subprocess.run(["fdtput", "-ts", tree, f"/soc/aipi@100{node}", "status", "okay"], check=True)
+        run("fdtput", "-ts", tree, f"/soc/aipi@100{node}", "status", "okay")
     machine = boot_stock_on_baseboard(start, stock_guest, tree)
     assert "10024200.usb" in machine.shell("dmesg | grep usb")
     assert machine.shell("find /sys/bus/usb/devices /sys/class/video4linux -mindepth 1") == ""
