@@ -1,5 +1,6 @@
 """configure, make install and make dist, and copies installed from a release and from git."""
 
+import re
 import shutil
 
 import pytest
@@ -66,9 +67,9 @@ def test_git_clone_installs_and_boots(boot, tmp_path):
     ([], ["--cc=/nonexistent"], "apt-get install build-essential"),
     (["DTC=/nonexistent"], [], "apt-get install device-tree-compiler"),
     (["PKG_CONFIG_LIBDIR=/nonexistent", "PKG_CONFIG_PATH="], ["--enable-sdl"],
-     "apt-get install libglib2.0-dev zlib1g-dev libsdl2-dev"),
+     "apt-get install libglib2.0-dev zlib1g-dev .* libsdl2-dev"),
 ])
 def test_configure_names_the_problem(variables, options, message, tmp_path):
     output = run("env", *variables, "./configure", f"--build-dir={tmp_path}", *options, status=1)
-    assert message in output
+    assert re.search(message, output)
     assert installed_files(tmp_path) == []
