@@ -2,6 +2,7 @@
 ends exactly as one that is left alone."""
 
 import random
+import re
 
 import pytest
 
@@ -29,7 +30,7 @@ until [ -e /dev/mmcblk0 ] && dmesg | grep -q 'Link is Up'; do usleep 100000; don
 devmem 0x1002B084 32 $(($(devmem 0x1002B084) | 1))
 arp -s 10.0.2.16 52:54:00:12:34:56
 mke2fs /dev/mmcblk0 >/dev/null
-echo '<ready'
+echo ready >/dev/kmsg
 for round in $(seq $ROUNDS); do
     mount /dev/mmcblk0 /mnt
     head -c 65536 /dev/urandom >/mnt/$round
@@ -142,6 +143,13 @@ def test_loading_into_a_used_machine(tmp_path, driven, start_with_qmp):
         assert snapshots.differences(tmp_path / "0", tmp_path / str(lap)) == []
 
 
+def time_of_message(text, console, at_the_end):
+    """The kernel's clock starts later than the board's, so count back from its last message."""
+    stamps = {line: float(stamp) for stamp, line in re.findall(rb"\[ *([\d.]+)] (.*?)\r", console)}
+    end_ns, = snapshots.read(at_the_end)["clocks"]["time_ns"].values
+    return end_ns - round((max(stamps.values()) - stamps[text]) * 1e9)
+
+
 @pytest.mark.parametrize("seed, laps", [(1, 1), pytest.param(2, 8, marks=pytest.mark.full),
                                         pytest.param(3, 8, marks=pytest.mark.full)])
 def test_linux(seed, laps, tmp_path, demo_guest, finish):
@@ -161,10 +169,9 @@ def test_linux(seed, laps, tmp_path, demo_guest, finish):
     assert int(console.split(b"eth0:")[-1].split()[0]) > 20000 * rounds
 
     relay = Relay(tmp_path, guest, network)
-    while b"Run /job" not in relay.console:
-        relay.run(rng.randrange(1_600_000_000 // laps))
-    while b"<ready" not in relay.console:
-        relay.run(rng.randrange(800_000_000 // laps))
+    ready_ns = time_of_message(b"ready", console, reference)
+    for time_ns in [*sorted(rng.sample(range(ready_ns), 3 * laps)), ready_ns]:
+        relay.run(time_ns - relay.time_ns)
     for condition in [SD_WRITE, SD_READ, NAND_WRITE, NAND_READ, FRAME_IN_RING] * laps:
         relay.run(rng.randrange(300_000), condition)
     assert_ends_alike(relay, finish, console, reference)
