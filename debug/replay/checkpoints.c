@@ -2,14 +2,20 @@
  * found by comparing, which costs a few milliseconds and asks nothing of generated code. */
 #include "checkpoints.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "debug/machine-state.h"
+#include "host/low-memory.h"
 
 #define PAGE_BYTES 4096u
 
+/* Pages are cut from huge ones, because a host fault for each would cost more than the copying. */
+#define SLAB_BYTES (2u << 20)
+
 typedef struct Page {
     size_t users;
+    struct Page *next_spare;
     uint8_t bytes[PAGE_BYTES];
 } Page;
 
@@ -31,6 +37,8 @@ struct Checkpoints {
     GArray *frames;
     GPtrArray *list;        /* in the order of their steps */
     const Checkpoint *base; /* the last that was taken or restored, which RAM resembles most */
+    GPtrArray *slabs;
+    Page *spare;
     uint64_t memory;
     uint64_t memory_limit;
 };
@@ -45,6 +53,38 @@ static const uint8_t *bytes_of(const Page *page)
 static bool holds(const Frame *frame, const Page *page)
 {
     return memcmp(frame->host, bytes_of(page), frame->size) == 0;
+}
+
+static void make_spare(Checkpoints *checkpoints, Page *page)
+{
+    page->users = 0;
+    page->next_spare = checkpoints->spare;
+    checkpoints->spare = page;
+}
+
+static void add_slab(Checkpoints *checkpoints)
+{
+    Page *slab = aligned_alloc(SLAB_BYTES, SLAB_BYTES);
+
+    if (!slab) {
+        g_error("no memory for a checkpoint; lower -replay-memory");
+    }
+    low_memory_prefer_huge_pages(slab, SLAB_BYTES);
+    g_ptr_array_add(checkpoints->slabs, slab);
+    for (size_t i = 0; i < SLAB_BYTES / sizeof(Page); i++) {
+        make_spare(checkpoints, &slab[i]);
+    }
+}
+
+static Page *take_spare(Checkpoints *checkpoints)
+{
+    if (!checkpoints->spare) {
+        add_slab(checkpoints);
+    }
+    Page *page = checkpoints->spare;
+
+    checkpoints->spare = page->next_spare;
+    return page;
 }
 
 static size_t table_size(const Checkpoints *checkpoints)
@@ -79,7 +119,7 @@ static void drop(Checkpoints *checkpoints, uint32_t index)
 
     for (guint i = 0; i < checkpoints->frames->len; i++) {
         if (checkpoint->pages[i] && --checkpoint->pages[i]->users == 0) {
-            g_free(checkpoint->pages[i]);
+            make_spare(checkpoints, checkpoint->pages[i]);
             checkpoints->memory -= sizeof(Page);
         }
     }
@@ -115,8 +155,7 @@ static Page *keep_page(Checkpoints *checkpoints, const Frame *frame, Page *earli
     Page *page = earlier;
 
     if (!holds(frame, earlier)) {
-        page = g_new(Page, 1);
-        page->users = 0;
+        page = take_spare(checkpoints);
         memcpy(page->bytes, frame->host, frame->size);
         checkpoints->memory += sizeof(Page);
     }
@@ -200,6 +239,7 @@ Checkpoints *checkpoints_new(Machine *machine, Player *player, uint64_t memory_l
                                  .player = player,
                                  .frames = g_array_new(false, false, sizeof(Frame)),
                                  .list = g_ptr_array_new(),
+                                 .slabs = g_ptr_array_new_with_free_func(free),
                                  .memory_limit = memory_limit};
     for (guint i = 0; i < regions->len; i++) {
         const MemoryRegion *region = g_ptr_array_index(regions, i);
@@ -219,6 +259,7 @@ void checkpoints_free(Checkpoints *checkpoints)
         drop(checkpoints, checkpoints->list->len - 1);
     }
     g_ptr_array_unref(checkpoints->list);
+    g_ptr_array_unref(checkpoints->slabs);
     g_array_unref(checkpoints->frames);
     g_free(checkpoints);
 }

@@ -34,7 +34,8 @@ class Benchmark:
         self.memory_at_prompt = Row("at the prompt", "peak-memory", "MiB")
         self.memory_at_work = Row("after the workloads", "peak-memory", "MiB")
         self.travel = {name: Row(name, "time-travel", unit) for name, unit in {
-            "loadvm": "ms", "plain icount": "s", "recording": "s", "recording / plain": "x",
+            "loadvm": "ms", "icount boot": "s", "recorded boot": "s", "icount work": "s",
+            "recorded work": "s", "recorded / icount work": "x",
             "reverse step": "ms", "slowest reverse step": "ms"}.items()}
         self.outputs: dict[Workload, tuple[str, str]] = {}  # the first runner's name and output
 
@@ -91,8 +92,9 @@ class Benchmark:
         plain, recording = (time_session(runner, self.guests[REPLAY.setup], self.initrd, records)
                             for records in (False, True))
         steps = time_reverse_steps(runner.flags)
-        for name, value in {"plain icount": plain, "recording": recording,
-                            "recording / plain": recording / plain,
+        for name, value in {"icount boot": plain[0], "recorded boot": recording[0],
+                            "icount work": plain[1], "recorded work": recording[1],
+                            "recorded / icount work": recording[1] / plain[1],
                             "reverse step": 1000 * median(steps),
                             "slowest reverse step": 1000 * max(steps)}.items():
             self.travel[name].add(runner.name, value)

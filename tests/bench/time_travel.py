@@ -57,16 +57,18 @@ def time_loads(runner: Runner, guest: LinuxGuest) -> list[float]:
     return times
 
 
-def time_session(runner: Runner, guest: LinuxGuest, initrd: Path, records: bool) -> float:
-    """A boot and some work, under -icount."""
+def time_session(runner: Runner, guest: LinuxGuest, initrd: Path,
+                 records: bool) -> tuple[float, float]:
+    """Under -icount: the boot, in which a recording copies the boot files, and then some work."""
     icount = "shift=2" + (f",rr=record,rrfile={RECORDING}" if records else "")
     started = time.perf_counter()
     with with_flags(runner, "-icount", icount).start_server(guest, initrd, Setup(), 0) as machine:
         machine.expect("<ready")
+        booted = time.perf_counter()
         for command in RECORDED:
             time_command(machine, command)
         runner.finish(machine, "\x04")
-    return time.perf_counter() - started
+    return booted - started, time.perf_counter() - booted
 
 
 def ask_gdb_stub(stub: Peer, packet: bytes) -> None:
