@@ -112,9 +112,10 @@ bool low_memory_fill(void *start, size_t size, uint32_t word, GError **error)
     }
     for (size_t done = 0; mapped && done < size; done += PATTERN_SIZE) {
         uint8_t *wanted = (uint8_t *)start + done;
+        void *got =
+            mmap(wanted, PATTERN_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_FIXED, fd, 0);
 
-        if (mmap(wanted, PATTERN_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_FIXED, fd, 0) !=
-            wanted) {
+        if (got != wanted) {
             mapped = fail(error, "cannot map a lookup table: %s", g_strerror(errno));
         }
     }

@@ -11,7 +11,7 @@
 #include "hw/board-builder.h"
 #include "rig.h"
 
-#define REGISTER_SPAN 0x100
+#define REGISTER_SPAN 0x100u
 
 /* Writing back what was read keeps the loaded settings, but starts what waits for a write. */
 static void use_device(Machine *machine, const Device *device, GRand *random)
