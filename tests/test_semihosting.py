@@ -96,6 +96,17 @@ def test_a_slow_reader_loses_nothing_and_blocks_no_monitor(start_with_qmp, progr
     assert machine.text == "".join(f"{i:07}\n" for i in range(50000))
 
 
+def test_a_waiting_call_costs_no_instructions(start_with_qmp, programs):
+    """Each monitor command pauses the CPU, after which the call is tried again."""
+    machine, qmp = start_with_qmp("-kernel", programs / "arm", "-semihosting", "-append", "add",
+                                  "-icount", "0,sleep=off", "-serial", "null", "-monitor", "none")
+    seen = []
+    wait_until(lambda: seen.append(qmp.monitor("info clocks")) or seen[-10:] == seen[-1:] * 10)
+    assert "instructions" in seen[-1]
+    machine.send("1 2 0\n")
+    assert (machine.wait(), machine.text) == (0, "sum 3\n")
+
+
 def test_time_is_the_guests(run):
     machine = run("time", "-icount", "10,sleep=off", "-rtc", "base=2001-09-09T01:46:40")
     assert (machine.wait(), machine.text) == (0, "1000000000 1\n")
