@@ -2,11 +2,10 @@
  * found by comparing, which costs a few milliseconds and asks nothing of generated code. */
 #include "checkpoints.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "debug/machine-state.h"
-#include "host/low-memory.h"
+#include "host/large-buffer.h"
 
 #define PAGE_BYTES 4096u
 
@@ -64,15 +63,15 @@ static void make_spare(Checkpoints *checkpoints, Page *page)
 
 static void add_slab(Checkpoints *checkpoints)
 {
-    Page *slab = aligned_alloc(SLAB_BYTES, SLAB_BYTES);
+    uint8_t *data = NULL;
+    GBytes *slab = large_buffer_new(SLAB_BYTES, &data, NULL);
 
     if (!slab) {
         g_error("no memory for a checkpoint; lower -replay-memory");
     }
-    low_memory_prefer_huge_pages(slab, SLAB_BYTES);
     g_ptr_array_add(checkpoints->slabs, slab);
     for (size_t i = 0; i < SLAB_BYTES / sizeof(Page); i++) {
-        make_spare(checkpoints, &slab[i]);
+        make_spare(checkpoints, (Page *)(void *)data + i);
     }
 }
 
@@ -235,12 +234,13 @@ Checkpoints *checkpoints_new(Machine *machine, Player *player, uint64_t memory_l
     g_autoptr(GPtrArray) regions = machine_state_list_ram(machine);
     Checkpoints *checkpoints = g_new(Checkpoints, 1);
 
-    *checkpoints = (Checkpoints){.machine = machine,
-                                 .player = player,
-                                 .frames = g_array_new(false, false, sizeof(Frame)),
-                                 .list = g_ptr_array_new(),
-                                 .slabs = g_ptr_array_new_with_free_func(free),
-                                 .memory_limit = memory_limit};
+    *checkpoints =
+        (Checkpoints){.machine = machine,
+                      .player = player,
+                      .frames = g_array_new(false, false, sizeof(Frame)),
+                      .list = g_ptr_array_new(),
+                      .slabs = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref),
+                      .memory_limit = memory_limit};
     for (guint i = 0; i < regions->len; i++) {
         const MemoryRegion *region = g_ptr_array_index(regions, i);
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "fields.h"
-#include "large-buffer.h"
+#include "host/large-buffer.h"
 #include "packed.h"
 
 typedef struct SavedBoot {

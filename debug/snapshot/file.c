@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "host/error.h"
-#include "large-buffer.h"
+#include "host/large-buffer.h"
 
 #define MAGIC          "EMUSNAP\n"
 #define FORMAT_VERSION 1

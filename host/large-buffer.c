@@ -1,5 +1,5 @@
 /* Buffers on huge pages. */
-#include "large-buffer.h"
+#include "host/large-buffer.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* Buffers of some MiB that are filled at once, where a fault for each small page would cost more
  * than the filling. */
-#ifndef DEBUG_SNAPSHOT_LARGE_BUFFER_H
-#define DEBUG_SNAPSHOT_LARGE_BUFFER_H
+#ifndef HOST_LARGE_BUFFER_H
+#define HOST_LARGE_BUFFER_H
 
 #include <glib.h>
 #include <stdint.h>
