@@ -160,7 +160,7 @@ static bool show_interrupts(const MonitorCall *call, GError **error G_GNUC_UNUSE
 static void print_element(const Device *device, const StateField *field, uint32_t index,
                           GString *output)
 {
-    uint64_t value = device_state_get(device, field, index);
+    uint64_t value = state_field_get(device, field, index);
     g_autofree char *name =
         field->count > 1 ? g_strdup_printf("%s[%u]", field->name, index) : g_strdup(field->name);
 

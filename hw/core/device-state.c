@@ -56,16 +56,6 @@ void state_field_set(void *owner, const StateField *field, uint32_t index, uint6
     }
 }
 
-uint64_t device_state_get(const Device *device, const StateField *field, uint32_t index)
-{
-    return state_field_get(device, field, index);
-}
-
-void device_state_set(Device *device, const StateField *field, uint32_t index, uint64_t value)
-{
-    state_field_set(device, field, index, value);
-}
-
 void device_before_save(Device *device)
 {
     if (device->type->before_save) {
@@ -86,7 +76,7 @@ uint32_t device_stored_register(const Device *device, uint32_t offset)
         uint32_t index = (offset - field->offset) / device->type->register_size;
 
         if (field->kind == STATE_KIND_REGISTER && index < field->count) {
-            return (uint32_t)device_state_get(device, field, index);
+            return (uint32_t)state_field_get(device, field, index);
         }
     }
     return 0;

@@ -70,7 +70,7 @@ void device_free(Device *device)
 {
     for (const StateField *field = device->type->state; field->name; field++) {
         for (uint32_t i = 0; field->kind == STATE_KIND_TIMER && i < field->count; i++) {
-            device_state_set(device, field, i, NO_DEADLINE);
+            state_field_set(device, field, i, NO_DEADLINE);
         }
     }
     g_free(device->name);

@@ -70,8 +70,6 @@ void state_field_set(void *owner, const StateField *field, uint32_t index, uint6
 
 /* Call device_before_save() before reading fields, and device_after_load() on every device, in the
  * board's order, once all the fields of all devices are set. */
-uint64_t device_state_get(const Device *device, const StateField *field, uint32_t index);
-void device_state_set(Device *device, const StateField *field, uint32_t index, uint64_t value);
 void device_before_save(Device *device);
 void device_after_load(Device *device);
 

@@ -24,7 +24,7 @@ static void poll_condition(void *opaque)
 {
     Watch *watch = opaque;
 
-    if (!watch->device || device_state_get(watch->device, watch->field, 0) == watch->value) {
+    if (!watch->device || state_field_get(watch->device, watch->field, 0) == watch->value) {
         machine_request_stop(watch->machine);
     } else {
         timer_arm_after(&watch->timer, POLL_NS);

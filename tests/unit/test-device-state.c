@@ -84,7 +84,7 @@ static void after_load(const Rig *rig)
 static void copy_field(const Device *from, Device *to, const StateField *field)
 {
     for (uint32_t n = 0; n < field->count; n++) {
-        device_state_set(to, field, n, device_state_get(from, field, n));
+        state_field_set(to, field, n, state_field_get(from, field, n));
     }
 }
 
@@ -124,7 +124,7 @@ static void assert_same_state(const Device *device, const Device *expected)
             continue; /* it tells one reset from another */
         }
         for (uint32_t n = 0; n < field->count; n++) {
-            if (device_state_get(device, field, n) != device_state_get(expected, field, n)) {
+            if (state_field_get(device, field, n) != state_field_get(expected, field, n)) {
                 g_error("%s: reset missed %s[%u]", device->name, field->name, n);
             }
         }
@@ -210,7 +210,7 @@ static void test_any_loaded_state_is_safe(void)
             for (const StateField *field = device->type->state; field->name; field++) {
                 uint64_t high = g_rand_boolean(random) ? random_value(random) : 0;
                 if (g_rand_boolean(random)) {
-                    device_state_set(device, field, 0, high << 32 | random_value(random));
+                    state_field_set(device, field, 0, high << 32 | random_value(random));
                 }
             }
         }
@@ -228,7 +228,7 @@ static void load_field(Device *device, const char *name, uint64_t value)
     while (!g_str_equal(field->name, name)) {
         field++;
     }
-    device_state_set(device, field, 0, value);
+    state_field_set(device, field, 0, value);
 }
 
 /* The clock module is restored first, so the timer hears of its rate before it is repaired. */

@@ -344,7 +344,7 @@ static void spoil_field(Guest *guest, Device *device, const StateField *field)
     uint64_t high = below(guest, 2) ? 0 : any_value(guest);
 
     for (uint32_t i = 0; i < MIN(field->count, 8); i++) {
-        device_state_set(device, field, below(guest, field->count), high << 32 | any_value(guest));
+        state_field_set(device, field, below(guest, field->count), high << 32 | any_value(guest));
     }
 }
 
