@@ -289,8 +289,7 @@ static bool choose_board(const Setup *setup, Options *options, GError **error)
     if (!*type) {
         return fail_unknown(error, "board", setup->board ? setup->board : "");
     }
-    if (setup->ram_size < (*type)->min_ram_size || setup->ram_size > (*type)->max_ram_size ||
-        setup->ram_size % MIB != 0) {
+    if (!board_type_takes_ram(*type, setup->ram_size)) {
         return fail_unknown(error, "setting", "ram");
     }
     options->needed_board = *type;

@@ -69,8 +69,7 @@ static bool read_machine(Snapshot *snapshot, Record group, GError **error)
 
         return fail(error, "it is for the board '%s', which this emu-arm lacks; upgrade it", text);
     }
-    if (ram_size < snapshot->board->min_ram_size || ram_size > snapshot->board->max_ram_size ||
-        ram_size % MIB != 0) {
+    if (!board_type_takes_ram(snapshot->board, ram_size)) {
         return record_fail_invalid(group, "ram_size", error);
     }
     snapshot->ram_size = (uint32_t)ram_size;

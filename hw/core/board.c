@@ -5,6 +5,13 @@
 /* Every region on the bus starts at a multiple of this. */
 #define REGION_ALIGNMENT 1024
 
+#define MIB (1u << 20)
+
+bool board_type_takes_ram(const BoardType *type, uint64_t size)
+{
+    return size >= type->min_ram_size && size <= type->max_ram_size && size % MIB == 0;
+}
+
 static void free_device(void *device)
 {
     device_free(device);

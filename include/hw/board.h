@@ -65,6 +65,9 @@ typedef struct BoardType {
 /* Ends with NULL. */
 extern const BoardType *const board_types[];
 
+/* Is this a whole number of MiB within the board's limits? */
+bool board_type_takes_ram(const BoardType *type, uint64_t size);
+
 /* The board starts in its power-on state. */
 Board *board_new(const BoardType *type, const BoardConfig *config);
 void board_free(Board *board);
