@@ -163,7 +163,8 @@ fuzz:
 	@[ -f $(BUILD)/fuzz/config.mk ] || ./configure --build-dir=$(BUILD)/fuzz --cc=clang \
 		--enable-sanitizers --extra-cflags='-O1 -fsanitize=fuzzer-no-link'
 	@$(MAKE) $(PARALLEL) BUILD=$(BUILD)/fuzz all unit-tests fuzz-targets
-	@$(subst $(abspath $(BUILD)),$(abspath $(BUILD))/fuzz,$(PYTEST)) -m fuzz -rP $(ARGS)
+	@$(subst $(abspath $(BUILD)),$(abspath $(BUILD))/fuzz,$(PYTEST)) -m fuzz -rP \
+		tests/fuzz tests/test_hostile.py $(ARGS)
 
 bench:
 	@scripts/install-packages.sh build guest bench

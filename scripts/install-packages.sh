@@ -20,7 +20,7 @@ packages_of() {
         e2fsprogs mtd-utils xvfb xdotool iproute2 gcc-arm-none-eabi libnewlib-arm-none-eabi \
         verilator g++ valgrind chromium chromium-driver python3-selenium python3-pytest-xdist zstd ;;
     fuzz) echo python3-pytest clang libclang-rt-dev llvm u-boot-tools gcc-arm-linux-gnueabi \
-        cpio python3-selenium ;;
+        cpio zstd ;;
     bench) echo python3 qemu-system-arm bzip2 coreutils dash lua5.4 mawk perl-base sqlite3 \
         xz-utils zstd qemu-utils ;;
     lint) echo python3-pytest python3-selenium clang-format cppcheck shellcheck flake8 mypy git ;;
