@@ -64,6 +64,7 @@ static _Alignas(4096) uint32_t data_frames[DATA_PAGES][PAGE_SIZE / 4];
 static ExceptionFrame driver_frame;
 static ExceptionFrame case_frame;
 static uint32_t digest;
+static uint32_t runs_started;
 static uint32_t runs_finished;
 static volatile uint32_t interrupts;
 static bool tracing;
@@ -275,10 +276,27 @@ static void run_case(const Case *test)
                 trace("input", r, case_frame.r[r]);
             }
         }
+        runs_started++;
         __asm__ volatile("svc 0" : : : "lr", "memory");
         if (run % 2) {
             record_windows();
         }
+    }
+}
+
+/* When an interrupt comes is up to the host, which may let a whole batch pass without one. */
+static void run_case_until_interrupted(const Case *test)
+{
+    uint32_t before = interrupts;
+
+    run_case(test);
+    uint32_t first_digest = digest;
+
+    tracing = false;
+    while (interrupts == before) {
+        digest = 0;
+        run_case(test);
+        CHECK_EQUAL(digest, first_digest);
     }
 }
 
@@ -307,7 +325,11 @@ int main(void)
 
     for (uint32_t i = 0; i < batch.count; i++) {
         tracing = i == batch.traced_case;
-        run_case(&batch.cases[i]);
+        if (batch.interrupted) {
+            run_case_until_interrupted(&batch.cases[i]);
+        } else {
+            run_case(&batch.cases[i]);
+        }
         print_digest();
     }
 
@@ -317,7 +339,6 @@ int main(void)
         record_memory(page, 0, PAGE_SIZE / 4);
     }
     print_digest();
-    CHECK_EQUAL(runs_finished, RUNS * batch.count);
-    CHECK_EQUAL(interrupts > 0, batch.interrupted);
+    CHECK_EQUAL(runs_finished, runs_started);
     return 0;
 }
