@@ -425,6 +425,11 @@ void vcpu_set_steps(Vcpu *vcpu, uint64_t steps)
     vcpu->steps = steps;
 }
 
+void vcpu_realign(Vcpu *vcpu)
+{
+    icount_realign(&vcpu->icount);
+}
+
 IcountOptions *vcpu_pace(Vcpu *vcpu)
 {
     return &vcpu->icount.options;
@@ -491,6 +496,9 @@ void vcpu_pause(Vcpu *vcpu)
     vcpu_request_pause(vcpu);
     while (vcpu->busy) {
         device_lock_wait(&vcpu->became_idle);
+    }
+    if (counts_time(vcpu)) {
+        icount_pause(&vcpu->icount);
     }
 }
 

@@ -36,13 +36,40 @@ static int64_t until_deadline_ns(const Icount *icount)
 
 void icount_init(Icount *icount, const IcountOptions *options, Clocks *clocks)
 {
-    *icount = (Icount){.options = *options, .clocks = clocks};
+    *icount = (Icount){.options = *options, .clocks = clocks, .is_paused = true};
     clocks_hold_virtual(clocks);
+}
+
+static int64_t lead_at_ns(const Icount *icount, int64_t host_ns)
+{
+    return virtual_now_ns(icount) - (host_ns - icount->host_origin_ns);
+}
+
+static void set_lead(Icount *icount, int64_t lead_ns)
+{
+    icount->host_origin_ns = host_now_ns(icount) - virtual_now_ns(icount) + lead_ns;
+    icount->lead_when_paused_ns = lead_ns;
+}
+
+void icount_pause(Icount *icount)
+{
+    if (!icount->is_paused) {
+        icount->is_paused = true;
+        icount->lead_when_paused_ns = lead_at_ns(icount, host_now_ns(icount));
+    }
 }
 
 void icount_resume(Icount *icount)
 {
-    icount->host_origin_ns = host_now_ns(icount) - virtual_now_ns(icount);
+    if (icount->is_paused) {
+        icount->is_paused = false;
+        set_lead(icount, icount->lead_when_paused_ns);
+    }
+}
+
+void icount_realign(Icount *icount)
+{
+    set_lead(icount, 0);
 }
 
 int32_t icount_budget(Icount *icount)
@@ -88,7 +115,7 @@ bool icount_wait_for_host(Icount *icount, pthread_cond_t *wake)
         return false;
     }
     int64_t host_ns = host_now_ns(icount);
-    int64_t lead_ns = virtual_now_ns(icount) - (host_ns - icount->host_origin_ns);
+    int64_t lead_ns = lead_at_ns(icount, host_ns);
 
     if (lead_ns < -MAX_LAG_NS) {
         icount->host_origin_ns -= lead_ns + MAX_LAG_NS;

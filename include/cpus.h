@@ -78,6 +78,7 @@ void vcpu_settle(Vcpu *vcpu);
 uint64_t vcpu_steps(const Vcpu *vcpu);
 void vcpu_set_steps(Vcpu *vcpu, uint64_t steps);
 IcountOptions *vcpu_pace(Vcpu *vcpu);
+void vcpu_realign(Vcpu *vcpu); /* see icount_realign() */
 
 /* NULL without -icount. */
 const Icount *vcpu_icount(const Vcpu *vcpu);

@@ -126,6 +126,16 @@ def test_seeking_in_any_order_gives_the_same_machine(start_with_qmp, tmp_path):
         assert int(count) > 0 and int(size) <= 1024
 
 
+def test_an_aligned_replay_does_not_wait_for_time_it_skipped(boot, start_with_qmp, tmp_path):
+    recorder = boot("-icount", f"shift=0,sleep=off,rr=record,rrfile={tmp_path}/run.rr")
+    recorder.send("sleep 3600; poweroff -f\n")
+    assert recorder.wait() == 0
+    player, qmp = start_with_qmp("-S", "-icount", f"align=on,rr=replay,rrfile={tmp_path}/run.rr")
+    seek(qmp, read_entries(tmp_path / "run.rr")[-1].step - 1000)
+    qmp.execute("cont")
+    assert player.wait() == 0
+
+
 def test_search_can_be_interrupted(serve, place, overflow):
     machine = serve("-S", "-replay", overflow[1], "-accel", "tcg,backend=interp")
     stub = Remote(connect(place))

@@ -18,6 +18,7 @@ FIXED_DATE = ["-rtc", "base=2020-02-29T12:00:00,clock=vm"]
 REPEATABLE = ["-icount", "shift=2,sleep=off", *FIXED_DATE]
 SESSION = ("seq 300 | sort -r | md5sum & sleep 3600; cat /proc/uptime /proc/interrupts; date\n"
            "cat /proc/sys/kernel/random/uuid; poweroff -f\n")
+MOST_LEAD_SECONDS = 0.01  # 2 ms are tolerated, and then the guest may run for 2 ms
 
 
 def divide_up(dividend, divisor):
@@ -197,12 +198,16 @@ def test_idle_time_follows_the_host(boot):
 
 @pytest.mark.parametrize("icount", ["shift=10,align=on", "auto"])
 def test_the_guest_does_not_run_ahead(start_with_qmp, driven, icount):
+    """Each look at the clock pauses the guest, which must gain nothing by that."""
+    _, qmp = start_with_qmp("-kernel", driven("probe"), "-S", "-icount", icount)
     started = time.monotonic()
-    _, qmp = start_with_qmp("-kernel", driven("probe"), "-icount", icount)
-    while (seconds := virtual_ns(qmp) / 1e9) < 1:
-        assert seconds - 0.1 < time.monotonic() - started < TIMEOUT
-        time.sleep(0.01)
-    assert seconds - 0.1 < time.monotonic() - started
+    qmp.execute("cont")
+
+    def has_run_for_long_enough():
+        seconds = virtual_ns(qmp) / 1e9
+        assert seconds - MOST_LEAD_SECONDS < time.monotonic() - started
+        return seconds > 0.5
+    wait_until(has_run_for_long_enough)
 
 
 @pytest.mark.parametrize("icount", ["auto", "shift=2,align=on"])

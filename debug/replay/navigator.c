@@ -123,6 +123,7 @@ static void end_journey(Navigator *self)
     g_clear_pointer(&self->breakpoints, g_array_unref);
     g_clear_pointer(&self->watchpoints, g_array_unref);
     vcpu_pace(self->machine->vcpu)->align = self->was_aligned;
+    vcpu_realign(self->machine->vcpu);
     input_gate_mute_output(self->machine->gate, false);
     player_set_goal(self->player, NO_GOAL);
     self->phase = PHASE_NONE;

@@ -25,13 +25,20 @@ typedef struct Icount {
     int64_t idle_credit_ns; /* how much too long the host slept last time */
     int64_t adjusted_at_ns;
     int64_t lead_when_adjusted_ns;
+    int64_t lead_when_paused_ns;
+    bool is_paused;
 } Icount;
 
-/* From here on only this moves the virtual clock. */
+/* From here on only this moves the virtual clock. It starts out paused. */
 void icount_init(Icount *icount, const IcountOptions *options, Clocks *clocks);
 
-/* The guest goes on after a pause, which must not count as lost time. */
+/* The guest leaves a pause as far ahead of the host, or behind it, as it went in. Every monitor
+ * command pauses it, so anything forgiven here would add up. Either may be called twice. */
+void icount_pause(Icount *icount);
 void icount_resume(Icount *icount);
+
+/* Take the guest to be level with the host, after its clock has moved without regard to it. */
+void icount_realign(Icount *icount);
 
 /* How many instructions may run before a timer is due. Fires those that are due already. */
 int32_t icount_budget(Icount *icount);
