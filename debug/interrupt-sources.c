@@ -16,21 +16,9 @@ const char *interrupt_source_name(const Board *board, uint32_t source)
     return "-";
 }
 
-/* The highest priority wins, and among equals the highest number. FIQs have no priorities. */
 uint32_t interrupt_source_pending(const Board *board, bool fast)
 {
     const Device *aitc = board_find_device(board, "aitc");
-    uint32_t best = INTERRUPT_SOURCES;
-    uint32_t best_priority = 0;
 
-    for (uint32_t i = 0; aitc && i < INTERRUPT_SOURCES; i++) {
-        AitcSource source = imx_aitc_source(aitc, i);
-
-        if (source.enabled && source.requesting && source.is_fast == fast &&
-            (fast || source.priority >= best_priority)) {
-            best = i;
-            best_priority = source.priority;
-        }
-    }
-    return best;
+    return aitc ? MIN(imx_aitc_most_urgent(aitc, fast), INTERRUPT_SOURCES) : INTERRUPT_SOURCES;
 }

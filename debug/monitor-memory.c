@@ -56,22 +56,6 @@ static bool parse_format(const char **text, Format *format, GError **error)
     return true;
 }
 
-static bool read_physical(ArmCpu *cpu, uint32_t address, uint8_t *data, uint32_t length)
-{
-    uint32_t size = address % MIN(length, 4) == 0 ? MIN(length, 4) : 1;
-
-    for (uint32_t done = 0; done < length; done += size) {
-        uint32_t value = 0;
-
-        if (arm_debug_shuns(cpu, address + done) ||
-            !address_space_read(cpu->space, address + done, size, &value)) {
-            return false;
-        }
-        memcpy(data + done, &value, size);
-    }
-    return true;
-}
-
 static bool is_shunned(const Dump *dump)
 {
     const ArmCpu *cpu = vcpu_cpu(dump->machine->vcpu);
@@ -83,15 +67,15 @@ static bool is_shunned(const Dump *dump)
 
 static bool read_item(const Dump *dump, void *data, uint32_t length, GError **error)
 {
-    const Machine *machine = dump->machine;
+    ArmCpu *cpu = vcpu_cpu(dump->machine->vcpu);
 
     if (is_shunned(dump)) {
         return fail(error,
                     "reading the device at 0x%08x could change a recorded run; use 'info device'",
                     dump->address);
     }
-    if (dump->is_physical ? read_physical(vcpu_cpu(machine->vcpu), dump->address, data, length)
-                          : arm_debug_read(vcpu_cpu(machine->vcpu), dump->address, data, length)) {
+    if (dump->is_physical ? arm_debug_read_physical(cpu, dump->address, data, length)
+                          : arm_debug_read(cpu, dump->address, data, length)) {
         return true;
     }
     return fail(error, "cannot access memory at 0x%08x", dump->address);

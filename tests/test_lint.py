@@ -1,11 +1,12 @@
 """The formatter, the linters and the type checks, as tests so that they are counted."""
 
 import os
+import re
 
 import pytest
 
 from building import make, run
-from emulator import BUILD
+from emulator import BUILD, ROOT
 
 pytestmark = pytest.mark.lint
 
@@ -41,8 +42,9 @@ def test_cppcheck_verilog_kit():
 
 
 def test_shellcheck():
-    run("shellcheck", "--external-sources", "--source-path=SCRIPTDIR", "configure", ".ci/run",
-        *files(".sh"))
+    scripts = [name for name in files("")
+               if name.endswith(".sh") or re.match(rb"#!.*sh\n", (ROOT / name).read_bytes())]
+    run("shellcheck", "--external-sources", "--source-path=SCRIPTDIR", *scripts)
 
 
 def test_flake8():

@@ -310,6 +310,13 @@ AitcSource imx_aitc_source(const Device *device, uint32_t source)
                         .raised = aitc->raised[source]};
 }
 
+uint32_t imx_aitc_most_urgent(const Device *device, bool fast)
+{
+    const Aitc *aitc = (const Aitc *)device;
+
+    return fast ? fast_vector(aitc) : normal_vector(aitc) >> 16;
+}
+
 bool imx_aitc_can_raise_irq(const Device *device)
 {
     return routed_to_irq((const Aitc *)device) != 0;

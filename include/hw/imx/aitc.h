@@ -21,6 +21,9 @@ typedef struct AitcSource {
 
 AitcSource imx_aitc_source(const Device *device, uint32_t source);
 
+/* The source that FIVECSR or NIVECSR would name, or a number above 63 if none. */
+uint32_t imx_aitc_most_urgent(const Device *device, bool fast);
+
 /* Is any source set up so that its request would reach the output? */
 bool imx_aitc_can_raise_irq(const Device *device);
 bool imx_aitc_can_raise_fiq(const Device *device);
