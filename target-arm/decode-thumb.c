@@ -171,8 +171,13 @@ static void transfer_multiple(Translator *t, uint32_t insn)
 
 static void branch_if(Translator *t, uint32_t insn)
 {
-    t->predicate = flags_condition(t, bits(insn, 11, 8));
-    jump(t, (pc_offset(t) + 2 * signed_bits(insn, 7, 0)) | 1);
+    IrRef is_taken = flags_condition(t, bits(insn, 11, 8));
+    uint32_t target = pc_offset(t) + 2 * signed_bits(insn, 7, 0);
+
+    if (!is_short_skip(t, target) || !predicate_up_to(t, target, is_taken)) {
+        t->predicate = is_taken;
+        jump(t, target | 1);
+    }
 }
 
 static void branch(Translator *t, uint32_t insn)

@@ -98,11 +98,11 @@ static void check_breakpoints(Translator *t)
     }
 }
 
-static void translate_next(Translator *t)
+static void translate_next(Translator *t, IrRef predicate)
 {
     t->offset = t->next;
     t->next += t->thumb ? 2 : 4;
-    t->predicate = IR_NONE;
+    t->predicate = predicate;
     t->ir->insn_count++;
     t->insn = ir_emit(t->ir, (IrOp){.code = IR_INSN, .imm = t->offset | t->thumb, .aux = 1});
     check_breakpoints(t);
@@ -120,6 +120,20 @@ static bool has_room(const Translator *t)
            t->ir->insn_count < (t->window->single_step ? 1 : MAX_UNIT_INSNS - 1);
 }
 
+bool predicate_up_to(Translator *t, uint32_t target, IrRef is_skipped)
+{
+    /* A skipped instruction must not be counted, nor stop at a breakpoint. */
+    if (t->counts_insns || t->debug->translated_breakpoints->len > 0) {
+        return false;
+    }
+    IrRef runs = negate_condition(t, is_skipped);
+
+    while (t->next < target && has_room(t)) {
+        translate_next(t, runs);
+    }
+    return t->next == target;
+}
+
 void arm_translate(const TcgCpu *cpu, IrUnit *unit, const CodeWindow *window)
 {
     const ArmCpu *arm = (const ArmCpu *)cpu;
@@ -130,10 +144,11 @@ void arm_translate(const TcgCpu *cpu, IrUnit *unit, const CodeWindow *window)
         .thumb = window->entry & 1,
         .next = window->entry & ~1u,
         .loads_interwork = !(arm->cp15.control & CONTROL_V4_LOADS),
+        .counts_insns = cpu->counts_insns,
     };
 
     while (!t.ended && has_room(&t)) {
-        translate_next(&t);
+        translate_next(&t, IR_NONE);
     }
     if (!t.ended) {
         ir_emit(unit, (IrOp){.code = IR_JUMP, .imm = t.next | t.thumb});

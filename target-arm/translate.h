@@ -31,6 +31,7 @@ typedef struct Translator {
     KnownFlags flags;
     bool ended;
     bool loads_interwork;
+    bool counts_insns;
     bool user_tlb_checked;
     bool has_link;        /* lr was pointed at code by hand, so the next jump is really a call */
     uint32_t link_offset; /* at this code */
@@ -67,6 +68,10 @@ IrRef negate_condition(Translator *t, IrRef condition);
 
 /* Leave for the next instruction unless the predicate holds; what follows is unconditional. */
 void leave_unless_passed(Translator *t);
+
+/* Instead of branching ahead to `target`, translate what lies between under the opposite condition.
+ * None of it may leave the unit. False if it stopped early and the branch is still needed. */
+bool predicate_up_to(Translator *t, uint32_t target, IrRef is_skipped);
 
 /* If the condition holds, start this instruction again in a variant with these bits added. */
 void retry_in_variant(Translator *t, IrRef condition, uint32_t variant);
@@ -105,6 +110,9 @@ void jump_keeping_state(Translator *t, IrRef address, bool is_return);
 void call_indirect(Translator *t, IrRef address);
 InsnTranslator translate_branch, translate_branch_link, translate_branch_link_to_thumb,
     translate_branch_exchange, translate_branch_link_exchange;
+
+/* thumb-skips.c */
+bool is_short_skip(const Translator *t, uint32_t target);
 
 /* translate-system.c */
 void return_from_exception(Translator *t, IrRef address);

@@ -60,6 +60,18 @@ def if_else(s: Scope) -> None:
     aim(s.code.here)
 
 
+def short_skip(s: Scope) -> None:
+    """Thumb's stand-in for conditional instructions, mostly followed by new flags."""
+    aim = branch(s, new_condition(s))
+    for _ in range(s.rng.choice((1, 1, 2, 3, 6, 7))):
+        s.rng.choice((thumb.data_processing, thumb.data_processing, thumb.high_registers))(s)
+    aim(s.code.here)
+    for _ in range(s.rng.randrange(3)):
+        thumb.data_processing(s)  # adc, sbc and shifts by zero show the flags of either path
+    if s.chance(0.8):
+        thumb.compare(s)
+
+
 def loop(s: Scope) -> None:
     counter = s.target()
     inner = s.nested().reserving(counter)
@@ -277,6 +289,7 @@ ARM_FRAGMENTS: dict[Fragment, float] = {
 THUMB_FRAGMENTS: dict[Fragment, float] = {
     thumb.data_processing: 45, thumb.compare: 2, thumb.register_shift: 3, thumb.high_registers: 12,
     thumb.address_of: 2, thumb.literal_load: 3, thumb.access_run: 4, thumb.variable_index: 2,
-    thumb.block_transfer: 2, thumb.stack_access: 4, thumb.exception: 1, **FLOW_FRAGMENTS,
+    thumb.block_transfer: 2, thumb.stack_access: 4, thumb.exception: 1, short_skip: 6,
+    **FLOW_FRAGMENTS,
 }
 FRAGMENT_NAMES = sorted({fragment.__name__ for fragment in (*ARM_FRAGMENTS, *THUMB_FRAGMENTS)})
