@@ -1,14 +1,17 @@
 """Semihosting, through programs that are linked with newlib's rdimon."""
 
 import os
+import re
 import subprocess
 
 import pytest
 
 import snapshots
 from control import wait_until
-from debugging import PROGRAMS, assemble
+from debugging import PROGRAMS, assemble, run_gdb
 from probe import refusal
+
+WITHOUT_CONSOLE = ["-serial", "null", "-monitor", "none"]
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +72,7 @@ def test_files_stay_inside_the_folder(run, tmp_path):
 
 @pytest.mark.parametrize("arguments", [[], ["-icount", "0"]])
 def test_standard_input_to_its_end(run, arguments):
-    machine = run("add", "-serial", "null", "-monitor", "none", *arguments)
+    machine = run("add", *WITHOUT_CONSOLE, *arguments)
     machine.send("1 " * 5000)
     machine.close_input()
     assert (machine.wait(), machine.text) == (0, "sum 5000\n")
@@ -99,7 +102,7 @@ def test_a_slow_reader_loses_nothing_and_blocks_no_monitor(start_with_qmp, progr
 def test_a_waiting_call_costs_no_instructions(start_with_qmp, programs):
     """Each monitor command pauses the CPU, after which the call is tried again."""
     machine, qmp = start_with_qmp("-kernel", programs / "arm", "-semihosting", "-append", "add",
-                                  "-icount", "0,sleep=off", "-serial", "null", "-monitor", "none")
+                                  "-icount", "0,sleep=off", *WITHOUT_CONSOLE)
     seen = []
     wait_until(lambda: seen.append(qmp.monitor("info clocks")) or seen[-10:] == seen[-1:] * 10)
     assert "instructions" in seen[-1]
@@ -133,13 +136,55 @@ def test_refusals(programs, value, cause):
     assert "-semihosting-config" in message and cause in message
 
 
-def test_the_terminal_works_after_a_snapshot(start_with_qmp, start, programs, tmp_path):
-    file = tmp_path / "add.snap"
-    quiet = ["-serial", "null", "-monitor", "none"]
-    _, qmp = start_with_qmp("-kernel", programs / "arm", "-semihosting", "-append", "add", *quiet)
-    wait_until(lambda: qmp.monitor(f"savevm {file}") == ""
-               and {1, 2, 3} <= set(snapshots.read(file)["semihosting"]["handles"].values))
-    assert "add -semihosting" in refusal("-loadvm", file)
-    machine = start("-loadvm", file, "-semihosting", *quiet)
+@pytest.fixture
+def save_at_each_call(serve, place, programs, tmp_path):
+    """save_at_each_call(job) runs it until it ends or reads, and returns the snapshots in order."""
+    def save(job):
+        program = programs / "arm"
+        listing = subprocess.check_output(["arm-none-eabi-objdump", "-d", program], text=True)
+        calls = re.findall(r"^(\w+):.*svc\s+0x00123456", listing, re.MULTILINE)
+        script = tmp_path / "script.gdb"
+        script.write_text("".join(f"break *0x{address}\n" for address in calls) + f"""
+            set $count = 0
+            while 1
+                continue
+                eval "monitor savevm {tmp_path}/%03d.snap", $count++
+                if $r0 == 6 && *(int *)$r1 == 1
+                    kill
+                end
+            end""")
+        serve("-kernel", program, "-semihosting", "-append", job, "-S", *WITHOUT_CONSOLE)
+        run_gdb(program, place, f"source {script}")
+        return sorted(tmp_path.glob("*.snap"))
+    return save
+
+
+def test_a_snapshot_at_any_call_ends_alike(save_at_each_call, start):
+    """Newlib's start asks for the heap, the terminal, the features and the command line."""
+    files = save_at_each_call("hello 42")
+    ends = []
+    for file in files:
+        machine = start("-loadvm", file, "-semihosting")
+        ends.append((machine.wait(), machine.text + machine.stderr))
+    whole = "3 42 0.125 1\nto stderr\ndebug console\n"
+    assert len(files) > 10 and ends[0] == (42, whole)
+    assert [end for end in ends if end[0] != 42 or not whole.endswith(end[1])] == []
+    assert "add -semihosting" in refusal("-loadvm", files[0])
+
+
+def test_input_works_after_a_snapshot(save_at_each_call, start):
+    machine = start("-loadvm", save_at_each_call("add")[-1], "-semihosting", *WITHOUT_CONSOLE)
     machine.send("1 2 0\n")
     assert (machine.wait(), machine.text) == (0, "sum 3\n")
+
+
+def test_a_snapshot_whose_command_line_is_missing_or_no_text(save_at_each_call, start):
+    file = save_at_each_call("hello 42")[0]
+    root = snapshots.read(file)
+    del root["semihosting_command_line"], root["semihosting"]["positions"]
+    snapshots.write(file, root)
+    assert start("-loadvm", file, "-semihosting-config", "arg=name,arg=hello,arg=7").wait() == 7
+
+    root["semihosting_command_line"] = snapshots.numbers(1)
+    message = refusal("-loadvm", snapshots.write(file, root), "-semihosting")
+    assert "semihosting_command_line" in message

@@ -6,7 +6,6 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -64,17 +63,17 @@ static Handle *handle_of(const Call *call)
 
 /* ---- Files ---- */
 
-/* Its bits promise the exit with a status, and separate output and error streams. */
-static int open_features(void)
-{
-    static const char features[] = "SHFB\3";
-    int fd = memfd_create("semihosting-features", MFD_CLOEXEC);
+/* A file of our own. Its bits promise the exit with a status, and separate output and error. */
+static const uint8_t features[] = {'S', 'H', 'F', 'B', 3};
 
-    if (fd >= 0 && pwrite(fd, features, strlen(features), 0) < 0) {
-        close(fd);
-        return -EIO;
-    }
-    return fd < 0 ? -errno : fd;
+static int64_t read_features(Handle *handle, uint8_t *data, size_t length)
+{
+    size_t start = MIN(handle->position, sizeof features);
+    size_t count = MIN(length, sizeof features - start);
+
+    memcpy(data, features + start, count);
+    handle->position = (uint8_t)(start + count);
+    return (int64_t)count;
 }
 
 /* The modes are fopen()'s r, rb, r+, r+b, then the same with w and with a. */
@@ -84,14 +83,14 @@ static Handle open_handle(const Semihost *host, const char *path, uint32_t mode)
                                 O_WRONLY | O_CREAT | O_APPEND};
 
     if (g_str_equal(path, ":tt")) {
-        return (Handle){HANDLE_STREAM, (int)mode / 4};
+        return (Handle){HANDLE_STREAM, .fd = (int)mode / 4};
     }
     if (g_str_equal(path, ":semihosting-features")) {
-        return (Handle){HANDLE_FILE, mode < 2 ? open_features() : -EACCES};
+        return (Handle){HANDLE_FEATURES, .fd = mode < 2 ? 0 : -EACCES};
     }
     int wanted = mode & 2 ? (flags[mode / 4] & ~O_ACCMODE) | O_RDWR : flags[mode / 4];
 
-    return (Handle){HANDLE_FILE, folder_open(host->folder, path, wanted)};
+    return (Handle){HANDLE_FILE, .fd = folder_open(host->folder, path, wanted)};
 }
 
 static int64_t sys_open(const Call *call)
@@ -120,7 +119,7 @@ static int64_t close_handle(Handle *handle)
 {
     Handle was = *handle;
 
-    *handle = (Handle){HANDLE_CLOSED, 0};
+    *handle = (Handle){.kind = HANDLE_CLOSED};
     if (was.kind == HANDLE_CLOSED) {
         return -EBADF;
     }
@@ -168,7 +167,7 @@ static int64_t write_to(const Call *call, const Handle *handle, const uint8_t *d
 
         return count < 0 ? -errno : count;
     }
-    if (handle->kind == HANDLE_CLOSED || handle->fd == STDIN_FILENO) {
+    if (handle->kind != HANDLE_STREAM || handle->fd == STDIN_FILENO) {
         return -EBADF;
     }
     return print(call, handle->fd, call->arguments[1], data, length) ? (int64_t)length : TRY_AGAIN;
@@ -184,8 +183,11 @@ static int64_t sys_write(const Call *call)
                                 : -EFAULT);
 }
 
-static int64_t read_from(Semihost *host, const Handle *handle, uint8_t *data, size_t length)
+static int64_t read_from(Semihost *host, Handle *handle, uint8_t *data, size_t length)
 {
+    if (handle->kind == HANDLE_FEATURES) {
+        return read_features(handle, data, length);
+    }
     if (handle->kind == HANDLE_FILE) {
         ssize_t count = read(handle->fd, data, length);
 
@@ -218,8 +220,12 @@ static int64_t sys_istty(const Call *call)
 
 static int64_t sys_seek(const Call *call)
 {
-    const Handle *handle = handle_of(call);
+    Handle *handle = handle_of(call);
 
+    if (handle->kind == HANDLE_FEATURES) {
+        handle->position = (uint8_t)MIN(call->arguments[1], sizeof features);
+        return 0;
+    }
     if (handle->kind != HANDLE_FILE) {
         return handle->kind == HANDLE_CLOSED ? -EBADF : -ESPIPE;
     }
@@ -231,6 +237,9 @@ static int64_t sys_flen(const Call *call)
     const Handle *handle = handle_of(call);
     struct stat status;
 
+    if (handle->kind == HANDLE_FEATURES) {
+        return sizeof features;
+    }
     if (handle->kind != HANDLE_FILE) {
         return handle->kind == HANDLE_CLOSED ? -EBADF : 0;
     }

@@ -11,11 +11,13 @@ typedef enum HandleKind {
     HANDLE_CLOSED,
     HANDLE_FILE,
     HANDLE_STREAM,
+    HANDLE_FEATURES,
 } HandleKind;
 
 typedef struct Handle {
     HandleKind kind;
     int fd;
+    uint8_t position; /* in the features */
 } Handle;
 
 typedef struct Semihost {

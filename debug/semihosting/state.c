@@ -1,4 +1,4 @@
-/* Semihosting's handles in the form in which snapshots hold them. */
+/* Semihosting's state in the form in which snapshots hold it. */
 #include "debug/semihosting-state.h"
 
 #include "calls.h"
@@ -20,6 +20,9 @@ SemihostingState semihosting_save(const Machine *machine)
             state.handles[i] = (uint8_t)(SAVED_HANDLE_INPUT + host->handles[i].fd);
         } else if (host->handles[i].kind == HANDLE_FILE) {
             state.handles[i] = SAVED_HANDLE_FILE;
+        } else if (host->handles[i].kind == HANDLE_FEATURES) {
+            state.handles[i] = SAVED_HANDLE_FEATURES;
+            state.positions[i] = host->handles[i].position;
         }
     }
     return state;
@@ -32,10 +35,18 @@ void semihosting_restore(Machine *machine, const SemihostingState *state)
     semihost_close_handles(host);
     host->last_errno = state->last_errno;
     for (size_t i = 1; i < SAVED_HANDLE_COUNT; i++) {
-        if (state->handles[i] >= SAVED_HANDLE_FILE) {
-            host->handles[i] = (Handle){HANDLE_FILE, -1};
+        if (state->handles[i] == SAVED_HANDLE_FEATURES) {
+            host->handles[i] = (Handle){HANDLE_FEATURES, .position = state->positions[i]};
+        } else if (state->handles[i] >= SAVED_HANDLE_FILE) {
+            host->handles[i] = (Handle){HANDLE_FILE, .fd = -1};
         } else if (state->handles[i] != SAVED_HANDLE_CLOSED) {
-            host->handles[i] = (Handle){HANDLE_STREAM, state->handles[i] - SAVED_HANDLE_INPUT};
+            host->handles[i] =
+                (Handle){HANDLE_STREAM, .fd = state->handles[i] - SAVED_HANDLE_INPUT};
         }
     }
+}
+
+GString *semihosting_command_line(const Machine *machine)
+{
+    return semihost_of(machine)->command_line;
 }

@@ -78,8 +78,10 @@ static bool read_machine(Snapshot *snapshot, Record group, GError **error)
 
 Snapshot *snapshot_from_records(GBytes *records, const char *path, GError **error)
 {
-    static const char *const names[] = {"machine", "clocks", "media",   "cpu",         "devices",
-                                        "ram",     "boot",   "storage", "semihosting", NULL};
+    static const char *const names[] = {
+        "machine", "clocks", "media",   "cpu",         "devices",
+        "ram",     "boot",   "storage", "semihosting", "semihosting_command_line",
+        NULL};
     g_autoptr(Snapshot) snapshot = g_new0(Snapshot, 1);
     Record root = record_root(records);
 
