@@ -6,7 +6,7 @@ import functools
 import pytest
 
 import guests
-from control import Monitor, Qmp, server, wait_until
+from control import Monitor, Qmp, server, wait_for_listener
 from emulator import ROOT, emu_arm
 from probe import build_probe
 
@@ -57,7 +57,7 @@ def serve(start, place):
     """As start(), but with a GDB stub."""
     def start_stub(*arguments):
         machine = start(*arguments, "-gdb", f"unix:{place}")
-        wait_until(place.exists)
+        wait_for_listener(place)
         return machine
     return start_stub
 

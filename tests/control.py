@@ -24,6 +24,12 @@ def server(path: Path) -> str:
     return f"unix:{path},server=on,wait=off"
 
 
+def wait_for_listener(path: Path) -> None:
+    """For a client that tries only once. The socket's file is there before it listens."""
+    row = re.compile(rb" 00010000 0001 01 +\d+ %s\n" % re.escape(bytes(path)))
+    wait_until(lambda: row.search(Path("/proc/net/unix").read_bytes()))
+
+
 def connect(place: Union[Path, int]) -> socket.socket:
     """To a Unix socket, once it listens, or to a port on loopback."""
     if isinstance(place, int):

@@ -17,6 +17,11 @@ BINARY = Path(os.environ.get("EMU_ARM", BUILD / "emu-arm")).resolve()
 TIMEOUT = float(os.environ.get("EMU_ARM_TIMEOUT", 180))
 PROMPT = rb"apf27:[^\r\n]*# "
 
+# What Linux prints, even in the middle of a line, when a busy host has held its CPU up.
+STALL_WARNING = re.compile(rb"(\[ *[\d.]+] )?"
+                           rb"(hrtimer: interrupt took \d+ ns|sched: RT throttling activated)\r*\n")
+LONGEST_STALL_WARNING = 80
+
 ACCELERATORS = {
     "interp": "tcg,backend=interp",
     "x86_64": "tcg,backend=x86_64",
@@ -28,7 +33,7 @@ Argument = Union[str, Path]
 
 
 class Emulator:
-    """One running process. `output` holds all that its console has printed so far."""
+    """One running process. `output` holds its console so far, without stall warnings."""
 
     def __init__(self, command: Sequence[Argument], cwd: Optional[Path] = None) -> None:
         self.command = [str(word) for word in command]
@@ -121,10 +126,14 @@ class Emulator:
             ready = [key.fileobj for key, _ in selector.select(timeout)]
         if self._stdout in ready:
             data = os.read(self._stdout.fileno(), 1 << 20)
-            self.output += data
+            self._take(data)
             self._ended = not data
         elif self._stdin in ready:
             del self._unsent[:os.write(self._stdin.fileno(), self._unsent[:65536])]
+
+    def _take(self, data: bytes) -> None:
+        tail = max(self._matched, len(self.output) - LONGEST_STALL_WARNING)
+        self.output[tail:] = STALL_WARNING.sub(b"", self.output[tail:] + data)
 
     def _give_up(self, reason: str) -> None:
         raise AssertionError(f"{' '.join(self.command)}\n{reason}\n"

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from control import wait_until
 from emulator import BINARY, PROMPT, ROOT, TIMEOUT
 from guests import build_bare_metal
 from probe import GREETING_SIZE, HALT, RESET, WAIT, Probe, build_probe, request
@@ -34,13 +35,6 @@ def probe(tmp_path_factory):
 
 def command(*arguments):
     return [str(word) for word in (BINARY, "-M", "apf27", "-nographic", *arguments)]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + TIMEOUT
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 class Terminal:

@@ -71,13 +71,14 @@ def test_load_replaces_translated_code(serve, place, counter, tmp_path):
 
 def test_interrupt_detach_and_attach_again(serve, place, counter):
     machine = serve("-kernel", counter, "-S")
-    with Emulator(gdb_command(counter, place, "continue", "p laps > 0", "p laps")) as gdb:
+    with Emulator(gdb_command(counter, place, "continue", "p laps")) as gdb:
         machine.expect("spinning")
         gdb.process.send_signal(signal.SIGINT)
         assert gdb.wait() == 0
         assert "received signal SIGINT" in gdb.text and "detached" in gdb.text
-    output = run_gdb(counter, place, "p laps", "kill")
-    assert values(output)[0] != values(gdb.text)[1]
+    laps = int(values(gdb.text)[0])
+    wait_until(lambda: int(values(run_gdb(counter, place, "p laps"))[0]) != laps)
+    run_gdb(counter, place, "kill")
     assert machine.wait() == 0
 
 

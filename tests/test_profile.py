@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from control import wait_until
+from control import wait_for_listener, wait_until
 from debugging import assemble, run_gdb
 from emulator import ACCELERATORS, BINARY, TIMEOUT
 from guests import CROSS
@@ -58,7 +58,7 @@ def test_with_gdb_logs_and_the_page(start, program, profile, tmp_path, tmp_path_
     machine = start("-kernel", program, "-profile", profile, "-explore", tmp_path / "page.html",
                     "-d", "in_asm,op_opt,out_asm,int", "-dfilter", "0xa0008000+0x200", "-D",
                     tmp_path / "log", "-S", "-gdb", f"unix:{socket}", *icount)
-    wait_until(socket.exists)
+    wait_for_listener(socket)
     output = run_gdb(program, socket, "break on_irq", "continue", "stepi 3", "continue", "delete",
                      "break thumb_leaf", "continue", "stepi 9", "continue", "delete",
                      f"watch *{address_of(program, 'rewrites') + 8}", "continue", "continue")

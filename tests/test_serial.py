@@ -204,7 +204,8 @@ def test_a_stalled_peer_blocks_only_the_guest(start_with_monitor, driven, tmp_pa
                                           "-serial", f"unix:{tmp_path}/s,server")
     peer = Peer(connect(tmp_path / "s"))
     peer.read(GREETING_SIZE)
-    peer.send(request(RAM, 200000))
+    peer.send(request(RAM, 1 + 200000))
+    peer.read(1)
     time.sleep(0.3)
     assert monitor.run("info status") == "VM status: running"
     assert monitor.run("p $r6") != "0x0"  # bytes still to send
