@@ -462,14 +462,17 @@ void vcpu_set_line(Vcpu *vcpu, VcpuLine line, bool level)
     }
 }
 
-/* A branch to itself is simply run again, in case a debugger has moved the PC or set a breakpoint.
- * Under -icount that would cost an instruction, and so make a pause visible to the guest. */
+void vcpu_repeat_spin(Vcpu *vcpu)
+{
+    if (vcpu->cpu->sleep == ARM_SPINNING) {
+        vcpu->cpu->sleep = ARM_AWAKE;
+    }
+}
+
 void vcpu_resume(Vcpu *vcpu)
 {
     if (counts_time(vcpu)) {
         icount_resume(&vcpu->icount);
-    } else if (vcpu->cpu->sleep == ARM_SPINNING) {
-        vcpu->cpu->sleep = ARM_AWAKE;
     }
     vcpu->may_run = true;
     vcpu->stepping = false;
@@ -480,8 +483,8 @@ void vcpu_step(Vcpu *vcpu)
 {
     vcpu_resume(vcpu);
     vcpu->stepping = true;
-    if (vcpu->cpu->sleep == ARM_SPINNING && !vcpu->pilot) {
-        vcpu->cpu->sleep = ARM_AWAKE;
+    if (!vcpu->pilot) {
+        vcpu_repeat_spin(vcpu);
     }
 }
 

@@ -105,6 +105,10 @@ void vcpu_request_pause(Vcpu *vcpu);
 /* Return once the CPU has paused. Main thread only; the lock is released while it waits. */
 void vcpu_pause(Vcpu *vcpu);
 
+/* While paused: run again a branch to itself on which the CPU sleeps, as a debugger has changed it
+ * or set a breakpoint. This counts as an instruction, so a mere pause must not do it. */
+void vcpu_repeat_spin(Vcpu *vcpu);
+
 /* While paused: take the reset exception (supervisor mode, interrupts masked, MMU off, PC 0). */
 void vcpu_reset(Vcpu *vcpu);
 

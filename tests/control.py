@@ -112,6 +112,10 @@ class Qmp(Peer):
         output = self.execute("human-monitor-command", command_line=line)
         return str(output).replace("\r\n", "\n").rstrip("\n")
 
+    def wait_for_shutdown(self) -> None:
+        """Under -no-shutdown. The event may have come before this client did."""
+        wait_until(lambda: self.execute("query-status")["status"] == "shutdown")
+
     def event(self) -> tuple[str, Any]:
         """The next event's name and data."""
         event = self.events.pop(0) if self.events else self.message()

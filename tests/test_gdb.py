@@ -69,6 +69,26 @@ def test_load_replaces_translated_code(serve, place, counter, tmp_path):
     assert f"total {500 + 6 + 180}\n" in machine.text
 
 
+def test_a_branch_to_itself_can_be_broken_at_and_patched(serve, place, tmp_path, mode):
+    serve("-kernel", assemble(tmp_path, "mov r0, #1; b .; mov r0, #2; b ."), "-S", *mode)
+    remote = Remote(connect(place))
+
+    def run_until_r0_is(value):
+        remote.send("$c#63")
+        assert remote.read(1) == b"+"
+        remote.send("\x03")
+        remote.expect(rb"\$T02.*?#..")
+        return remote.ask(b"p0") == value
+    wait_until(lambda: run_until_r0_is(b"01000000"))
+    if "-icount" not in mode:
+        assert remote.ask(b"Z0,a0008004,4") == b"OK"
+        assert remote.ask(b"c").startswith(b"T05")
+        assert remote.ask(b"z0,a0008004,4") == b"OK"
+    assert remote.ask(b"s").startswith(b"T05")
+    assert remote.ask(b"Ma0008004,4:0000a0e1") == b"OK"
+    wait_until(lambda: run_until_r0_is(b"02000000"))
+
+
 def test_interrupt_detach_and_attach_again(serve, place, counter):
     machine = serve("-kernel", counter, "-S")
     with Emulator(gdb_command(counter, place, "continue", "p laps")) as gdb:

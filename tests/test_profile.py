@@ -82,7 +82,7 @@ def test_a_loaded_snapshot_counts_again(start_with_qmp, program, profile, tmp_pa
     for _ in range(2):
         assert qmp.monitor(f"loadvm {tmp_path}/snapshot") == ""
         qmp.execute("cont")
-        wait_until(lambda: qmp.execute("query-status")["status"] == "shutdown")
+        qmp.wait_for_shutdown()
     qmp.execute("quit")
     assert machine.wait() == 0
     assert counts_by_function(profile)["sum"] == 2 * EXPECTED["sum"]
@@ -150,6 +150,18 @@ def test_the_monitor_steers_it(start_with_qmp, profile, tmp_path):
     assert "No such file" in qmp.monitor(f"profile {tmp_path}/missing/file")
     qmp.execute("quit")
     assert (machine.wait(), machine.stderr) == (0, "")
+
+
+def test_a_pause_does_not_repeat_a_branch_to_itself(start_with_qmp, profile, tmp_path):
+    """The watchdog keeps the board from ending."""
+    _, qmp = start_with_qmp("-profile", profile, "-kernel", assemble(
+        tmp_path, "ldr r0, =0x10002000; ldr r1, =0xff34; strh r1, [r0]; b ."))
+
+    def count():
+        assert qmp.monitor("stop") + qmp.monitor(f"profile {profile}") + qmp.monitor("cont") == ""
+        return sum(counts_by_address(profile).values())
+    wait_until(lambda: count() >= 4)
+    assert {count() for _ in range(20)} == {4}
 
 
 @pytest.mark.parametrize("name", ["profile", "explore"])

@@ -137,10 +137,13 @@ static void write_pc(ArmCpu *cpu, uint32_t address)
 /* GDB may write the PC of Thumb code first and the T bit afterwards, so bit 1 must survive. */
 static void write_cpsr(ArmCpu *cpu, uint32_t value)
 {
-    uint32_t address = cpu->tcg.pc & ~1u;
+    uint32_t before = cpu->tcg.pc;
 
     arm_write_cpsr(cpu, value);
-    cpu->tcg.pc |= address;
+    cpu->tcg.pc |= before & ~1u;
+    if (cpu->tcg.pc != before) {
+        cpu->sleep = ARM_AWAKE;
+    }
 }
 
 bool gdb_write_register(ArmCpu *cpu, uint32_t number, uint32_t value)

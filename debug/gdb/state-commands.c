@@ -104,6 +104,9 @@ static const char *store(GdbStub *stub, uint32_t address, const void *data, size
                        ? arm_debug_write_physical(stub->cpu, address, data, length)
                        : arm_debug_write(stub->cpu, address, data, length);
 
+    if (length > 0) {
+        vcpu_repeat_spin(stub->machine->vcpu);
+    }
     return written ? REPLY_OK : REPLY_BAD_ADDRESS;
 }
 
@@ -163,6 +166,9 @@ static const char *change_point(GdbStub *stub, Cursor *arguments, bool insert)
         arm_add_watchpoint(stub->cpu, point);
     } else if (insert) {
         arm_add_breakpoint(stub->cpu, point.address);
+        if (!vcpu_icount(stub->machine->vcpu)) { /* else a breakpoint would change the run */
+            vcpu_repeat_spin(stub->machine->vcpu);
+        }
     }
     return REPLY_OK;
 }
