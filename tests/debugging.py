@@ -26,7 +26,7 @@ def assemble(folder: Path, source: str, architecture: str = "armv5te") -> Path:
 
 
 def gdb_command(program: Path, socket: Path, *commands: str) -> list[str]:
-    lines = [f"target remote {socket}", *commands]
+    lines = [f"set remotetimeout {TIMEOUT:.0f}", f"target remote {socket}", *commands]
     return ["gdb-multiarch", "-nx", "-batch", str(program),
             *(word for line in lines for word in ("-ex", line))]
 

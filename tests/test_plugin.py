@@ -70,7 +70,7 @@ def fields(qmp, name):
 def finished(start_with_qmp, pair):
     """QMP, once that program has ended."""
     _, qmp = start_with_qmp(*pair, "-no-shutdown")
-    wait_until(lambda: qmp.execute("query-status")["status"] == "shutdown")
+    qmp.wait_for_shutdown()
     return qmp
 
 

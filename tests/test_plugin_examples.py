@@ -100,8 +100,8 @@ def test_linux_across_a_snapshot(start_with_qmp, examples, tmp_path):
     device, snapshot = examples.device("crc32"), tmp_path / "busy.snap"
     machine, qmp = start_with_qmp(*examples.guest, *device, binary=examples.binary)
     machine.expect_prompt()
-    machine.send("for n in $(seq 9999); do echo $n=$(seq 3000 | crc32-uio).; done\n")
-    machine.expect(rf"1={crc(numbers(3000))}\.")
+    machine.send("until read -t 0; do echo sum=$(seq 3000 | crc32-uio).; done\n")
+    machine.expect(rf"sum={crc(numbers(3000))}\.")
     wait_until(lambda: stop_if_at_work(qmp))
     assert qmp.monitor(f"savevm {snapshot}") == ""
     saved = qmp.monitor("info device crc32")
@@ -112,7 +112,7 @@ def test_linux_across_a_snapshot(start_with_qmp, examples, tmp_path):
     qmp.execute("cont")
     for _ in range(3):
         assert machine.expect(r"=(\w*)\.")[1].decode() == crc(numbers(3000))
-    machine.send("\x03")
+    machine.send("\n")
     machine.expect_prompt()
     assert_no_oops(machine)
     assert machine.stderr == ""

@@ -119,8 +119,7 @@ def test_version_1_goes_on_and_reboots(start_with_qmp, flags):
     machine.expect("failed")
     assert data_lines(machine.text) == VERSION_1_DATA[1:]
     assert_checks_passed(machine.text)
-    while qmp.event()[0] != "STOP":
-        pass
+    qmp.wait_for_shutdown()
     qmp.execute("system_reset")
     qmp.execute("cont")
     machine.expect("checks: 22 passed, 0 failed")
@@ -235,8 +234,7 @@ def test_loading_keeps_a_stop_and_ends_a_shutdown(probe, file):
     guest, qmp = probe("-no-shutdown")
     assert qmp.monitor(f"savevm {file}") == ""
     guest.machine.send(request(HALT))
-    while qmp.event()[0] != "STOP":
-        pass
+    qmp.wait_for_shutdown()
     assert qmp.monitor(f"loadvm {file}") == ""
     assert qmp.execute("query-status")["status"] == "paused"
     qmp.execute("cont")

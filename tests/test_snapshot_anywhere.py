@@ -77,8 +77,7 @@ def finish(start_with_qmp):
     def run_to_the_end(file, *arguments):
         machine, qmp = start_with_qmp("-no-shutdown", *EXACT, *arguments, "-S")
         qmp.execute("cont")
-        while qmp.event()[0] != "STOP":
-            pass
+        qmp.wait_for_shutdown()
         assert qmp.monitor(f"savevm {file}") == ""
         qmp.execute("quit")
         assert (machine.wait(), machine.stderr) == (0, "")
@@ -136,8 +135,7 @@ def test_loading_into_a_used_machine(tmp_path, driven, start_with_qmp):
     for lap in range(3):
         qmp.execute("cont")
         consoles.append(machine.expect(".*?failed\r*\n")[0])
-        while qmp.event()[0] != "STOP":
-            pass
+        qmp.wait_for_shutdown()
         assert qmp.monitor(f"savevm {tmp_path}/{lap}") + qmp.monitor(f"loadvm {relay.file}") == ""
         assert (relay.console if lap else b"") + consoles[lap] == consoles[0]
         assert snapshots.differences(tmp_path / "0", tmp_path / str(lap)) == []

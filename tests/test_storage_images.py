@@ -173,6 +173,7 @@ def test_booting_past_a_bad_block_and_flipped_bits(tmp_path, stages, start_with_
     flip(image, (KERNEL_BLOCK + 2) * BLOCK + 1500, 0x08)
     machine, qmp = start_with_qmp("-drive", f"if=mtd,file={image}", "-no-shutdown", *backend)
     machine.expect("5 passed, 0 failed")
+    qmp.wait_for_shutdown()
     qmp.execute("system_reset")
     qmp.execute("cont")
     machine.expect("5 passed, 0 failed")
