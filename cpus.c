@@ -505,6 +505,11 @@ void vcpu_pause(Vcpu *vcpu)
     }
 }
 
+void vcpu_set_revision(Vcpu *vcpu, uint32_t revision)
+{
+    vcpu->cpu->revision = revision;
+}
+
 void vcpu_reset(Vcpu *vcpu)
 {
     arm_cpu_reset(vcpu->cpu);

@@ -39,12 +39,20 @@ static bool build_board(Machine *machine, GError **error)
     return machine->boot_plan || !options->boot.kernel_path;
 }
 
+void machine_set_revision(Machine *machine, uint32_t revision)
+{
+    machine->revision = revision;
+    board_set_revision(machine->board, revision);
+    vcpu_set_revision(machine->vcpu, revision);
+}
+
 static bool build_cpu(Machine *machine, GError **error)
 {
     machine->vcpu = vcpu_new(machine->space, &machine->options->accel, error);
     if (!machine->vcpu) {
         return false;
     }
+    machine_set_revision(machine, machine->options->revision);
     for (Part **part = machine->options->parts; *part; part++) {
         if ((*part)->type->attach && !(*part)->type->attach(*part, error)) {
             return false;

@@ -113,10 +113,23 @@ static bool parse_board(void *target, const char *value, GError **error)
     return spelling_fail(&spelling, "machine", "-M help lists them", error);
 }
 
+static bool parse_revision(void *target, const char *value, GError **error)
+{
+    guint64 revision = 0;
+
+    if (!g_ascii_string_to_unsigned(value, 10, FIRST_REVISION, LATEST_REVISION, &revision, NULL)) {
+        return fail(error, "the revision must be a number from %d to %d", FIRST_REVISION,
+                    LATEST_REVISION);
+    }
+    ((Options *)target)->revision = (uint32_t)revision;
+    return true;
+}
+
 bool parse_machine_option(void *options, const char *value, GError **error)
 {
     static const Property properties[] = {
         {"type", .parse = parse_board},
+        {"revision", .parse = parse_revision},
         {"accel", .parse = parse_accelerator},
         {0},
     };

@@ -23,7 +23,7 @@ static bool print_version(void *options, const char *value G_GNUC_UNUSED,
 }
 
 static const OptionSpec option_specs[] = {
-    {"-machine", "-M", "[type=]NAME", "the board to emulate; 'help' lists them",
+    {"-machine", "-M", "[type=]NAME[,revision=N]", "the board to emulate; 'help' lists them",
      .parse = parse_machine_option},
     {"-cpu", NULL, "MODEL", "the CPU; 'help' lists them", .parse = parse_cpu_option},
     {"-m", NULL, "[size=]SIZE", "RAM, in MiB or with a suffix (default 128)",
@@ -180,12 +180,24 @@ static bool choose_board_and_ram(Options *options, GError **error)
     return true;
 }
 
+static bool choose_revision(Options *options, GError **error)
+{
+    uint32_t needed = options->needed_revision;
+
+    if (!options->revision) {
+        options->revision = needed ? needed : LATEST_REVISION;
+    }
+    return !needed || options->revision == needed ||
+           fail(error, "%s: the file was made with revision %u of the board; leave out revision=",
+                options->needed_by, needed);
+}
+
 /* What can be judged only when all options are known. */
 static bool finish(Options *options, GError **error)
 {
     bool has_guest = options->boots_from_storage || options->needed_board;
 
-    if (!choose_board_and_ram(options, error)) {
+    if (!choose_board_and_ram(options, error) || !choose_revision(options, error)) {
         return false;
     }
     if (!options->boot.kernel_path &&

@@ -109,6 +109,9 @@ void vcpu_pause(Vcpu *vcpu);
  * or set a breakpoint. This counts as an instruction, so a mere pause must not do it. */
 void vcpu_repeat_spin(Vcpu *vcpu);
 
+/* Before the CPU first runs, or before its state is restored, which drops all translations. */
+void vcpu_set_revision(Vcpu *vcpu, uint32_t revision);
+
 /* While paused: take the reset exception (supervisor mode, interrupts masked, MMU off, PC 0). */
 void vcpu_reset(Vcpu *vcpu);
 

@@ -13,6 +13,7 @@ ArmCpu *arm_cpu_new(AddressSpace *space, GError **error)
         return NULL;
     }
     cpu->space = space;
+    cpu->revision = LATEST_REVISION;
     cpu->exception_observers = g_array_new(false, false, sizeof(ArmExceptionObserver));
     cpu->debug.breakpoints = g_array_new(false, false, sizeof(uint32_t));
     cpu->debug.translated_breakpoints = g_array_new(false, false, sizeof(uint32_t));

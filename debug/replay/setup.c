@@ -42,6 +42,7 @@ static const struct {
 
 struct Setup {
     char *board;
+    uint32_t revision;
     uint32_t ram_size;
     uint32_t shift;
     uint8_t mac_address[MAC_ADDRESS_SIZE];
@@ -140,6 +141,7 @@ void setup_write(Writer *writer, const Machine *machine)
     const Device *device = NULL;
 
     write_text(writer, "board", options->board->name);
+    write_setting(writer, "revision", &machine->revision, sizeof(uint32_t));
     write_setting(writer, "ram", &options->ram_size, sizeof(uint32_t));
     write_setting(writer, "shift", &options->icount.shift, sizeof(uint32_t));
     write_setting(writer, "mac", netdev_mac_address(machine->board->config.network),
@@ -235,6 +237,10 @@ static bool read_setting(Setup *setup, const Entry *entry)
     if (g_str_equal(entry->name, "board")) {
         return read_text(entry, &setup->board);
     }
+    if (g_str_equal(entry->name, "revision")) {
+        return read_exactly(entry, &setup->revision, sizeof(uint32_t)) &&
+               revision_is_known(setup->revision);
+    }
     if (g_str_equal(entry->name, "ram")) {
         return read_exactly(entry, &setup->ram_size, sizeof(uint32_t));
     }
@@ -293,6 +299,7 @@ static bool choose_board(const Setup *setup, Options *options, GError **error)
         return fail_unknown(error, "setting", "ram");
     }
     options->needed_board = *type;
+    options->needed_revision = setup->revision;
     options->needed_ram_size = setup->ram_size;
     options->needed_by = "-replay";
     return true;
@@ -302,6 +309,7 @@ Setup *setup_read(Reader *reader, Options *options, GError **error)
 {
     Setup *setup = g_new0(Setup, 1);
 
+    setup->revision = FIRST_REVISION;
     setup->devices = g_ptr_array_new_with_free_func(g_free);
     setup->boot.segments = segments_new();
     if (!read_settings(setup, reader, error) || !choose_board(setup, options, error)) {

@@ -43,6 +43,7 @@ static bool parse_loadvm(void *target, const char *value, GError **error)
     if (self->first) {
         options->snapshot_path = value;
         options->needed_board = snapshot_board(self->first);
+        options->needed_revision = snapshot_revision(self->first);
         options->needed_ram_size = snapshot_ram_size(self->first);
         options->needed_by = "-loadvm";
     }

@@ -1,6 +1,8 @@
 /* The order in which a machine is saved, and a snapshot checked and loaded. */
 #include "debug/snapshot.h"
 
+#include <inttypes.h>
+
 #include "boot-records.h"
 #include "config.h"
 #include "file.h"
@@ -18,6 +20,7 @@ struct Snapshot {
     char *path;
     GBytes *records;
     const BoardType *board;
+    uint32_t revision;
     uint32_t ram_size;
 
     /* Made while preparing, and handed to the machine. */
@@ -25,11 +28,13 @@ struct Snapshot {
     StorageChange storage;
 };
 
-static void write_machine(GString *output, const Options *options)
+static void write_machine(GString *output, const Machine *machine)
 {
+    const Options *options = machine->options;
     size_t group = record_begin(output, "machine", RECORD_GROUP);
 
     record_write_text(output, "board", options->board->name);
+    record_write_number(output, "revision", machine->revision);
     record_write_number(output, "ram_size", options->ram_size);
     record_write_text(output, "release", EMU_ARM_VERSION);
     record_end(output, group);
@@ -42,7 +47,7 @@ bool snapshot_save(Machine *machine, const char *path, GError **error)
     if (!machine_state_can_be_saved(machine, error)) {
         return false;
     }
-    write_machine(output, machine->options);
+    write_machine(output, machine);
     state_records_write(output, machine);
     semihosting_records_write(output, machine);
     ram_records_write(output, machine);
@@ -51,9 +56,24 @@ bool snapshot_save(Machine *machine, const char *path, GError **error)
            snapshot_file_write(path, output, error);
 }
 
+static bool read_revision(Snapshot *snapshot, Record group, GError **error)
+{
+    uint64_t revision = record_find(group, "revision").name ? record_find_number(group, "revision")
+                                                            : FIRST_REVISION;
+
+    snapshot->revision = (uint32_t)revision;
+    if (revision > LATEST_REVISION) {
+        return fail(error,
+                    "it is for revision %" PRIu64
+                    " of the board, which this emu-arm lacks; upgrade it",
+                    revision);
+    }
+    return revision_is_known(revision) || record_fail_invalid(group, "revision", error);
+}
+
 static bool read_machine(Snapshot *snapshot, Record group, GError **error)
 {
-    static const char *const names[] = {"board", "ram_size", "release", NULL};
+    static const char *const names[] = {"board", "revision", "ram_size", "release", NULL};
     Record name = record_find(group, "board");
     uint64_t ram_size = record_find_number(group, "ram_size");
 
@@ -73,7 +93,7 @@ static bool read_machine(Snapshot *snapshot, Record group, GError **error)
         return record_fail_invalid(group, "ram_size", error);
     }
     snapshot->ram_size = (uint32_t)ram_size;
-    return record_check_names(group, names, error);
+    return read_revision(snapshot, group, error) && record_check_names(group, names, error);
 }
 
 Snapshot *snapshot_from_records(GBytes *records, const char *path, GError **error)
@@ -118,6 +138,11 @@ const BoardType *snapshot_board(const Snapshot *snapshot)
     return snapshot->board;
 }
 
+uint32_t snapshot_revision(const Snapshot *snapshot)
+{
+    return snapshot->revision;
+}
+
 uint32_t snapshot_ram_size(const Snapshot *snapshot)
 {
     return snapshot->ram_size;
@@ -157,6 +182,7 @@ bool snapshot_load(Snapshot *snapshot, Machine *machine, GError **error)
         return false;
     }
     machine_forget_guest(machine);
+    machine_set_revision(machine, snapshot->revision);
     g_clear_pointer(&machine->boot_plan, boot_plan_free);
     machine->boot_plan = g_steal_pointer(&snapshot->boot_plan);
     storage_change_apply(&snapshot->storage);

@@ -40,6 +40,13 @@ void board_free(Board *board)
     g_free(board);
 }
 
+void board_set_revision(Board *board, uint32_t revision)
+{
+    for (size_t i = 0; i < board->devices->len; i++) {
+        board_device(board, i)->revision = revision;
+    }
+}
+
 void board_reset(Board *board)
 {
     for (size_t i = 0; i < board->devices->len; i++) {

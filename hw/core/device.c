@@ -56,7 +56,11 @@ Device *device_new(const DeviceType *type, const char *name, AddressSpace *space
 {
     Device *device = g_malloc0(type->instance_size);
 
-    *device = (Device){.type = type, .name = g_strdup(name), .base = base, .clocks = clocks};
+    *device = (Device){.type = type,
+                       .name = g_strdup(name),
+                       .base = base,
+                       .clocks = clocks,
+                       .revision = LATEST_REVISION};
     if (type->init) {
         type->init(device);
     }

@@ -22,6 +22,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Snapshot, snapshot_free)
 Snapshot *snapshot_from_records(GBytes *records, const char *path, GError **error);
 
 const BoardType *snapshot_board(const Snapshot *snapshot);
+uint32_t snapshot_revision(const Snapshot *snapshot);
 uint32_t snapshot_ram_size(const Snapshot *snapshot);
 
 /* Each once. Preparing changes nothing, and with `replaces_guest` finds all that can go wrong. */

@@ -44,6 +44,7 @@ typedef struct Machine {
     Board *board;
     BootPlan *boot_plan; /* NULL without -kernel */
     Vcpu *vcpu;
+    uint32_t revision;
     RunState state;
     VcpuStopReason stop_reason;
     MachineCause cause;
@@ -65,6 +66,9 @@ typedef struct Machine {
 Machine *machine_new(Options *options, MainLoop *loop, Clocks *clocks, InputGate *gate,
                      Chardevs *chardevs, GError **error);
 void machine_free(Machine *machine);
+
+/* Before the first reset, or before a snapshot's state is loaded. */
+void machine_set_revision(Machine *machine, uint32_t revision);
 
 /* Start the parts and the back ends and then, without -S, the guest. */
 bool machine_launch(Machine *machine, GError **error);

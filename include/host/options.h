@@ -30,11 +30,13 @@ typedef enum ReplayMode {
 typedef struct Options {
     bool answered; /* it only asked for help or the like, which has been printed */
     const BoardType *board;
+    uint32_t revision; /* at the start; 0 while it is not chosen */
     uint32_t ram_size;
     const char *ram_argument; /* as given to -m; it is judged once the board is known */
 
     /* A file that brings its own guest fixes the board and its RAM, and needs no -kernel. */
     const BoardType *needed_board;
+    uint32_t needed_revision;
     uint32_t needed_ram_size;
     const char *needed_by; /* the option that names the file */
 

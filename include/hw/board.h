@@ -72,6 +72,9 @@ bool board_type_takes_ram(const BoardType *type, uint64_t size);
 Board *board_new(const BoardType *type, const BoardConfig *config);
 void board_free(Board *board);
 
+/* A new board has the latest. Follow this with a reset, or load every device's state. */
+void board_set_revision(Board *board, uint32_t revision);
+
 /* Return every device to its power-on state. RAM keeps its contents. */
 void board_reset(Board *board);
 

@@ -3,6 +3,7 @@
 #define HW_DEVICE_H
 
 #include "exec.h"
+#include "host/revision.h"
 #include "hw/device-state.h"
 #include "hw/irq.h"
 #include "qemu-timer.h"
@@ -40,7 +41,8 @@ struct Device {
     char *name; /* of this instance, such as "uart1" */
     uint32_t base;
     Clocks *clocks;
-    IrqLine irq; /* its interrupt request, if it has one */
+    IrqLine irq;       /* its interrupt request, if it has one */
+    uint32_t revision; /* the board's; loading a snapshot may change it */
 };
 
 /* Ends with NULL. */
@@ -60,6 +62,11 @@ void device_bad_write(const Device *device, uint32_t offset, uint32_t value);
 static inline int64_t device_now_ns(const Device *device)
 {
     return clocks_now_ns(device->clocks, CLOCK_KIND_VIRTUAL);
+}
+
+static inline bool device_has_fix(const Device *device, Fix fix)
+{
+    return revision_has_fix(device->revision, fix);
 }
 
 static inline uint32_t bit_field(uint32_t value, unsigned lowest_bit, unsigned width)

@@ -3,6 +3,7 @@
 #define TARGET_ARM_CPU_H
 
 #include "exec.h"
+#include "host/revision.h"
 #include "translate-all.h"
 
 #define ARM_SP 13
@@ -151,6 +152,7 @@ struct ArmCpu {
     ArmBanks banks;
     ArmCp15 cp15;
     ArmSleep sleep;
+    uint32_t revision; /* the board's; translations depend on it */
 
     _Atomic uint32_t lines; /* the raised inputs, as the CPSR bits that mask them */
     bool data_abort_pending;
