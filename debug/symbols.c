@@ -10,6 +10,9 @@
 
 #define MAX_NAME_LENGTH 512
 
+/* For a System.map, and for each of an ELF file's symbol table and names. Linux needs a few MiB. */
+#define MAX_TABLE_SIZE (32 * MIB)
+
 typedef struct Entry {
     Symbol symbol;
     uint32_t limit; /* the most that it can cover if it states no size */
@@ -19,6 +22,7 @@ typedef struct Entry {
 struct SymbolTable {
     GArray *entries; /* by address */
     GStringChunk *names;
+    size_t new_names_size; /* of those from the file that is being added */
 };
 
 SymbolTable *symbols_new(void)
@@ -51,10 +55,17 @@ static void add_entry(SymbolTable *table, Entry entry, const char *name, size_t 
     for (size_t i = 0; i < length; i++) {
         copy[i] = g_ascii_isgraph(copy[i]) ? copy[i] : '?';
     }
+    table->new_names_size += length;
     entry.symbol.name = copy;
     entry.rank = 2 * entry.rank + (copy[0] != '_'); /* linker scripts' labels begin with one */
     entry.rank = is_section_bound(copy) ? 0 : entry.rank;
     g_array_append_val(table->entries, entry);
+}
+
+static bool fail_too_large(const char *what, GError **error)
+{
+    return fail(error, "too large: %s may have at most %u MiB; check that it is the right file",
+                what, whole_mib(MAX_TABLE_SIZE));
 }
 
 static bool read_section(GBytes *file, const Elf32_Ehdr *header, uint32_t index,
@@ -109,6 +120,9 @@ static bool add_elf(SymbolTable *table, GBytes *file, GError **error)
     }
     whole = whole && read_section(file, &header, section.sh_link, &strings);
     for (uint64_t at = 0; whole && at + sizeof symbol <= section.sh_size; at += sizeof symbol) {
+        if (section.sh_size > MAX_TABLE_SIZE || table->new_names_size > MAX_TABLE_SIZE) {
+            return fail_too_large("an ELF file's symbol table", error);
+        }
         whole = bytes_read(file, section.sh_offset + at, &symbol, sizeof symbol);
         if (whole) {
             add_elf_symbol(table, file, &header, &strings, &symbol);
@@ -153,6 +167,9 @@ static bool add_map(SymbolTable *table, GBytes *file, GError **error)
     if (!bytes_look_like_text(file)) {
         return fail(error, "neither an ELF file nor a System.map; for a zImage or uImage, give the "
                            "vmlinux or System.map of the same build");
+    }
+    if (size > MAX_TABLE_SIZE) {
+        return fail_too_large("a System.map", error);
     }
     for (size_t number = 1; at < size; number++) {
         const char *newline = memchr(text + at, '\n', size - at);
@@ -212,6 +229,8 @@ static void put_in_order(GArray *entries)
 bool symbols_add(SymbolTable *table, GBytes *file, GError **error)
 {
     uint32_t count = table->entries->len;
+
+    table->new_names_size = 0;
     bool read =
         bytes_match(file, 0, ELFMAG) ? add_elf(table, file, error) : add_map(table, file, error);
 

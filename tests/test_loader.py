@@ -298,7 +298,7 @@ BAD_KERNELS = {
 BAD_INITRDS = {
     "empty": (lambda: b"", "empty"),
     "noise": (lambda: NOISE, "unknown format"),
-    "zeros": (lambda: bytes(4096), "unknown format"),
+    "zeros": (lambda: bytes(4096), "nothing but zeros"),
     "text": (lambda: b"hello\n", "text file"),
     "gzip text": (lambda: gzip.compress(b"hello\n"), "text file"),
     "kernel": (lambda: zimage(bytes(4)), "zImage"),
@@ -358,7 +358,7 @@ def test_bad_tree_is_refused(files, code, make, cause):
 def test_unreadable_file_is_refused(elf, tmp_path, option):
     assert_refused(["-kernel", elf, option, tmp_path / "missing"], "No such file")
     assert_refused(["-kernel", elf, option, tmp_path], "directory")
-    assert_refused(["-kernel", elf, option, "/dev/zero"], "too large")
+    assert_refused(["-kernel", elf, option, "/dev/zero"], "character device")
 
 
 def test_program_for_another_board_is_refused(tmp_path):

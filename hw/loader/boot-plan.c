@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "add-on-nodes.h"
+#include "buffer.h"
 #include "device-tree.h"
 #include "host/error.h"
 #include "initrd.h"
@@ -54,8 +55,7 @@ static bool read_initrd(Draft *draft, GError **error)
         return true;
     }
     g_autoptr(GBytes) file = bytes_from_file(path, draft->ram_size, error);
-    draft->initrd =
-        file ? initrd_parse(file, draft->kernel.is_linux, draft->ram_size, error) : NULL;
+    draft->initrd = file ? initrd_parse(file, &draft->kernel, draft->ram_size, error) : NULL;
     return draft->initrd || blame(error, "-initrd", path);
 }
 
@@ -128,19 +128,37 @@ static bool place_initrd_and_tree(Draft *draft, GError **error)
     return fill_in_tree(draft, error);
 }
 
-/* Copied, because the user may rebuild a mapped file before the next reset. */
-static void add_copy(BootPlan *plan, uint32_t address, GBytes *data, uint32_t zero_size)
+static bool replace_with_copy(GBytes **bytes, GError **error)
 {
-    g_autoptr(GBytes) copy = g_bytes_new(g_bytes_get_data(data, NULL), g_bytes_get_size(data));
+    g_auto(Buffer) copy = {0};
 
-    segments_add(plan->contents.segments, address, copy, zero_size);
+    if (!buffer_append(&copy, g_bytes_get_data(*bytes, NULL), g_bytes_get_size(*bytes), error)) {
+        return false;
+    }
+    g_bytes_unref(*bytes);
+    *bytes = buffer_steal(&copy);
+    return true;
+}
+
+/* The user may rebuild a mapped file before the next reset. */
+static bool copy_files(Draft *draft, GError **error)
+{
+    GArray *segments = draft->kernel.segments;
+
+    for (guint i = 0; i < segments->len; i++) {
+        if (!replace_with_copy(&g_array_index(segments, Segment, i).data, error)) {
+            return blame(error, "-kernel", draft->options->kernel_path);
+        }
+    }
+    return !draft->initrd || replace_with_copy(&draft->initrd, error) ||
+           blame(error, "-initrd", draft->options->initrd_path);
 }
 
 static void add_tree(BootPlan *plan, uint32_t address, GBytes *tree)
 {
     uint32_t seed_offset = device_tree_seed_offset(tree);
 
-    add_copy(plan, address, tree, 0);
+    segments_add(plan->contents.segments, address, tree, 0);
     if (seed_offset) {
         plan->contents.seed_addresses[plan->contents.seed_count++] = address + seed_offset;
     }
@@ -154,7 +172,7 @@ static void add_kernel(BootPlan *plan, const Draft *draft)
     for (guint i = 0; i < kernel->segments->len; i++) {
         const Segment *segment = &g_array_index(kernel->segments, Segment, i);
 
-        add_copy(plan, segment->address, segment->data, segment->zero_size);
+        segments_add(plan->contents.segments, segment->address, segment->data, segment->zero_size);
         end = (uint32_t)segment_end(segment);
     }
     /* Whether the kernel reads the appended tree or the one in r2 depends on its configuration,
@@ -173,11 +191,11 @@ static void add_boot_data(BootPlan *plan, const Draft *draft)
     uint32_t tags_address = draft->kernel.bank.base + TAGS_OFFSET;
 
     if (!placement_collides(&draft->kernel, tags_address, g_bytes_get_size(tags))) {
-        add_copy(plan, tags_address, tags, 0);
+        segments_add(plan->contents.segments, tags_address, tags, 0);
         plan->contents.boot_data = tags_address;
     }
     if (draft->initrd) {
-        add_copy(plan, draft->facts.initrd_address, draft->initrd, 0);
+        segments_add(plan->contents.segments, draft->facts.initrd_address, draft->initrd, 0);
     }
     if (draft->tree) {
         add_tree(plan, draft->tree_address, draft->tree);
@@ -248,7 +266,7 @@ BootPlan *boot_plan_new(const BootOptions *options, const BoardType *type, const
     draft_init(&draft, options, type, board);
     if (check_command_line(draft.facts.command_line, error) && read_kernel(&draft, space, error) &&
         read_initrd(&draft, error) && choose_tree(&draft, type, board, error) &&
-        place_initrd_and_tree(&draft, error)) {
+        place_initrd_and_tree(&draft, error) && copy_files(&draft, error)) {
         plan = g_new0(BootPlan, 1);
         plan->contents.segments = segments_new();
         plan->contents.machine_number = type->machine_number;

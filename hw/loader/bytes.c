@@ -1,13 +1,7 @@
-/* Reading image files, and looking into them without ever reading past the end. */
+/* Looking into an image without ever reading past its end. */
 #include "hw/loader/bytes.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include "host/error.h"
 
 #define TEXT_SAMPLE_SIZE 512
 
@@ -73,56 +67,4 @@ bool bytes_look_like_text(GBytes *bytes)
 GBytes *bytes_from(GBytes *bytes, size_t offset)
 {
     return g_bytes_new_from_bytes(bytes, offset, g_bytes_get_size(bytes) - offset);
-}
-
-static GBytes *read_stream(int fd, size_t limit, GError **error)
-{
-    g_autoptr(GByteArray) contents = g_byte_array_new();
-    uint8_t block[64 * KIB];
-    ssize_t count = 0;
-
-    while ((count = TEMP_FAILURE_RETRY(read(fd, block, sizeof block))) > 0) {
-        if (contents->len + (size_t)count > limit) {
-            fail(error, "too large: more than the board's %u MiB of RAM; raise -m",
-                 whole_mib(limit));
-            return NULL;
-        }
-        g_byte_array_append(contents, block, (guint)count);
-    }
-    if (count < 0) {
-        fail(error, "cannot read it: %s", g_strerror(errno));
-        return NULL;
-    }
-    return g_byte_array_free_to_bytes(g_steal_pointer(&contents));
-}
-
-/* Mapping spares reading what is not needed, such as a vmlinux's debug information. */
-static GBytes *map_or_read(int fd, size_t stream_limit, GError **error)
-{
-    struct stat status;
-
-    if (fstat(fd, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0) {
-        g_autoptr(GMappedFile) mapping = g_mapped_file_new_from_fd(fd, false, NULL);
-        if (mapping) {
-            return g_mapped_file_get_bytes(mapping);
-        }
-    }
-    return read_stream(fd, stream_limit, error);
-}
-
-GBytes *bytes_from_file(const char *path, size_t stream_limit, GError **error)
-{
-    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-
-    if (fd < 0) {
-        fail(error, "cannot open it: %s", g_strerror(errno));
-        return NULL;
-    }
-    g_autoptr(GBytes) bytes = map_or_read(fd, stream_limit, error);
-    close(fd);
-    if (bytes && g_bytes_get_size(bytes) == 0) {
-        fail(error, "the file is empty; build or copy it again");
-        return NULL;
-    }
-    return g_steal_pointer(&bytes);
 }

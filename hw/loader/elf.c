@@ -3,6 +3,7 @@
 
 #include <elf.h>
 
+#include "buffer.h"
 #include "host/error.h"
 
 /* A vmlinux is linked for a virtual address of RAM that is a multiple of this. */
@@ -72,7 +73,7 @@ static uint32_t first_section_offset(GBytes *file, const Elf32_Ehdr *header)
     return first == UINT32_MAX ? 0 : first;
 }
 
-static bool add_segment(Kernel *kernel, GBytes *file, const Elf32_Ehdr *header,
+static bool add_segment(Kernel *kernel, GBytes *file, uint32_t program_start,
                         const Elf32_Phdr *segment, GError **error)
 {
     uint32_t size = segment->p_filesz;
@@ -84,7 +85,7 @@ static bool add_segment(Kernel *kernel, GBytes *file, const Elf32_Ehdr *header,
     if ((uint64_t)offset + size > g_bytes_get_size(file)) {
         return fail_truncated(error);
     }
-    uint32_t skip = offset == 0 && size > 0 ? MIN(first_section_offset(file, header), size) : 0;
+    uint32_t skip = offset == 0 && size > 0 ? MIN(program_start, size) : 0;
 
     if (segment->p_memsz > skip) {
         g_autoptr(GBytes) data = g_bytes_new_from_bytes(file, offset + skip, size - skip);
@@ -95,6 +96,7 @@ static bool add_segment(Kernel *kernel, GBytes *file, const Elf32_Ehdr *header,
 
 static bool add_segments(Kernel *kernel, GBytes *file, const Elf32_Ehdr *header, GError **error)
 {
+    uint32_t program_start = first_section_offset(file, header);
     Elf32_Phdr segment;
 
     kernel->entry = header->e_entry;
@@ -109,7 +111,7 @@ static bool add_segments(Kernel *kernel, GBytes *file, const Elf32_Ehdr *header,
         if (segment.p_type != PT_LOAD) {
             continue;
         }
-        if (!add_segment(kernel, file, header, &segment, error)) {
+        if (!add_segment(kernel, file, program_start, &segment, error)) {
             return false;
         }
         if (header->e_entry - segment.p_vaddr < segment.p_memsz) {
@@ -122,18 +124,21 @@ static bool add_segments(Kernel *kernel, GBytes *file, const Elf32_Ehdr *header,
     return true;
 }
 
-static void inspect_segments(Kernel *kernel)
+static bool inspect_segments(Kernel *kernel, GError **error)
 {
-    g_autoptr(GByteArray) joined = g_byte_array_new();
+    g_auto(Buffer) joined = {0};
 
     for (guint i = 0; i < kernel->segments->len; i++) {
         GBytes *data = g_array_index(kernel->segments, Segment, i).data;
-        size_t size = MIN(g_bytes_get_size(data), kernel->bank.size - joined->len);
+        size_t size = MIN(g_bytes_get_size(data), kernel->bank.size - joined.length);
 
-        g_byte_array_append(joined, g_bytes_get_data(data, NULL), (guint)size);
+        if (!buffer_append(&joined, g_bytes_get_data(data, NULL), size, error)) {
+            return false;
+        }
     }
-    g_autoptr(GBytes) program = g_byte_array_free_to_bytes(g_steal_pointer(&joined));
+    g_autoptr(GBytes) program = buffer_steal(&joined);
     kernel_inspect(kernel, program);
+    return true;
 }
 
 /* Even a vmlinux's "physical" addresses are virtual; it finds out at run time where it is. */
@@ -151,11 +156,11 @@ bool kernel_load_elf(Kernel *kernel, GBytes *file, GError **error)
 {
     Elf32_Ehdr header = {0};
 
-    if (!read_header(file, &header, error) || !add_segments(kernel, file, &header, error)) {
+    if (!read_header(file, &header, error) || !add_segments(kernel, file, &header, error) ||
+        !inspect_segments(kernel, error)) {
         return false;
     }
     kernel->elf_file = g_bytes_ref(file);
-    inspect_segments(kernel);
     if (kernel->is_linux) {
         move_into_ram(kernel);
     }

@@ -1,6 +1,7 @@
 /* Finding where a compressed stream ends without unpacking it. */
 #include "framing.h"
 
+#include <string.h>
 #include <zlib.h>
 
 /* An xz stream is a multiple of four bytes long. It ends with a CRC, the six bytes that the CRC
@@ -24,7 +25,7 @@ size_t xz_stream_length(GBytes *bytes)
     const uint8_t *data = g_bytes_get_data(bytes, &size);
 
     for (size_t at = 0; at + XZ_FOOTER_SIZE <= size; at += 4) {
-        if (bytes_match(bytes, at + 4 + XZ_FOOTER_COVERED, XZ_FOOTER_MAGIC) &&
+        if (memcmp(data + at + 4 + XZ_FOOTER_COVERED, XZ_FOOTER_MAGIC, 2) == 0 &&
             bytes_le32(bytes, at) == crc32_z(0, data + at + 4, XZ_FOOTER_COVERED)) {
             return at + XZ_FOOTER_SIZE;
         }
@@ -46,6 +47,8 @@ static uint32_t zstd_header_length(uint8_t descriptor)
 
 size_t zstd_frame_length(GBytes *bytes)
 {
+    size_t length = 0;
+    const uint8_t *data = g_bytes_get_data(bytes, &length);
     uint8_t descriptor = 0;
     uint8_t block[3] = {0};
 
@@ -53,12 +56,13 @@ size_t zstd_frame_length(GBytes *bytes)
     uint64_t end = zstd_header_length(descriptor);
 
     while (!(block[0] & ZSTD_BLOCK_IS_LAST)) {
-        if (!bytes_read(bytes, end, block, sizeof block)) {
+        if (end + sizeof block > length) {
             return 0;
         }
+        memcpy(block, data + end, sizeof block);
         uint32_t size = (uint32_t)(block[0] >> 3 | block[1] << 5 | block[2] << 13);
         end += sizeof block + ((block[0] & ZSTD_BLOCK_KIND) == ZSTD_BLOCK_KIND_REPEAT ? 1 : size);
     }
     end += descriptor & ZSTD_HAS_CHECKSUM ? 4 : 0;
-    return end <= g_bytes_get_size(bytes) ? end : 0;
+    return end <= length ? end : 0;
 }

@@ -18,6 +18,15 @@
 #define CPIO_FIELD_DIGITS 8
 #define CPIO_LAST_NAME    "TRAILER!!!"
 
+/* Real initrds have a few parts. Any after this many are left for Linux to check. */
+#define MAX_CHECKED_PARTS 256
+
+/* How much the gzip parts have unpacked to so far, and how much they may in all. */
+typedef struct Unpacking {
+    size_t total;
+    size_t limit;
+} Unpacking;
+
 static bool parse_field(const char *digits, uint32_t *value)
 {
     *value = 0;
@@ -68,13 +77,23 @@ static bool check_cpio(GBytes *bytes, size_t *length, GError **error)
     return true;
 }
 
-static bool check_parts(GBytes *bytes, uint32_t ram_size, bool may_unpack, GError **error);
+/* `unpacking` is NULL inside a gzip part, where Linux does not unpack again. */
+static bool check_parts(GBytes *bytes, Unpacking *unpacking, GError **error);
 
-static bool check_gzip(GBytes *bytes, uint32_t ram_size, size_t *length, GError **error)
+static bool check_gzip(GBytes *bytes, Unpacking *unpacking, size_t *length, GError **error)
 {
-    g_autoptr(GBytes) unpacked = gzip_unpack(bytes, ram_size, length, error);
+    g_autoptr(GBytes) unpacked = gzip_unpack(bytes, unpacking->limit, length, error);
 
-    return unpacked && check_parts(unpacked, ram_size, false, error);
+    if (!unpacked) {
+        return false;
+    }
+    unpacking->total += g_bytes_get_size(unpacked);
+    if (unpacking->total > unpacking->limit) {
+        return fail(error,
+                    "too large: its parts unpack to more than %u MiB; raise -m or make it smaller",
+                    whole_mib(unpacking->limit));
+    }
+    return check_parts(unpacked, NULL, error);
 }
 
 static bool check_end(size_t length, FileType type, GError **error)
@@ -115,8 +134,7 @@ static bool check_format(FileType type, GError **error)
 }
 
 /* Check the part that `bytes` starts with. Its length stays 0 if we cannot tell. */
-static bool check_part(GBytes *bytes, uint32_t ram_size, bool may_unpack, size_t *length,
-                       GError **error)
+static bool check_part(GBytes *bytes, Unpacking *unpacking, size_t *length, GError **error)
 {
     FileType type = identify(bytes);
 
@@ -124,7 +142,7 @@ static bool check_part(GBytes *bytes, uint32_t ram_size, bool may_unpack, size_t
     case FORMAT_CPIO:
         return check_cpio(bytes, length, error);
     case FORMAT_GZIP:
-        return !may_unpack || check_gzip(bytes, ram_size, length, error);
+        return !unpacking || check_gzip(bytes, unpacking, length, error);
     case FORMAT_XZ:
         *length = xz_stream_length(bytes);
         return check_end(*length, type, error);
@@ -149,7 +167,7 @@ static size_t skip_zeros(GBytes *bytes, size_t at)
 
 /* An initramfs is any number of archives, each perhaps compressed, with zeros between them. What
  * follows the last may be meant for something else, as a boot configuration is. */
-static bool check_parts(GBytes *bytes, uint32_t ram_size, bool may_unpack, GError **error)
+static bool check_parts(GBytes *bytes, Unpacking *unpacking, GError **error)
 {
     size_t at = skip_zeros(bytes, 0);
     g_autoptr(GBytes) first = bytes_from(bytes, at);
@@ -157,26 +175,35 @@ static bool check_parts(GBytes *bytes, uint32_t ram_size, bool may_unpack, GErro
     if (identify(bytes).format == FORMAT_UNKNOWN && has_short_magic(bytes)) {
         return true;
     }
+    if (at > 0 && g_bytes_get_size(first) == 0) {
+        return fail(error, "it holds nothing but zeros; build or copy it again");
+    }
     if (!check_format(identify(first), error)) {
         return false;
     }
-    for (size_t length = 1; length > 0; at = skip_zeros(bytes, at + length)) {
+    for (size_t count = 0, length = 1; length > 0 && count < MAX_CHECKED_PARTS; count++) {
         g_autoptr(GBytes) part = bytes_from(bytes, at);
 
         length = 0;
-        if (!check_part(part, ram_size, may_unpack, &length, error)) {
+        if (!check_part(part, unpacking, &length, error)) {
             return false;
         }
+        at = skip_zeros(bytes, at + length);
     }
     return true;
 }
 
-GBytes *initrd_parse(GBytes *file, bool for_linux, uint32_t ram_size, GError **error)
+GBytes *initrd_parse(GBytes *file, const Kernel *kernel, uint32_t ram_size, GError **error)
 {
     bool wrapped = identify(file).format == FORMAT_UIMAGE;
     g_autoptr(GBytes) initrd = wrapped ? uimage_unwrap_ramdisk(file, error) : g_bytes_ref(file);
 
-    if (!initrd || (for_linux && !check_parts(initrd, ram_size, true, error))) {
+    if (!initrd) {
+        return NULL;
+    }
+    /* What cannot fit is not read: placing it will fail, and say how much room it needs. */
+    if (kernel->is_linux && g_bytes_get_size(initrd) <= kernel->bank.size &&
+        !check_parts(initrd, &(Unpacking){.limit = ram_size}, error)) {
         return NULL;
     }
     return g_steal_pointer(&initrd);

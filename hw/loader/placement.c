@@ -20,6 +20,11 @@ static const MemoryRegion *find_ram(const AddressSpace *space, uint64_t address)
     return region && region->host && !region->read_only ? region : NULL;
 }
 
+static bool more_ram_would_do(uint64_t needed)
+{
+    return needed <= LARGEST_RAM_BANK;
+}
+
 static bool check_range(const Kernel *kernel, const AddressSpace *space, uint32_t start,
                         uint64_t end, GError **error)
 {
@@ -37,16 +42,19 @@ static bool check_range(const Kernel *kernel, const AddressSpace *space, uint32_
         reached = (uint64_t)ram->base + ram->size;
     }
     if (reached < end) {
-        return fail(error,
-                    "too large: it needs %u MiB at 0x%08x, but RAM ends at 0x%08x; raise -m "
-                    "or make it smaller",
-                    whole_mib(end - first->base), first->base, (uint32_t)(reached - 1));
+        return fail(
+            error,
+            "too large: it needs %u MiB at 0x%08x, but RAM ends at 0x%08x; %smake it smaller",
+            whole_mib(end - first->base), first->base, (uint32_t)(reached - 1),
+            more_ram_would_do(end - first->base) ? "raise -m or " : "");
     }
     return true;
 }
 
 bool placement_check_kernel(const Kernel *kernel, const AddressSpace *space, GError **error)
 {
+    uint64_t total = 0;
+
     for (guint i = 0; i < kernel->segments->len; i++) {
         const Segment *segment = &g_array_index(kernel->segments, Segment, i);
         uint64_t end = MAX(segment_end(segment), kernel->working_end);
@@ -54,6 +62,12 @@ bool placement_check_kernel(const Kernel *kernel, const AddressSpace *space, GEr
         if (!check_range(kernel, space, segment->address, end, error)) {
             return false;
         }
+        total += segment_end(segment) - segment->address;
+    }
+    if (total > RAM_POOL_SIZE) {
+        return fail(
+            error, "too large: its segments overlap, and add up to %u MiB; check its linker script",
+            whole_mib(total));
     }
     if (!placement_collides(kernel, kernel->entry & ~1u, 1)) {
         return fail(error,
@@ -97,8 +111,11 @@ bool placement_find_room(const Kernel *kernel, uint64_t size, uint32_t *address,
     if (end > bank_end(kernel)) {
         return fail(error,
                     "too large: kernel, initrd and device tree need %u MiB in the first RAM "
-                    "bank, which has %u MiB; raise -m or make them smaller",
-                    whole_mib(end - kernel->bank.base), whole_mib(kernel->bank.size));
+                    "bank, which has %u MiB; %s",
+                    whole_mib(end - kernel->bank.base), whole_mib(kernel->bank.size),
+                    more_ram_would_do(end - kernel->bank.base)
+                        ? "raise -m or make them smaller"
+                        : "make them smaller, or give a large file system to -sd");
     }
     *address = (uint32_t)(start + MIN(SAFETY_GAP, bank_end(kernel) - end));
     return true;

@@ -29,7 +29,9 @@ bool kernel_load_raw(Kernel *kernel, GBytes *file, uint32_t address, GError **er
         }
         address = kernel->bank.base + KERNEL_TEXT_OFFSET;
     }
-    kernel_inspect(kernel, file);
+    if (size <= kernel->bank.size) { /* no Linux is larger, and a search would read it all */
+        kernel_inspect(kernel, file);
+    }
     segments_add(kernel->segments, address, file, 0);
     kernel->entry = address;
     if (kernel->is_linux) {

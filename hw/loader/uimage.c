@@ -85,6 +85,12 @@ static GBytes *unwrap(GBytes *file, UimageHeader *header, GError **error)
         fail(error, "the uImage is empty; build it again");
         return NULL;
     }
+    if (size > LARGEST_RAM_BANK) {
+        fail(error,
+             "too large: the uImage holds %u MiB, and no RAM bank has over %u MiB; make it smaller",
+             whole_mib(size), whole_mib(LARGEST_RAM_BANK));
+        return NULL;
+    }
     g_autoptr(GBytes) data = g_bytes_new_from_bytes(file, sizeof *header, size);
     if (!crc_matches(g_bytes_get_data(data, NULL), size, header->data_crc)) {
         fail(error, "corrupt: the uImage's data CRC is wrong; build or copy it again");

@@ -9,6 +9,9 @@
 #define KIB (UINT32_C(1) << 10)
 #define MIB (UINT32_C(1) << 20)
 
+/* No -m makes room for an image that is larger than this. */
+#define LARGEST_RAM_BANK (256 * MIB)
+
 /* A word that is not wholly inside reads as 0. */
 uint32_t bytes_le32(GBytes *bytes, uint64_t offset);
 uint32_t bytes_be32(GBytes *bytes, uint64_t offset);
@@ -23,7 +26,9 @@ bool bytes_look_like_text(GBytes *bytes);
 /* Everything from `offset`, which must be inside or at the end. */
 GBytes *bytes_from(GBytes *bytes, size_t offset);
 
-/* A whole, non-empty file. `stream_limit` bounds pipes and devices, whose size is unknown. */
+/* A whole, non-empty file. A regular file is mapped, whatever its size, so the caller must limit
+ * how much of it is looked at. A pipe is read up to `stream_limit`, and unless it holds an ELF
+ * file, no further than LARGEST_RAM_BANK. */
 GBytes *bytes_from_file(const char *path, size_t stream_limit, GError **error);
 
 static inline uint64_t align_up(uint64_t value, uint32_t alignment)
