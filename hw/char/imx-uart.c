@@ -63,10 +63,13 @@ enum {
 #define UCR2_RXEN     (1u << 1)
 #define UCR2_TXEN     (1u << 2)
 #define UCR2_ATEN     (1u << 3)
+#define UCR3_AWAKEN   (1u << 4)
 #define UCR4_DREN     (1u << 0)
 #define UCR4_OREN     (1u << 1)
 #define UCR4_BKEN     (1u << 2)
 #define UCR4_TCEN     (1u << 3)
+#define UCR4_WKEN     (1u << 7)
+#define USR1_AWAKE    (1u << 4) /* the RXD pin has fallen; the receiver need not be on */
 #define USR1_RXDS     (1u << 6)
 #define USR1_AGTIM    (1u << 8)
 #define USR1_RRDY     (1u << 9)
@@ -76,6 +79,7 @@ enum {
 #define USR2_ORE      (1u << 1)
 #define USR2_BRCD     (1u << 2)
 #define USR2_TXDC     (1u << 3)
+#define USR2_WAKE     (1u << 7) /* the receiver has seen a start bit */
 #define USR2_IDLE     (1u << 12)
 #define USR2_TXFE     (1u << 14)
 #define UTS_RXFULL    (1u << 3)
@@ -131,12 +135,13 @@ static void update_interrupt(const Uart *uart)
 {
     uint32_t enabled1 = flag_if(uart->ucr1 & UCR1_RRDYEN, USR1_RRDY) |
                         flag_if(uart->ucr1 & UCR1_TRDYEN, USR1_TRDY) |
-                        flag_if(uart->ucr2 & UCR2_ATEN, USR1_AGTIM);
+                        flag_if(uart->ucr2 & UCR2_ATEN, USR1_AGTIM) |
+                        flag_if(uart->ucr3 & UCR3_AWAKEN, USR1_AWAKE);
     uint32_t enabled2 =
         flag_if(uart->ucr1 & UCR1_TXMPTYEN, USR2_TXFE) |
         flag_if(uart->ucr1 & UCR1_IDEN, USR2_IDLE) | flag_if(uart->ucr4 & UCR4_DREN, USR2_RDR) |
         flag_if(uart->ucr4 & UCR4_OREN, USR2_ORE) | flag_if(uart->ucr4 & UCR4_BKEN, USR2_BRCD) |
-        flag_if(uart->ucr4 & UCR4_TCEN, USR2_TXDC);
+        flag_if(uart->ucr4 & UCR4_TCEN, USR2_TXDC) | flag_if(uart->ucr4 & UCR4_WKEN, USR2_WAKE);
 
     irq_set(&uart->device.irq, (status1(uart) & enabled1) || (status2(uart) & enabled2));
 }
@@ -150,10 +155,23 @@ static void update_aging(Uart *uart)
     uart->usr1 = (uart->usr1 & ~USR1_AGTIM) | flag_if(aging, USR1_AGTIM);
 }
 
+static void note_falling_edge(Uart *uart)
+{
+    uart->usr1 |= flag_if(device_has_fix(&uart->device, FIX_UART_WAKE), USR1_AWAKE);
+}
+
+/* Linux takes characters that come without this flag for a fault of the chip, and resets it. */
+static void note_start_bit(Uart *uart)
+{
+    uart->usr2 |= flag_if(device_has_fix(&uart->device, FIX_UART_WAKE), USR2_WAKE);
+}
+
 static void fill_rx_fifo(Uart *uart)
 {
     bool was_empty = uart->rx.arrived == 0;
 
+    note_falling_edge(uart);
+    note_start_bit(uart);
     serial_input_arrive(&uart->rx);
     uart->usr2 |= flag_if(was_empty && (uart->rx.characters[0] & SERIAL_BREAK), USR2_BRCD);
     update_aging(uart);
@@ -209,6 +227,7 @@ static void drain_tx_fifo(Uart *uart)
 static void loop_back(Uart *uart, uint8_t byte)
 {
     if (is_enabled(uart, UCR2_RXEN)) {
+        note_start_bit(uart);
         uart->usr2 |= flag_if(!serial_input_loop_back(&uart->rx, byte), USR2_ORE);
         update_aging(uart);
     }
@@ -378,6 +397,7 @@ static void cable_receive(void *opaque, const uint8_t *data, size_t length)
     for (size_t i = 0; i < length; i++) {
         serial_input_send(&uart->rx, data[i]);
     }
+    note_falling_edge(uart);
     update(uart);
 }
 
@@ -386,6 +406,7 @@ static void cable_receive_break(void *opaque)
     Uart *uart = opaque;
 
     serial_input_send(&uart->rx, SERIAL_BREAK);
+    note_falling_edge(uart);
     update(uart);
 }
 

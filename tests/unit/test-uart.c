@@ -5,6 +5,7 @@
 #define UTXD (UART1 + 0x40)
 #define UCR1 (UART1 + 0x80)
 #define UCR2 (UART1 + 0x84)
+#define UCR3 (UART1 + 0x88)
 #define UCR4 (UART1 + 0x8C)
 #define UFCR (UART1 + 0x90)
 #define USR1 (UART1 + 0x94)
@@ -17,6 +18,10 @@
 #define RUNNING 0x4027u
 #define SRST    0x0001u
 #define ATEN    0x0008u
+#define AWAKEN  0x0010u
+#define WKEN    0x0080u
+#define AWAKE   0x0010u
+#define WAKE    0x0080u
 #define AGTIM   0x0100u
 #define RDR     0x0001u
 #define ORE     0x0002u
@@ -212,6 +217,64 @@ static void test_loopback(void)
     g_assert_cmpuint(rig->cable.output->len, ==, 0);
 }
 
+/* As Linux does: clear the flag, empty the FIFO, and expect the flag again with the next bytes. */
+static void test_every_arrival_sets_wake(void)
+{
+    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(GString) received = g_string_new("");
+    const uint8_t burst[200] = {0};
+
+    write32(rig, UCR4, WKEN);
+    for (size_t length = 1; length <= sizeof(burst); length += 33) {
+        g_string_truncate(received, 0);
+        send_input(rig, burst, length);
+        while (received->len < length) {
+            advance(rig, LONG_ENOUGH);
+            g_assert_true((read32(rig, USR2) & WAKE) && (read32(rig, USR1) & AWAKE));
+            g_assert_true(uart_is_requesting(rig));
+            write32(rig, USR1, AWAKE);
+            write32(rig, USR2, WAKE);
+            g_assert_cmpuint(drain(rig, received, 0), >, 0);
+            g_assert_false(uart_is_requesting(rig));
+        }
+    }
+    write32(rig, UTS, LOOP);
+    write32(rig, UTXD, 'a');
+    g_assert_true(read32(rig, USR2) & WAKE);
+    write32(rig, UCR2, RUNNING & ~SRST);
+    g_assert_false(read32(rig, USR2) & WAKE);
+}
+
+/* So a key wakes a suspended Linux. */
+static void test_awake_needs_no_receiver(void)
+{
+    g_autoptr(Rig) rig = rig_new();
+
+    write32(rig, UCR1, 0);
+    write32(rig, UCR3, AWAKEN);
+    g_assert_false(uart_is_requesting(rig));
+    send_input(rig, "a", 1);
+    g_assert_true(uart_is_requesting(rig));
+    g_assert_false(read32(rig, USR2) & WAKE);
+    write32(rig, USR1, AWAKE);
+    g_assert_false(uart_is_requesting(rig));
+    rig->cable.frontend->receive_break(rig->cable.opaque);
+    g_assert_true(uart_is_requesting(rig));
+}
+
+static void test_first_revision_never_wakes(void)
+{
+    g_autoptr(Rig) rig = rig_new();
+
+    board_set_revision(rig->board, FIRST_REVISION);
+    send_input(rig, "a", 1);
+    advance(rig, LONG_ENOUGH);
+    write32(rig, UTS, LOOP);
+    write32(rig, UTXD, 'b');
+    g_assert_cmphex(read32(rig, USR2) & (WAKE | RDR), ==, RDR);
+    g_assert_false(read32(rig, USR1) & AWAKE);
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -223,5 +286,8 @@ int main(int argc, char **argv)
     g_test_add_func("/uart/reader-that-leaves-a-remainder", test_reader_that_leaves_a_remainder);
     g_test_add_func("/uart/break", test_break);
     g_test_add_func("/uart/loopback", test_loopback);
+    g_test_add_func("/uart/every-arrival-sets-wake", test_every_arrival_sets_wake);
+    g_test_add_func("/uart/awake-needs-no-receiver", test_awake_needs_no_receiver);
+    g_test_add_func("/uart/first-revision-never-wakes", test_first_revision_never_wakes);
     return g_test_run();
 }

@@ -19,6 +19,10 @@
 #define PCCR0_GPT(n)    (1u << (25 - (n)))
 #define SYSCTRL_CHIP_ID 0x10027800u
 #define SYSCTRL_FMCR    0x10027814u
+#define SYSCTRL_GPCR    0x10027818u
+
+#define ESDCTL0 0xD8001000u
+#define ESDCTL1 0xD8001008u
 
 #define GPT1          0x10003000u
 #define GPT2          0x10004000u
@@ -38,11 +42,13 @@
 #define UTXD         0x40
 #define UCR1         0x80
 #define UCR2         0x84
+#define USR2         0x98
 #define UTS          0xB4
 #define URXD_CHARRDY 0x8000u
 #define UCR1_UARTEN  0x0001u
 #define UCR1_RRDYEN  0x0200u
 #define UCR2_8N1     0x4027u
+#define USR2_WAKE    0x0080u
 #define UTS_RXEMPTY  0x0020u
 #define UTS_LOOP     0x1000u
 

@@ -25,6 +25,7 @@ static void check_uart(uint32_t base, uint32_t interrupt)
 
     wait_for_interrupt();
     CHECK_EQUAL(read32(AITC_NIVECSR) >> 16, interrupt);
+    CHECK(read32(base + USR2) & USR2_WAKE);
     for (uint32_t i = 0; i < FIFO_SIZE; i++) {
         CHECK_EQUAL(read32(base + URXD), URXD_CHARRDY | ('A' + i));
     }
