@@ -8,6 +8,7 @@ static const uint32_t first_revision_with[FIX_COUNT] = {
     [FIX_SEMIHOSTING_HLT] = 2,     /* hlt is a semihosting call too */
     [FIX_UART_WAKE] = 2,           /* a start bit sets USR2.WAKE and USR1.AWAKE */
     [FIX_BOOT_MODE] = 2,           /* GPCR shows the boot pins */
+    [FIX_SDRAM_SETUP] = 2,         /* ESDCTL0 and 1 at power-on and after -kernel */
 };
 
 bool revision_has_fix(uint32_t revision, Fix fix)

@@ -27,7 +27,8 @@ enum {
     ESDMISC = 0x10,
 };
 
-#define ESDMISC_SELF_CLEARING 0xAu /* the two resets */
+#define ESDCTL1_POWER_ON      0x81120080u /* enabled, whether or not a chip is there */
+#define ESDMISC_SELF_CLEARING 0xAu        /* the two resets */
 #define ESDMISC_SDRAM_READY   (1u << 31)
 
 /* NULL if the device's state table has no register there. */
@@ -83,6 +84,9 @@ static void sdramc_reset(Device *device)
 {
     setup_reset(device);
     sdramc_write(device, ESDMISC, 0);
+    if (device_has_fix(device, FIX_SDRAM_SETUP)) {
+        sdramc_write(device, ESDCTL1, ESDCTL1_POWER_ON);
+    }
 }
 
 static const StateField aipi_state[] = {

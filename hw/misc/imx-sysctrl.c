@@ -1,8 +1,11 @@
-/* The i.MX27 system control registers: the chip ID, and pad settings that only keep their value. */
+/* The i.MX27 system control registers: the chip ID, the boot pins, and pad settings that only keep
+ * their value. */
 #include "hw/imx/sysctrl.h"
 
 typedef struct Sysctrl {
     Device device;
+    ImxBootMode boot_mode;
+
     uint32_t fmcr;     /* pin functions */
     uint32_t gpcr;     /* global peripheral control */
     uint32_t wbcr;     /* well bias */
@@ -22,8 +25,10 @@ enum {
     POWER_LAST = 0x6C,
 };
 
-#define CHIP_ID       0x2882101Du /* revision 2.1, part 0x8821, made by Freescale */
-#define FMCR_POWER_ON 0xFFFFFFCBu
+#define CHIP_ID         0x2882101Du /* revision 2.1, part 0x8821, made by Freescale */
+#define FMCR_POWER_ON   0xFFFFFFCBu
+#define GPCR_BOOT_SHIFT 16
+#define GPCR_BOOT       (0xFu << GPCR_BOOT_SHIFT) /* read-only */
 
 static uint32_t *setting_at(Sysctrl *sysctrl, uint32_t offset)
 {
@@ -57,12 +62,21 @@ static uint32_t sysctrl_read(Device *device, uint32_t offset)
     return offset == CID ? CHIP_ID : device_bad_read(device, offset);
 }
 
+static uint32_t with_boot_pins(const Sysctrl *sysctrl, uint32_t gpcr)
+{
+    if (!device_has_fix(&sysctrl->device, FIX_BOOT_MODE)) {
+        return gpcr;
+    }
+    return (gpcr & ~GPCR_BOOT) | (uint32_t)sysctrl->boot_mode << GPCR_BOOT_SHIFT;
+}
+
 static void sysctrl_write(Device *device, uint32_t offset, uint32_t value)
 {
-    uint32_t *setting = setting_at((Sysctrl *)device, offset);
+    Sysctrl *sysctrl = (Sysctrl *)device;
+    uint32_t *setting = setting_at(sysctrl, offset);
 
     if (setting) {
-        *setting = value;
+        *setting = offset == GPCR ? with_boot_pins(sysctrl, value) : value;
     } else {
         device_bad_write(device, offset, value);
     }
@@ -70,7 +84,17 @@ static void sysctrl_write(Device *device, uint32_t offset, uint32_t value)
 
 static void sysctrl_reset(Device *device)
 {
-    *(Sysctrl *)device = (Sysctrl){.device = *device, .fmcr = FMCR_POWER_ON};
+    Sysctrl *sysctrl = (Sysctrl *)device;
+
+    *sysctrl = (Sysctrl){.device = *device,
+                         .boot_mode = sysctrl->boot_mode,
+                         .fmcr = FMCR_POWER_ON,
+                         .gpcr = with_boot_pins(sysctrl, 0)};
+}
+
+void imx_sysctrl_set_boot_pins(Device *device, ImxBootMode mode)
+{
+    ((Sysctrl *)device)->boot_mode = mode;
 }
 
 static const StateField sysctrl_state[] = {

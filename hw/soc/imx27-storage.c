@@ -6,6 +6,7 @@
 #include "hw/imx/iim.h"
 #include "hw/imx/nfc.h"
 #include "hw/imx/sdhc.h"
+#include "hw/imx/sysctrl.h"
 #include "hw/nand/chip.h"
 #include "hw/sd/card.h"
 
@@ -28,6 +29,11 @@
 #define CARD_DETECT_PIN   IMX_PIN('C', 14)
 
 #define FMCR_NAND_16_BITS_2_KIB 0x30u
+
+#define ESDCTL(bank)         (SDRAMC_BASE + 8 * (bank))
+#define ESDCTL_RUNNING       0x80026485u /* enabled, 32 bits wide, refreshing */
+#define ESDCTL_ROWS(bits)    (((bits)-11) << 24)
+#define ESDCTL_COLUMNS(bits) (((bits)-8) << 20)
 
 /* In bank 0, last byte first. */
 #define MAC_ADDRESS_ROW 5
@@ -73,6 +79,7 @@ static void add_nand(Board *board, const Imx27 *soc, Drive *drive)
     nfc->irq = imx27_interrupt(soc, NFC_INTERRUPT);
     imx_nfc_connect(nfc, board->config.space, chip);
     nand_chip_connect(chip, drive);
+    imx_sysctrl_set_boot_pins(board_find_device(board, "sysctrl"), IMX_BOOT_NAND_16_BITS_2_KIB);
 }
 
 static void add_fuses(Board *board, const Imx27 *soc)
@@ -101,7 +108,45 @@ void imx27_add_storage(Board *board, const Imx27 *soc)
     board_add_device(board, &imx_weim_type, "weim", WEIM_BASE);
 }
 
-/* The widths of the peripherals, and the FPGA's 16-bit bus on chip select 5. */
+/* The boot pins name the kind of chip, which FMCR then shows. */
+static void select_boot_nand(AddressSpace *space)
+{
+    uint32_t functions = 0;
+
+    address_space_read(space, FMCR, 4, &functions);
+    address_space_write(space, FMCR, 4, functions | FMCR_NAND_16_BITS_2_KIB);
+}
+
+/* For the largest chip that fits in `size`; 0 disables the bank. */
+static uint32_t sdram_control(uint32_t size)
+{
+    static const struct {
+        uint32_t mib;
+        uint32_t row_bits;
+        uint32_t column_bits;
+    } chips[] = {{256, 14, 10}, {128, 14, 9}, {64, 13, 9}, {32, 12, 9}, {16, 11, 9}, {8, 11, 8}};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(chips); i++) {
+        if (chips[i].mib << 20 <= size) {
+            return ESDCTL_RUNNING | ESDCTL_ROWS(chips[i].row_bits) |
+                   ESDCTL_COLUMNS(chips[i].column_bits);
+        }
+    }
+    return 0;
+}
+
+/* Firmware such as barebox learns the size of RAM from these registers. */
+static void describe_sdram(const Board *board)
+{
+    RamBank banks[BOARD_MAX_RAM_BANKS] = {{0}};
+
+    board_ram_banks(board, banks);
+    for (uint32_t i = 0; i < IMX27_SDRAM_BANKS; i++) {
+        address_space_write(board->config.space, ESDCTL(i), 4, sdram_control(banks[i].size));
+    }
+}
+
+/* The widths of the peripherals, the FPGA's 16-bit bus on chip select 5, and the memory chips. */
 void imx27_storage_skip_boot_loader(Board *board)
 {
     AddressSpace *space = board->config.space;
@@ -110,15 +155,17 @@ void imx27_storage_skip_boot_loader(Board *board)
     address_space_write(space, AIPI1_BASE + 0x04, 4, 0xDFFBFCFB); /* PSR1 */
     address_space_write(space, WEIM_BASE + 0x50, 4, 0x00000600);  /* CSCR5U */
     address_space_write(space, WEIM_BASE + 0x54, 4, 0x00000D01);  /* CSCR5L */
+    if (device_has_fix(board_find_device(board, "sysctrl"), FIX_BOOT_MODE)) {
+        select_boot_nand(space);
+    }
+    if (device_has_fix(board_find_device(board, "sdramc"), FIX_SDRAM_SETUP)) {
+        describe_sdram(board);
+    }
 }
 
-/* The boot pins name the kind of chip, which FMCR then shows. */
 uint32_t imx27_boot_from_flash(Board *board)
 {
-    uint32_t functions = 0;
-
-    address_space_read(board->config.space, FMCR, 4, &functions);
-    address_space_write(board->config.space, FMCR, 4, functions | FMCR_NAND_16_BITS_2_KIB);
+    select_boot_nand(board->config.space);
     imx_nfc_load_boot_page(board_find_device(board, "nfc"));
     return NFC_BASE;
 }

@@ -16,6 +16,7 @@ typedef enum Fix {
     FIX_SEMIHOSTING_HLT,
     FIX_UART_WAKE,
     FIX_BOOT_MODE,
+    FIX_SDRAM_SETUP,
     FIX_COUNT
 } Fix;
 

@@ -5,7 +5,6 @@
 #define COUNTING_WORDS 0xA0028000u
 #define WORD_COUNT     0x10000u
 
-#define ESDCTL0         0xD8001000u
 #define FUSE(bank, row) (0x10028800u + 0x400 * (bank) + 4 * (row))
 
 int main(void)
@@ -17,7 +16,8 @@ int main(void)
     }
     CHECK_EQUAL(right, WORD_COUNT);
     CHECK_EQUAL(read32(ESDCTL0), 0x82126080);
-    CHECK_EQUAL(read32(SYSCTRL_FMCR) & 0x30, 0x30);
+    /* 16-bit NAND with 2 KiB pages, by the boot pins and by the controller's setting. */
+    CHECK_EQUAL((read32(SYSCTRL_GPCR) & 0xF0000) | (read32(SYSCTRL_FMCR) & 0x30), 0x30030);
     CHECK_EQUAL(read32(FUSE(1, 8)), 1);
     CHECK_EQUAL(read32(FUSE(1, 9)), 1);
     return 0;
