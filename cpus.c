@@ -385,11 +385,13 @@ void vcpu_set_stop_hook(Vcpu *vcpu, VcpuStopHook *hook, void *opaque)
     vcpu->stop_hook_opaque = opaque;
 }
 
-void vcpu_enable_semihosting(Vcpu *vcpu, VcpuSemihostingHook *hook, void *opaque)
+void vcpu_enable_semihosting(Vcpu *vcpu, bool for_user_mode, VcpuSemihostingHook *hook,
+                             void *opaque)
 {
     vcpu->semihosting_hook = hook;
     vcpu->semihosting_hook_opaque = opaque;
     vcpu->cpu->debug.semihosting = true;
+    vcpu->cpu->debug.semihosting_for_user = for_user_mode;
 }
 
 void vcpu_retry_semihosting(Vcpu *vcpu)

@@ -61,7 +61,8 @@ void vcpu_set_sleep_hook(Vcpu *vcpu, VcpuSleepHook *hook, void *opaque);
 void vcpu_set_stop_hook(Vcpu *vcpu, VcpuStopHook *hook, void *opaque);
 
 /* These two come before the CPU first runs. */
-void vcpu_enable_semihosting(Vcpu *vcpu, VcpuSemihostingHook *hook, void *opaque);
+void vcpu_enable_semihosting(Vcpu *vcpu, bool for_user_mode, VcpuSemihostingHook *hook,
+                             void *opaque);
 void vcpu_enable_icount(Vcpu *vcpu, const IcountOptions *options, Clocks *clocks);
 
 void vcpu_retry_semihosting(Vcpu *vcpu);

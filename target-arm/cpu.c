@@ -43,6 +43,7 @@ void arm_cpu_reset(ArmCpu *cpu)
     arm_write_cp15_control(cpu, 0);
     arm_tlb_drop_all(cpu);
     cpu->cp15 = (ArmCp15){.control = CONTROL_AT_RESET};
+    cpu->cp14 = (ArmCp14){0};
     cpu->banks = (ArmBanks){0};
     memset(cpu->regs, 0, sizeof(cpu->regs));
     cpu->spsr = 0;

@@ -22,6 +22,7 @@ static const Pattern register_forms[] = {
     {0x0ff00090, 0x01200080, translate_multiply_word_by_half}, /* smlaw, smulw */
     {0x0ff00090, 0x01400080, translate_multiply_halves_long},  /* smlal<x><y> */
     {0x0f900090, 0x01000080, translate_multiply_halves},       /* smla<x><y>, smul<x><y> */
+    {0xffffffff, 0xe10f0070, translate_halt},                  /* hlt #0xf000 */
     {0, 0, translate_undefined},
 };
 
@@ -46,10 +47,10 @@ static const Pattern branches[] = {
 };
 
 static const Pattern coprocessor_forms[] = {
-    {0x0f000000, 0x0f000000, translate_supervisor_call}, /* svc */
-    {0x0ff00f10, 0x0e100f10, translate_read_cp15},       /* mrc p15, 0 */
-    {0x0ff00f10, 0x0e000f10, translate_write_cp15},      /* mcr p15, 0 */
-    {0, 0, translate_undefined},                         /* no other coprocessor answers */
+    {0x0f000000, 0x0f000000, translate_supervisor_call},   /* svc */
+    {0x0f100e10, 0x0e100e10, translate_read_coprocessor},  /* mrc p14, p15 */
+    {0x0f100e10, 0x0e000e10, translate_write_coprocessor}, /* mcr p14, p15 */
+    {0, 0, translate_undefined},                           /* no other coprocessor answers */
 };
 
 static const Pattern unconditional_forms[] = {

@@ -246,8 +246,9 @@ static const Pattern patterns[] = {
     {0xf000, 0xd000, branch_if},
     {0xf800, 0xe000, branch},
     {0xf800, 0xf000, call_prefix},
-    {0xf800, 0xf800, call_suffix}, /* bl */
-    {0xf801, 0xe800, call_suffix}, /* blx */
+    {0xf800, 0xf800, call_suffix},    /* bl */
+    {0xf801, 0xe800, call_suffix},    /* blx */
+    {0xffff, 0xbabc, translate_halt}, /* hlt #0x3c */
     {0, 0, translate_undefined},
 };
 

@@ -14,6 +14,7 @@ ArmSavedState arm_save_state(ArmCpu *cpu)
     ArmSavedState state = {.pc = cpu->tcg.pc & ~1u,
                            .cpsr = arm_read_cpsr(cpu),
                            .cp15 = cpu->cp15,
+                           .cp14 = cpu->cp14,
                            .is_waiting = cpu->sleep == ARM_WAITING,
                            .is_spinning = cpu->sleep == ARM_SPINNING,
                            .data_abort_pending = cpu->data_abort_pending};
@@ -61,6 +62,7 @@ void arm_restore_state(ArmCpu *cpu, const ArmSavedState *state)
     arm_cpu_reset(cpu);
     block_cache_request_flush(cpu->cache);
     restore_cp15(cpu, &state->cp15);
+    cpu->cp14 = state->cp14;
     restore_registers(cpu, state);
     cpu->tcg.pc = state->pc;
     arm_write_cpsr(cpu, state->cpsr);

@@ -1,5 +1,8 @@
 /* The ARM926 as the translator sees it: its globals, and the helpers that generated code calls. */
+#include "host/log.h"
 #include "mmu.h"
+
+#define CHANNEL_IS_FULL (1u << 1)
 
 static uint32_t raise_exception(TcgCpu *tcg, uint32_t exception, G_GNUC_UNUSED uint32_t unused)
 {
@@ -80,6 +83,13 @@ static uint32_t sync_user_tlb(TcgCpu *tcg, G_GNUC_UNUSED uint32_t a, G_GNUC_UNUS
     return 0;
 }
 
+static uint32_t send_to_debugger(TcgCpu *tcg, uint32_t word, G_GNUC_UNUSED uint32_t unused)
+{
+    LOG(LOG_UNIMP, "cp14: not modelled: 0x%08x sent on the debug channel", word);
+    arm_cpu_of(tcg)->cp14.channel_status = CHANNEL_IS_FULL;
+    return 0;
+}
+
 static const TcgHelper helpers[ARM_HELPER_COUNT] = {
     [HELPER_RAISE_EXCEPTION] = {"raise_exception", raise_exception},
     [HELPER_BREAKPOINT] = {"breakpoint", breakpoint},
@@ -93,6 +103,7 @@ static const TcgHelper helpers[ARM_HELPER_COUNT] = {
     [HELPER_INVALIDATE_TLB] = {"invalidate_tlb", invalidate_tlb},
     [HELPER_INVALIDATE_TLB_ENTRY] = {"invalidate_tlb_entry", invalidate_tlb_entry},
     [HELPER_SYNC_USER_TLB] = {"sync_user_tlb", sync_user_tlb},
+    [HELPER_SEND_TO_DEBUGGER] = {"send_to_debugger", send_to_debugger},
 };
 
 /* The ranks follow how often compiled code uses each register. */

@@ -13,16 +13,26 @@ void translate_undefined(Translator *t, G_GNUC_UNUSED uint32_t insn)
     raise_exception(t, EXCEPTION_UNDEFINED);
 }
 
-/* User code could otherwise reach the host's files behind the kernel's back. */
-void translate_supervisor_call(Translator *t, uint32_t insn)
+static void call_host_or_raise(Translator *t, bool asks_host, ArmException exception)
 {
-    bool asks_host = t->thumb ? bits(insn, 7, 0) == 0xab : bits(insn, 23, 0) == 0x123456;
+    bool is_allowed = t->window->privileged || t->debug->semihosting_for_user;
 
-    if (asks_host && t->debug->semihosting && t->window->privileged) {
+    if (asks_host && t->debug->semihosting && is_allowed) {
         transfer(t, HELPER_STOP, t->offset, ir_const(t->ir, ARM_STOP_SEMIHOSTING));
     } else {
-        raise_exception(t, EXCEPTION_SUPERVISOR_CALL);
+        raise_exception(t, exception);
     }
+}
+
+void translate_supervisor_call(Translator *t, uint32_t insn)
+{
+    call_host_or_raise(t, arm_is_semihosting_call(insn, t->thumb), EXCEPTION_SUPERVISOR_CALL);
+}
+
+/* ARMv5 has no hlt, but Arm's semihosting specification has every CPU accept this one. */
+void translate_halt(Translator *t, G_GNUC_UNUSED uint32_t insn)
+{
+    call_host_or_raise(t, revision_has_fix(t->revision, FIX_SEMIHOSTING_HLT), EXCEPTION_UNDEFINED);
 }
 
 void translate_breakpoint(Translator *t, G_GNUC_UNUSED uint32_t insn)

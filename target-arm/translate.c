@@ -140,6 +140,7 @@ void arm_translate(const TcgCpu *cpu, IrUnit *unit, const CodeWindow *window)
     Translator t = {
         .ir = unit,
         .debug = &arm->debug,
+        .revision = arm->revision,
         .window = window,
         .thumb = window->entry & 1,
         .next = window->entry & ~1u,

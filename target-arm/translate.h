@@ -23,11 +23,12 @@ typedef struct Translator {
     IrUnit *ir;
     const CodeWindow *window;
     const ArmDebug *debug;
-    IrRef insn;      /* the op that opened the instruction at hand */
-    uint32_t thumb;  /* 0 or 1 */
-    uint32_t offset; /* of the instruction at hand */
-    uint32_t next;   /* where translation goes on */
-    IrRef predicate; /* the instruction's condition; IR_NONE if it is sure to run */
+    uint32_t revision; /* the board's */
+    IrRef insn;        /* the op that opened the instruction at hand */
+    uint32_t thumb;    /* 0 or 1 */
+    uint32_t offset;   /* of the instruction at hand */
+    uint32_t next;     /* where translation goes on */
+    IrRef predicate;   /* the instruction's condition; IR_NONE if it is sure to run */
     KnownFlags flags;
     bool ended;
     bool loads_interwork;
@@ -116,10 +117,10 @@ bool is_short_skip(const Translator *t, uint32_t target);
 
 /* translate-system.c */
 void return_from_exception(Translator *t, IrRef address);
-InsnTranslator translate_undefined, translate_supervisor_call, translate_breakpoint, translate_hint,
-    translate_read_status, translate_write_status;
+InsnTranslator translate_undefined, translate_supervisor_call, translate_halt, translate_breakpoint,
+    translate_hint, translate_read_status, translate_write_status;
 
-/* translate-cp15.c */
-InsnTranslator translate_read_cp15, translate_write_cp15;
+/* translate-coprocessor.c */
+InsnTranslator translate_read_coprocessor, translate_write_coprocessor;
 
 #endif

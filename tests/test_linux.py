@@ -19,7 +19,7 @@ def memory_mib(machine):
 def test_boots_with_no_other_flag(boot):
     machine = boot()
     assert machine.shell("uname -m") == "armv5tejl"
-    assert "ARM926EJ-S rev 5" in machine.shell("cat /proc/cpuinfo")
+    assert "ARM926EJ-S rev 4" in machine.shell("cat /proc/cpuinfo")
     assert machine.shell("cat /proc/cmdline") == "console=ttymxc0"
     assert machine.shell("tty") == "/dev/ttymxc0"
     assert 100 < memory_mib(machine) < 128

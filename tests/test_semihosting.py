@@ -120,6 +120,46 @@ def test_bad_calls_fail(run, tmp_path):
     assert (machine.wait(), machine.text, os.listdir(tmp_path)) == (0, "survived 1\n", [])
 
 
+CALLS = {"svc": ("arm", "svc 0x123456"), "thumb svc": ("thumb", "svc 0xab"),
+         "hlt": ("arm", ".inst 0xe10f0070"), "thumb hlt": ("thumb", ".inst.n 0xbabc")}
+SUPERVISOR, USER = 0xD3, 0xD0
+FOR_USER = ["-semihosting-config", "userspace=on"]
+SERVED, TRAPPED = 7, 9
+
+
+def build_caller(folder, mode, call):
+    """It exits with SERVED after two calls. If one traps, the handler ends with TRAPPED."""
+    state, instruction = CALLS[call]
+    return assemble(folder, f"""
+        adr r0, handler; ldr r1, =0xfffffef0; str r0, [r1]; str r0, [r1, #4]
+        msr cpsr_c, #{mode}; adr r0, 1f + {int(state == "thumb")}; bx r0
+        handler: mov r0, #0x20; adr r1, trapped; svc 0x123456
+        trapped: .word 0x20026, {TRAPPED}
+        .{state}; 1: movs r0, #0x13; {instruction}; movs r0, #0x20; adr r1, served; {instruction}
+        .align 2; served: .word 0x20026, {SERVED}""")
+
+
+@pytest.mark.parametrize("call", CALLS)
+@pytest.mark.parametrize("mode, arguments, status", [
+    (SUPERVISOR, ["-semihosting"], SERVED), (USER, ["-semihosting"], TRAPPED),
+    (USER, FOR_USER, SERVED)])
+def test_user_mode_is_served_only_on_request(start, tmp_path, call, mode, arguments, status):
+    assert start("-kernel", build_caller(tmp_path, mode, call), *arguments).wait() == status
+
+
+@pytest.mark.parametrize("call", ["hlt", "thumb hlt"])
+def test_revision_1_has_no_hlt(start, tmp_path, call):
+    program = build_caller(tmp_path, SUPERVISOR, call)
+    assert start("-M", "apf27,revision=1", "-kernel", program, "-semihosting").wait() == TRAPPED
+
+
+def test_a_recording_knows_that_user_mode_was_served(start, tmp_path):
+    program, recording = build_caller(tmp_path, USER, "hlt"), tmp_path / "user.rr"
+    assert start("-kernel", program, *FOR_USER, "-record", recording).wait() == SERVED
+    machine = start("-replay", recording)
+    assert (machine.wait(), machine.stderr) == (SERVED, "")
+
+
 @pytest.mark.parametrize("mode, arguments, status", [
     (0xD3, ["-semihosting"], 1), (0xD0, ["-semihosting"], 0), (0xD3, [], 0),
     (0xD3, ["-semihosting-config", "enable=off"], 0)])

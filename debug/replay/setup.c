@@ -47,6 +47,7 @@ struct Setup {
     uint32_t shift;
     uint8_t mac_address[MAC_ADDRESS_SIZE];
     bool has_semihosting;
+    bool has_semihosting_for_user;
     GPtrArray *devices; /* their names */
 
     bool has_file[BOOT_FILE_COUNT];
@@ -148,6 +149,9 @@ void setup_write(Writer *writer, const Machine *machine)
                   MAC_ADDRESS_SIZE);
     if (options->semihosting) {
         write_text(writer, "semihosting", "");
+    }
+    if (options->semihosting_for_user) {
+        write_text(writer, "userspace", "");
     }
     for (size_t i = 0; (device = board_device(machine->board, i)); i++) {
         write_text(writer, "device", device->name);
@@ -253,6 +257,10 @@ static bool read_setting(Setup *setup, const Entry *entry)
     }
     if (g_str_equal(entry->name, "semihosting")) {
         setup->has_semihosting = true;
+        return true;
+    }
+    if (g_str_equal(entry->name, "userspace")) {
+        setup->has_semihosting_for_user = true;
         return true;
     }
     if (g_str_equal(entry->name, "device")) {
@@ -374,6 +382,7 @@ bool setup_apply_to_options(const Setup *setup, Options *options, GError **error
     }
     *icount = (IcountOptions){.enabled = true, .shift = setup->shift, .align = icount->align};
     options->semihosting = setup->has_semihosting;
+    options->semihosting_for_user = setup->has_semihosting_for_user;
     return true;
 }
 

@@ -12,6 +12,7 @@
 typedef struct SemihostingPart {
     Part part;
     bool enabled;
+    bool for_user_mode;
     const char *chardev_id;
     const char *folder_path;
     Semihost host; /* in use once it has streams */
@@ -44,6 +45,7 @@ static bool parse_config(void *target, const char *value, GError **error)
 {
     static const Property properties[] = {
         {"enable", .field = offsetof(SemihostingPart, enabled), .is_switch = true},
+        {"userspace", .field = offsetof(SemihostingPart, for_user_mode), .is_switch = true},
         {"target", .parse = parse_target},
         {"chardev", .field = offsetof(SemihostingPart, chardev_id)},
         {"arg", .parse = parse_argument},
@@ -88,6 +90,7 @@ static bool open_semihosting(Part *part, BoardConfig *config, GError **error)
 
     if (part->options->replay_mode != REPLAY_PLAYING) { /* else the recording decides */
         part->options->semihosting = self->enabled;
+        part->options->semihosting_for_user = self->enabled && self->for_user_mode;
     }
     if (!part->options->semihosting) {
         return true;
@@ -116,8 +119,8 @@ static bool attach_semihosting(Part *part, G_GNUC_UNUSED GError **error)
     if (host->streams) {
         bool replays = part->options->replay_mode == REPLAY_PLAYING;
 
-        vcpu_enable_semihosting(part->machine->vcpu, replays ? semihost_replay : semihost_serve,
-                                host);
+        vcpu_enable_semihosting(part->machine->vcpu, part->options->semihosting_for_user,
+                                replays ? semihost_replay : semihost_serve, host);
     }
     return true;
 }
@@ -146,8 +149,9 @@ static void close_semihosting(Part *part)
 static const OptionSpec options[] = {
     {"-semihosting", NULL, NULL, "let a program use the host's terminal and current folder",
      .field = offsetof(SemihostingPart, enabled)},
-    {"-semihosting-config", NULL, "[enable=on|off][,dir=DIR][,chardev=ID][,arg=TEXT...]",
-     "the same, with another folder, terminal or command line", .parse = parse_config},
+    {"-semihosting-config", NULL,
+     "[enable=on|off][,userspace=on][,dir=DIR][,chardev=ID][,arg=TEXT...]",
+     "the same, for user mode too, or with another folder or terminal", .parse = parse_config},
     {0},
 };
 

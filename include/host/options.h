@@ -42,7 +42,8 @@ typedef struct Options {
 
     const char *snapshot_path;
     ReplayMode replay_mode;
-    bool semihosting; /* known once the parts are open */
+    bool semihosting; /* these two are known once the parts are open */
+    bool semihosting_for_user;
     AccelOptions accel;
     IcountOptions icount;
     BootOptions boot;

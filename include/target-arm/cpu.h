@@ -86,7 +86,13 @@ typedef struct ArmCp15 {
     uint32_t tlb_lockdown;
     uint32_t process_id;
     uint32_t context_id;
+    uint32_t cache_debug;
 } ArmCp15;
+
+typedef struct ArmCp14 {
+    uint32_t channel_status; /* of the debug communications channel */
+    uint32_t debug_status;
+} ArmCp14;
 
 /* What the entries of one TLB assume about the domain register. */
 typedef struct ArmTlbDomains {
@@ -132,6 +138,7 @@ typedef struct ArmDebug {
     GArray *translated_breakpoints;
     bool translated_for_watching;
     bool semihosting;
+    bool semihosting_for_user; /* lets user mode reach the host behind the kernel's back */
 } ArmDebug;
 
 typedef struct ArmCpu ArmCpu;
@@ -151,6 +158,7 @@ struct ArmCpu {
     uint32_t spsr;
     ArmBanks banks;
     ArmCp15 cp15;
+    ArmCp14 cp14;
     ArmSleep sleep;
     uint32_t revision; /* the board's; translations depend on it */
 
@@ -182,6 +190,13 @@ void arm_take_exception(ArmCpu *cpu, ArmException exception);
 /* True if there was one to take. */
 bool arm_take_pending_abort(ArmCpu *cpu);
 bool arm_take_interrupt(ArmCpu *cpu);
+
+/* `svc 0x123456` or `hlt #0xf000`; in Thumb, `svc 0xab` or `hlt #0x3c`. */
+static inline bool arm_is_semihosting_call(uint32_t insn, bool thumb)
+{
+    return thumb ? insn == 0xdfab || insn == 0xbabc
+                 : (insn & 0x0fffffff) == 0x0f123456 || insn == 0xe10f0070;
+}
 
 static inline uint32_t arm_unmasked_lines(const ArmCpu *cpu)
 {

@@ -16,6 +16,7 @@ typedef struct ArmSavedState {
     uint32_t pc;
     uint32_t cpsr;
     ArmCp15 cp15;
+    ArmCp14 cp14;
     bool is_waiting;
     bool is_spinning;
     bool data_abort_pending;

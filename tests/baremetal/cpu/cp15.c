@@ -1,4 +1,4 @@
-/* The system control coprocessor's registers and cache operations. */
+/* The registers of the system control and debug coprocessors, and the cache operations. */
 #include "interrupts.h"
 #include "paging.h"
 #include "snippet.h"
@@ -16,11 +16,11 @@
 
 static void check_identity(void)
 {
-    CHECK_EQUAL(CP15_READ(CP15_ID), 0x41069265);
+    CHECK_EQUAL(CP15_READ(CP15_ID), on_qemu() ? 0x41069265 : 0x41069264); /* the i.MX27's is r0p4 */
     CHECK_EQUAL(CP15_READ("c0, c0, 2"), 0); /* no tightly coupled memory */
     if (!on_qemu()) {
         CHECK_EQUAL(CP15_READ(CP15_CACHE_TYPE), 0x1D152152); /* the i.MX27's 16 KiB each */
-        CHECK_EQUAL(CP15_READ("c0, c0, 5"), 0x41069265);     /* unused numbers give the ID */
+        CHECK_EQUAL(CP15_READ("c0, c0, 5"), 0x41069264);     /* unused numbers give the ID */
         CHECK_EQUAL(CP15_READ(CP15_CONTROL), CONTROL_ALWAYS_SET | CONTROL_MMU);
         CP15_WRITE(CP15_CONTROL, CONTROL_MMU);
         CHECK_EQUAL(CP15_READ(CP15_CONTROL), CONTROL_ALWAYS_SET | CONTROL_MMU);
@@ -65,12 +65,44 @@ static void check_cache_operations(void)
     CHECK_EQUAL(cpu.cpsr, PSR_N | PSR_V | PSR_I | PSR_F | MODE_SYS);
 }
 
+static void check_test_registers(void)
+{
+    uint32_t cache_debug = ARM("mcr p15, 7, r0, c15, c0, 0; mrc p15, 7, r1, c15, c0, 0");
+    uint32_t others = ARM("mrc p15, 1, r1, c15, c1, 0; mcr p15, 1, r1, c15, c1, 0;"
+                          "mcr p15, 4, r0, c15, c2, 0; mrc p15, 7, r1, c15, c1, 0");
+
+    CHECK_EQUAL(run_code(cache_debug, MODE_SYS, 4, 0).r[1], 4); /* write-through, as Linux asks */
+    CHECK_EQUAL(run_code(cache_debug, MODE_SYS, 0, 9).r[1], 0);
+    CHECK_EQUAL(run_code(others, MODE_SYS, 0, 0).vector, VECTOR_SVC);
+    CHECK_EQUAL(run_code(ARM("mrc p15, 1, r0, c1, c0, 0"), MODE_SYS, 0, 0).vector,
+                VECTOR_UNDEFINED);
+}
+
+static void check_debug_coprocessor(void)
+{
+    Cpu cpu = run_code(ARM("mrc p14, 0, r1, c0, c0, 0; mcr p14, 0, r0, c1, c0, 0; cmp r0, r0;"
+                           "mrcne p14, 0, r2, c0, c0, 0; mrc p14, 0, r2, c0, c0, 0;"
+                           "mrc p14, 0, r3, c0, c0, 0; mrc p14, 0, r0, c1, c0, 0"),
+                       MODE_USR, 'x', 0);
+
+    CHECK_EQUAL(cpu.r[1], 0x60000000);
+    CHECK_EQUAL(cpu.r[2], 0x60000002); /* the word waits */
+    CHECK_EQUAL(cpu.r[3], 0x60000000); /* and has been taken */
+    CHECK_EQUAL(cpu.r[0], 0);
+    cpu = run_code(ARM("mcr p14, 0, r0, c2, c0, 0; mrc p14, 0, r1, c2, c0, 0"), MODE_SYS, 3, 0);
+    CHECK_EQUAL(cpu.r[1], 1);
+    CHECK_EQUAL(run_code(ARM("mrc p14, 7, r1, c0, c0, 0"), MODE_SYS, 0, 9).r[1], 0);
+    CHECK_EQUAL(run_code(ARM("mrc p14, 0, r0, c9, c0, 0"), MODE_SYS, 0, 0).vector,
+                VECTOR_UNDEFINED);
+}
+
 static void check_user_mode_is_refused(void)
 {
     const uint32_t attempts[] = {
-        ARM("mrc p15, 0, r0, c0, c0, 0"), ARM("mrc p15, 0, r0, c1, c0, 0"),
-        ARM("mcr p15, 0, r0, c3, c0, 0"), ARM("mcr p15, 0, r0, c8, c7, 0"),
-        ARM("mcr p15, 0, r0, c7, c5, 0"), ARM("mcr p15, 0, r0, c7, c0, 4"),
+        ARM("mrc p15, 0, r0, c0, c0, 0"),  ARM("mrc p15, 0, r0, c1, c0, 0"),
+        ARM("mcr p15, 0, r0, c3, c0, 0"),  ARM("mcr p15, 0, r0, c8, c7, 0"),
+        ARM("mcr p15, 0, r0, c7, c5, 0"),  ARM("mcr p15, 0, r0, c7, c0, 4"),
+        ARM("mcr p15, 7, r0, c15, c0, 0"), ARM("mrc p14, 0, r0, c2, c0, 0"),
     };
 
     for (size_t i = 0; i < sizeof attempts / sizeof attempts[0]; i++) {
@@ -97,6 +129,10 @@ int main(void)
     check_identity();
     check_registers();
     check_cache_operations();
+    if (!on_qemu()) { /* QEMU's ARM926 has neither */
+        check_test_registers();
+        check_debug_coprocessor();
+    }
     check_user_mode_is_refused();
     check_wait_for_interrupt();
     return 0;

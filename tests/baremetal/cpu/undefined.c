@@ -36,6 +36,7 @@ static const uint32_t later_arm[] = {
     0xF4D0F000, /* pli */
     0xF2000800, /* a NEON vadd */
     0xE1600070, /* smc */
+    0xE10F0070, /* hlt, without semihosting */
 };
 
 static const uint32_t coprocessors[] = {
@@ -59,6 +60,7 @@ static const uint16_t later_thumb[] = {
     0xB672, /* cpsid */
     0xBA08, /* rev */
     0xBAC8, /* revsh */
+    0xBABC, /* hlt, without semihosting */
 };
 
 /* Returns the instruction if it is undefined, so that a failed check shows which one is not. */
