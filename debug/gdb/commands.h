@@ -13,6 +13,8 @@
 #define REPLY_NO_ROOM     "E28"
 #define REPLY_READ_ONLY   "E.a run that is recorded or replayed cannot be changed"
 
+#define MAX_DEBUG_POINTS 1024
+
 struct GdbStub {
     Machine *machine;
     ArmCpu *cpu;
@@ -39,6 +41,7 @@ typedef struct GdbCommand {
 /* Each ends with {0}. The guest is frozen while one of the first kind runs. */
 extern const GdbCommand gdb_state_commands[];
 extern const GdbCommand gdb_control_commands[];
+extern const GdbCommand gdb_lldb_commands[];
 
 void gdb_send_packet(GdbStub *stub, const char *payload);
 

@@ -3,8 +3,7 @@
 
 #include "registers.h"
 
-#define CORE_REGISTERS   (ARM_PC + 2) /* with the CPSR */
-#define MAX_DEBUG_POINTS 1024
+#define CORE_REGISTERS (ARM_PC + 2) /* with the CPSR */
 
 static uint32_t core_number(uint32_t index)
 {

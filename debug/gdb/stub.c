@@ -50,6 +50,7 @@ static const char *run_command(GdbStub *stub)
         return run_frozen(stub, command, &packet);
     }
     command = find_command(gdb_control_commands, &packet);
+    command = command ? command : find_command(gdb_lldb_commands, &packet);
     if (!command) {
         return REPLY_UNSUPPORTED;
     }
