@@ -3,6 +3,7 @@
 
 #include "host/error.h"
 #include "host/part.h"
+#include "host/pasted-text.h"
 #include "host/spelling.h"
 #include "monitor.h"
 
@@ -60,6 +61,20 @@ GPtrArray *monitor_complete(const Machine *machine, const char *prefix)
         }
     }
     return names;
+}
+
+bool monitor_is_command(const Machine *machine, const char *name)
+{
+    g_autoptr(GArray) entries = list_entries(machine);
+
+    for (uint32_t i = 0; i < entries->len; i++) {
+        const Entry *entry = &g_array_index(entries, Entry, i);
+
+        if (strcmp(name, entry->name) == 0 || g_strcmp0(name, entry->short_name) == 0) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static void print_entry(const Entry *entry, GString *output)
@@ -147,6 +162,12 @@ static bool run(Machine *machine, const Entry *entry, const char *text, GString 
     } else if (!g_shell_parse_argv(text, NULL, &words, NULL)) {
         return fail(error, "a quote or a backslash is left open");
     }
+    for (char **word = words; *word; word++) {
+        if (!pasted_check_value(word, error)) {
+            g_prefix_error(error, "%s: ", *word);
+            return false;
+        }
+    }
     MonitorCall call = {.machine = machine,
                         .part = entry->part,
                         .text = text,
@@ -186,8 +207,11 @@ static bool dispatch(Machine *machine, const char *text, GString *output, GError
 void monitor_execute(Machine *machine, const char *line, GString *output)
 {
     g_autoptr(GError) error = NULL;
-    g_autofree char *text = g_strchomp(g_strdup(line));
+    g_autofree char *text = g_strstrip(pasted_with_plain_blanks(line));
 
+    if (*text == '#') {
+        return; /* a comment */
+    }
     if (strlen(line) > MONITOR_MAX_LINE) {
         fail(&error, "the line is longer than %d bytes", MONITOR_MAX_LINE);
     } else if (!g_utf8_validate(line, -1, NULL)) {

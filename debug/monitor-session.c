@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "config.h"
+#include "host/text-decoder.h"
 #include "line-editor.h"
 #include "monitor.h"
 
@@ -11,6 +12,7 @@
 struct MonitorSession {
     Machine *machine;
     Chardev *chardev;
+    TextDecoder decoder;
     LineEditor *editor;
     GString *output;
 };
@@ -23,6 +25,13 @@ static void send_output(const MonitorSession *session)
     chardev_send(session->chardev, text, strlen(text));
 }
 
+/* It still listens while the last output of a guest that has ended waits for its reader. */
+static bool user_has_quit(const Machine *machine)
+{
+    return main_loop_is_exiting(machine->loop) &&
+           main_loop_exit_cause(machine->loop) != EXIT_CAUSE_GUEST;
+}
+
 static void handle_key(const MonitorSession *session, uint8_t key)
 {
     LineEvent event = line_editor_key(session->editor, key);
@@ -30,7 +39,7 @@ static void handle_key(const MonitorSession *session, uint8_t key)
 
     if (event == LINE_ENTERED) {
         monitor_execute(session->machine, line, session->output);
-        if (!main_loop_is_exiting(session->machine->loop)) {
+        if (!user_has_quit(session->machine)) {
             line_editor_begin(session->editor);
         }
     } else if (event == LINE_WANTS_COMPLETION) {
@@ -40,28 +49,47 @@ static void handle_key(const MonitorSession *session, uint8_t key)
     }
 }
 
-/* It still listens while the last output of a guest that has ended waits for its reader. */
-static bool user_has_quit(const Machine *machine)
+/* In a script or a paste, a tab separates words, unless it follows half of a command's name. */
+static bool tab_is_space(const MonitorSession *session)
 {
-    return main_loop_is_exiting(machine->loop) &&
-           main_loop_exit_cause(machine->loop) != EXIT_CAUSE_GUEST;
+    const char *line = line_editor_text(session->editor);
+    g_autoptr(GPtrArray) names = monitor_complete(session->machine, line);
+
+    return !*line || names->len == 0 || monitor_is_command(session->machine, line);
 }
 
-static void receive(void *opaque, const uint8_t *keys, size_t count)
+static void receive(void *opaque, const uint8_t *data, size_t length)
 {
-    const MonitorSession *session = opaque;
+    MonitorSession *session = opaque;
+    g_autoptr(GString) keys = g_string_new(NULL);
+    bool is_typed = length == 1;
 
-    for (size_t i = 0; i < count && !user_has_quit(session->machine); i++) {
-        handle_key(session, keys[i]);
+    text_decode(&session->decoder, data, length, keys);
+    for (size_t i = 0; i < keys->len && !user_has_quit(session->machine); i++) {
+        bool is_space = keys->str[i] == '\t' && !is_typed && tab_is_space(session);
+
+        handle_key(session, is_space ? ' ' : (uint8_t)keys->str[i]);
     }
     send_output(session);
 }
 
-static void connected(void *opaque, bool is_connected)
+/* A script's last line may lack its newline. */
+static void input_ended(void *opaque)
 {
     const MonitorSession *session = opaque;
 
+    if (*line_editor_text(session->editor) && !user_has_quit(session->machine)) {
+        handle_key(session, '\r');
+        send_output(session);
+    }
+}
+
+static void connected(void *opaque, bool is_connected)
+{
+    MonitorSession *session = opaque;
+
     if (is_connected) {
+        session->decoder = (TextDecoder){0};
         g_string_append(session->output, BANNER);
         line_editor_begin(session->editor);
         send_output(session);
@@ -70,7 +98,8 @@ static void connected(void *opaque, bool is_connected)
 
 MonitorSession *monitor_session_new(Machine *machine, Chardev *chardev)
 {
-    static const CharTool tool = {.receive = receive, .connected = connected};
+    static const CharTool tool = {
+        .receive = receive, .connected = connected, .input_ended = input_ended};
     MonitorSession *session = g_new0(MonitorSession, 1);
 
     *session =

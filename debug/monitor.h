@@ -18,6 +18,9 @@ bool monitor_print_device(const Machine *machine, const char *name, GString *out
 /* The full names of the commands that start with `prefix`, sorted. */
 GPtrArray *monitor_complete(const Machine *machine, const char *prefix);
 
+/* Is it a command's name or short name? */
+bool monitor_is_command(const Machine *machine, const char *name);
+
 /* Numbers, registers such as $pc, brackets and C's arithmetic, in 32 bits. The CPU must be frozen.
  */
 bool monitor_evaluate(const Machine *machine, const char *text, uint32_t *value, GError **error);

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "host/part.h"
+#include "host/text-decoder.h"
 #include "qmp.h"
 
 /* A client that is this far behind in reading misses events. */
@@ -10,6 +11,7 @@
 typedef struct Session {
     Machine *machine;
     Chardev *chardev;
+    TextDecoder decoder;
     QmpReader reader;
     bool pretty;
     bool negotiated;
@@ -54,12 +56,26 @@ static json_object *take_byte(Session *session, uint8_t byte)
 
 static void receive(void *opaque, const uint8_t *data, size_t length)
 {
-    for (size_t i = 0; i < length; i++) {
-        json_object *reply = take_byte(opaque, data[i]);
+    Session *session = opaque;
+    g_autoptr(GString) text = g_string_new(NULL);
+
+    text_decode(&session->decoder, data, length, text);
+    for (size_t i = 0; i < text->len; i++) {
+        json_object *reply = take_byte(session, (uint8_t)text->str[i]);
 
         if (reply) {
-            send_message(opaque, reply);
+            send_message(session, reply);
         }
+    }
+}
+
+static void input_ended(void *opaque)
+{
+    Session *session = opaque;
+    g_autoptr(GError) error = NULL;
+
+    if (!qmp_reader_finish(&session->reader, &error)) {
+        send_message(session, qmp_error_reply(error));
     }
 }
 
@@ -95,6 +111,7 @@ static void connected(void *opaque, bool is_connected)
     Session *session = opaque;
 
     session->negotiated = false;
+    session->decoder = (TextDecoder){0};
     qmp_reader_clear(&session->reader);
     if (is_connected) {
         greet(session);
@@ -103,8 +120,10 @@ static void connected(void *opaque, bool is_connected)
 
 void qmp_serve(Part *part, Chardev *chardev, bool pretty)
 {
-    static const CharTool tool = {
-        .receive = receive, .connected = connected, .wants_line_editing = true};
+    static const CharTool tool = {.receive = receive,
+                                  .connected = connected,
+                                  .input_ended = input_ended,
+                                  .wants_line_editing = true};
     QmpPart *self = (QmpPart *)part;
     Session *session = g_new0(Session, 1);
 

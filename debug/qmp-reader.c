@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/error.h"
+#include "host/pasted-text.h"
 #include "qmp.h"
 
 #define MAX_REQUEST_SIZE (1u << 20)
@@ -10,6 +11,9 @@
 
 /* Clients send this, which is never UTF-8, to get back in step. */
 #define RESYNCHRONISE 0xff
+
+/* From g_utf8_get_char_validated(). */
+#define INCOMPLETE_CHARACTER ((gunichar)-2)
 
 #define WHITE_SPACE " \t\r\n"
 #define SEPARATORS  "{}[],:\"'" WHITE_SPACE
@@ -131,27 +135,68 @@ static json_object *parse(const GString *text, GError **error)
     return request;
 }
 
-json_object *qmp_reader_feed(QmpReader *reader, uint8_t byte, GError **error)
+static bool take_plain(QmpReader *reader, uint8_t byte, GError **error)
 {
-    bool ends_line = byte == '\n' || byte == '\r' || byte == RESYNCHRONISE;
-
-    if (reader->skips_line || (!reader->text && is_one_of(byte, WHITE_SPACE))) {
-        reader->skips_line &= !ends_line;
-        return NULL;
+    if (!reader->text && is_one_of(byte, WHITE_SPACE)) {
+        return true;
     }
     if (!reader->text) {
         reader->text = g_string_new(NULL);
     }
-    if (!take(reader, byte, error)) {
+    return take(reader, byte, error);
+}
+
+/* Outside strings JSON is ASCII. But scripts that were joined have byte-order marks in the middle,
+ * and those that were pasted have no-break spaces; both count as white space. */
+static bool take_non_ascii(QmpReader *reader, uint8_t byte, GError **error)
+{
+    char *bytes = reader->character;
+    size_t length = strlen(bytes);
+
+    bytes[length++] = (char)byte;
+    gunichar character = g_utf8_get_char_validated(bytes, (gssize)length);
+
+    if (character == INCOMPLETE_CHARACTER && byte != 0 && length < sizeof reader->character - 1) {
+        return true;
+    }
+    if (pasted_is_blank(character)) {
+        memset(reader->character, 0, sizeof reader->character);
+        return take_plain(reader, ' ', error);
+    }
+    if (g_unichar_validate(character) &&
+        !pasted_check_name("JSON parse error, stray", bytes, error)) {
+        return false;
+    }
+    return fail(error, "JSON parse error, stray byte 0x%02x", (uint8_t)bytes[0]);
+}
+
+json_object *qmp_reader_feed(QmpReader *reader, uint8_t byte, GError **error)
+{
+    bool ends_line = byte == '\n' || byte == '\r' || byte == RESYNCHRONISE;
+    bool is_non_ascii = reader->character[0] || (!reader->quote && byte >= 0x80);
+
+    if (reader->skips_line) {
+        reader->skips_line = !ends_line;
+        return NULL;
+    }
+    if (!(is_non_ascii ? take_non_ascii(reader, byte, error) : take_plain(reader, byte, error))) {
         qmp_reader_clear(reader);
         reader->skips_line = !ends_line;
         return NULL;
     }
-    if (reader->depth > 0) {
+    if (!reader->text || reader->depth > 0) {
         return NULL;
     }
     json_object *request = parse(reader->text, error);
 
     qmp_reader_clear(reader);
     return request;
+}
+
+bool qmp_reader_finish(QmpReader *reader, GError **error)
+{
+    bool is_between_requests = !reader->text;
+
+    qmp_reader_clear(reader);
+    return is_between_requests || fail(error, "JSON parse error, the input ends inside a request");
 }

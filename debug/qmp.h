@@ -10,6 +10,7 @@ typedef struct QmpReader {
     uint32_t depth;
     size_t word_length; /* of the number or keyword at the end of the text */
     char quote;         /* of the string that is open, or 0 */
+    char character[5];  /* the UTF-8 bytes so far of one outside strings */
     bool after_backslash;
     bool skips_line; /* after an error */
 } QmpReader;
@@ -18,6 +19,9 @@ void qmp_reader_clear(QmpReader *reader);
 
 /* Returns the request that this byte completes, if any. On an error it returns NULL too. */
 json_object *qmp_reader_feed(QmpReader *reader, uint8_t byte, GError **error);
+
+/* At the end of the input. Fails if that is in the middle of a request. */
+bool qmp_reader_finish(QmpReader *reader, GError **error);
 
 /* Until `*negotiated` is set, only qmp_capabilities is accepted, which sets it. */
 json_object *qmp_answer(Machine *machine, json_object *request, bool *negotiated);

@@ -6,6 +6,8 @@
 #include <string.h>
 
 #include "host/error.h"
+#include "host/pasted-text.h"
+#include "host/text-decoder.h"
 #include "hw/loader/bytes.h"
 
 #define MAX_NAME_LENGTH 512
@@ -158,28 +160,43 @@ static bool add_map_line(SymbolTable *table, const char *line)
     return true;
 }
 
+/* The next line, whether LF, CR LF or CR ends it. The text is changed in place. */
+static char *take_line(char **text, const char *end)
+{
+    char *line = *text;
+    char *next = line;
+
+    while (next < end && *next != '\n' && *next != '\r') {
+        next++;
+    }
+    *text = next + (next[0] == '\r' && next[1] == '\n' ? 2 : 1);
+    *next = '\0';
+    return line;
+}
+
 static bool add_map(SymbolTable *table, GBytes *file, GError **error)
 {
-    size_t size = 0;
-    const char *text = g_bytes_get_data(file, &size);
-    size_t at = bytes_match(file, 0, "\xef\xbb\xbf") ? 3 : 0; /* a byte order mark */
+    g_autoptr(GString) text = g_string_new(NULL);
 
     if (!bytes_look_like_text(file)) {
         return fail(error, "neither an ELF file nor a System.map; for a zImage or uImage, give the "
                            "vmlinux or System.map of the same build");
     }
-    if (size > MAX_TABLE_SIZE) {
+    if (g_bytes_get_size(file) > MAX_TABLE_SIZE) {
         return fail_too_large("a System.map", error);
     }
-    for (size_t number = 1; at < size; number++) {
-        const char *newline = memchr(text + at, '\n', size - at);
-        size_t length = newline ? (size_t)(newline - text) - at : size - at;
-        g_autofree char *line = g_strndup(text + at, length);
+    text_decode(&(TextDecoder){0}, g_bytes_get_data(file, NULL), g_bytes_get_size(file), text);
 
-        if (!add_map_line(table, line)) {
+    char *rest = text->str;
+    const char *end = text->str + text->len;
+
+    for (size_t number = 1; rest < end; number++) {
+        const char *line = take_line(&rest, end);
+        g_autofree char *plain = g_str_is_ascii(line) ? NULL : pasted_with_plain_blanks(line);
+
+        if (!add_map_line(table, plain ? plain : line)) {
             return fail(error, "line %zu is not like a System.map's 'c0008000 T name'", number);
         }
-        at += length + 1;
     }
     return true;
 }

@@ -7,6 +7,7 @@
 #include "config.h"
 #include "host/error.h"
 #include "host/part.h"
+#include "host/pasted-text.h"
 #include "host/spelling.h"
 #include "option-values.h"
 
@@ -112,10 +113,12 @@ static const Option *find_option(const GArray *all, const char *word, GError **e
     Spelling spelling = {.typed = name};
 
     if (word[0] != '-') {
-        fail(error,
-             "unexpected argument '%s'; a program to run goes after -kernel, and arguments "
-             "with spaces need quotes",
-             word);
+        if (pasted_check_stray_word(word, error)) {
+            fail(error,
+                 "unexpected argument '%s'; a program to run goes after -kernel, and arguments "
+                 "with spaces need quotes",
+                 word);
+        }
         return NULL;
     }
     if (equals) {
@@ -141,6 +144,21 @@ static const Option *find_option(const GArray *all, const char *word, GError **e
     spelling.typed = word;
     spelling_fail(&spelling, "option", "-help lists them", error);
     return NULL;
+}
+
+/* `words` starts with the option. */
+static bool check_for_pasted_text(const OptionSpec *spec, char *const *words, GError **error)
+{
+    if (!spec->argument || !words[1]) {
+        return true;
+    }
+    bool is_text = strcmp(spec->argument, "TEXT") == 0; /* as -help shows it */
+
+    if (is_text ? pasted_check_text(words + 1, error) : pasted_check_value(words + 1, error)) {
+        return true;
+    }
+    g_prefix_error(error, "%s %.*s: ", words[0], (int)strcspn(words[1], "\r\n"), words[1]);
+    return false;
 }
 
 static bool apply_option(const Option *option, const char *word, const char *value, GError **error)
@@ -223,7 +241,7 @@ bool options_parse(Options *options, int argc, char **argv, GError **error)
         const Option *option = find_option(all, word, error);
 
         /* argv[argc] is NULL, which stands for a missing argument. */
-        if (!option ||
+        if (!option || !check_for_pasted_text(option->spec, argv + i, error) ||
             !apply_option(option, word, option->spec->argument ? argv[++i] : NULL, error)) {
             return false;
         }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "host/error.h"
+#include "host/pasted-text.h"
 
 #define WORD_MAX 32
 
@@ -47,6 +48,11 @@ bool spelling_offer(Spelling *spelling, const char *candidate)
 
 bool spelling_fail(const Spelling *spelling, const char *what, const char *advice, GError **error)
 {
+    g_autofree char *unknown = g_strconcat("unknown ", what, NULL);
+
+    if (!pasted_check_name(unknown, spelling->typed, error)) {
+        return false;
+    }
     if (spelling->closest) {
         return fail(error, "unknown %s '%s'; did you mean '%s'? (%s)", what, spelling->typed,
                     spelling->closest, advice);

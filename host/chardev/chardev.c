@@ -31,6 +31,7 @@ struct Chardev {
     GQueue input;      /* of Chunk */
     size_t input_size; /* the memory that the chunks take */
     bool delivering;
+    bool end_is_queued;
     guint tool_delivery; /* an idle source, or 0 */
 
     GByteArray *backlog;
@@ -273,6 +274,10 @@ static void deliver(Chardev *chardev)
     chardev->delivering = true;
     while (deliver_some(chardev)) {
     }
+    if (chardev->end_is_queued && g_queue_is_empty(&chardev->input)) {
+        chardev->end_is_queued = false;
+        chardev->tool->input_ended(chardev->frontend_opaque);
+    }
     chardev->delivering = false;
     if (was_full && chardev_wants_input(chardev)) {
         call_backend(chardev, chardev->backend->resume_input);
@@ -322,12 +327,21 @@ void chardev_queue_break(Chardev *chardev)
     queue_chunk(chardev, INPUT_SERIAL_BREAK, "", 0);
 }
 
+void chardev_queue_end(Chardev *chardev)
+{
+    if (chardev->tool && chardev->tool->input_ended) {
+        chardev->end_is_queued = true;
+        deliver(chardev);
+    }
+}
+
 /* What a device has yet to read stays; a tool starts afresh with each peer. */
 void chardev_notify_connected(Chardev *chardev, bool connected)
 {
     if (chardev->tool && !connected && !chardev->delivering) {
         g_queue_clear_full(&chardev->input, g_free);
         chardev->input_size = 0;
+        chardev->end_is_queued = false;
     }
     if (chardev->tool && chardev->tool->connected) {
         chardev->tool->connected(chardev->frontend_opaque, connected);

@@ -19,6 +19,7 @@ typedef struct Console {
     int input_fd;
     int output_fd;
     guint input_watch; /* 0 while we are not reading */
+    bool is_terminal;
     bool started;
     bool input_ended;
     Timer foreground_timer;
@@ -46,6 +47,9 @@ static bool read_keys(Console *console)
         chardev_queue_input(console->chardev, keys, (size_t)count);
     } else if (count == 0 || (errno != EAGAIN && errno != EINTR)) {
         console->input_ended = true;
+        if (count == 0 && !console->is_terminal) {
+            chardev_queue_end(console->chardev);
+        }
     }
     return !console->input_ended && chardev_wants_input(console->chardev);
 }
@@ -166,6 +170,7 @@ Chardev *console_open(const CharContext *context, const CharSettings *settings, 
     console->loop = context->loop;
     console->style = settings->signal ? TERMINAL_RAW_WITH_SIGNALS : TERMINAL_RAW;
     console->input_fd = open_stream(STDIN_FILENO, O_RDONLY);
+    console->is_terminal = isatty(STDIN_FILENO);
     console->output_fd = open_stream(STDOUT_FILENO, O_WRONLY);
     console->chardev = chardev_new(context->gate, &backend, console);
     console->output = output_buffer_new(console->output_fd, context->clocks, &events, console);

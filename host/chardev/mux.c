@@ -131,6 +131,15 @@ static void handle_break(void *opaque)
     send_break(opaque);
 }
 
+static void handle_end(void *opaque)
+{
+    const Mux *mux = opaque;
+
+    if (mux->ports->len > 0 && !mux->has_quit) {
+        chardev_queue_end(focused(mux));
+    }
+}
+
 /* Tools go first, or a guest that never stops talking would keep the monitor from answering. */
 static void shared_is_writable(void *opaque)
 {
@@ -169,6 +178,7 @@ Mux *mux_new(const CharContext *context, Chardev *shared)
 {
     static const CharTool tool = {.receive = handle_keys,
                                   .connected = shared_is_connected,
+                                  .input_ended = handle_end,
                                   .has_room = has_room,
                                   .receive_break = handle_break,
                                   .writable = shared_is_writable};

@@ -62,6 +62,9 @@ static void read_some(Peer *peer)
     } else if (count > 0) {
         chardev_queue_input(peer->chardev, data, (size_t)count);
     } else if (count == 0 || (errno != EAGAIN && errno != EINTR)) {
+        if (!peer->is_terminal && !peer->speaks_telnet) {
+            chardev_queue_end(peer->chardev);
+        }
         peer_dismiss(peer);
     }
 }

@@ -11,6 +11,7 @@ typedef struct Peer {
     Chardev *chardev;
     Clocks *clocks;
     void (*left)(struct Peer *peer, int fd); /* the descriptor is the back end's again */
+    bool is_terminal;
     bool speaks_telnet;
 
     int fd;

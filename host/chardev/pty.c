@@ -102,7 +102,8 @@ Chardev *pty_open(const CharContext *context, const CharSettings *settings, GStr
 
     pty->peer = (Peer){.chardev = chardev_new(context->gate, &backend, pty),
                        .clocks = context->clocks,
-                       .left = peer_left};
+                       .left = peer_left,
+                       .is_terminal = true};
     pty->master = master;
     pty->announcement = /* scripts look for QEMU's words */
         g_strdup_printf("char device redirected to %s (label %s)", path, settings->id);

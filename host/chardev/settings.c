@@ -71,9 +71,8 @@ static bool parse_tcp_address(CharSettings *settings, char *address, GError **er
 /* ADDRESS[,PROPERTY...] */
 static bool parse_socket(CharSettings *settings, bool is_unix, const char *text, GError **error)
 {
-    size_t length = strcspn(text, ",");
-    g_autofree char *address = g_strndup(text, length);
-    g_autofree char *list = g_strconcat("socket", text + length, NULL);
+    g_autofree char *address = properties_take_item(&text);
+    g_autofree char *list = g_strjoin(",", "socket", text, NULL); /* `text` may now be NULL */
 
     if (is_unix) {
         settings->path = g_intern_string(address);
@@ -102,7 +101,7 @@ bool char_settings_parse_short(CharSettings *settings, const char *description, 
                    ? fail(error, "%s takes no address", kind)
                    : parse_properties(settings, properties, description, error);
     }
-    if (spelling_offer(&spelling, "file")) {
+    if (spelling_offer(&spelling, "file")) { /* it has no properties, so commas are plain */
         settings->backend = "file";
         settings->path = g_intern_string(rest);
         return true;

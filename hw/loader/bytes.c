@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "host/text-decoder.h"
+
 #define TEXT_SAMPLE_SIZE 512
 
 bool bytes_read(GBytes *bytes, uint64_t offset, void *data, size_t length)
@@ -50,18 +52,26 @@ bool bytes_contain(GBytes *bytes, const void *pattern, size_t length)
 bool bytes_look_like_text(GBytes *bytes)
 {
     size_t size = 0;
-    const char *text = g_bytes_get_data(bytes, &size);
+    const uint8_t *data = g_bytes_get_data(bytes, &size);
+    g_autoptr(GString) text = g_string_new(NULL);
+    TextDecoder decoder = {0};
     const char *valid_end = NULL;
-    size_t sample = MIN(size, TEXT_SAMPLE_SIZE);
 
+    /* Take a little more, because the sample may end inside a character. */
+    text_decode(&decoder, data, MIN(size, TEXT_SAMPLE_SIZE + 3), text);
+    size_t sample = size > TEXT_SAMPLE_SIZE ? text->len - 3 : text->len;
+
+    /* ARM's `b .` starts with the bytes of UTF-16's mark. */
+    if (decoder.unit_size > 1 && (uint8_t)text->str[0] >= 0x80) {
+        return false;
+    }
     for (size_t i = 0; i < sample; i++) {
-        if (g_ascii_iscntrl(text[i]) && !g_ascii_isspace(text[i])) {
+        if (g_ascii_iscntrl(text->str[i]) && !g_ascii_isspace(text->str[i])) {
             return false;
         }
     }
-    /* Validate a little further, because the sample may end inside a character. */
-    g_utf8_validate_len(text, MIN(size, sample + 3), &valid_end);
-    return size > 0 && valid_end >= text + sample;
+    g_utf8_validate_len(text->str, text->len, &valid_end);
+    return size > 0 && valid_end >= text->str + sample;
 }
 
 GBytes *bytes_from(GBytes *bytes, size_t offset)

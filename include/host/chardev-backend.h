@@ -27,6 +27,7 @@ void chardev_free(Chardev *chardev);
  * reading while chardev_wants_input() is false. */
 void chardev_queue_input(Chardev *chardev, const uint8_t *data, size_t length);
 void chardev_queue_break(Chardev *chardev);
+void chardev_queue_end(Chardev *chardev); /* see CharTool; a device does not hear of it */
 bool chardev_wants_input(const Chardev *chardev);
 
 /* After a short write: there is room again. */

@@ -35,6 +35,10 @@ typedef struct CharTool {
     /* Optional. A socket's peer has come or gone; other back ends connect once, at the start. */
     void (*connected)(void *opaque, bool connected);
 
+    /* Optional. A file, pipe or socket has ended, and all of it has been received. A terminal's end
+     * does not count: its user has walked away from what was half typed. */
+    void (*input_ended)(void *opaque);
+
     bool wants_line_editing; /* a terminal is to echo, and hand over whole lines */
 
     /* Only for a multiplexer, which stands in for the devices behind it. */
