@@ -17,7 +17,7 @@ packages_of() {
         flex bison bc libssl-dev cpio xz-utils perl ;;
     lessons) echo gcc-arm-linux-gnueabi gdb-multiarch ;;
     test) echo python3-pytest qemu-system-arm u-boot-tools git man-db gdb-multiarch python3-labgrid \
-        e2fsprogs mtd-utils xvfb xdotool iproute2 gcc-arm-none-eabi libnewlib-arm-none-eabi \
+        lldb e2fsprogs mtd-utils xvfb xdotool iproute2 gcc-arm-none-eabi libnewlib-arm-none-eabi \
         verilator g++ valgrind chromium chromium-driver python3-selenium python3-pytest-xdist zstd ;;
     fuzz) echo python3-pytest clang libclang-rt-dev llvm u-boot-tools gcc-arm-linux-gnueabi \
         cpio zstd ;;
