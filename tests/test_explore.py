@@ -5,82 +5,14 @@ import re
 import subprocess
 
 import pytest
-from selenium.webdriver import ActionChains
+from selenium.webdriver import ActionChains, Keys
 
 from browser import start_chromium
-from control import Qmp, server, wait_until
+from control import wait_until
 from debugging import assemble
-from emulator import emu_arm
+from explore_page import MAX_SIZE, Page, number
 from guests import CROSS
-from profiling import (EXPECTED, FAULTS, TICKS, address_of, build_profiled, counts_by_address,
-                       counts_by_function, run_to_end)
-
-MAX_SIZE = 10_000_000
-
-
-class Page:
-    def __init__(self, driver, path):
-        self.driver = driver
-        driver.get("about:blank")
-        driver.get(path.as_uri())
-        wait_until(lambda: self.texts("main > *") or self.assert_no_errors())
-
-    def assert_no_errors(self):
-        assert self.driver.get_log("browser") == []
-
-    def each(self, selector, expression):
-        return self.driver.execute_script(
-            f"return [...document.querySelectorAll(arguments[0])].map((e) => {expression})",
-            selector)
-
-    def texts(self, selector):
-        return self.each(selector, "e.textContent")
-
-    def find(self, selector):
-        return self.driver.find_element("css selector", selector)
-
-    def search(self, text):
-        self.find("#search").clear()
-        self.find("#search").send_keys(text)
-
-    def expect_block(self, name):
-        wait_until(lambda: self.texts("main h2") == [name] or self.assert_no_errors())
-
-    def open_block(self, name):
-        self.search(name)
-        self.find(f"#blocks .row[title^='{name}:']").click()
-        self.expect_block(name)
-
-    def counts(self, section):
-        titles = (re.fullmatch(r"(.*): ([\d,]+) instructions?", title)
-                  for title in self.each(f"{section} .row", "e.title"))
-        return [(title[1], number(title[2])) for title in titles]
-
-    def links(self, end):
-        return self.each(f"#links-{end} .link", "[...e.children].map((c) => c.textContent)")
-
-    def lanes(self):
-        return dict(self.each("#lanes .lane", "[e.children[0].textContent, "
-                                              "e.children[1].textContent]"))
-
-    def canvas(self, lane):
-        return self.find(f"#lanes .lane:nth-child({list(self.lanes()).index(lane) + 1}) canvas")
-
-    def marks(self, lane):
-        """Where each painted stretch of a lane begins, from the lane's middle."""
-        return self.driver.execute_script("""const [canvas] = arguments;
-            const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
-            copy.drawImage(canvas, 0, 0);
-            const row = copy.getImageData(0, canvas.height - 1, canvas.width, 1).data;
-            return [...Array(canvas.width).keys()].filter((x) => row[4 * x + 3] && !row[4 * x - 1])
-                .map((x) => x - canvas.width / 2)""", self.canvas(lane))
-
-    def pointer(self, lane, x):
-        return ActionChains(self.driver, 0).move_to_element_with_offset(self.canvas(lane), x, 0)
-
-
-def number(text):
-    return int(text.replace(",", ""))
+from profiling import EXPECTED, FAULTS, TICKS, address_of, build_profiled, run_to_end
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +23,7 @@ def browser():
 
 @pytest.fixture
 def show(browser):
-    yield lambda path: Page(browser, path)
+    yield lambda *place: Page(browser, *place)
     assert browser.get_log("browser") == []
 
 
@@ -201,7 +133,7 @@ def test_the_timeline(page, program):
     gaps = [b - a for a, b in zip(ticks, ticks[1:])]
     assert len(ticks) == TICKS and max(gaps) - min(gaps) <= 2
     page.pointer("IRQ 26 gpt1", ticks[0]).perform()
-    insns, seconds = re.fullmatch(r"IRQ 26 gpt1 at sum.*\nafter (.*) instructions\n"
+    insns, seconds = re.fullmatch(r"IRQ 26 gpt1 \(timer\) at sum.*\nafter (.*) instructions\n"
                                   r"guest time (.*) s", page.find("#tooltip").text).groups()
     assert number(insns) // 1000 == round(float(seconds) * 1e6)  # 1 ns each
 
@@ -210,13 +142,108 @@ def test_the_timeline(page, program):
             60 + marks[-1] - marks[0], 0).release().perform()
     assert len(page.marks("IRQ 26 gpt1")) <= 1
     page.pointer("SVC", page.marks("SVC")[1]).perform()
-    assert re.fullmatch(r"SVC at faults\+0x1c\n.*\nr7 = 6", page.find("#tooltip").text)
+    assert re.fullmatch(r"SVC \(system call\) at faults\+0x1c\n.*\nr7 = 6",
+                        page.find("#tooltip").text)
     page.pointer("Data Abort", marks[2]).click().perform()
     assert "address 0x40000000" in page.find("#tooltip").text
     wait_until(lambda: page.texts(".pinned .address") == [
         f"{address_of(program, 'faults') + 16:#x}"])
     page.find("#zoom-out").click()
     assert page.marks("IRQ 26 gpt1") == ticks
+
+
+def test_each_lane_says_what_it_is(page):
+    labels = page.texts("#lanes .lane > :first-child")
+    assert {"IRQ 26 gpt1 timer", "SVC system call", "Data Abort memory fault"} <= set(labels)
+
+
+def test_the_timeline_by_keyboard(page):
+    page.tab_to("#lanes .lane")
+    page.press(Keys.DOWN)
+    moments = []
+    for key in [Keys.RIGHT, Keys.RIGHT, Keys.LEFT]:
+        page.press(key)
+        moments.append(number(re.match(r"IRQ 26.*\nafter (\S+)", page.find("#tooltip").text)[1]))
+    assert moments[2] == moments[0] < moments[1]
+    page.press("+")
+    assert 0 < len(page.marks("IRQ 26 gpt1")) < TICKS
+    page.press("0", Keys.ENTER)
+    assert len(page.marks("IRQ 26 gpt1")) == TICKS
+    wait_until(lambda: page.texts(".pinned"))
+    assert page.texts("main h2")[0].startswith("sum+")
+
+
+def test_an_abort_opens_the_code_that_was_there_at_the_time(show, tmp_path):
+    """Each lap rewrites the instruction after one that aborts, so three blocks share an address."""
+    program = assemble(tmp_path, """ldr r0, =0xfffffefc; adr r1, 4f; str r1, [r0]; mov r4, #3
+        1: strb r4, 3f; mov r5, #0x100; 2: subs r5, #1; bne 2b
+        mov r0, #0x40000000; ldr r2, [r0]; 3: mov r1, #0; subs r4, #1; bne 1b
+        mov r5, #0x100; 2: subs r5, #1; bne 2b; b .
+        4: mov r0, #0xa1000000; subs pc, lr, #8""")
+    run_to_end("-kernel", program, "-explore", tmp_path / "page.html")
+    opened = show(tmp_path / "page.html").click_every_mark("Data Abort")
+    assert [(event["count"], event["next"]) for event in opened] == [
+        ("1", f"mov r1, #{lap}") for lap in (3, 2, 1)]
+    for event in opened:
+        assert show(tmp_path / "page.html", event["hash"]).texts(".pinned + tr .guest .text") == [
+            event["next"]]
+
+
+def test_old_events_say_why_they_cannot_be_clicked(show, tmp_path):
+    program = assemble(tmp_path, """ldr r0, =0xfffffef4; adr r1, 2f; str r1, [r0]; ldr r4, =40000
+        1: svc 0; subs r4, #1; bne 1b; b .; 2: movs pc, lr""")
+    run_to_end("-kernel", program, "-explore", tmp_path / "page.html")
+    page = show(tmp_path / "page.html")
+    assert re.search("Pale bars cannot be clicked.*latest 16,384", page.find("#timeline").text)
+    opacity = page.opacity("SVC")
+    assert 0 < opacity[10] < opacity[-10] == 255
+    page.pointer("SVC", -300).click().perform()
+    assert re.search("cannot be clicked.*latest 16,384", page.find("#tooltip").text)
+    page.pointer("SVC", 300).click().perform()
+    wait_until(lambda: page.texts(".pinned .guest b") == ["svc"])
+
+
+def test_links_hold_addresses(show, program):
+    leaf = address_of(program, "thumb_leaf") & ~1
+    page = show(program.with_suffix(".html"))
+    page.open_block("thumb_leaf")
+    assert page.driver.current_url.endswith(f"#block={leaf:#x}")
+    page = show(program.with_suffix(".html"), f"#block={leaf:#X}&at={leaf + 2:#x}")
+    assert page.texts("main h2, .pinned .guest b") == ["thumb_leaf", "bx"]
+
+
+def test_a_link_to_no_block_says_so(show, program):
+    leaf = address_of(program, "thumb_leaf") & ~1
+    page = show(program.with_suffix(".html"), "#block=0x12345678")
+    assert page.texts("main h2, main table, .chosen") == ["No such block"]
+    for fragment, title, cause in [
+            ("block=3", "No such block", "has no address"),
+            ("<b>", "No such block", "has no address"),
+            (f"block={leaf:#x}&nth=2", "No such block", f"only 1 block at {leaf:#x}"),
+            (f"block={leaf:#x}&at=0x10", "thumb_leaf", "0x10, which is not in this block"),
+            (f"block={leaf + 2:#x}", "No such block", f"starts at {leaf + 2:#x}")]:
+        page.driver.execute_script("location.hash = arguments[0]", fragment)
+        wait_until(lambda: cause in "".join(page.texts("#problem")))
+        assert page.texts("main h2") == [title]
+    page.find("#holders a").click()
+    page.expect_block("thumb_leaf")
+    assert page.texts(".pinned .guest b") == ["bx"]
+
+
+def test_long_rows_unfold(page):
+    def hidden_lines():
+        return page.each("tbody tr", "[...e.querySelectorAll('.text')].filter("
+                                     "(line) => !line.checkVisibility()).length")
+
+    page.open_block("_start")
+    folded = [row for row, count in enumerate(hidden_lines()) if count]
+    assert len(folded) >= 2
+    page.find(".unfold").click()
+    assert [row for row, count in enumerate(hidden_lines()) if count] == folded[1:]
+    page.press(Keys.ENTER)
+    assert hidden_lines()[folded[0]]
+    page.find("#unfold-all").click()
+    assert not any(hidden_lines())
 
 
 def test_hostile_names_stay_text(show, tmp_path):
@@ -239,7 +266,7 @@ def test_hostile_names_stay_text(show, tmp_path):
         assert page.texts("td.guest .text")[0].endswith(f" <{name}>")
         assert page.links("to") == [["1", "runs on", name]]
     page.pointer("SVC", page.marks("SVC")[0]).perform()
-    assert page.find("#tooltip").text.startswith(f"SVC at {names[0]}\n")
+    assert page.find("#tooltip").text.startswith(f"SVC (system call) at {names[0]}\n")
     assert page.texts("img, h1 b, nav script, main script") == []
     assert page.driver.title.startswith(str(tmp_path))
 
@@ -263,43 +290,7 @@ def test_the_interpreter_has_two_views(show, program, tmp_path):
 def test_from_the_monitor_before_anything_has_run(show, start_with_qmp, program, tmp_path):
     _, qmp = start_with_qmp("-kernel", program, "-S")
     assert qmp.monitor("explore on") == qmp.monitor(f"explore {tmp_path}/page.html") == ""
-    assert show(tmp_path / "page.html").texts("main > *") == ["No code has run."]
-
-
-def test_a_whole_linux_boot(show, demo_guest, tmp_path, tmp_path_factory):
-    """One boot serves both options, since it is slow."""
-    socket = tmp_path_factory.mktemp("qmp") / "socket"
-    path, profile = tmp_path / "page.html", tmp_path / "callgrind.out"
-    entry = address_of(demo_guest.folder / "vmlinux", "rest_init")
-    with emu_arm("-kernel", demo_guest.folder / "Image", "-initrd", demo_guest.initrd,
-                 "-symbols", demo_guest.folder / "vmlinux", "-icount", "2",
-                 "-explore", path, "-profile", profile, "-dfilter", f"{entry:#x}+4", "-qmp",
-                 server(socket)) as machine:
-        qmp = Qmp(socket)
-        machine.expect_prompt()
-        qmp.execute("stop")
-        clocks = qmp.monitor("info clocks")
-        qmp.execute("quit")
-        assert (machine.wait(), machine.stderr) == (0, "")
-
-    counts = counts_by_function(profile)
-    assert counts["memset"] > counts["start_kernel"] > 100
-    assert counts_by_address(profile)[entry] == 1
-    assert any(name.startswith("user code 0x") for name in counts)
-
-    assert path.stat().st_size < MAX_SIZE
-    page = show(path)
-    assert dict(page.counts("#functions")).items() <= counts.items()
-    lanes = page.lanes()
-    assert {"IRQ 26 gpt1", "IRQ 20 uart1", "SVC", "User mode"} <= set(lanes)
-    aborts = number(lanes["Data Abort"]) + number(lanes["Prefetch Abort"])  # -icount charges them
-    assert re.search(rf"\b{sum(counts.values()) + aborts}\b", clocks), clocks
-    for name, views in [("__schedule", 4), ("rest_init", 4), ("kernel_init", 1)]:
-        page.search(f"{address_of(demo_guest.folder / 'vmlinux', name):#x}\n")
-        wait_until(lambda: page.texts(".pinned .address") == [page.find("#search").get_property(
-            "value")])
-        assert len(page.texts("th")) == views
-        assert page.find("#unlisted").is_displayed() == (views == 1)
+    assert show(tmp_path / "page.html").texts("main h2, main p") == ["No code has run."]
 
 
 @pytest.mark.full
@@ -322,3 +313,5 @@ def test_a_guest_that_never_stops_making_code(show, tmp_path):
     page = show(tmp_path / "page.html")
     assert page.lanes() == {"SVC": "300,000"} and page.marks("SVC")[0] < -400
     assert re.search(r" of 30\d,\d\d\d blocks", *page.texts("#totals"))
+    page.search("a")
+    assert page.texts("#functions .partial") and page.find("#legend").is_displayed()

@@ -173,15 +173,27 @@ void block_graph_count_link(BlockGraph *graph, BlockRecord *from, uint32_t lines
     from->latest_link->count++;
 }
 
+uint32_t block_lines_reached(const BlockRecord *record)
+{
+    uint32_t count = record->line_count;
+
+    while (count > 0 && record->lines[count - 1].last_in_runs == 0) {
+        count--;
+    }
+    return count;
+}
+
+bool block_is_hotter(const BlockRecord *a, const BlockRecord *b)
+{
+    return a->insns != b->insns ? a->insns > b->insns : a->id < b->id;
+}
+
 static int compare_heat(const void *first, const void *second)
 {
     const BlockRecord *a = *(BlockRecord *const *)first;
     const BlockRecord *b = *(BlockRecord *const *)second;
 
-    if (a->insns != b->insns) {
-        return a->insns < b->insns ? 1 : -1;
-    }
-    return (a->id > b->id) - (a->id < b->id);
+    return block_is_hotter(b, a) - block_is_hotter(a, b);
 }
 
 GPtrArray *block_graph_hottest(const BlockGraph *graph)

@@ -85,6 +85,12 @@ void block_graph_count_link(BlockGraph *graph, BlockRecord *from, uint32_t lines
  * half of its records and returns true. */
 bool block_graph_prune(BlockGraph *graph);
 
+/* How many of its lines, from the first on, have ever finished. */
+uint32_t block_lines_reached(const BlockRecord *record);
+
+/* Of two that are equally hot, the older counts as hotter. */
+bool block_is_hotter(const BlockRecord *a, const BlockRecord *b);
+
 /* The records, the hottest first. */
 GPtrArray *block_graph_hottest(const BlockGraph *graph);
 

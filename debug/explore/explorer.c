@@ -3,12 +3,14 @@
 #include "debug/profiler.h"
 #include "host/lock.h"
 #include "page.h"
+#include "resumptions.h"
 #include "target-arm/debug.h"
 
 /* The block that is running, or else the one that ran last. */
 typedef struct Run {
     BlockRecord *record; /* NULL if there is none, or the graph has forgotten it */
     uint32_t code_base;
+    CodePoint start;
     bool privileged;
     bool is_under_way;
     uint32_t lines_run;
@@ -25,11 +27,13 @@ typedef struct Explorer {
     GPtrArray *records;       /* by block number */
     BlockRecord *lone_record; /* of an instruction that is run alone */
     Run run;
+    Resumptions resumptions;
 
     /* An exception that is not on the timeline yet. */
     bool has_event;
     ArmException event_kind;
     TimelineEvent event;
+    CodePoint event_point;
 } Explorer;
 
 static bool is_interrupt(ArmException kind)
@@ -37,10 +41,26 @@ static bool is_interrupt(ArmException kind)
     return kind == EXCEPTION_IRQ || kind == EXCEPTION_FIQ;
 }
 
+static bool is_abort(ArmException kind)
+{
+    return kind == EXCEPTION_PREFETCH_ABORT || kind == EXCEPTION_DATA_ABORT;
+}
+
+static CodePoint code_point(const ArmCpu *cpu, uint32_t pc, bool privileged)
+{
+    return (CodePoint){pc, privileged ? 0 : cpu->cp15.table_base};
+}
+
 static void add_event(Explorer *explorer, uint32_t source)
 {
-    if (explorer->has_event) {
-        timeline_add(explorer->timeline, explorer->event_kind, source, explorer->event);
+    if (!explorer->has_event) {
+        return;
+    }
+    ArmException kind = explorer->event_kind;
+    TimelineEvent *event = timeline_add(explorer->timeline, kind, source, explorer->event);
+
+    if (is_interrupt(kind) || is_abort(kind)) {
+        resumptions_await(&explorer->resumptions, explorer->event_point, event);
     }
     explorer->has_event = false;
 }
@@ -74,6 +94,7 @@ static void note_exception(void *opaque, const ArmCpu *cpu, ArmException kind, u
         .pc = from_pc & ~1u,
         .privileged = (cpu->spsr & PSR_MODE) != MODE_USER,
     };
+    explorer->event_point = code_point(cpu, from_pc, explorer->event.privileged);
     run->exit_kind = LINK_EXCEPTION;
     run->next_pc = cpu->tcg.pc;
     if (!run->is_under_way && !is_interrupt(kind)) {
@@ -122,6 +143,7 @@ static void note_entry(void *opaque, const Block *block)
     }
     *run = (Run){.record = record,
                  .code_base = cpu->code_base,
+                 .start = code_point(explorer->cpu, cpu->pc, cpu->privileged),
                  .privileged = cpu->privileged,
                  .is_under_way = true};
 }
@@ -150,6 +172,9 @@ static void note_exit(void *opaque, G_GNUC_UNUSED const Block *block, uint32_t i
     run->next_pc = explorer->cpu->tcg.pc;
     run->lines_run = block_graph_count_run(explorer->graph, run->record, run->code_base, insns);
     run->exit_kind = explorer->has_event ? LINK_EXCEPTION : kind_of_exit(run);
+    if (run->lines_run > 0) {
+        resumptions_note_run(&explorer->resumptions, run->start, run->record->id);
+    }
     timeline_advance(explorer->timeline, insns, run->privileged);
     add_event(explorer, INTERRUPT_SOURCES);
     keep_graph_small(explorer);

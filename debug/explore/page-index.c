@@ -106,6 +106,16 @@ static void add_spans(Indexer *x, const BlockRecord *record)
     end_list(x);
 }
 
+static uint32_t bytes_reached(const BlockRecord *record)
+{
+    uint32_t bytes = 0;
+
+    for (uint32_t i = block_lines_reached(record); i-- > 0;) {
+        bytes += record->lines[i].length;
+    }
+    return bytes;
+}
+
 static void add_blocks(Indexer *x)
 {
     add_raw(member(x, "blocks"), "[");
@@ -121,6 +131,7 @@ static void add_blocks(Indexer *x)
         add_number(x, (int64_t)record->insns);
         add_number(x, record->host_size);
         add_number(x, record->translations);
+        add_number(x, bytes_reached(record));
         add_spans(x, record);
     }
     end_list(x);
@@ -173,16 +184,17 @@ static int compare_places(const void *first, const void *second)
                                 : compare_numbers(a->record->id, b->record->id);
 }
 
-/* Each further function that a block is part of: one that it runs on into, or is mapped as. */
+/* Each further function that a block is part of: one that it ran on into, or is mapped as. */
 static uint32_t add_place(Indexer *x, const Place *place, int64_t block)
 {
     const BlockRecord *record = place->record;
     bool privileged = record->key & CODE_KEY_PRIVILEGED;
     bool is_first = place->code_base == record->code_base;
     int64_t previous = ABSENT;
+    uint32_t lines_reached = block_lines_reached(record);
     uint32_t added = 0;
 
-    for (uint32_t i = 0; i < record->line_count; i++) {
+    for (uint32_t i = 0; i < lines_reached; i++) {
         int64_t function =
             function_number(x, place->code_base + record->lines[i].offset, privileged);
 

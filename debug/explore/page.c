@@ -5,8 +5,6 @@
 #include <libdeflate.h>
 #include <string.h>
 
-#include "debug/debug-tools.h"
-
 #define MAX_DATA_SIZE     9000000u /* as base64 */
 #define MAX_INDEX_SIZE    3000000u
 #define MAX_INDEX_ITEMS   131072u
@@ -31,32 +29,6 @@ static char *encode(const GString *text)
 
     libdeflate_free_compressor(compressor);
     return g_base64_encode(packed, size);
-}
-
-static bool passes_filter(const Options *options, const BlockRecord *record)
-{
-    for (uint32_t i = 0; i < record->line_count; i++) {
-        if (debug_tools_filter_passes(options, record->code_base + record->lines[i].offset)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* Those that -dfilter asks for, then the others; each group by heat. */
-static GPtrArray *blocks_by_importance(const PageSource *source)
-{
-    g_autoptr(GPtrArray) hottest = block_graph_hottest(source->graph);
-    GPtrArray *wanted = g_ptr_array_new();
-    GPtrArray *others = g_ptr_array_new();
-
-    for (uint32_t i = 0; i < hottest->len; i++) {
-        bool passes = passes_filter(source->machine->options, hottest->pdata[i]);
-
-        g_ptr_array_add(passes ? wanted : others, hottest->pdata[i]);
-    }
-    g_ptr_array_extend_and_steal(wanted, others);
-    return wanted;
 }
 
 /* Drops the blocks for which there is no room, and returns the size written. */
@@ -87,9 +59,10 @@ static size_t count_lines(const GPtrArray *blocks, uint32_t first)
     return count;
 }
 
-/* If not everything fits, up to half of the room is kept for the colder blocks' guest code. */
-static void write_listings(const PageSource *source, const GPtrArray *blocks, size_t room,
-                           FILE *file)
+/* The essential blocks are listed in full. After them, up to half of the room is kept for the
+ * colder blocks' guest code. */
+static void write_listings(const PageSource *source, const GPtrArray *blocks,
+                           uint32_t essential_count, size_t room, FILE *file)
 {
     BlockLister *lister = block_lister_new(source);
     size_t half = room / 2;
@@ -98,8 +71,9 @@ static void write_listings(const PageSource *source, const GPtrArray *blocks, si
     for (uint32_t next = 0; next < blocks->len;) {
         g_autoptr(GString) text = g_string_new(NULL);
         uint32_t first = next;
+        size_t reserve = MIN(half, count_lines(blocks, next) * GUEST_LINE_SIZE + MAX_CHUNK_SIZE);
 
-        is_full &= room > MIN(half, count_lines(blocks, next) * GUEST_LINE_SIZE + MAX_CHUNK_SIZE);
+        is_full &= next < essential_count || room > reserve;
         while (next < blocks->len && text->len < CHUNK_TEXT_SIZE) {
             block_lister_append(lister, blocks->pdata[next++],
                                 is_full ? LISTING_HOST : LISTING_GUEST, text);
@@ -121,12 +95,13 @@ void page_write(const PageSource *source, FILE *file)
 {
     const char *template = (const char *)explore_page_template;
     const char *marker = strstr(template, DATA_MARKER);
-    g_autoptr(GPtrArray) blocks = blocks_by_importance(source);
+    uint32_t essential_count = 0;
+    g_autoptr(GPtrArray) blocks = page_order_blocks(source, &essential_count);
 
     fwrite(template, 1, (size_t)(marker - template), file);
 
     size_t index_size = write_index(source, blocks, file);
 
-    write_listings(source, blocks, MAX_DATA_SIZE - index_size, file);
+    write_listings(source, blocks, essential_count, MAX_DATA_SIZE - index_size, file);
     fputs(marker + strlen(DATA_MARKER), file);
 }

@@ -20,6 +20,11 @@ typedef struct PageSource {
 
 void page_write(const PageSource *source, FILE *file);
 
+/* Every BlockRecord: those that -dfilter asks for; the hottest and a sample of each function; those
+ * of the latest events; the rest by heat. The first `essential_count`, which end with the samples,
+ * are worth more in full than the others' guest code. */
+GPtrArray *page_order_blocks(const PageSource *source, uint32_t *essential_count);
+
 /* Append the index as JSON; page/data.js reads it. `blocks` are the BlockRecords to show. Of the
  * functions, links and events, no kind gets much more than `limit`. */
 void page_append_index(const PageSource *source, const GPtrArray *blocks, uint32_t limit,

@@ -49,14 +49,18 @@ void timeline_advance(Timeline *timeline, uint32_t insns, bool privileged)
     timeline->now = end;
 }
 
-void timeline_add(Timeline *timeline, ArmException kind, uint32_t source, TimelineEvent event)
+TimelineEvent *timeline_add(Timeline *timeline, ArmException kind, uint32_t source,
+                            TimelineEvent event)
 {
     Lane **lane = &timeline->lanes[kind * LANES_PER_KIND + source];
 
     if (!*lane) {
         *lane = g_new0(Lane, 1);
     }
-    event.at = timeline->now;
-    (*lane)->latest[(*lane)->count++ % EVENTS_PER_LANE] = event;
-    (*lane)->bins[event.at >> timeline->bin_shift]++;
+    TimelineEvent *kept = &(*lane)->latest[(*lane)->count++ % EVENTS_PER_LANE];
+
+    *kept = event;
+    kept->at = timeline->now;
+    (*lane)->bins[kept->at >> timeline->bin_shift]++;
+    return kept;
 }

@@ -15,7 +15,7 @@
 
 typedef struct TimelineEvent {
     uint64_t at;
-    uint64_t block_id; /* of the BlockRecord that ran last, or 0 */
+    uint64_t block_id; /* of the BlockRecord that went on from `pc`, else that ran last, or 0 */
     uint64_t detail;   /* an interrupt's guest time in us, a data abort's address, an SVC's r7 */
     uint32_t pc;
     bool privileged;
@@ -39,7 +39,8 @@ void timeline_free(Timeline *timeline);
 
 void timeline_advance(Timeline *timeline, uint32_t insns, bool privileged);
 
-/* The event happens now. */
-void timeline_add(Timeline *timeline, ArmException kind, uint32_t source, TimelineEvent event);
+/* The event happens now. Returns the lane's copy, which a later event overwrites in the end. */
+TimelineEvent *timeline_add(Timeline *timeline, ArmException kind, uint32_t source,
+                            TimelineEvent event);
 
 #endif

@@ -1,4 +1,7 @@
-// One block: its facts, its links, and a row of the four views for each guest instruction.
+// The main part of the page: one block with its facts and its links, or why there is none.
+/* global select, element, breakable, isOneColumn, hex, exact, counted, percent, brief, arrowGroup,
+   variantsOf, blockAnchor, blocksHolding, listingTable */
+/* exported showBlock, showNoBlock, revealBlock, focusBlock */
 "use strict";
 
 // In the order of LinkKind in block-graph.h.
@@ -12,36 +15,11 @@ const LINK_KINDS = [
   ["helper", "Through a C function and the execution loop"],
   ["exception", "Through the execution loop, to a vector"],
 ];
-const RUNS_ON = 0;
-const EXCEPTION = 7;
-
-// In the order of BlockVariant's bits in tcg/target.h.
-const VARIANTS = [
-  ["careful", "Each memory access is checked on its own, and msr goes through a helper"],
-  ["small window", "The page is mapped in pieces, so the block spans at most 1 KiB"],
-  ["any flags", "The flags on entry do not come from a subtraction"],
-];
-const RUN_ALONE = 8;
 const MAX_LINKS_SHOWN = 200;
-const MAX_EXITS_IN_A_ROW = 3;
+const TALL_WINDOW = 800; // pixels; in a lower one the listing needs the links' room
+const ENOUGH_OF_A_ROW = 100; // pixels
 
-const blockUrl = (block, address) =>
-  `#block=${block.number}` + (address === undefined ? "" : `&at=${hex(address)}`);
-
-const variantsOf = (block) => block.variant & RUN_ALONE
-  ? [["run alone", "Interpreted: a step, a store to code, or a device or timer under -icount"]]
-  : VARIANTS.filter((_, bit) => block.variant >> bit & 1);
-
-// Several blocks can start at one address, and only their variants tell them apart.
-function withVariant(label, block) {
-  if (block.variant) {
-    label.dataset.variant = variantsOf(block).map(([name]) => name).join(", ");
-  }
-  return label;
-}
-
-const blockAnchor = (block) =>
-  withVariant(element("a.name", {href: blockUrl(block), title: block.name}, block.name), block);
+let linksAreOpen = innerHeight >= TALL_WINDOW && !isOneColumn();
 
 function blockTags(block) {
   return [[block.thumb ? "Thumb" : "ARM"], [block.privileged ? "privileged" : "user"],
@@ -63,108 +41,77 @@ function blockFacts(block, run) {
   ].filter(Boolean).join(" · ");
 }
 
-function linkList(title, links, end) {
+function linkList(run, title, links, end) {
   const lines = links.slice(0, MAX_LINKS_SHOWN).map((link) => element("p.link", {},
     element("span.number", {title: counted(link.count, "time")}, brief(link.count)),
     element("span.hint", {title: LINK_KINDS[link.kind][1]}, LINK_KINDS[link.kind][0]),
-    blockAnchor(link[end])));
+    blockAnchor(run, link[end])));
   const count = links.length > lines.length ? `${lines.length} of ${links.length}` : lines.length;
 
   return element("section", {id: `links-${end}`},
     element("h3", {}, title, " ", element("span.hint", {}, String(count))),
-    element("div", {}, ...lines));
+    arrowGroup(element("div", {}, ...lines)));
 }
 
-function codeLine(text, pattern, ...prefix) {
-  const [, result, operation, operands] = /^(t\d+ = |)(\S*) *(.*)/.exec(text);
-  const line = element("div", {}, ...prefix,
-    element("span.text", {}, result, element("b", {}, operation), operands && " " + operands));
+function linkLists(run, block) {
+  const count = (end) => counted(new Set(block[end].map((link) => link[end])).size, "block");
+  const remember = (event) => { linksAreOpen = event.target.open; };
 
-  line.classList.toggle("found", Boolean(pattern?.test(text)));
-  return line;
-}
-
-function guestCell(instruction, exits, pattern) {
-  const code = codeLine(instruction.text, pattern);
-
-  code.title = `${instruction.encoding}  ${instruction.text}`;
-  return element("td.guest", {}, code,
-    element("div.hint", {title: `finished ${counted(instruction.count, "time")} in this block`},
-      element("span.address", {}, hex(instruction.address)), " ×",
-      element("span.count", {}, brief(instruction.count))),
-    ...exits.slice(0, MAX_EXITS_IN_A_ROW).map((link) =>
-      element("div.exit", {}, "→ ", blockAnchor(link.to))));
-}
-
-// The lines that keep the instruction count are not there in an ordinary run.
-function hostCell(lines, pattern) {
-  return element("td.host", {}, ...lines.map(({offset, text}, i) => {
-    const line = codeLine(text, pattern,
-      element("span.hint", {}, offset.toString(16).padStart(3) + " "));
-    const counts = text.includes("cpu.budget") || /^cmp.*cpu\.budget/.test(lines[i - 1]?.text);
-
-    if (counts) {
-      line.classList.add("counting");
-      line.title = "Counts instructions; only there with -explore, -profile or -icount";
-    }
-    return line;
-  }));
-}
-
-// The fields of an instruction that this block has lines for, with their headings.
-function viewsOf(block) {
-  const views = [["ir", "IR"], ["optimised", "Optimised IR"], ["host", "x86-64"]];
-
-  return views.slice(0, block.number >= fullyListedCount ? 0 : block.hostSize ? 3 : 1);
-}
-
-function instructionRow(block, instruction, number, pattern) {
-  const exits = block.to.filter((link) =>
-    link.linesRun === number + 1 && link.kind !== RUNS_ON && link.kind !== EXCEPTION);
-  const cell = ([view]) => view === "host" ? hostCell(instruction.host, pattern)
-    : element(`td.${view}`, {}, ...instruction[view].map((text) => codeLine(text, pattern)));
-  const row = element("tr", {tabIndex: 0}, guestCell(instruction, exits, pattern),
-    ...viewsOf(block).map(cell));
-
-  row.classList.toggle("unreached", instruction.count === 0);
-  row.onpointerenter = row.onfocus = () => {
-    select("tr.lit")?.classList.remove("lit");
-    row.classList.add("lit");
-  };
-  return row;
-}
-
-function listingTable(block, instructions, pattern) {
-  const heading = (name, lines) =>
-    element("th", {}, name, " ", element("span.hint", {}, counted(lines.length, "line")));
-
-  return element("table", {},
-    element("thead", {}, element("tr", {}, heading(block.thumb ? "Thumb" : "ARM", instructions),
-      ...viewsOf(block).map(([view, name]) =>
-        heading(name, instructions.flatMap((item) => item[view]))))),
-    element("tbody", {},
-      ...instructions.map((item, i) => instructionRow(block, item, i, pattern))));
+  return element("details", {id: "links", open: linksAreOpen, ontoggle: remember},
+    element("summary", {}, `Comes from ${count("from")}, goes to ${count("to")}`),
+    element("div.links", {}, linkList(run, "Comes from", block.from, "from"),
+      linkList(run, "Goes to", block.to, "to")));
 }
 
 function unlistedNote(block) {
-  return element("p.hint", {id: "unlisted", hidden: block.number < fullyListedCount},
-    "The page has no room for the translation of this block. " +
+  return element("p.notice", {id: "unlisted", hidden: block.isFull},
+    "† The page has no room for the translation of this block. " +
     `To see it, run again with -dfilter ${hex(block.address)}+4.`);
 }
 
-// `address` is of the instruction to point out, and `pattern` finds the lines to mark.
-function showBlock(run, block, instructions, address, pattern) {
-  const main = select("#block");
-  const pinned = instructions?.findIndex(
-    (item) => address >= item.address && address < item.address + item.length);
+const heading = (text) => element("h2", {tabIndex: -1}, ...breakable(text));
 
-  main.replaceChildren(
-    element("h2", {}, block.name),
+const problemNote = (problem) => element("p.notice", {id: "problem", role: "alert"}, problem);
+
+// `place` is what readUrl() gave, and `pattern` finds the lines to mark.
+function showBlock(run, {block, address, problem}, instructions, pattern) {
+  select("#block").replaceChildren(
+    heading(block.name),
     element("p", {id: "facts"}, ...blockTags(block), blockFacts(block, run)),
-    element("div.links", {}, linkList("Comes from", block.from, "from"),
-      linkList("Goes to", block.to, "to")),
-    unlistedNote(block), instructions ? listingTable(block, instructions, pattern) : "");
-  main.scrollTop = 0;
-  main.querySelectorAll("tbody tr")[pinned]?.classList.add("pinned");
-  main.querySelector(".pinned, .found")?.scrollIntoView({block: "center", inline: "nearest"});
+    problem ? problemNote(problem) : "",
+    linkLists(run, block),
+    unlistedNote(block),
+    instructions ? listingTable(run, block, instructions, address, pattern) : "");
+}
+
+function showNoBlock(run, {address, problem}) {
+  const holders = blocksHolding(run, address).slice(0, MAX_LINKS_SHOWN);
+
+  select("#block").replaceChildren(
+    heading("No such block"),
+    problemNote(problem),
+    element("p", {}, holders.length ? `These blocks hold ${hex(address)}:`
+      : "Choose a function or a block from the lists."),
+    arrowGroup(element("div", {id: "holders"},
+      ...holders.map((block) => element("p", {}, blockAnchor(run, block, address))))));
+}
+
+// Shows the block from its top, unless the marked line would then be out of sight.
+function revealBlock() {
+  const main = select("main");
+  const marked = main.querySelector(".pinned") ?? main.querySelector(".found");
+
+  main.scrollTo(0, 0);
+  if (isOneColumn()) {
+    main.scrollIntoView();
+  }
+  if (marked?.getBoundingClientRect().top > innerHeight - ENOUGH_OF_A_ROW) {
+    marked.scrollIntoView();
+  }
+}
+
+function focusBlock() {
+  const row = select("main .pinned") ?? select("main .found")?.closest("tr");
+
+  (row ?? select("main h2"))?.focus({preventScroll: true});
 }

@@ -1,4 +1,5 @@
 // Building elements and formatting numbers. Text only ever enters the page as text nodes.
+/* exported select, element, breakable, isOneColumn, hex, exact, counted, percent, brief */
 "use strict";
 
 const select = (selector) => document.querySelector(selector);
@@ -12,6 +13,13 @@ function element(tagAndClasses, properties, ...children) {
   result.append(...children);
   return result;
 }
+
+// A name as the children of an element, so that it wraps between its words.
+const breakable = (name) =>
+  name.split(/(?<=[^_]_)|(?=[+.])/).flatMap((word, i) => i ? [element("wbr", {}), word] : [word]);
+
+// In a small window the style sheet puts the block below the lists, and the whole page scrolls.
+const isOneColumn = () => getComputedStyle(document.body).display === "block";
 
 const hex = (value) => "0x" + value.toString(16).padStart(8, "0");
 const exact = (count) => String(count).replace(/\B(?=(\d{3})+$)/g, ",");

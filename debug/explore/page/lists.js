@@ -1,25 +1,29 @@
-// The lists of functions and blocks, and the search that narrows them.
+// The lists of functions and blocks, and the search box that narrows them.
+/* global select, element, exact, counted, percent, brief, arrowGroup, setTabStop, chunks,
+   blocksWithLine, hottestFirst, addressInBlock, blockUrl, nameLabel, patternFor, addressIn,
+   findByName, sampleOf */
+/* exported Lists */
 "use strict";
 
 const ROWS_AT_ONCE = 200;
-
-// Listings pad their mnemonics, so a space stands for any number of them.
-const patternFor = (text) =>
-  new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replace(/ +/g, " +"), "i");
+const SECTIONS = ["#functions", "#blocks"];
 
 class Lists {
-  constructor(run) {
+  // `open` takes the URL of a block to show, and a change to the lists that goes with it.
+  constructor(run, open) {
     this.run = run;
+    this.open = open;
     this.chosenFunction = null;
     this.chosenBlock = null;
     this.codePattern = null; // set while the blocks are those of a search through the listings
     this.generation = 0; // a slow search must not overwrite a later one's result
+    this.itemOf = new WeakMap(); // from a row to its function or block
+    SECTIONS.forEach((section) => arrowGroup(select(`${section} .list`)));
     select("#search").addEventListener("input", () => this.search());
-    select("#search").addEventListener("keydown", (event) => {
-      if (event.key === "Enter") {
-        (select("#blocks .row") ?? select("#search-code"))?.click();
-      }
-    });
+    select("#search").addEventListener("keydown", (event) => this.pressKey(event));
+    select("#search-code").onclick = () => this.searchCode();
+    select("#legend").hidden = run.blocks.every(({isFull}) => isFull) &&
+      run.functions.every(({isFull}) => isFull);
     this.search();
   }
 
@@ -27,26 +31,24 @@ class Lists {
     return select("#search").value.trim();
   }
 
-  get queryAddress() {
-    return /^(0x[0-9a-f]{1,8}|[0-9a-f]{8})$/i.test(this.query) ? parseInt(this.query, 16) : NaN;
+  pressKey(event) {
+    if (event.key === "ArrowDown") {
+      event.preventDefault();
+      select("nav .row")?.focus();
+    } else if (event.key === "Enter" && select("#blocks .row")) {
+      select("#blocks .row").click();
+    } else if (event.key === "Enter" && this.query) {
+      this.searchCode();
+    }
   }
 
   search() {
-    const pattern = patternFor(this.query);
-    const address = this.queryAddress;
-    const here = new Set(Number.isNaN(address) ? [] :
-      this.run.blocks.filter((block) => addressInBlock(block, address) !== undefined));
-    const owners = new Set([...here].flatMap((block) => block.owners));
-    const named = new Set(this.run.functions.filter(({name}) => pattern.test(name)));
+    const {functions, blocks} = findByName(this.run, this.query);
 
     this.chosenFunction = null;
-    this.showFunctions(this.run.functions.filter((item) => named.has(item) || owners.has(item)));
-    this.showBlocks(this.run.hottestBlocks.filter((block) => here.has(block) ||
-      pattern.test(block.name) || block.owners.some((owner) => named.has(owner))));
-    if (this.query) {
-      select("#blocks .list").prepend(element("button.more",
-        {id: "search-code", onclick: () => this.searchCode()}, "Search the listings instead"));
-    }
+    this.fill("#functions", functions, "", (item) =>
+      element("button.row", {onclick: () => this.chooseFunction(item)}));
+    this.showBlocks(blocks);
   }
 
   async searchCode() {
@@ -54,73 +56,98 @@ class Lists {
     const generation = ++this.generation;
     const found = [];
 
-    select("#search-code").textContent = "Searching…";
-    for (const chunk of chunks) {
-      (await chunkTexts(chunk)).forEach((text, i) => {
-        if (pattern.test(text)) {
-          found.push(this.run.blocks[chunk.first + i]);
-        }
-      });
+    for (const [done, chunk] of chunks.entries()) {
+      select("#blocks .hint").textContent = `searching… ${percent(done, chunks.length)}`;
+      for (const number of await blocksWithLine(chunk, pattern)) {
+        found.push(this.run.blocks[number]);
+      }
+      await new Promise((resolve) => setTimeout(resolve)); // let the browser take input
       if (generation !== this.generation) {
         return;
       }
     }
-    this.showBlocks(found.sort(hottestFirst), ` with “${this.query}” in their listings`);
-    this.codePattern = pattern;
+    this.chosenFunction = null;
+    this.showBlocks(found.sort(hottestFirst), ` with “${this.query}” in their listings`, pattern);
   }
 
-  chooseFunction(item, row) {
+  chooseFunction(item) {
     if (item === this.chosenFunction) {
-      this.search();
+      this.chosenFunction = null;
+      this.showBlocks(findByName(this.run, this.query).blocks);
       return;
     }
-    const blocks = this.run.hottestBlocks.filter((block) => block.owners.includes(item));
+    const block = sampleOf(item);
+    const narrow = () => {
+      this.chosenFunction = item;
+      this.showBlocks(item.blocks, ` in ${item.name}`);
+    };
 
-    this.chosenFunction = item;
-    select("#functions .chosen")?.classList.remove("chosen");
-    row.classList.add("chosen");
-    this.showBlocks(blocks, ` in ${item.name}`);
-    select("#blocks .row")?.click();
+    if (block) {
+      this.open(this.urlOf(block, item), narrow);
+    } else {
+      narrow();
+    }
   }
 
+  // Marks the address that was searched for, or where the block runs on into the function.
+  urlOf(block, owner) {
+    const entry = owner === block.owners[0] ? undefined : owner?.address;
+
+    return blockUrl(this.run, block,
+      addressInBlock(block, addressIn(this.query)) ?? addressInBlock(block, entry));
+  }
+
+  // Scrolls the list alone: in one column, scrollIntoView() would move the page too.
   markBlock(block) {
+    const list = select("#blocks .list");
+
     this.chosenBlock = block;
-    select("#blocks .chosen")?.classList.remove("chosen");
-    select(`#blocks [data-block="${block.number}"]`)?.classList.add("chosen");
+    this.markChosen();
+
+    const box = list.getBoundingClientRect();
+    const row = list.querySelector(".chosen")?.getBoundingClientRect() ?? box;
+
+    list.scrollTop += Math.min(0, row.top - box.top) + Math.max(0, row.bottom - box.bottom);
   }
 
-  showFunctions(functions) {
-    this.fill("#functions", functions, "", (item) => {
-      const row = element("button.row", {onclick: () => this.chooseFunction(item, row)});
+  markChosen() {
+    for (const list of SECTIONS.map((section) => select(`${section} .list`))) {
+      for (const row of list.children) {
+        const item = this.itemOf.get(row) ?? {};
 
-      return row;
-    });
+        row.classList.toggle("chosen", item === this.chosenFunction || item === this.chosenBlock);
+      }
+      if (!list.contains(document.activeElement)) {
+        setTabStop(list, list.querySelector(".chosen") ?? undefined);
+      }
+    }
   }
 
-  showBlocks(blocks, remark = "") {
+  showBlocks(blocks, remark = "", codePattern = null) {
     this.generation++;
-    this.codePattern = null;
-    this.fill("#blocks", blocks, remark, (block) => {
-      const href = blockUrl(block, addressInBlock(block, this.queryAddress));
-      const row = element("a.row", {href});
-
-      row.dataset.block = block.number;
-      row.classList.toggle("chosen", block === this.chosenBlock);
-      return row;
-    });
+    this.codePattern = codePattern;
+    this.blocksHint = exact(blocks.length) + remark;
+    select("#search-code").hidden = !this.query;
+    this.fill("#blocks", blocks, remark, (block) =>
+      element("a.row", {href: this.urlOf(block, this.chosenFunction)}));
   }
 
   fill(section, items, remark, emptyRow) {
     const list = select(`${section} .list`);
+    const most = items.reduce((count, {insns}) => Math.max(count, insns), 0);
     const addRows = (start) => {
-      list.append(...items.slice(start, start + ROWS_AT_ONCE).map(
-        (item) => this.describe(emptyRow(item), item, items[0].insns)));
-      if (start + ROWS_AT_ONCE < items.length) {
-        const more = element("button.more", {}, "Show more");
+      const end = start + ROWS_AT_ONCE;
+      const showMore = ({target}) => {
+        target.remove();
+        addRows(end);
+        list.children[end].focus();
+      };
 
-        more.onclick = () => { more.remove(); addRows(start + ROWS_AT_ONCE); };
-        list.append(more);
+      list.append(...items.slice(start, end).map((item) => this.row(emptyRow(item), item, most)));
+      if (end < items.length) {
+        list.append(element("button.more", {tabIndex: -1, onclick: showMore}, "Show more"));
       }
+      this.markChosen();
     };
 
     select(`${section} .hint`).textContent = exact(items.length) + remark;
@@ -129,12 +156,32 @@ class Lists {
     addRows(0);
   }
 
-  describe(row, item, most) {
+  row(row, item, most) {
+    this.itemOf.set(row, item);
+    row.tabIndex = -1;
     row.title = `${item.name}: ${counted(item.insns, "instruction")}`;
     row.style.setProperty("--share", percent(item.insns, most));
-    row.append(withVariant(element("span.name", {}, item.name), item),
-      element("span.number", {}, brief(item.insns)),
+    row.append(nameLabel(item), element("span.number", {}, brief(item.insns)),
       element("span.number", {}, percent(item.insns, this.run.insns)));
     return row;
+  }
+
+  // Returns a function that brings the search, the rows and the choices back as they are now.
+  save() {
+    const {chosenFunction, chosenBlock, codePattern, blocksHint} = this;
+    const query = select("#search").value;
+    const functionsHint = select("#functions .hint").textContent;
+    const rows = SECTIONS.map((section) => [...select(`${section} .list`).children]);
+
+    return () => {
+      Object.assign(this, {chosenFunction, chosenBlock, codePattern, blocksHint});
+      this.generation++;
+      select("#search").value = query;
+      select("#search-code").hidden = !this.query;
+      select("#functions .hint").textContent = functionsHint;
+      select("#blocks .hint").textContent = blocksHint;
+      SECTIONS.forEach((section, i) => select(`${section} .list`).replaceChildren(...rows[i]));
+      this.markChosen();
+    };
   }
 }

@@ -1,9 +1,11 @@
-// Start-up. The URL's fragment names the block on show, so the browser's Back button works.
+// Start-up, and the keys and buttons that work everywhere.
+/* global select, exact, counted, readRun, Router, Timeline, revealBlock, focusBlock */
 "use strict";
 
 function showTotals(run) {
   const ofAll = (shown, all, noun) =>
     (shown < all ? `${exact(shown)} of ` : "") + counted(all, noun);
+  const fullCount = run.blocks.filter(({isFull}) => isFull).length;
 
   document.title = `${run.guest} - emu-arm ${run.version}`;
   select("#guest").textContent = run.guest;
@@ -11,46 +13,52 @@ function showTotals(run) {
     counted(run.insns, "instruction"),
     ofAll(run.functions.length, run.functionCount, "function"),
     ofAll(run.blocks.length, run.blockCount, "block") +
-      (fullyListedCount < run.blocks.length ? `, ${exact(fullyListedCount)} in full` : ""),
+      (fullCount < run.blocks.length ? `, ${exact(fullCount)} in full` : ""),
   ].join(" · ");
 }
 
-async function followUrl(run, lists) {
-  const hash = location.hash;
-  const wanted = new URLSearchParams(hash.slice(1));
-  const block = run.blocks[parseInt(wanted.get("block"))] ?? run.hottestBlocks[0];
+function goToSearch() {
+  select("#search").focus();
+  select("#search").select();
+}
 
-  if (!block) {
-    select("#block").replaceChildren(element("p.hint", {}, "No code has run."));
-    return;
-  }
-  const instructions = await readListing(block);
+function goToBlock() {
+  revealBlock();
+  focusBlock();
+}
 
-  if (hash === location.hash) {
-    lists.markBlock(block);
-    showBlock(run, block, instructions, parseInt(wanted.get("at")), lists.codePattern);
-  }
+function showHelp() {
+  select("#help").showModal();
+}
+
+function addShortcuts() {
+  select("#to-block").onclick = goToBlock;
+  select("#to-lists").onclick = () => {
+    select("nav").scrollIntoView();
+    select("#blocks [tabindex='0']")?.focus({preventScroll: true});
+  };
+  select("#show-help").onclick = showHelp;
+  select("#close-help").onclick = () => select("#help").close();
+  addEventListener("keydown", (event) => {
+    const action = {"/": goToSearch, "?": showHelp}[event.key];
+
+    if (action && event.target !== select("#search") && !select("#help").open) {
+      event.preventDefault();
+      action();
+    }
+  });
+  select("#unfold-all").onchange = ({target}) =>
+    select("main").classList.toggle("unfolded", target.checked);
 }
 
 async function main() {
   const run = await readRun();
-  const lists = new Lists(run);
+  const router = new Router(run);
 
   showTotals(run);
-  new Timeline(run);
-  addEventListener("hashchange", () => followUrl(run, lists));
-  select("#blocks").addEventListener("click", (event) => {
-    if (event.target.closest("a")?.hash === location.hash) { // the same block, for a new search
-      followUrl(run, lists);
-    }
-  });
-  addEventListener("keydown", (event) => {
-    if (event.key === "/" && event.target !== select("#search")) {
-      event.preventDefault();
-      select("#search").select();
-    }
-  });
-  await followUrl(run, lists);
+  new Timeline(run, (url) => router.open(url));
+  addShortcuts();
+  await router.show();
 }
 
 main().catch((error) => {

@@ -1,35 +1,31 @@
 // A lane for each kind of exception and each source of interrupts, along the instruction count.
+/* global select, element, exact, percent, brief, arrowGroup, isInterrupt, laneName, laneMeaning,
+   describeEvent, describeBin, whyOnlyCounted, placeOfEvent, blockUrl */
+/* exported Timeline */
 "use strict";
 
 const MIN_ZOOM = 16; // instructions
 const DRAG_PIXELS = 4;
 const HIT_PIXELS = 5;
 const TICK_PIXELS = 130;
-
-const isInterrupt = (lane) => lane.kind === "IRQ" || lane.kind === "FIQ";
-
-const laneName = (lane) => [lane.kind, lane.source, lane.device]
-  .filter((word) => word !== undefined && word !== "-").join(" ");
-
-function describeEvent(lane, event) {
-  const name = nameAt(event.pc, event.owner);
-  const detail = isInterrupt(lane) ? `guest time ${(event.detail / 1e6).toFixed(6)} s`
-    : {"SVC": `r7 = ${event.detail}`, "Data Abort": `address ${hex(event.detail)}`}[lane.kind];
-
-  return [`${laneName(lane)} at ${name}`, `after ${counted(event.at, "instruction")}`, detail]
-    .filter(Boolean).join("\n");
-}
+const COLUMN_PIXELS = 2;
+const KEY_ZOOM = 4;
+const PALE = 0.35;
 
 class Timeline {
-  constructor(run) {
+  // `open` takes the URL of a block to show.
+  constructor(run, open) {
     const lanes = [...run.lanes.filter(isInterrupt), ...run.lanes.filter((l) => !isInterrupt(l))];
     const userInsns = run.userBins.reduce((sum, count) => sum + count, 0);
 
     this.run = run;
+    this.open = open;
     this.lanes = userInsns ? [{kind: "User mode", bins: run.userBins, count: userInsns}] : [];
     this.lanes.push(...lanes);
     this.ticks = element("div.ticks", {});
     select("#lanes").append(...this.lanes.map((lane) => this.laneRow(lane)));
+    arrowGroup(select("#lanes"));
+    this.explainPaleBars(lanes);
     if (lanes.length === 0) {
       select("#timeline summary .hint").textContent = "none was taken";
     }
@@ -38,7 +34,17 @@ class Timeline {
     select("#zoom-out").onclick = () => this.zoom(0, Infinity);
     this.zoom(0, Infinity);
     new ResizeObserver(() => this.draw()).observe(this.ticks);
+    addEventListener("scroll", () => this.hideTooltip());
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.draw());
+  }
+
+  explainPaleBars(lanes) {
+    const flooded = lanes.find((lane) => lane.events.length < lane.count);
+
+    if (flooded) {
+      Object.assign(select("#pale-bars"),
+        {hidden: false, textContent: `Pale bars cannot be clicked: ${whyOnlyCounted(flooded)}.`});
+    }
   }
 
   laneRow(lane) {
@@ -47,11 +53,17 @@ class Timeline {
       onpointermove: (event) => this.move(lane, event),
       onpointerup: (event) => this.release(lane, event),
       onpointercancel: () => this.endDrag(),
-      onpointerleave: () => { select("#tooltip").hidden = true; },
+      onpointerleave: (event) => event.pointerType === "touch" || this.hideTooltip(),
     });
     const total = lane.events ? brief(lane.count) : percent(lane.count, this.run.insns);
+    const keyboard = {
+      tabIndex: -1,
+      onkeydown: (event) => this.pressKey(lane, event),
+      onblur: () => this.hideTooltip(),
+    };
 
-    return element("div.lane", {}, element("span", {}, laneName(lane)),
+    return element("div.lane", keyboard,
+      element("span", {}, laneName(lane), " ", element("span.hint", {}, laneMeaning(lane))),
       element("span.number", {}, total), lane.canvas);
   }
 
@@ -110,18 +122,21 @@ class Timeline {
 
   drawLane(lane) {
     const canvas = lane.canvas;
-    const columns = this.histogram(lane, Math.ceil(canvas.clientWidth / 2));
+    const columns = this.histogram(lane, Math.ceil(canvas.clientWidth / COLUMN_PIXELS));
     const most = lane.events ? Math.max(...columns) : (this.end - this.start) / columns.length;
     const least = lane.events ? 0.4 : 0; // a single event must show beside a flood
     const colour = !lane.events ? "--user" : isInterrupt(lane) ? "--interrupt"
       : lane.kind === "SVC" ? "--call" : "--fault";
-    const context = Object.assign(canvas, {width: 2 * columns.length, height: 16}).getContext("2d");
+    const firstClickable = this.fractionAt(this.detailStart(lane)) * columns.length;
+    const size = {width: COLUMN_PIXELS * columns.length, height: canvas.clientHeight};
+    const context = Object.assign(canvas, size).getContext("2d");
 
     context.fillStyle = getComputedStyle(canvas).getPropertyValue(colour);
     columns.forEach((count, x) => {
       const height = count && canvas.height * (least + (1 - least) * count / most);
 
-      context.fillRect(2 * x, canvas.height - height, 2, height);
+      context.globalAlpha = lane.events && x + 1 <= firstClickable ? PALE : 1;
+      context.fillRect(COLUMN_PIXELS * x, canvas.height - height, COLUMN_PIXELS, height);
     });
   }
 
@@ -160,29 +175,40 @@ class Timeline {
     return nearest;
   }
 
-  describeBin(lane, clientX) {
-    const width = this.run.binWidth;
-    const bin = Math.floor(this.insnsAt(lane, clientX) / width);
-    const count = bin * width < this.detailStart(lane) && lane.bins[bin];
+  describeAt(lane, clientX) {
+    const event = this.eventNear(lane, clientX);
+    const bin = Math.floor(this.insnsAt(lane, clientX) / this.run.binWidth);
 
-    return count && `${laneName(lane)}: ${exact(count)}\n` +
-      `in the ${counted(width, "instruction")} from ${exact(bin * width)}`;
+    if (event) {
+      return describeEvent(this.run, lane, event);
+    }
+    return bin * this.run.binWidth < this.detailStart(lane) ? describeBin(this.run, lane, bin) : "";
+  }
+
+  showTooltip(text, x, y) {
+    const tooltip = Object.assign(select("#tooltip"), {textContent: text, hidden: !text});
+
+    tooltip.style.left = "0"; // so that the window's edge does not narrow it
+    tooltip.style.left = `${Math.max(0, Math.min(x, innerWidth - tooltip.offsetWidth - 8))}px`;
+    tooltip.style.top = `${y + 16}px`;
+  }
+
+  hideTooltip() {
+    select("#tooltip").hidden = select("#cursor").hidden = true;
   }
 
   press(lane, pointer) {
     this.dragStart = pointer.clientX;
     lane.canvas.setPointerCapture(pointer.pointerId);
+    this.move(lane, pointer); // a finger cannot point without pressing
   }
 
   move(lane, pointer) {
-    const event = this.eventNear(lane, pointer.clientX);
-    const text = event ? describeEvent(lane, event) : this.describeBin(lane, pointer.clientX);
-    const tooltip = Object.assign(select("#tooltip"), {textContent: text || "", hidden: !text});
     const range = select("#zoom-range");
+    const isOnEvent = this.eventNear(lane, pointer.clientX) !== null;
 
-    tooltip.style.left = "0"; // so that the window's edge does not narrow it
-    tooltip.style.left = `${Math.min(pointer.clientX, innerWidth - tooltip.offsetWidth - 8)}px`;
-    tooltip.style.top = `${pointer.clientY + 16}px`;
+    this.showTooltip(this.describeAt(lane, pointer.clientX), pointer.clientX, pointer.clientY);
+    lane.canvas.style.cursor = isOnEvent ? "pointer" : "";
     range.hidden = this.dragStart === undefined;
     range.style.left = `${Math.min(this.dragStart, pointer.clientX)}px`;
     range.style.width = `${Math.abs(this.dragStart - pointer.clientX)}px`;
@@ -197,7 +223,7 @@ class Timeline {
       this.zoom(this.insnsAt(lane, Math.min(from, pointer.clientX)),
         this.insnsAt(lane, Math.max(from, pointer.clientX)));
     } else if (event) {
-      this.showCode(event);
+      this.showCode(lane, event);
     }
   }
 
@@ -206,13 +232,65 @@ class Timeline {
     select("#zoom-range").hidden = true;
   }
 
-  // An interrupt comes between blocks, so the one that ran last may not hold its PC.
-  showCode({block, pc}) {
-    const holdsPc = (item) => item && addressInBlock(item, pc) !== undefined;
-    const target = holdsPc(block) ? block : this.run.hottestBlocks.find(holdsPc) ?? block;
+  // The event that is at least a column further on than the keyboard's, or else the first in view.
+  nextEvent(lane, direction) {
+    const column = (this.end - this.start) * COLUMN_PIXELS / lane.canvas.clientWidth;
+    const events = direction > 0 ? lane.events : [...lane.events].reverse();
+    const isInView = (event) => event?.at >= this.start && event.at < this.end;
 
-    if (target) {
-      location.hash = blockUrl(target, addressInBlock(target, pc));
+    if (!isInView(lane.current)) {
+      return events.find(isInView) ?? lane.current ?? events[0];
+    }
+    return events.find(({at}) => (at - lane.current.at) * direction >= column) ?? events.at(-1);
+  }
+
+  // Shows `width` instructions, with the keyboard's event in the middle.
+  zoomAround(lane, width) {
+    const middle = lane.current?.at ?? (this.start + this.end) / 2;
+    const start = Math.max(0, Math.min(middle - width / 2, this.run.insns + 1 - width));
+
+    this.zoom(start, start + width);
+  }
+
+  pointAtCurrent(lane) {
+    if (lane.current.at < this.start || lane.current.at >= this.end) {
+      this.zoomAround(lane, this.end - this.start);
+    }
+    const box = lane.canvas.getBoundingClientRect();
+    const x = box.left + this.fractionAt(lane.current.at) * box.width;
+    const cursor = Object.assign(select("#cursor"), {hidden: false});
+
+    Object.assign(cursor.style, {left: `${x}px`, top: `${box.top}px`});
+    this.showTooltip(describeEvent(this.run, lane, lane.current), x, box.top + 4);
+  }
+
+  pressKey(lane, key) {
+    const step = (direction) => { lane.current = lane.events && this.nextEvent(lane, direction); };
+    const zoomIn = () => this.zoomAround(lane, (this.end - this.start) / KEY_ZOOM);
+    const action = {
+      "ArrowLeft": () => step(-1),
+      "ArrowRight": () => step(1),
+      "+": zoomIn,
+      "=": zoomIn,
+      "-": () => this.zoomAround(lane, (this.end - this.start) * KEY_ZOOM),
+      "0": () => this.zoom(0, Infinity),
+      "Enter": () => lane.current && this.showCode(lane, lane.current),
+    }[key.key];
+
+    if (action && !key.altKey && !key.ctrlKey && !key.metaKey) {
+      key.preventDefault();
+      action();
+      if (lane.current && key.key !== "Enter") {
+        this.pointAtCurrent(lane);
+      }
+    }
+  }
+
+  showCode(lane, event) {
+    const {block, address} = placeOfEvent(this.run, lane, event);
+
+    if (block) {
+      this.open(blockUrl(this.run, block, address));
     }
   }
 }

@@ -1,0 +1,147 @@
+/* The order in which blocks get room on the page. */
+#include "debug/debug-tools.h"
+#include "page.h"
+
+/* These come before any function's sample, so that a large kernel cannot crowd them out. */
+#define HOTTEST_COUNT 1000
+
+/* The block that an interrupt returns to is often run only then, so its heat would not keep it. */
+#define LATEST_EVENTS_KEPT 256 /* of each lane */
+
+/* A block that is shown in full for a function, however cold the function is. */
+typedef struct Sample {
+    const BlockRecord *record;
+    uint32_t address; /* of an instruction of the function that it has run */
+} Sample;
+
+/* A tail call can be part of its caller's block. Such a function gets a block of its own too. */
+typedef struct Samples {
+    Sample entry; /* has the function's lowest address that ran */
+    Sample own;   /* starts in the function: at its entry, or else the hottest */
+} Samples;
+
+/* `preference` is positive if the offer lies at a better address, and negative if at a worse. */
+static void keep_better(Sample *best, Sample offer, int64_t preference)
+{
+    if (best->record && !best->record->host_size != !offer.record->host_size) {
+        preference = offer.record->host_size ? 1 : -1; /* it has all four views */
+    }
+    if (!best->record || preference > 0 ||
+        (preference == 0 && block_is_hotter(offer.record, best->record))) {
+        *best = offer;
+    }
+}
+
+static void offer_place(const FunctionCounts *functions, const Place *place, Samples *by_rank)
+{
+    const BlockRecord *record = place->record;
+    uint32_t lines_reached = block_lines_reached(record);
+
+    for (uint32_t i = 0; i < lines_reached; i++) {
+        Sample offer = {record, place->code_base + record->lines[i].offset};
+        const Function *function =
+            function_counts_find(functions, offer.address, record->key & CODE_KEY_PRIVILEGED);
+
+        if (!function) {
+            continue;
+        }
+        Samples *best = &by_rank[function->rank];
+
+        keep_better(&best->entry, offer, (int64_t)best->entry.address - offer.address);
+        if (i == 0) {
+            keep_better(&best->own, offer,
+                        (offer.address == function->address) -
+                            (best->own.address == function->address));
+        }
+    }
+}
+
+/* A set of BlockRecords, with one or two for each function. */
+static GHashTable *choose_samples(const PageSource *source)
+{
+    uint32_t function_count = source->functions->hottest->len;
+    g_autofree Samples *by_rank = g_new0(Samples, function_count);
+    GHashTable *records = g_hash_table_new(NULL, NULL);
+    GHashTableIter iterator;
+    void *place = NULL;
+
+    g_hash_table_iter_init(&iterator, source->graph->places);
+    while (g_hash_table_iter_next(&iterator, &place, NULL)) {
+        offer_place(source->functions, place, by_rank);
+    }
+    for (uint32_t i = 0; i < function_count; i++) {
+        g_hash_table_add(records, (void *)by_rank[i].entry.record);
+        g_hash_table_add(records, (void *)by_rank[i].own.record);
+    }
+    return records;
+}
+
+/* A set of the ids of BlockRecords. */
+static GHashTable *blocks_of_latest_events(const Timeline *timeline)
+{
+    GHashTable *ids = g_hash_table_new(g_int64_hash, g_int64_equal);
+
+    for (uint32_t i = 0; i < LANE_COUNT; i++) {
+        Lane *lane = timeline->lanes[i];
+
+        for (uint32_t age = 1; lane && age <= MIN(lane->count, LATEST_EVENTS_KEPT); age++) {
+            g_hash_table_add(ids, &lane->latest[(lane->count - age) % EVENTS_PER_LANE].block_id);
+        }
+    }
+    return ids;
+}
+
+static bool passes_filter(const Options *options, const BlockRecord *record)
+{
+    for (uint32_t i = 0; i < record->line_count; i++) {
+        if (debug_tools_filter_passes(options, record->code_base + record->lines[i].offset)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Appends the records that -dfilter asks for to `wanted`, and returns the others. */
+static GPtrArray *take_wanted(const PageSource *source, GPtrArray *records, GPtrArray *wanted)
+{
+    GPtrArray *others = g_ptr_array_new();
+
+    for (uint32_t i = 0; i < records->len; i++) {
+        bool passes = passes_filter(source->machine->options, records->pdata[i]);
+
+        g_ptr_array_add(passes ? wanted : others, records->pdata[i]);
+    }
+    return others;
+}
+
+GPtrArray *page_order_blocks(const PageSource *source, uint32_t *essential_count)
+{
+    g_autoptr(GPtrArray) hottest = block_graph_hottest(source->graph);
+    g_autoptr(GHashTable) samples = choose_samples(source);
+    g_autoptr(GHashTable) with_events = blocks_of_latest_events(source->timeline);
+    g_autoptr(GPtrArray) essential = g_ptr_array_new();
+    g_autoptr(GPtrArray) optional = g_ptr_array_new();
+    GPtrArray *rest = g_ptr_array_new();
+    GPtrArray *ordered = g_ptr_array_new();
+
+    for (uint32_t i = 0; i < hottest->len; i++) {
+        BlockRecord *record = hottest->pdata[i];
+
+        if (i < HOTTEST_COUNT || g_hash_table_contains(samples, record)) {
+            g_ptr_array_add(essential, record);
+        } else {
+            g_ptr_array_add(g_hash_table_contains(with_events, &record->id) ? optional : rest,
+                            record);
+        }
+    }
+    g_ptr_array_extend_and_steal(optional, rest);
+
+    GPtrArray *other_essential = take_wanted(source, essential, ordered);
+    GPtrArray *other_optional = take_wanted(source, optional, ordered);
+
+    /* Without -dfilter all are wanted, so the essential ones stand together at the front. */
+    *essential_count = other_essential->len ? ordered->len + other_essential->len : essential->len;
+    g_ptr_array_extend_and_steal(ordered, other_essential);
+    g_ptr_array_extend_and_steal(ordered, other_optional);
+    return ordered;
+}

@@ -1,0 +1,85 @@
+// What the timeline says about its lanes and events, and which code an event leads to.
+/* global hex, exact, counted, percent, nameAt, addressInBlock, hasRunIn, blocksHolding */
+/* exported isInterrupt, laneName, laneMeaning, describeEvent, describeBin, whyOnlyCounted,
+   placeOfEvent */
+"use strict";
+
+// By the kind of exception, or by a device's name without its number.
+const MEANINGS = new Map(Object.entries({
+  "User mode": "programs",
+  "SVC": "system call",
+  "Prefetch Abort": "fetch fault",
+  "Data Abort": "memory fault",
+  "fec": "Ethernet",
+  "gpio": "pins",
+  "gpt": "timer",
+  "i2c": "I²C bus",
+  "iim": "fuses",
+  "lcdc": "display",
+  "nfc": "NAND flash",
+  "pwm": "pulse output",
+  "rtc": "real-time clock",
+  "sdhc": "SD card",
+  "spi": "SPI bus",
+  "uart": "serial port",
+}));
+
+// These sources have no device name, because one device drives them all.
+const FIRST_DMA_SOURCE = 32;
+const DMA_CHANNELS = 16;
+
+const isInterrupt = (lane) => lane.kind === "IRQ" || lane.kind === "FIQ";
+
+const laneName = (lane) => [lane.kind, lane.source, lane.device]
+  .filter((word) => word !== undefined && word !== "-").join(" ");
+
+function laneMeaning(lane) {
+  const channel = lane.source - FIRST_DMA_SOURCE;
+
+  if (lane.device === "-" && channel >= 0 && channel < DMA_CHANNELS) {
+    return `DMA channel ${channel}`;
+  }
+  return MEANINGS.get(lane.device?.replace(/\d+$/, "") ?? lane.kind) ?? "";
+}
+
+// The block to open, and the address to mark in it; either may be undefined. An event's own block
+// is the one that went on after the handler. If none did, it is the last one before the handler.
+function placeOfEvent(run, lane, {block, pc}) {
+  if (!isInterrupt(lane)) {
+    return {block, address: block && addressInBlock(block, pc)};
+  }
+  const holder = block && hasRunIn(block, pc) ? block
+    : blocksHolding(run, pc).find((item) => hasRunIn(item, pc));
+
+  return holder ? {block: holder, address: addressInBlock(holder, pc)} : {block};
+}
+
+function describeEvent(run, lane, event) {
+  const meaning = laneMeaning(lane) && ` (${laneMeaning(lane)})`;
+  const detail = isInterrupt(lane) ? `guest time ${(event.detail / 1e6).toFixed(6)} s`
+    : {"SVC": `r7 = ${event.detail}`, "Data Abort": `address ${hex(event.detail)}`}[lane.kind];
+
+  return [
+    `${laneName(lane)}${meaning} at ${nameAt(event.pc, event.owner)}`,
+    `after ${counted(event.at, "instruction")}`,
+    detail,
+    !placeOfEvent(run, lane, event).block && "It cannot be opened: its block is not in this page.",
+  ].filter(Boolean).join("\n");
+}
+
+const whyOnlyCounted = (lane) =>
+  `the page keeps a lane's latest ${counted(lane.events.length, "event")}, ` +
+  "and only counts the older ones";
+
+function describeBin(run, lane, bin) {
+  const count = lane.bins[bin];
+  const stretch = `the ${counted(run.binWidth, "instruction")} from ${exact(bin * run.binWidth)}`;
+
+  if (!count) {
+    return "";
+  }
+  return lane.events
+    ? `${laneName(lane)}: ${exact(count)}\nin ${stretch}\n` +
+      `These cannot be clicked: ${whyOnlyCounted(lane)}.`
+    : `${laneName(lane)}: ${percent(count, run.binWidth)}\nof ${stretch}`;
+}
