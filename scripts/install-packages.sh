@@ -23,7 +23,8 @@ packages_of() {
         cpio zstd ;;
     bench) echo python3 qemu-system-arm bzip2 coreutils dash lua5.4 mawk perl-base sqlite3 \
         xz-utils zstd qemu-utils ;;
-    lint) echo python3-pytest python3-selenium clang-format cppcheck shellcheck flake8 mypy git ;;
+    lint) echo python3-pytest python3-selenium clang-format cppcheck shellcheck flake8 mypy git \
+        eslint ;;
     *) die "unknown group '$1'; the groups are build, guest, lessons, test, fuzz, lint and bench" ;;
     esac
 }

@@ -47,6 +47,13 @@ def test_shellcheck():
     run("shellcheck", "--external-sources", "--source-path=SCRIPTDIR", *scripts)
 
 
+def test_eslint():
+    """A Node.js that is not Debian's does not look where Debian keeps the modules. The default
+    output format needs a package that eslint only recommends."""
+    run("env", "NODE_PATH=/usr/share/nodejs", "eslint", "--format=unix", "--max-warnings=0",
+        *files(".js"))
+
+
 def test_flake8():
     run("flake8", *files(".py"))
 
