@@ -57,13 +57,14 @@ static void report(Drive *drive, const char *action, const char *result)
 {
     const ImageOptions *options = image_options(drive->image);
     int cause = errno;
+    bool is_in_tmpdir = options->snapshot && options->path && g_str_equal(action, "write");
 
     if (cause != drive->reported_errno) {
         drive->reported_errno = cause;
         fprintf(stderr, "emu-arm: %s%s: cannot %s: %s; %s%s\n",
-                options->path ? options->path : "the blank image",
-                options->snapshot ? " (its changes in TMPDIR)" : "", action, g_strerror(cause),
-                result, cause == ENOSPC || cause == EDQUOT ? "; free some space" : "");
+                options->path ? options->path : drive_name(drive),
+                is_in_tmpdir ? " (its changes in TMPDIR)" : "", action, g_strerror(cause), result,
+                image_advice(cause));
     }
 }
 

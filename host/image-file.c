@@ -5,7 +5,6 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -77,6 +76,12 @@ uint64_t image_file_next_data(int file, uint64_t offset)
     return (uint64_t)next;
 }
 
+bool image_file_punch_hole(int file, uint64_t offset, uint64_t length)
+{
+    return fallocate(file, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)offset,
+                     (off_t)length) == 0;
+}
+
 static bool changes_file(const ImageOptions *options)
 {
     return !options->read_only && !options->snapshot;
@@ -124,7 +129,7 @@ static bool identify(int file, ImageIdentity *identity, GError **error)
     struct stat status;
 
     if (fstat(file, &status) != 0 || !(S_ISREG(status.st_mode) || S_ISBLK(status.st_mode))) {
-        return fail(error, "it is not a regular file or a block device");
+        return fail(error, "it is not a regular file or a block device; name a raw image");
     }
     off_t size = lseek(file, 0, SEEK_END); /* a block device has no st_size */
 
@@ -136,7 +141,7 @@ static bool identify(int file, ImageIdentity *identity, GError **error)
 int image_file_open(const ImageOptions *options, ImageIdentity *identity, GError **error)
 {
     /* O_NONBLOCK, so that naming a pipe gives an error and not a wait. */
-    int flags = (changes_file(options) ? O_RDWR : O_RDONLY) | O_CLOEXEC | O_NONBLOCK |
+    int flags = (changes_file(options) ? O_RDWR : O_RDONLY) | O_CLOEXEC | O_NONBLOCK | O_NOCTTY |
                 (options->cache == IMAGE_CACHE_WRITE_THROUGH ? O_DSYNC : 0);
     int file = open(options->path, flags);
 
@@ -156,16 +161,8 @@ int image_file_open(const ImageOptions *options, ImageIdentity *identity, GError
     return file;
 }
 
-int image_file_open_overlay(const ImageOptions *options, GError **error)
+int image_open_temporary_file(GError **error)
 {
-    if (!options->path) {
-        int file = memfd_create("emu-arm-image", MFD_CLOEXEC);
-
-        if (file < 0) {
-            fail(error, "cannot keep it in memory: %s", g_strerror(errno));
-        }
-        return file;
-    }
     /* As in QEMU, the default is not /tmp, which is often small. */
     const char *folder =
         g_getenv("TMPDIR") && *g_getenv("TMPDIR") ? g_getenv("TMPDIR") : "/var/tmp";

@@ -1,13 +1,12 @@
-/* The bytes of a card or flash chip. An overlay is a sparse file that holds each changed chunk at
- * that chunk's own offset. */
+/* The bytes of a card or flash chip: those of a file or a copy, with or without an overlay. */
 #include "host/image.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "image-file.h"
+#include "image-overlay.h"
 
 #define NO_FILE (-1)
 
@@ -16,68 +15,44 @@ struct Image {
     ImageIdentity identity;
     int file;
     uint64_t file_size;
+    bool has_written_file;
     ImageOriginal original; /* of a copy, which has no file */
-    int overlay;
-    GByteArray *changed; /* a bit for each chunk, as far as the last one that has changed */
+    Overlay *overlay;       /* NULL if writes go to the file */
 };
 
-static bool has_changed(const Image *image, uint64_t chunk)
-{
-    return chunk / 8 < image->changed->len && (image->changed->data[chunk / 8] >> chunk % 8 & 1);
-}
-
-static void mark_changed(Image *image, uint64_t offset, uint64_t length)
-{
-    uint64_t end = (offset + length + IMAGE_CHUNK_SIZE - 1) / IMAGE_CHUNK_SIZE;
-    guint known = image->changed->len;
-
-    if (end / 8 >= known) {
-        g_byte_array_set_size(image->changed, (guint)(end / 8 + 1));
-        memset(image->changed->data + known, 0, image->changed->len - known);
-    }
-    for (uint64_t chunk = offset / IMAGE_CHUNK_SIZE; chunk < end; chunk++) {
-        image->changed->data[chunk / 8] |= (uint8_t)(1u << chunk % 8);
-    }
-}
+/* ---- Reading ---- */
 
 bool image_next_change(const Image *image, uint64_t *chunk)
 {
-    for (; *chunk / 8 < image->changed->len; ++*chunk) {
-        if (has_changed(image, *chunk)) {
-            return true;
-        }
-    }
-    return false;
+    uint64_t next = image->overlay ? overlay_next_change(image->overlay, *chunk * IMAGE_CHUNK_SIZE)
+                                   : IMAGE_NO_DATA;
+
+    *chunk = next / IMAGE_CHUNK_SIZE;
+    return next != IMAGE_NO_DATA;
 }
 
 /* A hole reads as zeros, so it can be passed over only where those are blank. */
-static uint64_t next_data_in(const Image *image, int file, uint64_t size, uint64_t offset)
+static uint64_t next_data_in_file(const Image *image, uint64_t offset)
 {
-    if (file == NO_FILE || offset >= size) {
+    if (image_is_copy(image)) {
+        return image->original.next_data(image->original.opaque, offset);
+    }
+    if (offset >= image->file_size) {
         return IMAGE_NO_DATA;
     }
-    return image->options.blank == 0 ? image_file_next_data(file, offset) : offset;
-}
-
-/* Erasing a card changes many chunks, but leaves holes. */
-static uint64_t next_data_in_overlay(const Image *image, uint64_t offset)
-{
-    uint64_t chunk = offset / IMAGE_CHUNK_SIZE;
-
-    if (image->options.blank == 0 || image->overlay == NO_FILE) {
-        return next_data_in(image, image->overlay, IMAGE_NO_DATA, offset);
-    }
-    return image_next_change(image, &chunk) ? MAX(offset, chunk * IMAGE_CHUNK_SIZE) : IMAGE_NO_DATA;
+    return image->options.blank == 0 ? image_file_next_data(image->file, offset) : offset;
 }
 
 uint64_t image_next_data(const Image *image, uint64_t offset)
 {
-    uint64_t in_overlay = next_data_in_overlay(image, offset);
-    uint64_t below = image_is_copy(image)
-                         ? image->original.next_data(image->original.opaque, offset)
-                         : next_data_in(image, image->file, image->file_size, offset);
+    uint64_t in_file = next_data_in_file(image, offset);
 
-    return MIN(in_overlay, below);
+    if (!image->overlay || in_file == offset) {
+        return in_file;
+    }
+    uint64_t in_overlay = overlay_next_change(image->overlay, offset);
+
+    return MIN(in_file, in_overlay);
 }
 
 static bool read_file(const Image *image, uint64_t offset, uint8_t *data, size_t length)
@@ -92,36 +67,54 @@ static bool read_file(const Image *image, uint64_t offset, uint8_t *data, size_t
     return image_file_read(image->file, offset, data, length, image->options.blank);
 }
 
-/* How many of the bytes from `offset` on are in the same file as the first. */
-static size_t run_length(const Image *image, uint64_t offset, size_t length)
+/* How many of the bytes from `offset` on lie in the same cluster as the first. */
+static size_t length_in_cluster(uint64_t offset, uint64_t length)
 {
-    bool changed = has_changed(image, offset / IMAGE_CHUNK_SIZE);
+    return MIN(OVERLAY_CLUSTER_SIZE - offset % OVERLAY_CLUSTER_SIZE, length);
+}
+
+/* How many of the bytes from `offset` on are in the same state as the first. */
+static size_t run_length(const Overlay *overlay, uint64_t offset, size_t length)
+{
+    ChunkState state = overlay_state(overlay, offset);
     size_t run = IMAGE_CHUNK_SIZE - offset % IMAGE_CHUNK_SIZE;
 
-    while (run < length && has_changed(image, (offset + run) / IMAGE_CHUNK_SIZE) == changed) {
+    while (run < length && overlay_state(overlay, offset + run) == state) {
         run += IMAGE_CHUNK_SIZE;
     }
     return MIN(run, length);
 }
 
+static bool read_run(const Image *image, uint64_t offset, uint8_t *data, size_t length)
+{
+    switch (overlay_state(image->overlay, offset)) {
+    case CHUNK_STORED:
+        return overlay_read(image->overlay, offset, data, length);
+    case CHUNK_ERASED:
+        memset(data, image->options.blank, length);
+        return true;
+    default:
+        return read_file(image, offset, data, length);
+    }
+}
+
 bool image_read(Image *image, uint64_t offset, void *data, size_t length)
 {
-    if (image->overlay == NO_FILE) {
+    if (!image->overlay) {
         return read_file(image, offset, data, length);
     }
     for (size_t done = 0, run = 0; done < length; done += run) {
         uint64_t from = offset + done;
-        uint8_t *to = (uint8_t *)data + done;
 
-        run = run_length(image, from, length - done);
-        if (!(has_changed(image, from / IMAGE_CHUNK_SIZE)
-                  ? image_file_read(image->overlay, from, to, run, 0)
-                  : read_file(image, from, to, run))) {
+        run = run_length(image->overlay, from, length_in_cluster(from, length - done));
+        if (!read_run(image, from, (uint8_t *)data + done, run)) {
             return false;
         }
     }
     return true;
 }
+
+/* ---- Writing ---- */
 
 /* A write that begins or ends within a chunk needs the rest of that chunk in the overlay. */
 static bool copy_up_around(Image *image, uint64_t boundary)
@@ -129,14 +122,22 @@ static bool copy_up_around(Image *image, uint64_t boundary)
     uint64_t start = boundary - boundary % IMAGE_CHUNK_SIZE;
     uint8_t bytes[IMAGE_CHUNK_SIZE];
 
-    if (start == boundary || has_changed(image, start / IMAGE_CHUNK_SIZE)) {
-        return true;
-    }
-    if (!read_file(image, start, bytes, sizeof(bytes)) ||
-        !image_file_write(image->overlay, start, bytes, sizeof(bytes))) {
+    return start == boundary || overlay_state(image->overlay, start) == CHUNK_STORED ||
+           (read_run(image, start, bytes, sizeof(bytes)) &&
+            overlay_write(image->overlay, start, bytes, sizeof(bytes)));
+}
+
+static bool write_overlay(Image *image, uint64_t offset, const uint8_t *data, size_t length)
+{
+    if (!copy_up_around(image, offset) || !copy_up_around(image, offset + length)) {
         return false;
     }
-    mark_changed(image, start, sizeof(bytes));
+    for (size_t done = 0, run = 0; done < length; done += run) {
+        run = length_in_cluster(offset + done, length - done);
+        if (!overlay_write(image->overlay, offset + done, data + done, run)) {
+            return false;
+        }
+    }
     return true;
 }
 
@@ -171,21 +172,18 @@ bool image_write(Image *image, uint64_t offset, const void *data, size_t length)
     if (!may_write(image)) {
         return false;
     }
-    if (image->overlay != NO_FILE) {
-        if (!copy_up_around(image, offset) || !copy_up_around(image, offset + length) ||
-            !image_file_write(image->overlay, offset, data, length)) {
-            return false;
-        }
-        mark_changed(image, offset, length);
-        return true;
+    if (image->overlay) {
+        return write_overlay(image, offset, data, length);
     }
-    mark_changed(image, offset, length); /* even a write that fails may change some bytes */
+    image->has_written_file = true; /* even a write that fails may change some bytes */
     if (!fill_gap_before(image, offset) || !image_file_write(image->file, offset, data, length)) {
         return false;
     }
     image->file_size = MAX(image->file_size, offset + length);
     return true;
 }
+
+/* ---- Erasing ---- */
 
 /* Bytes that are blank already are not written, so that a short or sparse file stays so. */
 static bool write_blanks(Image *image, uint64_t offset, uint64_t length)
@@ -205,32 +203,68 @@ static bool write_blanks(Image *image, uint64_t offset, uint64_t length)
     return true;
 }
 
-static bool punch_hole(Image *image, uint64_t offset, uint64_t length)
+/* Only what holds data is marked as erased, so erasing an empty card costs no memory. */
+static bool erase_whole_chunks(Image *image, uint64_t start, uint64_t end)
 {
-    bool has_overlay = image->overlay != NO_FILE;
+    for (uint64_t at = start; at < end && (at = image_next_data(image, at)) < end;) {
+        at -= at % IMAGE_CHUNK_SIZE;
+        size_t run = length_in_cluster(at, end - at);
 
-    if (has_overlay && !(copy_up_around(image, offset) && copy_up_around(image, offset + length))) {
-        return false;
+        if (!overlay_erase(image->overlay, at, run)) {
+            return false;
+        }
+        at += run;
     }
-    if (fallocate(has_overlay ? image->overlay : image->file,
-                  FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)offset, (off_t)length) != 0) {
-        return false;
-    }
-    mark_changed(image, offset, length);
     return true;
+}
+
+static bool erase_overlay(Image *image, uint64_t offset, uint64_t length)
+{
+    uint64_t head = MIN(-offset % IMAGE_CHUNK_SIZE, length);
+    uint64_t tail = (length - head) % IMAGE_CHUNK_SIZE;
+    uint64_t end = offset + length;
+
+    return write_blanks(image, offset, head) && write_blanks(image, end - tail, tail) &&
+           erase_whole_chunks(image, offset + head, end - tail);
 }
 
 bool image_erase(Image *image, uint64_t offset, uint64_t length)
 {
-    return may_write(image) && ((image->options.blank == 0 && punch_hole(image, offset, length)) ||
-                                write_blanks(image, offset, length));
+    if (!may_write(image)) {
+        return false;
+    }
+    if (image->overlay) {
+        return erase_overlay(image, offset, length);
+    }
+    image->has_written_file = true;
+    return (image->options.blank == 0 && image_file_punch_hole(image->file, offset, length)) ||
+           write_blanks(image, offset, length);
 }
 
 bool image_flush(Image *image)
 {
-    return image->overlay != NO_FILE || image->changed->len == 0 ||
-           image->options.cache == IMAGE_CACHE_UNSAFE || fdatasync(image->file) == 0;
+    return !image->has_written_file || image->options.cache == IMAGE_CACHE_UNSAFE ||
+           fdatasync(image->file) == 0;
 }
+
+const char *image_advice(int cause)
+{
+    switch (cause) {
+    case ENOSPC:
+    case EDQUOT:
+        return "; free some space";
+    case EFBIG:
+        return "; check `ulimit -f`";
+    case ENOMEM:
+        return "; check `ulimit -v`";
+    case ESTALE:
+        return "; it was overwritten while in use, so put its old contents back";
+    default:
+        return "";
+    }
+}
+
+/* ---- Opening and closing ---- */
 
 static bool open_files(Image *image, GError **error)
 {
@@ -243,16 +277,15 @@ static bool open_files(Image *image, GError **error)
             return image->file != NO_FILE;
         }
     }
-    image->overlay = image_file_open_overlay(options, error);
-    return image->overlay != NO_FILE;
+    image->overlay = overlay_new(options, error);
+    return image->overlay != NULL;
 }
 
 static Image *image_new(const ImageOptions *options)
 {
     Image *image = g_new(Image, 1);
 
-    *image = (Image){
-        .options = *options, .file = NO_FILE, .overlay = NO_FILE, .changed = g_byte_array_new()};
+    *image = (Image){.options = *options, .file = NO_FILE};
     image->options.path = g_intern_string(options->path);
     return image;
 }
@@ -263,8 +296,8 @@ Image *image_open_copy(const ImageOptions *options, ImageOriginal original, GErr
 
     image->original = original;
     image->identity.size = original.size;
-    image->overlay = image_file_open_overlay(options, error);
-    return image->overlay != NO_FILE ? g_steal_pointer(&image) : NULL;
+    image->overlay = overlay_new(options, error);
+    return image->overlay ? g_steal_pointer(&image) : NULL;
 }
 
 bool image_is_copy(const Image *image)
@@ -277,7 +310,7 @@ Image *image_open(const ImageOptions *options, GError **error)
     Image *image = image_new(options);
 
     if (!open_files(image, error)) {
-        g_prefix_error(error, "%s: ", options->path ? options->path : "the blank image");
+        g_prefix_error(error, "%s: ", options->path);
         image_close(image);
         return NULL;
     }
@@ -289,13 +322,10 @@ void image_close(Image *image)
     if (image->file != NO_FILE) {
         close(image->file);
     }
-    if (image->overlay != NO_FILE) {
-        close(image->overlay);
-    }
+    g_clear_pointer(&image->overlay, overlay_free);
     if (image_is_copy(image)) {
         image->original.release(image->original.opaque);
     }
-    g_byte_array_unref(image->changed);
     g_free(image);
 }
 

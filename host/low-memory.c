@@ -72,43 +72,57 @@ void low_memory_clear(void *start, size_t size)
     }
 }
 
+/* The first advice is for shared memory, and the second for private. */
+void low_memory_release(void *start, size_t size)
+{
+    size_t page_size = (size_t)getpagesize();
+    size_t skipped = MIN(-(uintptr_t)start % page_size, size);
+    uint8_t *first = (uint8_t *)start + skipped;
+    size_t length = (size - skipped) / page_size * page_size;
+
+    if (madvise(first, length, MADV_REMOVE) != 0) {
+        madvise(first, length, MADV_DONTNEED);
+    }
+}
+
 void low_memory_prefault(void *start, size_t size, bool for_writing)
 {
     madvise(start, size, for_writing ? MADV_POPULATE_WRITE : MADV_POPULATE_READ); /* advice too */
 }
 
-/* A file in memory, mapped shared and writable at *view. Returns its descriptor, or -1. */
-static int create_memory_file(const char *name, size_t size, void **view, GError **error)
+static void fill_words(uint32_t *words, size_t size, uint32_t word)
 {
-    int fd = memfd_create(name, MFD_CLOEXEC);
-
-    *view = MAP_FAILED;
-    if (fd >= 0 && ftruncate(fd, (off_t)size) == 0) {
-        *view = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    for (size_t i = 0; i < size / sizeof(word); i++) {
+        words[i] = word;
     }
-    if (*view != MAP_FAILED) {
-        return fd;
-    }
-    fail(error, "cannot create %zu KiB of shared memory: %s; check `ulimit -f` and `ulimit -v`",
-         size >> 10, g_strerror(errno));
-    if (fd >= 0) {
-        close(fd);
-    }
-    return -1;
 }
 
-/* One small file is mapped over and over; the kernel copies a page when it is first written. */
+/* A file in memory that is full of the word, or -1. */
+static int create_pattern_file(uint32_t word)
+{
+    int fd = memfd_create("emu-arm-table", MFD_CLOEXEC);
+    uint32_t page[1024];
+
+    fill_words(page, sizeof(page), word);
+    for (size_t done = 0; fd >= 0 && done < PATTERN_SIZE; done += sizeof(page)) {
+        if (write(fd, page, sizeof(page)) != sizeof(page)) {
+            close(fd);
+            return -1;
+        }
+    }
+    return fd;
+}
+
+/* One small file is mapped over and over; the kernel copies a page when it is first written.
+ * Where `ulimit -f` forbids even that file, the range is simply written to. */
 bool low_memory_fill(void *start, size_t size, uint32_t word, GError **error)
 {
-    void *pattern = NULL;
-    int fd = create_memory_file("emu-arm-table", PATTERN_SIZE, &pattern, error);
-    bool mapped = fd >= 0;
+    int fd = create_pattern_file(word);
+    bool mapped = true;
 
-    if (!mapped) {
-        return false;
-    }
-    for (size_t i = 0; i < PATTERN_SIZE / sizeof(word); i++) {
-        ((uint32_t *)pattern)[i] = word;
+    if (fd < 0) {
+        fill_words(start, size, word);
+        return true;
     }
     for (size_t done = 0; mapped && done < size; done += PATTERN_SIZE) {
         uint8_t *wanted = (uint8_t *)start + done;
@@ -119,7 +133,6 @@ bool low_memory_fill(void *start, size_t size, uint32_t word, GError **error)
             mapped = fail(error, "cannot map a lookup table: %s", g_strerror(errno));
         }
     }
-    munmap(pattern, PATTERN_SIZE);
     close(fd);
     return mapped;
 }
@@ -133,8 +146,9 @@ void *low_memory_make_executable(void *start, size_t size, GError **error)
 
     if (writable == MAP_FAILED) {
         fail(error,
-             "cannot map %zu MiB for generated code: %s; lower -accel tcg,tb-size=", size >> 20,
-             g_strerror(errno));
+             "cannot map %zu MiB for generated code: %s; check `ulimit -v`, or lower -accel "
+             "tcg,tb-size=",
+             size >> 20, g_strerror(errno));
         return NULL;
     }
     if (mremap(writable, 0, size, MREMAP_MAYMOVE | MREMAP_FIXED, start) == MAP_FAILED ||

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "host/error.h"
+#include "host/large-buffer.h"
 #include "host/properties.h"
 #include "hw/nand/ecc.h"
 
@@ -78,34 +79,48 @@ static uint64_t good_bytes(const Job *job, size_t partition)
     return bytes;
 }
 
+/* It stops once it has more than `room` bytes, because a device or a pipe may never end. */
+static bool read_source(FILE *file, uint64_t room, GString *bytes, GError **error)
+{
+    char piece[NAND_BLOCK_DATA_SIZE];
+    size_t count = 0;
+
+    while (bytes->len <= room && (count = fread(piece, 1, sizeof(piece), file)) > 0) {
+        if (!memory_reserve_in(bytes, count, error)) {
+            return false;
+        }
+        g_string_append_len(bytes, piece, (gssize)count);
+    }
+    return !ferror(file) || fail(error, "cannot read it: %s", g_strerror(errno));
+}
+
 static bool load_source(Job *job, size_t partition, GError **error)
 {
     const char *path = job->sources[partition];
     uint64_t room = good_bytes(job, partition);
-    g_autoptr(GByteArray) bytes = g_byte_array_new();
+    g_autoptr(GString) bytes = g_string_new(NULL);
     FILE *file = fopen(path, "rbe");
-    uint8_t piece[NAND_BLOCK_DATA_SIZE];
-    size_t count = 0;
+    struct stat status;
 
     if (!file) {
         return fail(error, "%s: cannot open it: %s", path, g_strerror(errno));
     }
-    while (bytes->len <= room && (count = fread(piece, 1, sizeof(piece), file)) > 0) {
-        g_byte_array_append(bytes, piece, (guint)count);
-    }
-    int cause = ferror(file) ? errno : 0;
+    bool is_too_large = fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode) &&
+                        (uint64_t)status.st_size > room;
+    bool has_failed = !is_too_large && !read_source(file, room, bytes, error);
 
     fclose(file);
-    if (cause) {
-        return fail(error, "%s: cannot read it: %s", path, g_strerror(cause));
+    if (has_failed) {
+        g_prefix_error(error, "%s: ", path);
+        return false;
     }
-    if (bytes->len > room) {
+    if (is_too_large || bytes->len > room) {
         return fail(error,
                     "%s: it does not fit into the partition '%s', whose good blocks hold %" PRIu64
                     " bytes; make it smaller",
                     path, partitions[partition].name, room);
     }
-    job->contents[partition] = g_byte_array_free_to_bytes(g_steal_pointer(&bytes));
+    job->contents[partition] = g_string_free_to_bytes(g_steal_pointer(&bytes));
     return true;
 }
 
@@ -198,7 +213,8 @@ static bool run_job(Job *job, GError **error)
             return false;
         }
     }
-    return program(job) || fail(error, "%s: cannot write it: %s", job->path, g_strerror(errno));
+    return program(job) || fail(error, "%s: cannot write it: %s%s", job->path, g_strerror(errno),
+                                image_advice(errno));
 }
 
 bool nand_image_update(const char *argument, GError **error)

@@ -133,6 +133,13 @@ static gboolean handle_in_main_loop(int fd, GIOCondition condition G_GNUC_UNUSED
     return G_SOURCE_CONTINUE;
 }
 
+/* A write beyond `ulimit -f` then fails with EFBIG. This runs before main(), because some options
+ * write their files as soon as they are parsed. */
+__attribute__((constructor)) static void survive_file_size_limit(void)
+{
+    signal(SIGXFSZ, SIG_IGN);
+}
+
 void signals_install(MainLoop *loop, void (*continued)(void *opaque), void *opaque)
 {
     signals.loop = loop;
@@ -141,9 +148,7 @@ void signals_install(MainLoop *loop, void (*continued)(void *opaque), void *opaq
     signals.wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     signals.wake_watch = g_unix_fd_add(signals.wake_fd, G_IO_IN, handle_in_main_loop, NULL);
 
-    /* These two then become errors of the write that caused them. */
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGPIPE, SIG_IGN); /* it becomes an error of the write that caused it */
 
     for (int number = 1; number < NSIG; number++) {
         if (sigaction(number, NULL, &signals.inherited[number]) == 0) {

@@ -7,7 +7,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Changes are tracked in chunks of this size. */
+/* An overlay replaces chunks of this size. */
 #define IMAGE_CHUNK_SIZE 4096u
 
 typedef enum ImageCache {
@@ -54,6 +54,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Image, image_close)
 Image *image_open_copy(const ImageOptions *options, ImageOriginal original, GError **error);
 bool image_is_copy(const Image *image);
 
+/* An empty file without a name, in TMPDIR. The result is a descriptor, or -1. */
+int image_open_temporary_file(GError **error);
+
 const ImageOptions *image_options(const Image *image);
 ImageIdentity image_identity(const Image *image);
 
@@ -63,11 +66,13 @@ bool image_write(Image *image, uint64_t offset, const void *data, size_t length)
 bool image_erase(Image *image, uint64_t offset, uint64_t length); /* make the bytes blank */
 bool image_flush(Image *image);
 
+/* The way out for such an errno, after a semicolon; or else "". */
+const char *image_advice(int cause);
+
 /* The first offset from this one on whose byte may not be blank, or IMAGE_NO_DATA. */
 uint64_t image_next_data(const Image *image, uint64_t offset);
 
-/* Move *chunk up to the number of the next chunk that has been written or erased, if there is one.
- */
+/* Move *chunk up to the number of the next chunk that the overlay has replaced, if there is one. */
 bool image_next_change(const Image *image, uint64_t *chunk);
 
 #endif

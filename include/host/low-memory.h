@@ -19,6 +19,9 @@ void *low_memory_map_huge(size_t size, const char *purpose, GError **error);
 /* Zero a range. Whole pages go back to the host, which is quicker than writing to them. */
 void low_memory_clear(void *start, size_t size);
 
+/* Give the whole pages within a range back to the host. What they held is lost. */
+void low_memory_release(void *start, size_t size);
+
 /* Back a range now, in one go, which is cheaper than a fault for each page. */
 void low_memory_prefault(void *start, size_t size, bool for_writing);
 

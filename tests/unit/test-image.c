@@ -4,7 +4,7 @@
 
 #include "host/drive.h"
 
-#define SPAN      (40 * IMAGE_CHUNK_SIZE)
+#define SPAN      (100 * IMAGE_CHUNK_SIZE)
 #define FILE_SIZE 50001
 
 static char *new_file(const uint8_t *bytes, size_t length)
@@ -36,8 +36,8 @@ static void use_randomly(Image *image, uint8_t *model, GRand *random)
 {
     uint8_t blank = image_options(image)->blank;
 
-    for (uint32_t step = 0; step < 40; step++) {
-        size_t length = 1 + g_rand_int(random) % (3 * IMAGE_CHUNK_SIZE);
+    for (uint32_t step = 0; step < 120; step++) {
+        size_t length = 1 + g_rand_int(random) % ((step % 10 ? 3 : 70) * IMAGE_CHUNK_SIZE);
         size_t offset = g_rand_int(random) % (SPAN - length);
 
         if (step % 3 == 0) {
@@ -65,6 +65,41 @@ static void assert_changes_suffice(Image *image, const uint8_t *before, const ui
     g_assert_cmpmem(rebuilt, SPAN, after, SPAN);
 }
 
+static void assert_skips_only_blanks(const Image *image, const uint8_t *model)
+{
+    for (uint64_t at = 0; at < SPAN; at += IMAGE_CHUNK_SIZE - at % IMAGE_CHUNK_SIZE) {
+        for (uint64_t next = image_next_data(image, at); at < MIN(next, SPAN); at++) {
+            g_assert_cmpuint(model[at], ==, image_options(image)->blank);
+        }
+    }
+}
+
+static void test_random_use_in_memory(void)
+{
+    for (uint32_t seed = 0; seed < 20; seed++) {
+        g_autoptr(GRand) random = g_rand_new_with_seed(seed);
+        uint8_t blank = seed & 1 ? 0xFF : 0;
+        g_autoptr(Image) image = image_open(&(ImageOptions){.blank = blank}, NULL);
+        g_autofree uint8_t *model = memset(g_malloc(SPAN), blank, SPAN);
+
+        use_randomly(image, model, random);
+        assert_skips_only_blanks(image, model);
+    }
+}
+
+/* As mkfs does. Marking each chunk of the largest card would take 64 MiB. */
+static void test_erasing_a_huge_card(void)
+{
+    const uint64_t size = UINT64_C(2047) << 30;
+    g_autoptr(Image) image = image_open(&(ImageOptions){0}, NULL);
+    uint64_t chunk = 0;
+    uint8_t byte = 1;
+
+    g_assert_true(image_write(image, size - 1, &byte, 1) && image_erase(image, 0, size));
+    g_assert_true(image_read(image, size - 1, &byte, 1) && byte == 0);
+    g_assert_true(image_next_change(image, &chunk) && chunk == size / IMAGE_CHUNK_SIZE - 1);
+}
+
 static void test_random_use(void)
 {
     for (uint32_t seed = 0; seed < 40; seed++) {
@@ -80,7 +115,10 @@ static void test_random_use(void)
         Image *image = image_open(&options, NULL);
 
         use_randomly(image, model, random);
-        assert_changes_suffice(image, before, model);
+        if (options.snapshot) {
+            assert_changes_suffice(image, before, model);
+        }
+        assert_skips_only_blanks(image, model);
         g_assert_cmpuint(image_identity(image).size, ==, FILE_SIZE);
         image_close(image);
 
@@ -118,6 +156,8 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     g_test_add_func("/image/random-use", test_random_use);
+    g_test_add_func("/image/random-use-in-memory", test_random_use_in_memory);
+    g_test_add_func("/image/erasing-a-huge-card", test_erasing_a_huge_card);
     g_test_add_func("/image/tap", test_tap);
     return g_test_run();
 }
