@@ -2,6 +2,7 @@
  * found by comparing, which costs a few milliseconds and asks nothing of generated code. */
 #include "checkpoints.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "debug/machine-state.h"
@@ -40,6 +41,7 @@ struct Checkpoints {
     Page *spare;
     uint64_t memory;
     uint64_t memory_limit;
+    bool has_run_short; /* of the host's memory */
 };
 
 static const uint8_t *bytes_of(const Page *page)
@@ -61,24 +63,25 @@ static void make_spare(Checkpoints *checkpoints, Page *page)
     checkpoints->spare = page;
 }
 
-static void add_slab(Checkpoints *checkpoints)
+static bool add_slab(Checkpoints *checkpoints)
 {
     uint8_t *data = NULL;
     GBytes *slab = large_buffer_new(SLAB_BYTES, &data, NULL);
 
     if (!slab) {
-        g_error("no memory for a checkpoint; lower -replay-memory");
+        return false;
     }
     g_ptr_array_add(checkpoints->slabs, slab);
     for (size_t i = 0; i < SLAB_BYTES / sizeof(Page); i++) {
         make_spare(checkpoints, (Page *)(void *)data + i);
     }
+    return true;
 }
 
 static Page *take_spare(Checkpoints *checkpoints)
 {
-    if (!checkpoints->spare) {
-        add_slab(checkpoints);
+    if (!checkpoints->spare && !add_slab(checkpoints)) {
+        return NULL;
     }
     Page *page = checkpoints->spare;
 
@@ -112,10 +115,8 @@ static uint32_t count_until(const Checkpoints *checkpoints, uint64_t step)
     return count;
 }
 
-static void drop(Checkpoints *checkpoints, uint32_t index)
+static void free_checkpoint(Checkpoints *checkpoints, Checkpoint *checkpoint)
 {
-    Checkpoint *checkpoint = g_ptr_array_remove_index(checkpoints->list, index);
-
     for (guint i = 0; i < checkpoints->frames->len; i++) {
         if (checkpoint->pages[i] && --checkpoint->pages[i]->users == 0) {
             make_spare(checkpoints, checkpoint->pages[i]);
@@ -125,6 +126,11 @@ static void drop(Checkpoints *checkpoints, uint32_t index)
     checkpoints->memory -= table_size(checkpoints) + g_bytes_get_size(checkpoint->state);
     g_bytes_unref(checkpoint->state);
     g_free(checkpoint);
+}
+
+static void drop(Checkpoints *checkpoints, uint32_t index)
+{
+    free_checkpoint(checkpoints, g_ptr_array_remove_index(checkpoints->list, index));
 }
 
 /* The one that leaves the smallest gap for its distance from here, so that going back takes time
@@ -149,44 +155,94 @@ static uint32_t least_useful(const Checkpoints *checkpoints)
     return choice;
 }
 
-static Page *keep_page(Checkpoints *checkpoints, const Frame *frame, Page *earlier)
+static void thin_out(Checkpoints *checkpoints)
+{
+    uint32_t index = 0;
+
+    while (checkpoints->memory > checkpoints->memory_limit && (index = least_useful(checkpoints))) {
+        drop(checkpoints, index);
+    }
+}
+
+static bool keep_page(Checkpoints *checkpoints, const Frame *frame, Page *earlier, Page **kept)
 {
     Page *page = earlier;
 
     if (!holds(frame, earlier)) {
         page = take_spare(checkpoints);
+        if (!page) {
+            return false;
+        }
         memcpy(page->bytes, frame->host, frame->size);
         checkpoints->memory += sizeof(Page);
     }
     if (page) {
         page->users++;
     }
-    return page;
+    *kept = page;
+    return true;
+}
+
+/* NULL if the host's memory runs short. */
+static Checkpoint *copy_machine(Checkpoints *checkpoints, PlayerMark mark)
+{
+    const Checkpoint *base = checkpoints->base;
+    GBytes *state =
+        memory_can_spare(table_size(checkpoints)) ? machine_state_save(checkpoints->machine) : NULL;
+
+    if (!state) {
+        return NULL;
+    }
+    Checkpoint *checkpoint = g_malloc0(table_size(checkpoints));
+
+    checkpoint->mark = mark;
+    checkpoint->state = state;
+    checkpoints->memory += table_size(checkpoints) + g_bytes_get_size(state);
+    for (guint i = 0; i < checkpoints->frames->len; i++) {
+        if (!keep_page(checkpoints, &g_array_index(checkpoints->frames, Frame, i),
+                       base ? base->pages[i] : NULL, &checkpoint->pages[i])) {
+            free_checkpoint(checkpoints, checkpoint);
+            return NULL;
+        }
+    }
+    return checkpoint;
+}
+
+/* The replay goes on. Without the first checkpoint it cannot go back, and needs no others. */
+static void make_do_with_less(Checkpoints *checkpoints)
+{
+    if (!checkpoints->base) {
+        checkpoints->spare = NULL;
+        g_ptr_array_set_size(checkpoints->slabs, 0);
+    } else {
+        if (!checkpoints->has_run_short) {
+            fprintf(stderr, "emu-arm: warning: memory is short, so the replay keeps fewer "
+                            "checkpoints and goes back more slowly; check `ulimit -v`\n");
+        }
+        checkpoints->memory_limit = MIN(checkpoints->memory_limit, checkpoints->memory / 4 * 3);
+        thin_out(checkpoints);
+    }
+    checkpoints->has_run_short = true;
 }
 
 void checkpoints_take(Checkpoints *checkpoints)
 {
     PlayerMark mark = player_tell(checkpoints->player);
     uint32_t index = count_until(checkpoints, mark.step);
-    const Checkpoint *base = checkpoints->base;
 
-    if (index > 0 && step_at(checkpoints, index - 1) == mark.step) {
+    if ((index > 0 && step_at(checkpoints, index - 1) == mark.step) ||
+        (!checkpoints->base && checkpoints->has_run_short)) {
         return;
     }
-    Checkpoint *checkpoint = g_malloc(table_size(checkpoints));
+    Checkpoint *checkpoint = copy_machine(checkpoints, mark);
 
-    checkpoint->mark = mark;
-    checkpoint->state = machine_state_save(checkpoints->machine);
-    for (guint i = 0; i < checkpoints->frames->len; i++) {
-        checkpoint->pages[i] = keep_page(checkpoints, &g_array_index(checkpoints->frames, Frame, i),
-                                         base ? base->pages[i] : NULL);
+    if (!checkpoint) {
+        make_do_with_less(checkpoints);
+        return;
     }
-    checkpoints->memory += table_size(checkpoints) + g_bytes_get_size(checkpoint->state);
     checkpoints->base = checkpoint;
     g_ptr_array_insert(checkpoints->list, (gint)index, checkpoint);
-    while (checkpoints->memory > checkpoints->memory_limit && (index = least_useful(checkpoints))) {
-        drop(checkpoints, index);
-    }
+    thin_out(checkpoints);
 }
 
 void checkpoints_restore(Checkpoints *checkpoints, uint64_t step)

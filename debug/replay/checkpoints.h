@@ -11,7 +11,7 @@ typedef struct Checkpoints Checkpoints;
 Checkpoints *checkpoints_new(Machine *machine, Player *player, uint64_t memory_limit);
 void checkpoints_free(Checkpoints *checkpoints);
 
-/* Does nothing if this step has one. The first must be taken at step 0. */
+/* Does nothing if this step has one, or if memory is short. The first must be taken at step 0. */
 void checkpoints_take(Checkpoints *checkpoints);
 
 /* The step of the last one at or before `step`, and of the first at or after it or UINT64_MAX. */

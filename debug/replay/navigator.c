@@ -2,6 +2,7 @@
  * the last breakpoint or watchpoint, run through ever earlier stretches and note where they hit. */
 #include "navigator.h"
 
+#include "host/error.h"
 #include "target-arm/debug.h"
 
 /* In the host's time, since that is what a user waits for, whichever the back end. */
@@ -106,7 +107,6 @@ static void begin_journey(Navigator *self)
 {
     IcountOptions *pace = vcpu_pace(self->machine->vcpu);
 
-    take_first_checkpoint(self);
     self->takes_checkpoints = true;
     self->breakpoints = g_array_copy(self->cpu->debug.breakpoints);
     self->watchpoints = g_array_copy(self->cpu->debug.watchpoints);
@@ -224,6 +224,13 @@ static void arrived(void *opaque, bool at_goal)
 }
 
 const PlayerListener navigator_listener = {arrived, note_hit};
+
+bool navigator_can_travel(Navigator *self, GError **error)
+{
+    take_first_checkpoint(self);
+    return checkpoints_count(self->checkpoints) > 0 ||
+           fail(error, "there was not enough memory for the first checkpoint; check `ulimit -v`");
+}
 
 void navigator_reverse(Navigator *self, bool just_one)
 {

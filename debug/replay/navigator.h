@@ -16,8 +16,11 @@ void navigator_notify(Navigator *navigator, MachineEvent event);
 /* See replay_expect_debugger(). */
 void navigator_expect_debugger(Navigator *navigator, bool expected);
 
-/* These two start the stopped machine, which ends in RUN_STATE_DEBUG. Its state must be one that
- * can be saved. Seeking ignores breakpoints and watchpoints. */
+/* Within machine_freeze(), and only if the machine's state can be saved. */
+bool navigator_can_travel(Navigator *navigator, GError **error);
+
+/* If it can, these two start the stopped machine, which ends in RUN_STATE_DEBUG.
+ * Seeking ignores breakpoints and watchpoints. */
 void navigator_reverse(Navigator *navigator, bool just_one);
 void navigator_seek(Navigator *navigator, uint64_t step);
 

@@ -214,9 +214,10 @@ bool replay_can_reverse(Machine *machine, GError **error)
         return fail(error, "this is no replay; record the run, then start it with -replay FILE");
     }
     machine_freeze(machine);
-    bool can_be_saved = machine_state_can_be_saved(machine, error);
+    bool can_reverse = machine_state_can_be_saved(machine, error) &&
+                       navigator_can_travel(part_of(machine->options)->navigator, error);
     machine_thaw(machine);
-    return can_be_saved;
+    return can_reverse;
 }
 
 void replay_reverse(Machine *machine, bool just_one)

@@ -24,40 +24,41 @@ static const StateField boot_fields[] = {
     STATE_END,
 };
 
-static void write_segment(GString *output, const Segment *segment)
+static void write_segment(SnapshotWriter *writer, const Segment *segment)
 {
-    size_t group = record_begin(output, "segment", RECORD_GROUP);
+    uint64_t group = snapshot_writer_begin(writer, "segment", RECORD_GROUP);
 
-    record_write_number(output, "address", segment->address);
-    record_write_number(output, "zero_size", segment->zero_size);
-    packed_write(output, "data", g_bytes_get_data(segment->data, NULL),
+    record_write_number(writer->pending, "address", segment->address);
+    record_write_number(writer->pending, "zero_size", segment->zero_size);
+    packed_write(writer, "data", g_bytes_get_data(segment->data, NULL),
                  g_bytes_get_size(segment->data));
-    record_end(output, group);
+    snapshot_writer_end(writer, group);
 }
 
-void boot_records_write(GString *output, const BootPlan *plan)
+void boot_records_write(SnapshotWriter *writer, const BootPlan *plan)
 {
     if (!plan) {
         return;
     }
     SavedBoot saved = {*boot_plan_contents(plan), *boot_plan_summary(plan)};
-    size_t group = record_begin(output, "boot", RECORD_GROUP);
+    uint64_t group = snapshot_writer_begin(writer, "boot", RECORD_GROUP);
 
-    fields_write(output, "fields", boot_fields, &saved);
+    fields_write(writer->pending, "fields", boot_fields, &saved);
     for (guint i = 0; i < saved.contents.segments->len; i++) {
-        write_segment(output, &g_array_index(saved.contents.segments, Segment, i));
+        write_segment(writer, &g_array_index(saved.contents.segments, Segment, i));
     }
-    record_end(output, group);
+    snapshot_writer_end(writer, group);
 }
 
 /* `room` keeps a small file from claiming more memory than a board can have. */
-static bool read_segment(Record saved, GArray *segments, uint64_t *room, GError **error)
+static bool read_segment(SnapshotFile *file, Record saved, GArray *segments, uint64_t *room,
+                         GError **error)
 {
     static const char *const names[] = {"address", "zero_size", "data", NULL};
     Packed packed;
 
     if (!record_check_names(saved, names, error) ||
-        !packed_open(&packed, record_find(saved, "data"), error)) {
+        !packed_open(&packed, file, record_find(saved, "data"), error)) {
         return false;
     }
     if (packed.size > *room || packed.blank != 0) {
@@ -76,9 +77,10 @@ static bool read_segment(Record saved, GArray *segments, uint64_t *room, GError 
     return packed_read(&packed, data, error);
 }
 
-bool boot_records_read(Record root, BootPlan **plan, GError **error)
+bool boot_records_read(SnapshotFile *file, BootPlan **plan, GError **error)
 {
     static const char *const names[] = {"fields", "segment", NULL};
+    Record root = snapshot_file_root(file);
     Record boot = record_find(root, "boot");
     g_autoptr(GArray) segments = segments_new();
     SavedBoot saved = {.contents.segments = segments};
@@ -92,7 +94,8 @@ bool boot_records_read(Record root, BootPlan **plan, GError **error)
         return false;
     }
     for (Record child = {0}; record_next(boot, &child);) {
-        if (g_str_equal(child.name, "segment") && !read_segment(child, segments, &room, error)) {
+        if (g_str_equal(child.name, "segment") &&
+            !read_segment(file, child, segments, &room, error)) {
             return false;
         }
     }

@@ -2,11 +2,12 @@
 #ifndef DEBUG_SNAPSHOT_BOOT_RECORDS_H
 #define DEBUG_SNAPSHOT_BOOT_RECORDS_H
 
+#include "file.h"
 #include "hw/loader.h"
-#include "record.h"
+#include "writer.h"
 
 /* The plan may be NULL, in both directions. */
-void boot_records_write(GString *output, const BootPlan *plan);
-bool boot_records_read(Record root, BootPlan **plan, GError **error);
+void boot_records_write(SnapshotWriter *writer, const BootPlan *plan);
+bool boot_records_read(SnapshotFile *file, BootPlan **plan, GError **error);
 
 #endif

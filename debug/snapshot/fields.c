@@ -40,6 +40,16 @@ void fields_write(GString *output, const char *name, const StateField *table, co
     record_end(output, group);
 }
 
+size_t fields_size(const StateField *table)
+{
+    size_t size = 0;
+
+    for (const StateField *field = table; field->name; field++) {
+        size += (size_t)field->count * stored_width(field);
+    }
+    return size;
+}
+
 static const StateField *find_field(const StateField *table, const char *name)
 {
     for (const StateField *field = table; field->name; field++) {

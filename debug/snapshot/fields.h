@@ -7,6 +7,9 @@
 
 void fields_write(GString *output, const char *name, const StateField *table, const void *owner);
 
+/* Of the numbers that fields_write() stores, without their names. */
+size_t fields_size(const StateField *table);
+
 /* Does the table have a place for every number in the group? */
 bool fields_check(Record group, const StateField *table, GError **error);
 

@@ -1,117 +1,46 @@
-/* Writing and reading a snapshot's file as a whole. */
+/* Opening a snapshot's file, and reading it later without trusting that it is still the same. */
 #include "file.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <libdeflate.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "host/error.h"
 #include "host/large-buffer.h"
+#include "io.h"
+#include "lease.h"
+#include "outline.h"
 
-#define MAGIC          "EMUSNAP\n"
-#define FORMAT_VERSION 1
+struct SnapshotFile {
+    int fd;
+    char *path;
+    Lease *lease;
+    uint64_t size; /* of the records */
+    GBytes *outline;
+    uint32_t *checksums; /* of all the records before each piece, and lastly of the whole */
+};
 
-/* Little-endian. Every version begins with the first two. */
-typedef struct Header {
-    char magic[8];
-    uint32_t version;
-    uint32_t checksum; /* the CRC-32 of the records */
-    uint64_t size;     /* of the records */
-} Header;
-
-/* ---- Writing ---- */
-
-GString *snapshot_file_begin(void)
-{
-    return g_string_set_size(g_string_new(NULL), sizeof(Header));
-}
-
-/* O_NONBLOCK, so that naming a pipe gives an error and not a wait. */
-static int open_to_read(const char *path)
-{
-    return open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
-}
-
-static bool begins_with_magic(const char *path)
-{
-    char start[sizeof(MAGIC)] = "";
-    int file = open_to_read(path);
-
-    if (file < 0) {
-        return false;
-    }
-    bool matches = read(file, start, strlen(MAGIC)) > 0 && strcmp(start, MAGIC) == 0;
-
-    close(file);
-    return matches;
-}
-
-static void fill_in_header(GString *contents)
-{
-    size_t size = contents->len - sizeof(Header);
-    Header header = {.version = GUINT32_TO_LE(FORMAT_VERSION),
-                     .checksum =
-                         GUINT32_TO_LE(libdeflate_crc32(0, contents->str + sizeof(Header), size)),
-                     .size = GUINT64_TO_LE(size)};
-
-    memcpy(header.magic, MAGIC, sizeof(header.magic));
-    memcpy(contents->str, &header, sizeof(header));
-}
-
-bool snapshot_file_write(const char *path, GString *contents, GError **error)
-{
-    g_autofree char *target = realpath(path, NULL); /* a link stays one */
-    g_autoptr(GError) cause = NULL;
-    struct stat status = {.st_mode = 0666};
-
-    if (stat(path, &status) == 0 &&
-        (!S_ISREG(status.st_mode) || (status.st_size > 0 && !begins_with_magic(path)))) {
-        return fail(error, "it exists and is not a snapshot; choose another name, or remove it");
-    }
-    fill_in_header(contents);
-    return g_file_set_contents_full(target ? target : path, contents->str, (gssize)contents->len,
-                                    G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE,
-                                    (int)(status.st_mode & 0666), &cause) ||
-           fail(error, "cannot write it: %s; nothing was changed, so try another place",
-                strrchr(cause->message, ':') ? strrchr(cause->message, ':') + 2 : cause->message);
-}
-
-/* ---- Reading ---- */
-
-static bool read_exactly(int file, void *data, size_t size, GError **error)
-{
-    for (size_t done = 0; done < size;) {
-        ssize_t count = TEMP_FAILURE_RETRY(read(file, (uint8_t *)data + done, size - done));
-
-        if (count <= 0) {
-            return fail(error, "cannot read it: %s", count ? g_strerror(errno) : "it has shrunk");
-        }
-        done += (size_t)count;
-    }
-    return true;
-}
-
-static bool check_header(const Header *header, uint64_t file_size, GError **error)
+static bool check_header(const SnapshotHeader *header, uint64_t file_size, GError **error)
 {
     uint32_t version = GUINT32_FROM_LE(header->version);
     uint64_t size = GUINT64_FROM_LE(header->size);
 
-    if (file_size == 0 || memcmp(header->magic, MAGIC, MIN(file_size, strlen(MAGIC))) != 0) {
+    if (file_size == 0 ||
+        memcmp(header->magic, SNAPSHOT_MAGIC, MIN(file_size, strlen(SNAPSHOT_MAGIC))) != 0) {
         return fail(error, "it is not a snapshot of emu-arm; the monitor's savevm makes one");
     }
     if (file_size < sizeof(*header)) {
         return fail(error, "it is truncated within its header; copy it again");
     }
-    if (version > FORMAT_VERSION) {
+    if (version > SNAPSHOT_VERSION) {
         return fail(error, "it has format version %u, and this emu-arm reads up to %d; upgrade it",
-                    version, FORMAT_VERSION);
+                    version, SNAPSHOT_VERSION);
     }
-    if (version == 0 || size > SNAPSHOT_LARGEST || file_size > sizeof(*header) + size) {
+    if (version == 0 || size > INT64_MAX || file_size > sizeof(*header) + size) {
         return fail(error, "it is corrupt: its header does not match it; copy it again");
     }
     return file_size == sizeof(*header) + size ||
@@ -119,50 +48,110 @@ static bool check_header(const Header *header, uint64_t file_size, GError **erro
                 file_size, sizeof(*header) + size);
 }
 
-/* A copy and not a mapping, because it stays in use and the user may overwrite the file. */
-static GBytes *read_records(int file, const Header *header, GError **error)
+static bool read_header(int fd, SnapshotHeader *header, GError **error)
 {
-    size_t size = GUINT64_FROM_LE(header->size);
-    uint8_t *data = NULL;
-    g_autoptr(GBytes) records = large_buffer_new(size, &data, error);
-
-    if (!records || !read_exactly(file, data, size, error)) {
-        return NULL;
-    }
-    if (libdeflate_crc32(0, data, size) != GUINT32_FROM_LE(header->checksum)) {
-        fail(error, "it is corrupt: its checksum is wrong; copy it again");
-        return NULL;
-    }
-    return g_steal_pointer(&records);
-}
-
-static GBytes *read_open_file(int file, GError **error)
-{
-    Header header = {0};
     struct stat status;
 
-    if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode)) {
-        fail(error, "it is not a regular file");
-        return NULL;
+    if (fstat(fd, &status) != 0 || !S_ISREG(status.st_mode)) {
+        return fail(error, "it is not a regular file; name one that the monitor's savevm has made");
     }
-    uint64_t file_size = (uint64_t)status.st_size;
-
-    return read_exactly(file, &header, MIN(file_size, sizeof(header)), error) &&
-                   check_header(&header, file_size, error)
-               ? read_records(file, &header, error)
-               : NULL;
+    if (pread(fd, header, sizeof(*header), 0) < 0) {
+        return records_fail_to_read(error);
+    }
+    return check_header(header, (uint64_t)status.st_size, error);
 }
 
-GBytes *snapshot_file_read(const char *path, GError **error)
+static bool check_records(SnapshotFile *file, const SnapshotHeader *header, GError **error)
 {
-    int file = open_to_read(path);
+    size_t count = file->size / SNAPSHOT_PIECE_SIZE + 2;
+    uint32_t checksum = 0;
 
-    if (file < 0) {
+    if (!memory_check(count * sizeof(uint32_t), error)) {
+        return false;
+    }
+    file->checksums = g_new0(uint32_t, count);
+    if (!records_checksum(file->fd, file->size, &checksum, file->checksums + 1)) {
+        return records_fail_to_read(error);
+    }
+    return checksum == GUINT32_FROM_LE(header->checksum) ||
+           fail(error, "it is corrupt: its checksum is wrong; copy it again");
+}
+
+SnapshotFile *snapshot_file_open(const char *path, GError **error)
+{
+    g_autoptr(SnapshotFile) file = g_rc_box_new0(SnapshotFile);
+    SnapshotHeader header = {0};
+
+    file->path = g_strdup(path);
+    /* O_NONBLOCK, so that naming a pipe gives an error and not a wait. */
+    file->fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
+    if (file->fd < 0) {
         fail(error, "cannot open it: %s", g_strerror(errno));
         return NULL;
     }
-    GBytes *records = read_open_file(file, error);
+    if (!read_header(file->fd, &header, error)) {
+        return NULL;
+    }
+    /* The outline comes first, so that a huge file of nonsense is refused without reading it. */
+    file->size = GUINT64_FROM_LE(header.size);
+    file->outline = outline_read(file->fd, file->size, error);
+    return file->outline && check_records(file, &header, error) ? g_steal_pointer(&file) : NULL;
+}
 
-    close(file);
-    return records;
+SnapshotFile *snapshot_file_ref(SnapshotFile *file)
+{
+    return g_rc_box_acquire(file);
+}
+
+static void clear_file(void *opaque)
+{
+    SnapshotFile *file = opaque;
+
+    g_clear_pointer(&file->lease, lease_free);
+    if (file->fd >= 0) {
+        close(file->fd);
+    }
+    g_bytes_unref(file->outline);
+    g_free(file->checksums);
+    g_free(file->path);
+}
+
+void snapshot_file_unref(SnapshotFile *file)
+{
+    g_rc_box_release_full(file, clear_file);
+}
+
+void snapshot_file_guard(SnapshotFile *file)
+{
+    if (!file->lease) {
+        file->lease = lease_take(file->fd, file->path);
+    }
+}
+
+GBytes *snapshot_file_outline(const SnapshotFile *file)
+{
+    return file->outline;
+}
+
+Record snapshot_file_root(const SnapshotFile *file)
+{
+    return record_root(file->outline);
+}
+
+const uint8_t *snapshot_file_read(const SnapshotFile *file, uint64_t offset, size_t length,
+                                  uint8_t *room)
+{
+    uint64_t first_piece = offset / SNAPSHOT_PIECE_SIZE;
+    uint64_t end_piece = (offset + length + SNAPSHOT_PIECE_SIZE - 1) / SNAPSHOT_PIECE_SIZE;
+    uint64_t start = first_piece * SNAPSHOT_PIECE_SIZE;
+    size_t span = MIN(end_piece * SNAPSHOT_PIECE_SIZE, file->size) - start;
+
+    if (!records_read(file->fd, start, room, span)) {
+        return NULL;
+    }
+    if (libdeflate_crc32(file->checksums[first_piece], room, span) != file->checksums[end_piece]) {
+        errno = ESTALE;
+        return NULL;
+    }
+    return room + (offset - start);
 }

@@ -5,6 +5,7 @@
 
 #include "device-records.h"
 #include "fields.h"
+#include "host/large-buffer.h"
 #include "host/time-part.h"
 #include "hw/board-builder.h"
 #include "hw/sd/registers.h"
@@ -13,6 +14,8 @@
 /* 148 years, and a start in 2111: beyond what a run can reach, and their sum fits 63 bits. */
 #define LATEST_TIME_NS (INT64_C(65) << 56)
 #define LATEST_DATE_NS (INT64_C(62) << 56)
+
+#define ROOM_FOR_NAMES (32u << 10)
 
 typedef struct SavedClocks {
     int64_t time_ns;
@@ -175,10 +178,25 @@ void state_records_read(Record root, Machine *machine)
     device_records_read(root, machine->board);
 }
 
+/* Only a plug-in's fields can be large. */
+bool state_records_reserve(GString *output, const Machine *machine, GError **error)
+{
+    size_t size = ROOM_FOR_NAMES;
+
+    for (size_t i = 0; board_device(machine->board, i); i++) {
+        size += fields_size(board_device(machine->board, i)->type->state);
+    }
+    return memory_reserve_in(output, size, error);
+}
+
 GBytes *machine_state_save(Machine *machine)
 {
     GString *output = g_string_new(NULL);
 
+    if (!state_records_reserve(output, machine, NULL)) {
+        g_string_free(output, true);
+        return NULL;
+    }
     state_records_write(output, machine);
     return g_string_free_to_bytes(output);
 }

@@ -1,14 +1,21 @@
 /* Unpacking an image's blocks as the guest reads them, so that a large card delays no load. */
 #include "packed-image.h"
 
-#include <errno.h>
 #include <string.h>
+
+#include "host/large-buffer.h"
+#include "io.h"
 
 #define NO_BLOCK UINT64_MAX
 
+/* Frames up to this size are copied to memory, after which the image no longer needs the file. */
+#define LARGEST_COPY ((size_t)8 << 20)
+
 typedef struct PackedImage {
     Packed packed;
-    GBytes *records;
+    GBytes *outline; /* `packed` points into this, and into the file or `room` */
+    GBytes *room;
+    Unpacker *unpacker;
     uint64_t held; /* the start of the block in `block` */
     uint8_t block[PACKED_BLOCK_SIZE];
 } PackedImage;
@@ -24,9 +31,10 @@ static uint64_t next_data(const void *opaque, uint64_t offset)
 static bool hold_block(PackedImage *image, uint64_t start)
 {
     if (image->held != start) {
-        image->held = packed_read_block(&image->packed, start, image->block) ? start : NO_BLOCK;
+        image->held = packed_read_block(&image->packed, image->unpacker, start, image->block)
+                          ? start
+                          : NO_BLOCK;
     }
-    errno = EIO;
     return image->held == start;
 }
 
@@ -50,19 +58,50 @@ static bool read_bytes(void *opaque, uint64_t offset, uint8_t *data, size_t leng
 
 static void release(void *opaque)
 {
-    g_bytes_unref(((PackedImage *)opaque)->records);
-    g_free(opaque);
+    PackedImage *image = opaque;
+
+    g_clear_pointer(&image->packed.file, snapshot_file_unref);
+    g_bytes_unref(image->outline);
+    g_bytes_unref(image->room);
+    unpacker_free(image->unpacker);
+    g_free(image);
 }
 
-Image *packed_image_open(const ImageOptions *options, const Packed *packed, GBytes *records,
-                         GError **error)
+static bool copy_frames(PackedImage *image, GError **error)
+{
+    Packed *packed = &image->packed;
+    uint8_t *room = NULL;
+
+    image->room = large_buffer_new(SNAPSHOT_ROOM_FOR(packed->frames_size), &room, error);
+    if (!image->room) {
+        return false;
+    }
+    packed->frames =
+        snapshot_file_read(packed->file, packed->frames_offset, packed->frames_size, room);
+    if (!packed->frames) {
+        return records_fail_to_read(error);
+    }
+    g_clear_pointer(&packed->file, snapshot_file_unref);
+    return true;
+}
+
+Image *packed_image_open(const ImageOptions *options, const Packed *packed, GError **error)
 {
     PackedImage *image = g_new(PackedImage, 1);
     ImageOriginal original = {packed->size, read_bytes, next_data, release, image};
 
     image->packed = *packed;
-    image->records = g_bytes_ref(records);
+    image->packed.file = snapshot_file_ref(packed->file);
+    image->outline = g_bytes_ref(snapshot_file_outline(packed->file));
+    image->room = NULL;
+    image->unpacker = unpacker_new();
     image->held = NO_BLOCK;
+    if (packed->frames_size > LARGEST_COPY) {
+        snapshot_file_guard(packed->file);
+    } else if (!copy_frames(image, error)) {
+        release(image);
+        return NULL;
+    }
     /* cppcheck-suppress memleak ; `original` carries it */
     return image_open_copy(options, original, error);
 }

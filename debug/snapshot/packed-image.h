@@ -5,8 +5,7 @@
 #include "host/image.h"
 #include "packed.h"
 
-/* The image keeps a reference to `records`, into which `packed` points. */
-Image *packed_image_open(const ImageOptions *options, const Packed *packed, GBytes *records,
-                         GError **error);
+/* The image keeps what it needs of the snapshot's file. */
+Image *packed_image_open(const ImageOptions *options, const Packed *packed, GError **error);
 
 #endif

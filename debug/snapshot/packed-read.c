@@ -1,8 +1,11 @@
 /* Checking and unpacking bulk data. */
+#include <errno.h>
 #include <stdatomic.h>
 #include <string.h>
-#include <zstd.h>
 
+#include "host/large-buffer.h"
+#include "io.h"
+#include "outline.h"
 #include "packed.h"
 
 #define LARGEST_SIZE (UINT64_C(1) << 48)
@@ -10,6 +13,28 @@
 
 /* A huge page's worth, so that two threads seldom wait for the same fault. */
 #define BLOCKS_PER_TURN 8
+
+/* The address space of a thread's stack and of its own heap in the C library. */
+#define THREAD_MEMORY ((size_t)80 << 20)
+
+struct Unpacker {
+    ZSTD_DCtx *context; /* NULL if there was no memory */
+    uint8_t room[SNAPSHOT_ROOM_FOR(PACKED_LARGEST_FRAME)];
+};
+
+Unpacker *unpacker_new(void)
+{
+    Unpacker *unpacker = g_new(Unpacker, 1);
+
+    unpacker->context = ZSTD_createDCtx();
+    return unpacker;
+}
+
+void unpacker_free(Unpacker *unpacker)
+{
+    ZSTD_freeDCtx(unpacker->context);
+    g_free(unpacker);
+}
 
 static uint64_t start_of(const Packed *packed, size_t entry)
 {
@@ -38,12 +63,14 @@ static bool entry_is_valid(const Packed *packed, size_t entry)
 
     return record_number(packed->blocks, entry) < block_count &&
            (entry == 0 || start_of(packed, entry) > start_of(packed, entry - 1)) &&
-           end > frame_start(packed, entry) && end <= packed->frames.size;
+           end > frame_start(packed, entry) && end <= packed->frames_size &&
+           end - frame_start(packed, entry) <= PACKED_LARGEST_FRAME;
 }
 
-bool packed_open(Packed *packed, Record group, GError **error)
+bool packed_open(Packed *packed, SnapshotFile *file, Record group, GError **error)
 {
     static const char *const names[] = {"size", "blank", "frames", "blocks", "pages", "ends", NULL};
+    Record frames = record_find(group, "frames");
 
     *packed = (Packed){.group = group,
                        .size = record_find_number(group, "size"),
@@ -51,7 +78,9 @@ bool packed_open(Packed *packed, Record group, GError **error)
                        .blocks = record_find(group, "blocks"),
                        .pages = record_find(group, "pages"),
                        .ends = record_find(group, "ends"),
-                       .frames = record_find(group, "frames")};
+                       .file = file,
+                       .frames_offset = record_number(frames, OUTLINE_FRAMES_OFFSET),
+                       .frames_size = record_number(frames, OUTLINE_FRAMES_SIZE)};
     if (packed->size > LARGEST_SIZE) {
         return record_fail_invalid(group, "size", error);
     }
@@ -63,18 +92,13 @@ bool packed_open(Packed *packed, Record group, GError **error)
     return record_check_names(group, names, error);
 }
 
-/* The pages arrive without gaps. Going backwards, each moves up to its place. */
-static bool unpack(const Packed *packed, size_t entry, ZSTD_DCtx *context, uint8_t *data)
+/* The `left` bytes of stored pages arrive without gaps. Going backwards, each moves to its place.
+ */
+static bool spread_pages(const Packed *packed, size_t entry, uint8_t *data, size_t left)
 {
     size_t length = packed_block_length(packed, start_of(packed, entry));
     uint64_t pages = record_number(packed->pages, entry);
-    uint64_t start = frame_start(packed, entry);
-    size_t left = ZSTD_decompressDCtx(context, data, length, packed->frames.data + start,
-                                      record_number(packed->ends, entry) - start);
 
-    if (ZSTD_isError(left)) {
-        return false;
-    }
     for (size_t page = page_count(length); page-- > 0;) {
         size_t at = page * PACKED_PAGE_SIZE;
         size_t page_length = MIN(PACKED_PAGE_SIZE, length - at);
@@ -88,6 +112,26 @@ static bool unpack(const Packed *packed, size_t entry, ZSTD_DCtx *context, uint8
         }
     }
     return left == 0;
+}
+
+static bool unpack(const Packed *packed, size_t entry, Unpacker *unpacker, uint8_t *data)
+{
+    uint64_t start = frame_start(packed, entry);
+    size_t size = record_number(packed->ends, entry) - start;
+    const uint8_t *frame =
+        packed->frames
+            ? packed->frames + start
+            : snapshot_file_read(packed->file, packed->frames_offset + start, size, unpacker->room);
+
+    if (!frame || !unpacker->context) {
+        errno = frame ? ENOMEM : errno;
+        return false;
+    }
+    size_t count = ZSTD_decompressDCtx(
+        unpacker->context, data, packed_block_length(packed, start_of(packed, entry)), frame, size);
+
+    errno = EBADMSG;
+    return !ZSTD_isError(count) && spread_pages(packed, entry, data, count);
 }
 
 /* The first entry whose block ends after `offset`. */
@@ -115,24 +159,16 @@ uint64_t packed_next_block(const Packed *packed, uint64_t offset)
     return entry < record_count(packed->blocks) ? start_of(packed, entry) : packed->size;
 }
 
-bool packed_read_block(const Packed *packed, uint64_t start, uint8_t *data)
+bool packed_read_block(const Packed *packed, Unpacker *unpacker, uint64_t start, uint8_t *data)
 {
-    if (packed_next_block(packed, start) != start) {
-        memset(data, packed->blank, packed_block_length(packed, start));
-        return true;
-    }
-    ZSTD_DCtx *context = ZSTD_createDCtx();
-    bool is_good = context && unpack(packed, find_entry(packed, start), context, data);
-
-    ZSTD_freeDCtx(context);
-    return is_good;
+    return unpack(packed, find_entry(packed, start), unpacker, data);
 }
 
 typedef struct Job {
     const Packed *packed;
     uint8_t *data;
     atomic_size_t next_entry;
-    atomic_bool has_failed;
+    atomic_int failure; /* an errno */
 } Job;
 
 static void *work(void *opaque)
@@ -140,19 +176,19 @@ static void *work(void *opaque)
     Job *job = opaque;
     size_t count = record_count(job->packed->blocks);
     g_autofree uint8_t *scratch = job->data ? NULL : g_malloc(PACKED_BLOCK_SIZE);
-    ZSTD_DCtx *context = ZSTD_createDCtx();
+    Unpacker *unpacker = unpacker_new();
     size_t first = 0;
 
     while ((first = atomic_fetch_add(&job->next_entry, BLOCKS_PER_TURN)) < count) {
         for (size_t entry = first; entry < MIN(first + BLOCKS_PER_TURN, count); entry++) {
             uint8_t *data = job->data ? job->data + start_of(job->packed, entry) : scratch;
 
-            if (!context || !unpack(job->packed, entry, context, data)) {
-                job->has_failed = true;
+            if (!unpack(job->packed, entry, unpacker, data)) {
+                job->failure = errno;
             }
         }
     }
-    ZSTD_freeDCtx(context);
+    unpacker_free(unpacker);
     return NULL;
 }
 
@@ -163,7 +199,7 @@ bool packed_read(const Packed *packed, uint8_t *data, GError **error)
     size_t thread_count = MIN(turns, MIN(g_get_num_processors(), MAX_THREADS));
     GThread *helpers[MAX_THREADS] = {NULL};
 
-    for (size_t i = 1; i < thread_count; i++) {
+    for (size_t i = 1; i < thread_count && memory_can_spare(i * THREAD_MEMORY); i++) {
         helpers[i] = g_thread_try_new("unpack", work, &job, NULL); /* the others can do its share */
     }
     work(&job);
@@ -172,5 +208,9 @@ bool packed_read(const Packed *packed, uint8_t *data, GError **error)
             g_thread_join(helpers[i]);
         }
     }
-    return !job.has_failed || record_fail_invalid(packed->group, "frames", error);
+    if (job.failure == EBADMSG) {
+        return record_fail_invalid(packed->group, "frames", error);
+    }
+    errno = job.failure;
+    return !job.failure || records_fail_to_read(error);
 }

@@ -1,36 +1,40 @@
 /* Compressing bulk data. */
 #include <string.h>
-#include <zstd.h>
 
+#include "host/error.h"
+#include "host/large-buffer.h"
 #include "packed.h"
 
 #define COMPRESSION_LEVEL 1
 
 struct Packer {
-    GString *output;
-    size_t group, frames; /* where these two records have begun */
+    SnapshotWriter *writer;
+    uint64_t group, frames; /* where these two records have begun */
+    uint64_t frames_size;
     uint64_t size;
     uint8_t blank;
     GString *blocks, *pages, *ends;
     ZSTD_CCtx *context;
     uint8_t gathered[PACKED_BLOCK_SIZE];
+    uint8_t frame[PACKED_LARGEST_FRAME];
 };
 
-Packer *packer_begin(GString *output, const char *name, uint64_t size, uint8_t blank)
+Packer *packer_begin(SnapshotWriter *writer, const char *name, uint64_t size, uint8_t blank)
 {
     Packer *packer = g_new(Packer, 1);
 
-    packer->output = output;
+    packer->writer = writer;
+    packer->frames_size = 0;
     packer->size = size;
     packer->blank = blank;
     packer->blocks = g_string_new(NULL);
     packer->pages = g_string_new(NULL);
     packer->ends = g_string_new(NULL);
     packer->context = ZSTD_createCCtx();
-    packer->group = record_begin(output, name, RECORD_GROUP);
-    record_write_number(output, "size", size);
-    record_write_number(output, "blank", blank);
-    packer->frames = record_begin(output, "frames", 1);
+    packer->group = snapshot_writer_begin(writer, name, RECORD_GROUP);
+    record_write_number(writer->pending, "size", size);
+    record_write_number(writer->pending, "blank", blank);
+    packer->frames = snapshot_writer_begin(writer, "frames", 1);
     return packer;
 }
 
@@ -41,17 +45,26 @@ static bool is_all(const uint8_t *data, size_t length, uint8_t value)
 
 static void append_frame(Packer *packer, size_t length)
 {
-    GString *output = packer->output;
-    size_t start = output->len;
+    size_t size = packer->context
+                      ? ZSTD_compressCCtx(packer->context, packer->frame, sizeof(packer->frame),
+                                          packer->gathered, length, COMPRESSION_LEVEL)
+                      : 0;
 
-    g_string_set_size(output, start + ZSTD_compressBound(length));
-    size_t size = ZSTD_compressCCtx(packer->context, output->str + start, output->len - start,
-                                    packer->gathered, length, COMPRESSION_LEVEL);
-
-    if (ZSTD_isError(size)) { /* there is room, so only memory can have run out */
-        g_error("cannot compress: %s", ZSTD_getErrorName(size));
+    if (size == 0 || ZSTD_isError(size)) { /* there is room, so only memory can have run out */
+        fail(&packer->writer->error,
+             "there is not enough memory to compress it; check `ulimit -v`");
+        return;
     }
-    g_string_set_size(output, start + size);
+    snapshot_writer_append(packer->writer, packer->frame, size);
+    packer->frames_size += size;
+}
+
+static void add_to_column(Packer *packer, GString *column, uint64_t number)
+{
+    if (!packer->writer->error &&
+        memory_reserve_in(column, sizeof(number), &packer->writer->error)) {
+        record_append_number(column, number, sizeof(number));
+    }
 }
 
 void packer_add_block(Packer *packer, uint64_t offset, const uint8_t *data)
@@ -69,37 +82,37 @@ void packer_add_block(Packer *packer, uint64_t offset, const uint8_t *data)
             pages |= UINT64_C(1) << at / PACKED_PAGE_SIZE;
         }
     }
-    if (pages) {
+    if (pages && !packer->writer->error) {
         append_frame(packer, gathered);
-        record_append_number(packer->blocks, offset / PACKED_BLOCK_SIZE, sizeof(uint64_t));
-        record_append_number(packer->pages, pages, sizeof(uint64_t));
-        record_append_number(packer->ends, packer->output->len - packer->frames, sizeof(uint64_t));
+        add_to_column(packer, packer->blocks, offset / PACKED_BLOCK_SIZE);
+        add_to_column(packer, packer->pages, pages);
+        add_to_column(packer, packer->ends, packer->frames_size);
     }
 }
 
-static void write_column(GString *output, const char *name, GString *numbers)
+static void write_column(SnapshotWriter *writer, const char *name, GString *numbers)
 {
-    size_t begun = record_begin(output, name, sizeof(uint64_t));
+    uint64_t begun = snapshot_writer_begin(writer, name, sizeof(uint64_t));
 
-    g_string_append_len(output, numbers->str, (gssize)numbers->len);
-    record_end(output, begun);
+    snapshot_writer_append(writer, numbers->str, numbers->len);
+    snapshot_writer_end(writer, begun);
     g_string_free(numbers, true);
 }
 
 void packer_end(Packer *packer)
 {
-    record_end(packer->output, packer->frames);
-    write_column(packer->output, "blocks", packer->blocks);
-    write_column(packer->output, "pages", packer->pages);
-    write_column(packer->output, "ends", packer->ends);
-    record_end(packer->output, packer->group);
+    snapshot_writer_end(packer->writer, packer->frames);
+    write_column(packer->writer, "blocks", packer->blocks);
+    write_column(packer->writer, "pages", packer->pages);
+    write_column(packer->writer, "ends", packer->ends);
+    snapshot_writer_end(packer->writer, packer->group);
     ZSTD_freeCCtx(packer->context);
     g_free(packer);
 }
 
-void packed_write(GString *output, const char *name, const uint8_t *data, size_t size)
+void packed_write(SnapshotWriter *writer, const char *name, const uint8_t *data, size_t size)
 {
-    Packer *packer = packer_begin(output, name, size, 0);
+    Packer *packer = packer_begin(writer, name, size, 0);
 
     for (size_t offset = 0; offset < size; offset += PACKED_BLOCK_SIZE) {
         packer_add_block(packer, offset, data + offset);

@@ -84,8 +84,15 @@ static bool replace_guest(Machine *machine, const char *path, SnapshotUse use, G
 {
     g_autoptr(Snapshot) snapshot = snapshot_open(path, error);
 
-    return snapshot && snapshot_prepare(snapshot, machine, use, error) &&
-           snapshot_load(snapshot, machine, error);
+    if (!snapshot || !snapshot_prepare(snapshot, machine, use, error)) {
+        return false;
+    }
+    if (!snapshot_load(snapshot, machine, error)) {
+        machine_stop(machine);
+        g_prefix_error(error, "the guest is stopped, with only part of its RAM loaded: ");
+        return false;
+    }
+    return true;
 }
 
 static bool loadvm(const MonitorCall *call, GError **error)

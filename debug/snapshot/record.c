@@ -10,6 +10,8 @@
 #define MAX_SHOWN_TEXT  120
 #define SIZE_BYTES      8
 
+G_STATIC_ASSERT(RECORD_LONGEST_HEAD == MAX_NAME_LENGTH + 2 + SIZE_BYTES);
+
 void record_append_number(GString *output, uint64_t value, uint32_t width)
 {
     uint64_t stored = GUINT64_TO_LE(value);
@@ -73,7 +75,7 @@ static bool is_width(uint32_t width)
     return width <= sizeof(uint64_t) && (width & (width - 1)) == 0;
 }
 
-static bool parse(const uint8_t *start, size_t room, Record *record)
+bool record_parse(const uint8_t *start, size_t room, Record *record)
 {
     size_t length = 0;
 
@@ -105,7 +107,7 @@ bool record_next(Record group, Record *child)
     size_t offset = offset_after(group, *child);
 
     return group.width == RECORD_GROUP && offset < group.size &&
-           parse(group.data + offset, group.size - offset, child);
+           record_parse(group.data + offset, group.size - offset, child);
 }
 
 static bool is_well_formed(Record record, uint32_t depth)

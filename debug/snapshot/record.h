@@ -9,6 +9,9 @@
 
 #define RECORD_GROUP 0
 
+/* The name, the width and the size. */
+#define RECORD_LONGEST_HEAD 265
+
 /* It points into the bytes that it was read from. */
 typedef struct Record {
     const char *name; /* printable ASCII; NULL for a record that is missing, which is empty */
@@ -32,6 +35,9 @@ void record_write_text(GString *output, const char *name, const char *text);
 
 /* A nameless group of all the records in these bytes. */
 Record record_root(GBytes *bytes);
+
+/* False unless a record starts here and fits into `room` bytes. Only its head is looked at. */
+bool record_parse(const uint8_t *start, size_t room, Record *record);
 
 bool record_is_well_formed(Record record);
 

@@ -4,6 +4,7 @@
 #include "debug/semihosting-state.h"
 #include "fields.h"
 #include "host/error.h"
+#include "host/large-buffer.h"
 
 #define COMMAND_LINE "semihosting_command_line"
 
@@ -37,7 +38,8 @@ bool semihosting_records_check(Record root, const Machine *machine, GError **err
         return fail(error, "its guest uses semihosting; add -semihosting if it may use the files "
                            "in this folder");
     }
-    return fields_check(saved, semihosting_fields, error);
+    return fields_check(saved, semihosting_fields, error) &&
+           (!line.name || memory_reserve_in(semihosting_command_line(machine), line.size, error));
 }
 
 void semihosting_records_read(Record root, Machine *machine)

@@ -18,7 +18,7 @@
 
 struct Snapshot {
     char *path;
-    GBytes *records;
+    SnapshotFile *file;
     const BoardType *board;
     uint32_t revision;
     uint32_t ram_size;
@@ -42,18 +42,21 @@ static void write_machine(GString *output, const Machine *machine)
 
 bool snapshot_save(Machine *machine, const char *path, GError **error)
 {
-    g_autoptr(GString) output = snapshot_file_begin();
-
     if (!machine_state_can_be_saved(machine, error)) {
         return false;
     }
-    write_machine(output, machine);
-    state_records_write(output, machine);
-    semihosting_records_write(output, machine);
-    ram_records_write(output, machine);
-    boot_records_write(output, machine->boot_plan);
-    return storage_records_write(output, machine->board->config.storage, error) &&
-           snapshot_file_write(path, output, error);
+    g_autoptr(SnapshotWriter) writer = snapshot_writer_open(path, error);
+
+    if (!writer || !state_records_reserve(writer->pending, machine, error)) {
+        return false;
+    }
+    write_machine(writer->pending, machine);
+    state_records_write(writer->pending, machine);
+    semihosting_records_write(writer->pending, machine);
+    ram_records_write(writer, machine);
+    boot_records_write(writer, machine->boot_plan);
+    storage_records_write(writer, machine->board->config.storage);
+    return snapshot_writer_commit(writer, error);
 }
 
 static bool read_revision(Snapshot *snapshot, Record group, GError **error)
@@ -96,39 +99,32 @@ static bool read_machine(Snapshot *snapshot, Record group, GError **error)
     return read_revision(snapshot, group, error) && record_check_names(group, names, error);
 }
 
-Snapshot *snapshot_from_records(GBytes *records, const char *path, GError **error)
+Snapshot *snapshot_open(const char *path, GError **error)
 {
     static const char *const names[] = {
         "machine", "clocks", "media",   "cpu",         "devices",
         "ram",     "boot",   "storage", "semihosting", "semihosting_command_line",
         NULL};
     g_autoptr(Snapshot) snapshot = g_new0(Snapshot, 1);
-    Record root = record_root(records);
 
     snapshot->path = g_strdup(path);
-    snapshot->records = g_bytes_ref(records);
-    if (!record_is_well_formed(root)) {
-        fail(error, "it is corrupt: its records do not fit together; save it again");
+    snapshot->file = snapshot_file_open(path, error);
+    if (!snapshot->file) {
         return NULL;
     }
+    Record root = snapshot_file_root(snapshot->file);
+
     return record_check_names(root, names, error) &&
                    read_machine(snapshot, record_find(root, "machine"), error)
                ? g_steal_pointer(&snapshot)
                : NULL;
 }
 
-Snapshot *snapshot_open(const char *path, GError **error)
-{
-    g_autoptr(GBytes) records = snapshot_file_read(path, error);
-
-    return records ? snapshot_from_records(records, path, error) : NULL;
-}
-
 void snapshot_free(Snapshot *snapshot)
 {
     storage_change_clear(&snapshot->storage);
     g_clear_pointer(&snapshot->boot_plan, boot_plan_free);
-    g_bytes_unref(snapshot->records);
+    g_clear_pointer(&snapshot->file, snapshot_file_unref);
     g_free(snapshot->path);
     g_free(snapshot);
 }
@@ -151,8 +147,8 @@ uint32_t snapshot_ram_size(const Snapshot *snapshot)
 bool snapshot_prepare(Snapshot *snapshot, const Machine *machine, SnapshotUse use, GError **error)
 {
     const Options *options = machine->options;
-    Record root = record_root(snapshot->records);
-    StorageOrigin origin = {snapshot->path, snapshot->records, use.leaves_images};
+    Record root = snapshot_file_root(snapshot->file);
+    StorageOrigin origin = {snapshot->path, snapshot->file, use.leaves_images};
 
     if (snapshot->board != options->board || snapshot->ram_size != options->ram_size) {
         return fail(error,
@@ -163,22 +159,22 @@ bool snapshot_prepare(Snapshot *snapshot, const Machine *machine, SnapshotUse us
     }
     return state_records_check(root, machine, error) &&
            semihosting_records_check(root, machine, error) &&
-           ram_records_check(root, machine, use.replaces_guest, error) &&
-           boot_records_read(root, &snapshot->boot_plan, error) &&
+           ram_records_check(snapshot->file, machine, use.replaces_guest, error) &&
+           boot_records_read(snapshot->file, &snapshot->boot_plan, error) &&
            storage_change_prepare(&snapshot->storage, &origin, machine->board->config.storage,
                                   error);
 }
 
 bool snapshot_load(Snapshot *snapshot, Machine *machine, GError **error)
 {
-    Record root = record_root(snapshot->records);
+    Record root = snapshot_file_root(snapshot->file);
 
     for (Part **part = machine->options->parts; *part; part++) {
         if ((*part)->type->before_load) {
             (*part)->type->before_load(*part);
         }
     }
-    if (!ram_records_read(root, machine, error)) {
+    if (!ram_records_read(snapshot->file, machine, error)) {
         return false;
     }
     machine_forget_guest(machine);

@@ -6,6 +6,8 @@
 #include "host/drive.h"
 #include "record.h"
 
+/* Reserve first, because writing aborts if memory runs out. */
+bool state_records_reserve(GString *output, const Machine *machine, GError **error);
 void state_records_write(GString *output, Machine *machine);
 
 /* `root` may come from anywhere. The check changes nothing, and after it nothing can fail. */

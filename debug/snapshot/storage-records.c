@@ -5,7 +5,6 @@
 #include <errno.h>
 #include <string.h>
 
-#include "file.h"
 #include "host/error.h"
 #include "hw/nand/layout.h"
 #include "hw/sd/registers.h"
@@ -46,54 +45,37 @@ static uint64_t next_block(const Image *image, uint64_t offset)
 static bool read_block(Image *image, uint64_t start, uint64_t size, uint8_t *data, GError **error)
 {
     return image_read(image, start, data, MIN(PACKED_BLOCK_SIZE, size - start)) ||
-           fail(error, "cannot read %s: %s", name_of(image), g_strerror(errno));
+           fail(error, "cannot read %s: %s%s", name_of(image), g_strerror(errno),
+                image_advice(errno));
 }
 
 /* ---- Saving ---- */
 
-static bool add_blocks(Packer *packer, const GString *output, Image *image, uint64_t size,
-                       GError **error)
+static void write_drive(SnapshotWriter *writer, const Drive *drive, const DriveKind *kind)
 {
+    Image *image = drive_image(drive);
+    uint64_t size = capacity_of(kind, drive_medium(drive).size);
+    Packer *packer = packer_begin(writer, kind->name, size, kind->blank);
     g_autofree uint8_t *block = g_malloc(PACKED_BLOCK_SIZE);
 
-    for (uint64_t at = next_block(image, 0); at < size;
+    for (uint64_t at = next_block(image, 0);
+         at < size && !writer->error && read_block(image, at, size, block, &writer->error);
          at = next_block(image, at + PACKED_BLOCK_SIZE)) {
-        if (!read_block(image, at, size, block, error)) {
-            return false;
-        }
         packer_add_block(packer, at, block);
-        if (output->len > SNAPSHOT_LARGEST - SNAPSHOT_LARGEST / 16) { /* the rest is for indices */
-            return fail(error, "with %s it would exceed %d GiB; use a card that holds less",
-                        name_of(image), SNAPSHOT_LARGEST_GIB);
-        }
     }
-    return true;
-}
-
-static bool write_drive(GString *output, const Drive *drive, const DriveKind *kind, GError **error)
-{
-    if (!drive_medium(drive).present) {
-        return true;
-    }
-    uint64_t size = capacity_of(kind, drive_medium(drive).size);
-    Packer *packer = packer_begin(output, kind->name, size, kind->blank);
-    bool is_whole = add_blocks(packer, output, drive_image(drive), size, error);
-
     packer_end(packer);
-    return is_whole;
 }
 
-bool storage_records_write(GString *output, const StorageBackends *drives, GError **error)
+void storage_records_write(SnapshotWriter *writer, const StorageBackends *drives)
 {
-    size_t group = record_begin(output, "storage", RECORD_GROUP);
+    uint64_t group = snapshot_writer_begin(writer, "storage", RECORD_GROUP);
 
     for (const DriveKind *kind = kinds; kind < kinds + SAVED_DRIVE_COUNT; kind++) {
-        if (!write_drive(output, drive_of(drives, kind), kind, error)) {
-            return false;
+        if (drive_medium(drive_of(drives, kind)).present) {
+            write_drive(writer, drive_of(drives, kind), kind);
         }
     }
-    record_end(output, group);
-    return true;
+    snapshot_writer_end(writer, group);
 }
 
 /* ---- Loading ---- */
@@ -141,20 +123,20 @@ static Image *open_copy(const StorageOrigin *origin, const DriveKind *kind, Reco
                             .blank = kind->blank};
     Packed packed;
 
-    if (!packed_open(&packed, saved, error)) {
+    if (!packed_open(&packed, origin->file, saved, error)) {
         return NULL;
     }
     if (packed.size != capacity_of(kind, medium.size) || packed.blank != kind->blank) {
         record_fail_invalid(saved, "size", error);
         return NULL;
     }
-    return packed_image_open(&options, &packed, origin->records, error);
+    return packed_image_open(&options, &packed, error);
 }
 
 static bool prepare_drive(DriveChange *change, const StorageOrigin *origin, const DriveKind *kind,
                           GError **error)
 {
-    Record root = record_root(origin->records);
+    Record root = snapshot_file_root(origin->file);
     Record saved = record_find(record_find(root, "storage"), kind->name);
     Medium medium = state_records_medium(root, kind->is_card);
     Image *image = drive_image(change->drive);
@@ -190,7 +172,8 @@ bool storage_change_prepare(StorageChange *change, const StorageOrigin *origin,
             return false;
         }
     }
-    return record_check_names(record_find(record_root(origin->records), "storage"), names, error);
+    return record_check_names(record_find(snapshot_file_root(origin->file), "storage"), names,
+                              error);
 }
 
 void storage_change_apply(StorageChange *change)

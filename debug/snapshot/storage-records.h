@@ -2,9 +2,10 @@
 #ifndef DEBUG_SNAPSHOT_STORAGE_RECORDS_H
 #define DEBUG_SNAPSHOT_STORAGE_RECORDS_H
 
+#include "file.h"
 #include "host/drive.h"
 #include "hw/board.h"
-#include "record.h"
+#include "writer.h"
 
 #define SAVED_DRIVE_COUNT 2
 
@@ -22,11 +23,11 @@ typedef struct StorageChange {
 /* Where the copies come from. */
 typedef struct StorageOrigin {
     const char *path;
-    GBytes *records;
+    SnapshotFile *file;
     bool leaves_images; /* use a copy even in place of an image that the guest writes to */
 } StorageOrigin;
 
-bool storage_records_write(GString *output, const StorageBackends *drives, GError **error);
+void storage_records_write(SnapshotWriter *writer, const StorageBackends *drives);
 
 /* Whatever the result, clear the change in the end. */
 bool storage_change_prepare(StorageChange *change, const StorageOrigin *origin,

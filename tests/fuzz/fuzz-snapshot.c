@@ -1,7 +1,9 @@
 /* The input is a snapshot's records. If they are accepted, the CPU and every device then run from
  * that state, and the machine is saved and reset. */
+#include <libdeflate.h>
 #include <sched.h>
 
+#include "../../debug/snapshot/file.h"
 #include "debug/machine-state.h"
 #include "debug/monitor-command.h"
 #include "debug/snapshot.h"
@@ -80,10 +82,20 @@ static void read_as_file(const uint8_t *data, size_t size)
     g_clear_pointer(&snapshot, snapshot_free);
 }
 
+static const char *file_with_header(const uint8_t *data, size_t size)
+{
+    SnapshotHeader header = {SNAPSHOT_MAGIC, SNAPSHOT_VERSION, libdeflate_crc32(0, data, size),
+                             size};
+    g_autoptr(GByteArray) file = g_byte_array_new();
+
+    g_byte_array_append(file, (const uint8_t *)&header, sizeof(header));
+    g_byte_array_append(file, data, (guint)size);
+    return rig_file(RIG_FILE_INPUT, file->data, file->len);
+}
+
 static bool load(Machine *machine, const uint8_t *data, size_t size)
 {
-    g_autoptr(GBytes) records = g_bytes_new(data, size);
-    g_autoptr(Snapshot) snapshot = snapshot_from_records(records, "input", NULL);
+    g_autoptr(Snapshot) snapshot = snapshot_open(file_with_header(data, size), NULL);
 
     if (!snapshot ||
         !snapshot_prepare(snapshot, machine, (SnapshotUse){.replaces_guest = true}, NULL)) {
