@@ -23,6 +23,11 @@
 /* A page that has lost its code this often may be one whose "constants" are variables. */
 #define MAX_DROPS_FOR_FOLDING 8
 
+/* Only a flush reclaims the room of dropped blocks. One is due when they hold this many guest
+ * instructions and outweigh the live blocks, so it costs less than was spent on the dropped ones.
+ */
+#define MIN_DROPPED_INSNS (384u << 10)
+
 typedef struct CodePage {
     Block *blocks;
     uint32_t data_writes;
@@ -41,6 +46,7 @@ struct BlockCache {
     GArray *observers;
     GPtrArray *slabs;
     uint32_t free_in_slab;
+    uint32_t live_insns, dropped_insns; /* since the last flush */
     IrUnit unit;
     Block *buckets[1u << BUCKET_BITS];
     CodePage *pages[POOL_PAGES];
@@ -76,6 +82,8 @@ static void empty_page(BlockCache *cache, CodePage *page)
 {
     for (const Block *block = page->blocks; block; block = block->next_in_page) {
         remove_from_bucket(cache, block);
+        cache->live_insns -= block->insn_count;
+        cache->dropped_insns += block->insn_count;
         if (cache->backend->invalidate) {
             cache->backend->invalidate(cache->backend, block);
         }
@@ -99,6 +107,7 @@ static void flush(BlockCache *cache)
     }
     g_ptr_array_set_size(cache->slabs, 0);
     cache->free_in_slab = 0;
+    cache->dropped_insns = 0;
     cache->backend->flush(cache->backend);
     cache->flush_requested = false;
     cache->cpu->counters.cache_flushes++;
@@ -217,6 +226,7 @@ static Block *generate_block(BlockCache *cache, uint32_t key, uint32_t variant, 
     *bucket_of(cache, key) = block;
     block->next_in_page = page->blocks;
     page->blocks = block;
+    cache->live_insns += block->insn_count;
     count_translation(cache, block);
     announce_translation(cache, &window, block);
     return block;
@@ -261,12 +271,19 @@ static BlockExit run_one_instruction(BlockCache *cache, uint32_t key, uint32_t v
     return run(cache, NULL);
 }
 
+/* A perf map cannot say that an address has been reused. */
+static bool is_mostly_dropped(const BlockCache *cache)
+{
+    return cache->dropped_insns >= MAX(cache->live_insns, MIN_DROPPED_INSNS) && !cache->perf_map;
+}
+
+/* NULL if the cache has to be flushed first. */
 static Block *find_or_generate(BlockCache *cache, uint32_t key, uint32_t variant, void *link)
 {
     Block *block = find_block(cache, key, variant);
 
     if (!block) {
-        return generate_block(cache, key, variant, link);
+        return is_mostly_dropped(cache) ? NULL : generate_block(cache, key, variant, link);
     }
     if (link) {
         cache->backend->link(cache->backend, link, block);
@@ -386,7 +403,7 @@ static Backend *new_backend(TcgCpu *cpu, const AccelOptions *options, GError **e
         fail(error, "-accel: backend=x86_64 needs an x86-64 host; use backend=interp");
         return NULL;
     }
-    return interp_backend_new(cpu, store_size);
+    return interp_backend_new(cpu, store_size, error);
 }
 
 BlockCache *block_cache_new(TcgCpu *cpu, const uint8_t *ram_pool, const AccelOptions *options,

@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "host/large-buffer.h"
 #include "host/low-memory.h"
 
 typedef struct Interpreter {
@@ -168,8 +169,12 @@ static void interp_destroy(Backend *backend)
     g_free(backend);
 }
 
-Backend *interp_backend_new(TcgCpu *cpu, size_t store_size)
+Backend *interp_backend_new(TcgCpu *cpu, size_t store_size, GError **error)
 {
+    if (!memory_check(store_size, error)) {
+        g_prefix_error(error, "-accel tcg,tb-size=%zu: ", store_size >> 20);
+        return NULL;
+    }
     Interpreter *interpreter = g_new0(Interpreter, 1);
 
     interpreter->backend = (Backend){

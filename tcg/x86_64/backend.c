@@ -8,6 +8,9 @@
 #define PENDING_PER_SITE 2
 #define PREFAULT_SIZE    (128u << 10)
 
+/* How much of the code, and of each table, stays backed over a flush. A boot needs about this. */
+#define KEPT_SIZE (8u << 20)
+
 /* In the order of the guest registers' ranks. */
 static const Reg pinned_regs[] = {RBX, RDI, RBP, R8, R9, R10, R11, R14, R15, R13, R12};
 
@@ -89,11 +92,30 @@ static void x86_invalidate(Backend *backend, const Block *block)
     }
 }
 
+static void release_beyond_kept(void *start, size_t used)
+{
+    if (used > KEPT_SIZE) {
+        low_memory_release((uint8_t *)start + KEPT_SIZE, used - KEPT_SIZE);
+    }
+}
+
+static void release_memory(X86Backend *x86)
+{
+    uint32_t store = low_address(x86->store);
+
+    release_beyond_kept((void *)(x86->as.to_write + store), x86->as.here - store);
+    release_beyond_kept((void *)(x86->as.to_write + x86->first_stub), x86->site_count * STUB_SIZE);
+    release_beyond_kept(x86->sites, x86->site_count * sizeof(Site));
+    release_beyond_kept(x86->pending, x86->pending_count * sizeof(PendingStore));
+    x86->backed_until = MIN(x86->backed_until, store + KEPT_SIZE);
+}
+
 /* The thunks and their one site stay. */
 static void x86_flush(Backend *backend)
 {
     X86Backend *x86 = (X86Backend *)backend;
 
+    release_memory(x86);
     x86->as.here = x86->first_block;
     x86->site_count = 1;
     x86->pending_count = 0;
