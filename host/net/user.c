@@ -8,8 +8,14 @@
 
 #include <errno.h>
 #include <libslirp.h>
+#include <stdio.h>
 
+#include "host/large-buffer.h"
 #include "host/log.h"
+
+/* A frame may cost libslirp the two buffers of a new TCP connection. */
+#define MEMORY_PER_FRAME ((size_t)256 << 10)
+#define FRAMES_PER_CHECK 32
 
 typedef struct Watch {
     GPollFD poll;
@@ -22,6 +28,8 @@ struct UserNet {
     Netdev *net;
     Clocks *clocks;
     GHashTable *watches; /* by file descriptor */
+    uint32_t affordable_frames;
+    bool has_run_short; /* of memory */
 };
 
 static const struct {
@@ -129,11 +137,32 @@ static void wake_main_loop(void *opaque G_GNUC_UNUSED)
     g_main_context_wakeup(NULL);
 }
 
+/* The guest decides how many connections and fragments libslirp keeps, and libslirp aborts when
+ * memory runs out. So frames are lost before that. */
+static bool can_afford_frame(UserNet *user)
+{
+    if (user->affordable_frames == 0 && memory_can_spare(FRAMES_PER_CHECK * MEMORY_PER_FRAME)) {
+        user->affordable_frames = FRAMES_PER_CHECK;
+    }
+    if (user->affordable_frames > 0) {
+        user->affordable_frames--;
+        return true;
+    }
+    if (!user->has_run_short) {
+        user->has_run_short = true;
+        fprintf(stderr, "emu-arm: warning: memory is short, so -nic user drops the guest's frames; "
+                        "check `ulimit -v`\n");
+    }
+    return false;
+}
+
 /* Any frame may open a socket or make room in a window, which changes what there is to poll. */
 static void send_from_guest(void *opaque, const uint8_t *frame, size_t length)
 {
-    slirp_input(((UserNet *)opaque)->slirp, frame, (int)length);
-    wake_main_loop(opaque);
+    if (can_afford_frame(opaque)) {
+        slirp_input(((UserNet *)opaque)->slirp, frame, (int)length);
+        wake_main_loop(opaque);
+    }
 }
 
 static Slirp *start_slirp(const UserSettings *settings, UserNet *user)
