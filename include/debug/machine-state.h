@@ -6,7 +6,7 @@
 
 #include "host/machine.h"
 
-/* Some tens of KiB. Saving changes nothing that the guest can see. */
+/* Some tens of KiB; NULL if memory is short. Saving changes nothing that the guest can see. */
 GBytes *machine_state_save(Machine *machine);
 
 /* False if a plug-in cannot save its state, which machine_state_save() then leaves out. */

@@ -18,14 +18,12 @@ Snapshot *snapshot_open(const char *path, GError **error);
 void snapshot_free(Snapshot *snapshot);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Snapshot, snapshot_free)
 
-/* From what follows a file's header. `path` is only shown to the user. */
-Snapshot *snapshot_from_records(GBytes *records, const char *path, GError **error);
-
 const BoardType *snapshot_board(const Snapshot *snapshot);
 uint32_t snapshot_revision(const Snapshot *snapshot);
 uint32_t snapshot_ram_size(const Snapshot *snapshot);
 
-/* Each once. Preparing changes nothing, and with `replaces_guest` finds all that can go wrong. */
+/* Each once. Preparing changes nothing, and with `replaces_guest` finds all that can go wrong
+ * unless the file is overwritten meanwhile. If loading fails, RAM is lost. */
 bool snapshot_prepare(Snapshot *snapshot, const Machine *machine, SnapshotUse use, GError **error);
 bool snapshot_load(Snapshot *snapshot, Machine *machine, GError **error);
 

@@ -18,9 +18,10 @@ from report import Row, as_json, as_table
 from runners import (EMU_ARM, NATIVE, QEMU_BOARDS, RUNNERS, START_UP_RAM_MIB, Runner, Sample,
                      time_command)
 from time_travel import time_loads, time_reverse_steps, time_session
-from workloads import LOADVM, REPLAY, START_UP, WORKLOADS, Setup, Workload
+from workloads import LOADVM, REBOOTS, REPLAY, START_UP, WORKLOADS, Setup, Workload
 
 END_OF_INPUT = "\x04"
+REBOOT_COUNT = 30
 
 
 class Benchmark:
@@ -32,6 +33,7 @@ class Benchmark:
                        for setup in dict.fromkeys(workload.setup for workload in workloads)}
         self.times = {workload: Row(workload.name, workload.group, "s") for workload in workloads}
         self.memory_at_prompt = Row("at the prompt", "peak-memory", "MiB")
+        self.memory_after_reboots = Row(f"after {REBOOT_COUNT} reboots", "peak-memory", "MiB")
         self.memory_at_work = Row("after the workloads", "peak-memory", "MiB")
         self.travel = {name: Row(name, "time-travel", unit) for name, unit in {
             "loadvm": "ms", "icount boot": "s", "recorded boot": "s", "icount work": "s",
@@ -42,7 +44,7 @@ class Benchmark:
     @property
     def rows(self) -> list[Row]:
         rows = [*self.times.values(), *self.travel.values(), self.memory_at_prompt,
-                self.memory_at_work]
+                self.memory_after_reboots, self.memory_at_work]
         return [row for row in rows if row.samples]
 
     def run_round(self, runners: Sequence[Runner]) -> None:
@@ -55,6 +57,8 @@ class Benchmark:
             if LOADVM in self.workloads and runner.name != NATIVE:
                 for seconds in time_loads(runner, self.guests[LOADVM.setup]):
                     self.travel["loadvm"].add(runner.name, 1000 * seconds)
+            if REBOOTS in self.workloads and runner.name == EMU_ARM:
+                self.reboot_often(runner)
             if REPLAY in self.workloads and runner.name == EMU_ARM:
                 self.record_and_replay(runner)
 
@@ -86,6 +90,17 @@ class Benchmark:
             machine.expect_prompt()
             self.record(START_UP, runner, Sample(time.perf_counter() - started, ""))
             self.memory_at_prompt.add(runner.name, runner.peak_memory_mib(machine))
+            runner.finish(machine, "poweroff -f\n")
+
+    def reboot_often(self, runner: Runner) -> None:
+        guest = self.guests[REBOOTS.setup]
+        with runner.boot(guest, guest.initrd, START_UP_RAM_MIB) as machine:
+            for _ in range(REBOOT_COUNT):
+                machine.expect_prompt()
+                machine.send("reboot -f\n")
+                machine.expect("Booting Linux")
+            machine.expect_prompt()
+            self.memory_after_reboots.add(runner.name, runner.peak_memory_mib(machine))
             runner.finish(machine, "poweroff -f\n")
 
     def record_and_replay(self, runner: Runner) -> None:

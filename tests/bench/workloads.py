@@ -74,9 +74,10 @@ THROUGHPUT = [Workload(name, "throughput", command, Setup("stock", peripherals=T
 }.items()]
 
 START_UP = Workload("start-up", "start-up", None)
+REBOOTS = Workload("reboots", "peak-memory", None)
 LOADVM = Workload("loadvm", "time-travel", None)
 REPLAY = Workload("replay", "time-travel", None)
 RECORDED = ("lua5.4 mixed.lua 30", "dash spawn.sh 200", "./system ping-pong 45000")
 
-WORKLOADS = [*COMPUTE, *ICOUNT, *SYSTEM, *SYSTEM_STOCK, *SCALING, *THROUGHPUT, START_UP, LOADVM,
-             REPLAY]
+WORKLOADS = [*COMPUTE, *ICOUNT, *SYSTEM, *SYSTEM_STOCK, *SCALING, *THROUGHPUT, START_UP, REBOOTS,
+             LOADVM, REPLAY]
