@@ -120,7 +120,7 @@ static bool erase_block(const NandChip *chip)
     return drive_erase(chip->drive, block_offset(chip), NAND_BLOCK_FILE_SIZE);
 }
 
-/* Linux's driver never asks whether programming failed, but it does ask about write protection
+/* Linux 6.1's driver never asks whether programming failed, but it does ask about write protection
  * first. So once the host has lost a write, the chip stays protected until the next reset. */
 static void confirm(NandChip *chip, bool is_in_sequence, bool (*operation)(const NandChip *chip))
 {
