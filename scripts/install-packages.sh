@@ -1,6 +1,6 @@
 #!/bin/sh
 # Install whichever Debian packages of the named groups are missing, as root or through sudo.
-# Usage: install-packages.sh build|guest|lessons|test|fuzz|lint|bench...
+# Usage: install-packages.sh build|guest|linux-6.12|lessons|test|fuzz|lint|bench...
 set -eu
 
 die() {
@@ -15,6 +15,7 @@ packages_of() {
         libslirp-dev libdeflate-dev ;;
     guest) echo gcc libc6-dev make gcc-arm-linux-gnueabi libc6-dev-armel-cross linux-source-6.1 \
         flex bison bc libssl-dev cpio xz-utils perl ;;
+    linux-6.12) echo linux-source-6.12 ;;
     lessons) echo gcc-arm-linux-gnueabi gdb-multiarch ;;
     test) echo python3-pytest qemu-system-arm u-boot-tools git man-db gdb-multiarch python3-labgrid \
         lldb e2fsprogs mtd-utils xvfb xdotool iproute2 gcc-arm-none-eabi libnewlib-arm-none-eabi \
@@ -25,7 +26,7 @@ packages_of() {
         xz-utils zstd qemu-utils ;;
     lint) echo python3-pytest python3-selenium clang-format cppcheck shellcheck flake8 mypy git \
         eslint ;;
-    *) die "unknown group '$1'; the groups are build, guest, lessons, test, fuzz, lint and bench" ;;
+    *) die "unknown group '$1'; use build, guest, linux-6.12, lessons, test, fuzz, lint or bench" ;;
     esac
 }
 

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Fill FOLDER with links to a Linux guest, building the parts that the cache does not hold yet.
-# Usage: build-guest.sh demo|lean|stock FOLDER [PACKAGE]...
+# Usage: build-guest.sh demo|demo-6.12|lean|stock FOLDER [PACKAGE]...
 # Each PACKAGE is a Debian armel package to add to the root file system.
 set -eu
 
@@ -18,7 +18,7 @@ kernel_key() {
             *) grep 'CONFIG_' "$config" ;;
             esac
         done
-        dpkg-query --show linux-source-6.1
+        dpkg-query --show "linux-source-$version"
     } | sed '/^# CONFIG_/!{/^ *#/d}' | recipe_key
 }
 
@@ -34,13 +34,14 @@ rootfs_key() (
 cached_kernel() {
     description="the $flavour kernel ($1)"
     shift
-    cached "kernel-$flavour-$(kernel_key "$@")" "$description" "$recipe/build-kernel.sh" "$@"
+    cached "kernel-$flavour-$(kernel_key "$@")" "$description" "$recipe/build-kernel.sh" \
+        "$version" "$@"
 }
 
 case ${1:-}:${2:+folder} in
-demo:folder | lean:folder | stock:folder) ;;
+demo:folder | demo-6.12:folder | lean:folder | stock:folder) ;;
 *)
-    echo 'Usage: build-guest.sh demo|lean|stock FOLDER [PACKAGE]...' >&2
+    echo 'Usage: build-guest.sh demo|demo-6.12|lean|stock FOLDER [PACKAGE]...' >&2
     exit 1
     ;;
 esac
@@ -48,19 +49,30 @@ flavour=$1
 folder=$2
 shift 2
 
-if [ ! -f /usr/src/linux-source-6.1.tar.xz ]; then
-    echo "build-guest: Debian's linux-source-6.1 is missing; 'make guest' installs it" >&2
+case $flavour in
+demo-6.12) version=6.12 packages=linux-6.12 ;;
+*) version=6.1 packages=guest ;;
+esac
+if [ ! -f "/usr/src/linux-source-$version.tar.xz" ]; then
+    echo "build-guest: Debian's linux-source-$version is missing;" \
+        "'scripts/install-packages.sh $packages' installs it" >&2
     exit 1
 fi
 
 # The quick part first: it needs the network, so it is the likelier to fail.
-[ "$flavour" != demo ] || set -- --tools "$@"
+case $flavour in
+demo*) set -- --tools "$@" ;;
+esac
 rootfs=$(cached "rootfs-$(rootfs_key "$@")" 'the root file system' "$recipe/build-rootfs.sh" "$@")
 
 case $flavour in
 demo)
     kernel=$(cached_kernel 'about 1,700 steps; 10 minutes on 2 cores' \
         "$recipe/lean.config" "$recipe/demo.config")
+    ;;
+demo-6.12)
+    kernel=$(cached_kernel 'about 1,700 steps; 10 minutes on 2 cores' \
+        "$recipe/lean.config" "$recipe/demo.config" "$recipe/demo-6.12.config")
     ;;
 lean) kernel=$(cached_kernel 'about 1,100 steps; 5 minutes on 2 cores' "$recipe/lean.config") ;;
 stock) kernel=$(cached_kernel 'about 2,500 steps; 15 minutes on 2 cores' imx_v4_v5_defconfig) ;;
