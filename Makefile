@@ -152,10 +152,11 @@ include examples/lessons.mk
 check: SELECTION = not lint and not fuzz and not full
 check-full: SELECTION = not lint and not fuzz
 check check-full:
-	@scripts/install-packages.sh build guest test
+	@scripts/install-packages.sh build guest test $(if $(filter check-full,$@),linux-6.12)
 	@$(MAKE) $(PARALLEL) all unit-tests
 	@$(MAKE) guest
 	@$(if $(filter check-full,$@),examples/linux/build-guest.sh stock $(BUILD)/guest-stock)
+	@$(if $(filter check-full,$@),examples/linux/build-guest.sh demo-6.12 $(BUILD)/guest-6.12)
 	@$(PYTEST) $(WORKERS) -m '$(SELECTION)' $(ARGS)
 
 fuzz:

@@ -5,7 +5,7 @@ import re
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Sequence
+from typing import Optional, Sequence
 
 from emulator import BUILD, ROOT, Argument, Emulator, emu_arm
 
@@ -40,6 +40,10 @@ class LinuxGuest:
     def tree(self, name: str) -> Path:
         return self.folder / f"{name}.dtb"
 
+    def tree_arguments(self, name: Optional[str]) -> list[Argument]:
+        """None stands for the built-in tree."""
+        return ["-dtb", self.tree(name)] if name else []
+
 
 def linux_guest(recipe: str, folder: str, packages: Sequence[str] = ()) -> LinuxGuest:
     subprocess.run([ROOT / "examples/linux/build-guest.sh", recipe, BUILD / folder, *packages],
@@ -58,7 +62,8 @@ def extend_initrd(initrd: Path, folder: Path, result: Path) -> Path:
 
 
 def assert_no_oops(machine: Emulator) -> None:
-    log = machine.shell("dmesg")
+    # Without their time stamps, these lines are not mistaken for new messages on the console.
+    log = machine.shell("dmesg | cut -d ']' -f 2-")
     assert not re.search("Oops|BUG:|WARNING:|Internal error|Unhandled fault", log), log
 
 

@@ -13,6 +13,8 @@ NOON_SECONDS = 1582977600
 ADC = "/sys/bus/spi/devices/spi0.0/iio:device*"
 DAC = "/sys/bus/i2c/devices/0-0038/iio:device*"
 EEPROM = "/sys/bus/i2c/devices/1-0050/eeprom"
+# The kernel's own trees leave it out.
+FIND_EEPROM = f"[ -e {EEPROM} ] || echo 24c02 0x50 >/sys/bus/i2c/devices/i2c-1/new_device"
 EV_KEY, BTN_EXTRA = 1, 276
 
 
@@ -29,17 +31,22 @@ class Board:
     def set(self, name, value):
         self.qmp.execute("panel-set", name=name, value=value)
 
-    def reboot(self):
-        self.machine.send("reboot -f\n")
-        self.machine.expect("Booting Linux")
+    def reset_with(self, command):
+        self.machine.send(f"{command}; sleep 1000\n")
+        while self.qmp.event()[0] != "RESET":
+            pass
         self.machine.expect_prompt()
 
 
-@pytest.fixture(params=["built-in", pytest.param("imx27-apf27dev", marks=pytest.mark.full)])
-def baseboard(request, start_with_qmp, demo_guest):
-    tree = [] if request.param == "built-in" else ["-dtb", demo_guest.tree(request.param)]
-    return Board(*start_with_qmp("-M", "apf27dev", *demo_guest.arguments, *tree,
-                                 "-rtc", f"base={NOON}"))
+@pytest.fixture(params=[None, pytest.param("imx27-apf27dev", marks=pytest.mark.full)])
+def tree(request):
+    return request.param
+
+
+@pytest.fixture
+def baseboard(start_with_qmp, demo_guest, tree):
+    return Board(*start_with_qmp("-M", "apf27dev", *demo_guest.arguments,
+                                 *demo_guest.tree_arguments(tree), "-rtc", f"base={NOON}"))
 
 
 @pytest.fixture
@@ -85,24 +92,23 @@ def test_hwclock(baseboard):
     assert 0 <= int(baseboard.shell("date +%s")) - NOON_SECONDS < 600
     assert "Sat Feb 29 12:0" in baseboard.shell("hwclock -u -f /dev/rtc1")
     baseboard.shell("date -s '2031-07-04 08:00'; hwclock -u -w; hwclock -u -w -f /dev/rtc1")
-    baseboard.reboot()
+    baseboard.reset_with("reboot -f")
     for command in ("date", "hwclock -u", "hwclock -u -f /dev/rtc1"):
         assert "Fri Jul  4 08:0" in baseboard.shell(command)
 
 
-def test_eeprom_outlives_a_watchdog_reset(module):
+def test_eeprom_outlives_a_watchdog_reset(baseboard):
     text = "".join(f"{n}\n" for n in range(1, 81)).encode()
-    module.shell(f"seq 80 | dd of={EEPROM} bs=3 seek=1")
-    assert module.shell("cat /sys/class/watchdog/watchdog0/bootstatus") == "0"
-    module.machine.send("watchdog -T 2 -t 100 /dev/watchdog\n")
-    module.machine.expect("Booting Linux")
-    module.machine.expect_prompt()
-    assert module.shell("cat /sys/class/watchdog/watchdog0/bootstatus") == "32"
-    contents = bytes.fromhex(module.shell(f"xxd -p {EEPROM}"))
+    baseboard.shell(f"{FIND_EEPROM}; seq 80 | dd of={EEPROM} bs=3 seek=1")
+    assert baseboard.shell("cat /sys/class/watchdog/watchdog0/bootstatus") == "0"
+    baseboard.reset_with("watchdog -T 2 -t 100 /dev/watchdog")
+    assert baseboard.shell("cat /sys/class/watchdog/watchdog0/bootstatus") == "32"
+    baseboard.shell(FIND_EEPROM)
+    contents = bytes.fromhex(baseboard.shell(f"xxd -p {EEPROM}"))
     assert contents == (b"\xff" * 3 + text).ljust(256, b"\xff")
 
 
-def test_pins_pwm_and_alarm(module):
+def test_pins(module):
     module.shell("cd /sys/class/gpio; echo 42 >export; echo 43 >export; echo both >gpio43/edge")
     for level in (1, 0):
         module.shell(f"echo {'high' if level else 'low'} >gpio42/direction")
@@ -110,17 +116,20 @@ def test_pins_pwm_and_alarm(module):
         module.set("pb11", level)
         assert module.shell("cat gpio43/value") == str(level)
     assert module.shell("awk '/gpiolib/ { print $2 }' /proc/interrupts") == "2"
-
-    module.shell("cd /sys/class/pwm/pwmchip0; echo 0 >export; cd pwm0")
-    module.shell("echo 1000000 >period; echo 250000 >duty_cycle; echo 1 >enable")
-    assert module.get("pwm-period") == pytest.approx(1000000, abs=100)
-    assert module.get("pwm-high") == pytest.approx(250000, abs=100)
-    module.shell("echo 100000 >duty_cycle")
-    wait_until(lambda: module.get("pwm-high") == pytest.approx(100000, abs=100))
-
-    module.shell("cd /sys/class/rtc/rtc0; echo +2 >wakealarm")
-    wait_until(lambda: module.shell("awk '/\\.rtc/ { print $2 }' /proc/interrupts") == "1")
     assert_no_oops(module.machine)
+
+
+def test_pwm_and_alarm(baseboard):
+    baseboard.shell("cd /sys/class/pwm/pwmchip0; echo 0 >export; cd pwm0")
+    baseboard.shell("echo 1000000 >period; echo 250000 >duty_cycle; echo 1 >enable")
+    assert baseboard.get("pwm-period") == pytest.approx(1000000, abs=100)
+    assert baseboard.get("pwm-high") == pytest.approx(250000, abs=100)
+    baseboard.shell("echo 100000 >duty_cycle")
+    wait_until(lambda: baseboard.get("pwm-high") == pytest.approx(100000, abs=100))
+
+    baseboard.shell("cd /sys/bus/platform/devices/*.rtc/rtc/rtc*; echo +2 >wakealarm")
+    wait_until(lambda: baseboard.shell("awk '/\\.rtc/ { print $2 }' /proc/interrupts") == "1")
+    assert_no_oops(baseboard.machine)
 
 
 def test_panel_commands(start_with_qmp, demo_guest):

@@ -62,7 +62,7 @@ def first_png_row(data):
 @pytest.mark.parametrize("tree", [None, "imx27-apf27dev"])
 def test_picture_equals_screendump(start_with_qmp, demo_guest, with_picture, expected_rgb, tmp_path,
                                    tree):
-    machine, qmp = start_with_qmp(*with_picture, *(["-dtb", demo_guest.tree(tree)] if tree else []))
+    machine, qmp = start_with_qmp(*with_picture, *demo_guest.tree_arguments(tree))
     machine.expect_prompt()
     machine.shell("cat /picture >/dev/fb0")
     dump = tmp_path / "dump"
