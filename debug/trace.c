@@ -13,6 +13,8 @@
 #define TRANSLATION_ITEMS (LOG_IN_ASM | LOG_OP | LOG_OP_OPT | LOG_OUT_ASM)
 #define BLOCK_ITEMS       (TRANSLATION_ITEMS | LOG_EXEC | LOG_CPU | LOG_NOCHAIN)
 
+#define MAX_SHOWN_STEPS (1u << 18)
+
 struct Trace {
     Machine *machine;
     ArmCpu *cpu;
@@ -73,6 +75,9 @@ static bool is_repeated_step(Trace *trace, const Translation *translation)
 
     uint64_t *key = g_new(uint64_t, 1);
 
+    if (g_hash_table_size(trace->shown_steps) == MAX_SHOWN_STEPS) {
+        g_hash_table_remove_all(trace->shown_steps);
+    }
     *key = (uint64_t)word << 32 | (translation->code_base + window->entry);
     return !g_hash_table_add(trace->shown_steps, key);
 }

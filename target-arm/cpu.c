@@ -42,6 +42,7 @@ void arm_cpu_reset(ArmCpu *cpu)
 {
     arm_write_cp15_control(cpu, 0);
     arm_tlb_drop_all(cpu);
+    block_cache_request_flush(cpu->cache); /* this reclaims the room of the old guest's code */
     cpu->cp15 = (ArmCp15){.control = CONTROL_AT_RESET};
     cpu->cp14 = (ArmCp14){0};
     cpu->banks = (ArmBanks){0};

@@ -60,7 +60,6 @@ static void restore_cp15(ArmCpu *cpu, const ArmCp15 *cp15)
 void arm_restore_state(ArmCpu *cpu, const ArmSavedState *state)
 {
     arm_cpu_reset(cpu);
-    block_cache_request_flush(cpu->cache);
     restore_cp15(cpu, &state->cp15);
     cpu->cp14 = state->cp14;
     restore_registers(cpu, state);

@@ -2,9 +2,13 @@
  * whatever becomes of the built-in trees. Files that the user names again are only compared. */
 #include "setup.h"
 
+#include <libdeflate.h>
+#include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "host/error.h"
+#include "host/large-buffer.h"
 #include "host/netdev.h"
 #include "hw/board-builder.h"
 #include "hw/loader/bytes.h"
@@ -65,15 +69,22 @@ static const char *boot_file_path(const Options *options, size_t index)
     return G_STRUCT_MEMBER(const char *, options, boot_files[index].field);
 }
 
+/* In pieces, because a snapshot may be as large as the card in it. */
 static FileDigest digest_file(const char *path)
 {
-    g_autoptr(GBytes) bytes = g_file_test(path, G_FILE_TEST_IS_REGULAR)
-                                  ? bytes_from_file(path, RAM_POOL_SIZE, NULL)
-                                  : NULL;
-    size_t size = 0;
-    const void *data = bytes ? g_bytes_get_data(bytes, &size) : NULL;
+    FILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? fopen(path, "rbe") : NULL;
+    FileDigest digest = {0};
+    uint8_t piece[64 * KIB];
 
-    return (FileDigest){size, size ? digest_bytes(data, size) : 0};
+    if (!file) {
+        return digest;
+    }
+    for (size_t length = 0; (length = fread(piece, 1, sizeof piece, file)) > 0;) {
+        digest.crc = libdeflate_crc32(digest.crc, piece, length);
+        digest.size += length;
+    }
+    fclose(file);
+    return digest;
 }
 
 /* ---- Writing ---- */
@@ -283,6 +294,9 @@ static bool read_settings(Setup *setup, Reader *reader, GError **error)
 
     for (; (entry = reader_peek(reader)) && entry->head.type == ENTRY_SETTING;
          reader_advance(reader)) {
+        if (entry->head.length > 64 * KIB && !memory_can_spare(entry->head.length)) {
+            return fail(error, "the host has no memory for its boot files; raise `ulimit -v`");
+        }
         if (!read_setting(setup, entry)) {
             return fail_unknown(error, "setting", entry->name);
         }
@@ -339,6 +353,13 @@ void setup_free(Setup *setup)
 
 static bool is_same_file(FileDigest recorded, const char *path)
 {
+    struct stat status;
+
+    /* Comparing the sizes first spares reading a huge file that was named by mistake. */
+    if (recorded.size != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+        (uint64_t)status.st_size != recorded.size) {
+        return false;
+    }
     FileDigest given = digest_file(path);
 
     return recorded.size == 0 || given.size == 0 ||

@@ -10,12 +10,15 @@
 #include <unistd.h>
 
 #include "folder.h"
+#include "host/large-buffer.h"
 #include "host/log.h"
 #include "recorded.h"
 #include "target-arm/debug.h"
 
 #define MAX_ARGUMENTS    4
 #define MAX_STRING       (1u << 20)
+#define SMALL_TRANSFER   (1u << 20)
+#define TRANSFER_COPIES  3 /* ours, and one in an array that grows by doubling */
 #define APPLICATION_EXIT 0x20026
 
 /* An operation returns its result, a negative errno, or this. */
@@ -138,6 +141,17 @@ static int64_t sys_close(const Call *call)
     return close_handle(handle_of(call));
 }
 
+/* A transfer may be partial, so it shrinks to what the host's memory allows. */
+static size_t transfer_length(const Call *call)
+{
+    size_t length = MIN(call->arguments[2], SEMIHOST_MAX_TRANSFER);
+
+    while (length > SMALL_TRANSFER && !memory_can_spare(TRANSFER_COPIES * length)) {
+        length /= 2;
+    }
+    return length;
+}
+
 /* Reads and writes return how many bytes were not transferred, even after an error. */
 static int64_t bytes_left(const Call *call, int64_t count)
 {
@@ -175,7 +189,7 @@ static int64_t write_to(const Call *call, const Handle *handle, const uint8_t *d
 
 static int64_t sys_write(const Call *call)
 {
-    size_t length = MIN(call->arguments[2], SEMIHOST_MAX_TRANSFER);
+    size_t length = transfer_length(call);
     g_autofree uint8_t *data = g_malloc(length + 1);
 
     return bytes_left(call, arm_debug_read(call->cpu, call->arguments[1], data, length)
@@ -201,7 +215,7 @@ static int64_t read_from(Semihost *host, Handle *handle, uint8_t *data, size_t l
 
 static int64_t sys_read(const Call *call)
 {
-    size_t length = MIN(call->arguments[2], SEMIHOST_MAX_TRANSFER);
+    size_t length = transfer_length(call);
     g_autofree uint8_t *data = g_malloc(length + 1);
     int64_t count = read_from(call->host, handle_of(call), data, length);
 
