@@ -1,8 +1,15 @@
 /* What is evidently wrong with a Linux guest before it starts. */
 #include "boot-doubts.h"
 
+#include <inttypes.h>
 #include <libfdt.h>
 #include <string.h>
+
+#include "host/drive.h"
+#include "hw/board-builder.h"
+#include "kernel-arguments.h"
+
+#define LINUX_PAGE_SIZE 4096
 
 char *doubt_kernel(KernelFit fit, const Options *options)
 {
@@ -51,23 +58,97 @@ char *doubt_tree(const BootSummary *boot, const Options *options)
                                 : "give the plain zImage, or -dtb imx27-apf27.dtb");
 }
 
-static const void *chosen_property(const BootSummary *boot, const char *name, int *length)
+/* A number with an optional K, M or G, as Linux reads it. */
+static uint64_t take_size(char **text)
 {
-    const void *fdt = boot->tree ? g_bytes_get_data(boot->tree, NULL) : NULL;
+    static const char units[] = "KMG";
+    uint64_t size = g_ascii_strtoull(*text, text, 0);
+    const char *unit = **text ? strchr(units, g_ascii_toupper(**text)) : NULL;
 
-    return fdt ? fdt_getprop(fdt, fdt_path_offset(fdt, "/chosen"), name, length) : NULL;
+    *text += unit != NULL;
+    return unit ? size << 10 * (unit - units + 1) : size;
 }
 
-static char *kernel_arguments(const BootSummary *boot, const Options *options)
+/* The first address from `start` on that is not in a bank. */
+static uint64_t end_of_ram(uint64_t start, const RamBank *banks, size_t count)
 {
-    int length = 0;
-    const char *in_tree = chosen_property(boot, "bootargs", &length);
+    uint64_t end = start;
 
-    if (in_tree) {
-        return g_strndup(in_tree, (size_t)length);
+    for (size_t i = 0; i < count; i++) {
+        if (end - banks[i].base < banks[i].size) {
+            end = (uint64_t)banks[i].base + banks[i].size;
+        }
     }
-    return g_strdup(options->boot.command_line ? options->boot.command_line
-                                               : options->board->default_command_line);
+    return end;
+}
+
+static char *explain_memory(const char *value, uint64_t end, const RamBank *banks, size_t count)
+{
+    g_autofree char *shown = g_strescape(value, NULL);
+    GString *text = g_string_new(NULL);
+
+    g_string_printf(text,
+                    "mem=%s reaches 0x%08" PRIx64 ", where the board has no RAM, so Linux will "
+                    "crash; leave it out, or name the banks with",
+                    shown, end);
+    for (size_t i = 0; i < count; i++) {
+        g_string_append_printf(text, " mem=%uM@0x%08x", banks[i].size >> 20, banks[i].base);
+    }
+    return g_string_free(text, false);
+}
+
+char *doubt_memory(const BootSummary *boot, const Machine *machine)
+{
+    g_auto(GStrv) values = kernel_argument_values(boot, machine->options, "mem=");
+    RamBank banks[BOARD_MAX_RAM_BANKS];
+    size_t count = board_ram_banks(machine->board, banks);
+
+    for (size_t i = 0; values[i]; i++) {
+        char *rest = values[i];
+        uint64_t size = take_size(&rest) & ~(uint64_t)(LINUX_PAGE_SIZE - 1);
+        uint64_t start = *rest++ == '@' ? take_size(&rest) : banks[0].base;
+        uint64_t end = end_of_ram(start, banks, count);
+
+        if (size > end - start) {
+            return explain_memory(values[i], end, banks, count);
+        }
+    }
+    return NULL;
+}
+
+static bool is_enabled(const void *fdt, int node)
+{
+    const char *status = fdt_stringlist_get(fdt, node, "status", 0, NULL);
+
+    return !status || g_str_equal(status, "okay") || g_str_equal(status, "ok");
+}
+
+static bool has_enabled_node_at(const void *fdt, uint32_t base)
+{
+    for (int node = 0; node >= 0; node = fdt_next_node(fdt, node, NULL)) {
+        int length = 0;
+        const fdt32_t *reg = fdt_getprop(fdt, node, "reg", &length);
+
+        if (reg && length >= (int)sizeof *reg && fdt32_ld(reg) == base && is_enabled(fdt, node)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+char *doubt_card_slot(const BootSummary *boot, const Machine *machine)
+{
+    const Device *host = board_find_device(machine->board, "sdhc2");
+    const char *path = machine->options->boot.tree_path;
+
+    if (!boot->tree || !host || !drive_medium(machine->board->config.storage->sd).present ||
+        has_enabled_node_at(g_bytes_get_data(boot->tree, NULL), host->base)) {
+        return NULL;
+    }
+    return g_strdup_printf("%s %s has no SD slot, so Linux will not see the card of -sd; use the "
+                           "built-in tree, or -dtb imx27-apf27dev.dtb",
+                           path ? "-dtb" : "the device tree appended to",
+                           path ? path : machine->options->boot.kernel_path);
 }
 
 /* The UART's index, or -1. Only the vendor's kernels, which have no trees, say ttySMX. */
@@ -85,12 +166,13 @@ static int uart_named(const char *name, const BootSummary *boot)
     return (int)index;
 }
 
+/* Without a window, a screen can still be read by `screendump`. */
 static bool is_meant_to_be_silent(const char *name, const Options *options)
 {
     bool is_screen = g_str_has_prefix(name, "tty") && g_ascii_isdigit(name[3]);
 
     return !*name || g_str_equal(name, "null") || g_str_equal(name, "ttynull") ||
-           (is_screen && !options->no_graphic);
+           (is_screen && options->board->has_baseboard && !options->no_graphic);
 }
 
 static char *explain_console(const char *name, int uart)
@@ -107,20 +189,14 @@ static char *explain_console(const char *name, int uart)
                            shown);
 }
 
-char *doubt_console(const BootSummary *boot, const Options *options, uint32_t serial_ports)
+char *doubt_console(const BootSummary *boot, const Machine *machine, uint32_t serial_ports)
 {
-    g_autofree char *arguments = kernel_arguments(boot, options);
-    g_auto(GStrv) words = g_strsplit_set(arguments, " \t\n", -1);
+    const Options *options = machine->options;
+    g_auto(GStrv) names = kernel_argument_values(boot, options, "console=");
     const char *last = NULL;
 
-    for (size_t i = 0; words[i] && !g_str_equal(words[i], "--"); i++) {
-        if (!g_str_has_prefix(words[i], "console=")) {
-            continue;
-        }
-        char *name = words[i] + strlen("console=");
-
-        name += *name == '"';
-        last = g_strdelimit(name, ",\"", '\0');
+    for (size_t i = 0; names[i]; i++) {
+        last = g_strdelimit(names[i], ",", '\0');
         int uart = uart_named(last, boot);
 
         /* The first port lacks a cable only if the user has said so. */
@@ -132,7 +208,7 @@ char *doubt_console(const BootSummary *boot, const Options *options, uint32_t se
     if (last) {
         return explain_console(last, uart_named(last, boot));
     }
-    if (!boot->tree || !options->no_graphic || chosen_property(boot, "stdout-path", NULL) ||
+    if (!boot->tree || machine->has_window || chosen_property(boot, "stdout-path", NULL) ||
         chosen_property(boot, "linux,stdout-path", NULL)) {
         return NULL;
     }

@@ -3,12 +3,14 @@
 #ifndef DEBUG_BOOT_DOUBTS_H
 #define DEBUG_BOOT_DOUBTS_H
 
-#include "host/options.h"
+#include "host/machine.h"
 
 char *doubt_kernel(KernelFit fit, const Options *options);
 char *doubt_tree(const BootSummary *boot, const Options *options);
+char *doubt_memory(const BootSummary *boot, const Machine *machine);
+char *doubt_card_slot(const BootSummary *boot, const Machine *machine);
 
 /* `serial_ports` has a bit for each UART with a cable. */
-char *doubt_console(const BootSummary *boot, const Options *options, uint32_t serial_ports);
+char *doubt_console(const BootSummary *boot, const Machine *machine, uint32_t serial_ports);
 
 #endif

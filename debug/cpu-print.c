@@ -1,7 +1,7 @@
 /* The CPU's state as text. */
 #include "debug/cpu-print.h"
 
-static const char *mode_name(uint32_t psr)
+const char *cpu_mode_name(uint32_t psr)
 {
     static const char *const names[PSR_MODE + 1] = {
         [MODE_USER] = "usr",   [MODE_FIQ] = "fiq",       [MODE_IRQ] = "irq",
@@ -25,7 +25,17 @@ void cpu_print_registers(const ArmCpu *cpu, GString *text)
     for (unsigned i = 0; i < 4; i++) {
         g_string_append_c(text, cpsr >> (31 - i) & 1 ? "NZCV"[i] : '-');
     }
-    g_string_append_printf(text, " %c %s32", cpsr & PSR_THUMB ? 'T' : 'A', mode_name(cpsr));
+    g_string_append_printf(text, " %c %s32", cpsr & PSR_THUMB ? 'T' : 'A', cpu_mode_name(cpsr));
+}
+
+uint32_t cpu_digest_registers(const ArmCpu *cpu, uint32_t seed)
+{
+    uint32_t digest = seed;
+
+    for (size_t i = 0; i < ARM_SP; i++) {
+        digest = digest * 0x01000193u + cpu->regs[i];
+    }
+    return digest;
 }
 
 const char *cpu_exception_name(ArmException exception)

@@ -41,11 +41,7 @@ static bool parse_symbols(void *target, const char *path, GError **error)
 {
     g_autoptr(GBytes) file = bytes_from_file(path, MAX_PIPED_SYMBOLS_SIZE, error);
 
-    if (file && symbols_add(symbols_of(target), file, error)) {
-        return true;
-    }
-    g_prefix_error(error, "%s: ", path);
-    return false;
+    return file && symbols_add(symbols_of(target), file, error);
 }
 
 static bool parse_filter(void *target, const char *value, GError **error)
@@ -95,6 +91,11 @@ static void notify_tools(Part *part, MachineEvent event)
     }
 }
 
+static void cpu_sleeps(Part *part, bool is_for_good)
+{
+    diagnosis_cpu_sleeps(((DebugTools *)part)->diagnosis, is_for_good);
+}
+
 static void tools_after_load(Part *part)
 {
     diagnosis_after_load(((DebugTools *)part)->diagnosis);
@@ -131,6 +132,7 @@ const PartType debug_tools_part = {
     .attach = attach_tools,
     .start = start_tools,
     .notify = notify_tools,
+    .cpu_sleeps = cpu_sleeps,
     .after_load = tools_after_load,
     .detach = detach_tools,
     .close = close_tools,

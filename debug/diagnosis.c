@@ -1,27 +1,20 @@
-/* A silent guest explains itself. This file watches it run; boot-doubts.c judges its files. */
+/* A guest that fails explains itself. This file watches it run and decides what to say, and when.
+ * boot-doubts.c judges its files, faults.c its exceptions, and root-failure.c its kernel's log. */
 #include "diagnosis.h"
 
 #include <stdio.h>
 
 #include "boot-doubts.h"
 #include "debug/cpu-print.h"
+#include "faults.h"
 #include "host/lock.h"
+#include "lost-writes.h"
+#include "root-failure.h"
 #include "target-arm/debug.h"
-
-/* Faults form an endless loop once this many in a row each repeat one of the last few. */
-#define LOOP_FAULTS     100000
-#define MAX_LOOP_LENGTH 4
 
 #define LOOK_INTERVAL_NS (NS_PER_SECOND / 4)
 #define LOOKS_TILL_STUCK 4
 #define HIGH_VECTORS     0xffff0000u
-
-typedef struct Fault {
-    ArmException exception;
-    uint32_t pc;
-    uint32_t address;
-    uint32_t status;
-} Fault;
 
 struct Diagnosis {
     Machine *machine;
@@ -29,16 +22,17 @@ struct Diagnosis {
     const SymbolTable *symbols;
     BootSummary boot; /* all zero without -kernel */
     const MemoryRegion *first_bank;
+    LostWrites *lost_writes;
     Timer look_timer;
-    atomic_bool has_explained;
+    bool
+        has_explained; /* the cause of a failed boot has been named; what follows needs no advice */
+    bool has_told_of_crash;
+    bool watches_root;
 
     /* The vCPU thread's, unless it is paused. */
-    Fault first; /* the one that led to the latest; EXCEPTION_RESET if there has been none */
-    uint32_t recent[MAX_LOOP_LENGTH];
-    uint32_t fault_count;
-    uint32_t repeats;
-    bool wants_look;
+    FaultHistory faults;
     bool has_had_interrupt;
+    bool has_run_user_code;
 
     uint32_t digest_at_last_look;
     uint32_t same_looks;
@@ -56,20 +50,27 @@ static bool say(char *sentence)
     return said;
 }
 
-/* The loader can search only a gzip kernel. Any other is judged as it has unpacked itself. */
-static KernelFit judge_kernel(const Diagnosis *diagnosis)
+/* Where Linux has unpacked itself. */
+static GBytes *kernel_memory(const Diagnosis *diagnosis)
 {
     const MemoryRegion *ram = diagnosis->first_bank;
 
+    return g_bytes_new_static(ram->host, MIN(ram->size, diagnosis->boot.working_end - ram->base));
+}
+
+/* The loader can search only a gzip kernel. Any other is judged as it has unpacked itself. */
+static KernelFit judge_kernel(const Diagnosis *diagnosis)
+{
     if (!diagnosis->boot.is_linux || diagnosis->boot.fit != KERNEL_FIT_UNKNOWN ||
         diagnosis->has_had_interrupt) {
         return diagnosis->boot.fit;
     }
-    size_t size = MIN(ram->size, diagnosis->boot.working_end - ram->base);
-    g_autoptr(GBytes) image = g_bytes_new_static(ram->host, size);
+    g_autoptr(GBytes) image = kernel_memory(diagnosis);
 
     return kernel_fit(image);
 }
+
+/* ---- Faults ---- */
 
 static const char *advice_on_undefined(const Diagnosis *diagnosis, KernelFit fit)
 {
@@ -84,133 +85,125 @@ static const char *advice_on_undefined(const Diagnosis *diagnosis, KernelFit fit
            "imx_v4_v5_defconfig";
 }
 
-static void explain_fault(Diagnosis *diagnosis, const char *opening)
+static const char *advice_on_fault(const Diagnosis *diagnosis, KernelFit fit)
 {
-    const Fault *fault = &diagnosis->first;
+    const Options *options = diagnosis->machine->options;
 
-    if (atomic_exchange(&diagnosis->has_explained, true)) {
-        return;
+    if (faults_began_with_semihosting(&diagnosis->faults, diagnosis->cpu)) {
+        return options->semihosting ? "a semihosting call from user mode needs "
+                                      "-semihosting-config userspace=on"
+                                    : "that is a semihosting call, so add -semihosting";
     }
+    return diagnosis->faults.first.exception == EXCEPTION_UNDEFINED
+               ? advice_on_undefined(diagnosis, fit)
+               : "-d int shows them all";
+}
+
+static void explain_trouble(Diagnosis *diagnosis, Trouble trouble)
+{
     KernelFit fit = judge_kernel(diagnosis);
+    g_autoptr(GString) text = g_string_new(trouble == TROUBLE_LOOP ? "warning: " : "");
 
-    if (say(doubt_kernel(fit, diagnosis->machine->options))) {
-        return;
+    diagnosis->has_explained =
+        diagnosis->has_explained || say(doubt_kernel(fit, diagnosis->machine->options));
+    faults_describe(&diagnosis->faults, trouble, diagnosis->cpu, diagnosis->symbols, text);
+    if (!diagnosis->has_explained && trouble != TROUBLE_NULL_JUMP) {
+        g_string_append_printf(text, "; %s", advice_on_fault(diagnosis, fit));
     }
-    GString *text = g_string_new(opening);
-
-    g_string_append_printf(text, "; the first fault: %s at PC 0x%08x",
-                           cpu_exception_name(fault->exception), fault->pc);
-    if (symbols_find(diagnosis->symbols, fault->pc)) {
-        g_string_append(text, " <");
-        symbols_append_name(diagnosis->symbols, fault->pc, text);
-        g_string_append_c(text, '>');
-    }
-    if (fault->exception != EXCEPTION_UNDEFINED) {
-        g_string_append_printf(text, ", address 0x%08x (%s); -d int shows them all", fault->address,
-                               cpu_fault_name(fault->status));
-    } else {
-        g_string_append_printf(text, "; %s", advice_on_undefined(diagnosis, fit));
-    }
-    say(g_string_free(text, false));
+    fprintf(stderr, "emu-arm: %s\n", text->str);
 }
 
-/* A handler may push for ever, so the banked registers are left out. */
-static uint32_t digest_registers(const ArmCpu *cpu, uint32_t digest)
+static void tell_of_crash(Diagnosis *diagnosis, Trouble trouble)
 {
-    for (size_t i = 0; i < ARM_SP; i++) {
-        digest = digest * 0x01000193u + cpu->regs[i];
+    if (trouble != TROUBLE_NONE && !diagnosis->has_told_of_crash) {
+        diagnosis->has_told_of_crash = true;
+        explain_trouble(diagnosis, trouble);
     }
-    return digest;
 }
 
-static bool is_fault_mode(uint32_t psr)
+/* A loop whose handler runs may be waiting for something, so it only gets a warning. */
+static void report_trouble(Diagnosis *diagnosis, Trouble trouble)
 {
-    return (psr & PSR_MODE) == MODE_ABORT || (psr & PSR_MODE) == MODE_UNDEFINED;
-}
-
-static void look_soon(Diagnosis *diagnosis)
-{
-    timer_arm_after(&diagnosis->look_timer, LOOK_INTERVAL_NS);
-}
-
-static void note_fault(Diagnosis *diagnosis, const ArmCpu *cpu, ArmException exception, uint32_t pc)
-{
-    bool is_data = exception == EXCEPTION_DATA_ABORT;
-    Fault fault = {exception, pc, is_data ? cpu->cp15.fault_address : pc,
-                   is_data ? cpu->cp15.data_fault_status : cpu->cp15.prefetch_fault_status};
-    uint32_t digest = digest_registers(cpu, pc) | 1;
-    bool is_repeat = false;
-
-    for (size_t i = 0; i < MAX_LOOP_LENGTH; i++) {
-        is_repeat |= diagnosis->recent[i] == digest;
-    }
-    diagnosis->recent[diagnosis->fault_count++ % MAX_LOOP_LENGTH] = digest;
-    diagnosis->repeats = is_repeat ? diagnosis->repeats + 1 : 0;
-    if (diagnosis->first.exception == EXCEPTION_RESET || !(is_repeat || is_fault_mode(cpu->spsr))) {
-        diagnosis->first = fault;
-    }
-    if (diagnosis->repeats == LOOP_FAULTS) {
-        explain_fault(diagnosis, "the guest is caught in an endless abort loop");
+    if (trouble == TROUBLE_LOOP && !diagnosis->has_explained) {
+        explain_trouble(diagnosis, trouble);
+        diagnosis->has_explained = true;
+    } else if (trouble > TROUBLE_LOOP) {
+        tell_of_crash(diagnosis, trouble);
+        machine_note_crash(diagnosis->machine);
     }
 }
 
-/* Once Linux has its own vectors, it explains faults better than we can. */
+/* Once Linux has its own vectors, it explains its processes' faults better than we can. */
 static void exception_taken(void *opaque, const ArmCpu *cpu, ArmException exception, uint32_t pc)
 {
     Diagnosis *diagnosis = opaque;
-    bool linux_handles_it = diagnosis->boot.is_linux && cpu->tcg.pc >= HIGH_VECTORS;
+    bool is_from_user = (cpu->spsr & PSR_MODE) == MODE_USER;
+    bool is_expected = diagnosis->boot.is_linux && cpu->tcg.pc >= HIGH_VECTORS && is_from_user;
+    Trouble trouble = faults_note(&diagnosis->faults, diagnosis->cpu, exception, pc, is_expected);
 
-    if (exception == EXCEPTION_IRQ || exception == EXCEPTION_FIQ) {
-        diagnosis->has_had_interrupt = true;
-    } else if (exception == EXCEPTION_SUPERVISOR_CALL ||
-               (linux_handles_it && (cpu->spsr & PSR_MODE) == MODE_USER)) {
-        diagnosis->repeats = 0;
-    } else {
-        note_fault(diagnosis, cpu, exception, pc & ~1u);
-        if (!linux_handles_it && !diagnosis->wants_look) {
-            diagnosis->wants_look = true;
-            device_lock();
-            look_soon(diagnosis);
-            device_unlock();
-        }
+    diagnosis->has_had_interrupt |= exception == EXCEPTION_IRQ || exception == EXCEPTION_FIQ;
+    diagnosis->has_run_user_code |= is_from_user;
+    if (trouble != TROUBLE_NONE) {
+        device_lock();
+        report_trouble(diagnosis, trouble);
+        device_unlock();
     }
 }
+
+void diagnosis_cpu_sleeps(Diagnosis *diagnosis, bool is_for_good)
+{
+    report_trouble(diagnosis, faults_judge_sleep(&diagnosis->faults, diagnosis->cpu, is_for_good));
+}
+
+/* ---- Looking at a Linux that boots ---- */
 
 static bool kernel_awaits_judgement(const Diagnosis *diagnosis)
 {
     return diagnosis->boot.is_linux && diagnosis->boot.fit == KERNEL_FIT_UNKNOWN &&
            !diagnosis->has_had_interrupt && !diagnosis->has_explained &&
-           diagnosis->same_looks < LOOKS_TILL_STUCK;
+           !diagnosis->has_told_of_crash && diagnosis->same_looks < LOOKS_TILL_STUCK;
 }
 
-static void look_at_cpu(Diagnosis *diagnosis, bool has_ended)
+static void look_for_stuck_kernel(Diagnosis *diagnosis, bool has_ended)
 {
-    const ArmCpu *cpu = diagnosis->cpu;
-    uint32_t digest = digest_registers(cpu, 0);
+    uint32_t digest = cpu_digest_registers(diagnosis->cpu, 0);
 
-    diagnosis->wants_look = false;
-    if (cpu->sleep != ARM_AWAKE && is_fault_mode(cpu->control) &&
-        diagnosis->first.exception != EXCEPTION_RESET) {
-        explain_fault(diagnosis, "the guest has stopped at a fault that it does not handle");
-    }
-    if (!kernel_awaits_judgement(diagnosis)) {
-        return;
-    }
     diagnosis->same_looks =
         digest == diagnosis->digest_at_last_look ? diagnosis->same_looks + 1 : 0;
     diagnosis->digest_at_last_look = digest;
     if (has_ended || diagnosis->same_looks == LOOKS_TILL_STUCK) {
         diagnosis->has_explained =
             say(doubt_kernel(judge_kernel(diagnosis), diagnosis->machine->options));
-    } else {
-        look_soon(diagnosis);
+    }
+}
+
+/* One look after user code has begun to run is the last. */
+static void look_for_root_failure(Diagnosis *diagnosis)
+{
+    g_autoptr(GBytes) kernel = kernel_memory(diagnosis);
+
+    diagnosis->watches_root =
+        !say(explain_root_failure(&diagnosis->boot, diagnosis->machine, kernel)) &&
+        !diagnosis->has_run_user_code;
+}
+
+static void look_again_if_needed(Diagnosis *diagnosis)
+{
+    if (kernel_awaits_judgement(diagnosis) || diagnosis->watches_root) {
+        timer_arm_after(&diagnosis->look_timer, LOOK_INTERVAL_NS);
     }
 }
 
 static void look(Diagnosis *diagnosis, bool has_ended)
 {
     machine_freeze(diagnosis->machine);
-    look_at_cpu(diagnosis, has_ended);
+    if (kernel_awaits_judgement(diagnosis)) {
+        look_for_stuck_kernel(diagnosis, has_ended);
+    }
+    if (diagnosis->watches_root) {
+        look_for_root_failure(diagnosis);
+    }
+    look_again_if_needed(diagnosis);
     machine_thaw(diagnosis->machine);
 }
 
@@ -223,29 +216,65 @@ static void look_timer_expired(void *opaque)
     }
 }
 
+/* ---- Hooks ---- */
+
+static void forget_faults(Diagnosis *diagnosis)
+{
+    diagnosis->faults = (FaultHistory){0};
+    diagnosis->has_told_of_crash = false;
+}
+
+/* A replay ends at the last step of its recording, before its CPU has gone to sleep. */
+static void look_at_end(Diagnosis *diagnosis)
+{
+    Machine *machine = diagnosis->machine;
+    bool has_ended = machine->cause == CAUSE_GUEST_SHUTDOWN;
+
+    machine_freeze(machine);
+    if (machine->options->replay_mode == REPLAY_PLAYING && diagnosis->cpu->sleep != ARM_AWAKE) {
+        tell_of_crash(diagnosis, faults_judge_sleep(&diagnosis->faults, diagnosis->cpu, has_ended));
+    }
+    look(diagnosis, has_ended);
+    machine_thaw(machine);
+}
+
 void diagnosis_notify(Diagnosis *diagnosis, MachineEvent event)
 {
-    if (event == MACHINE_EVENT_RESUME && !diagnosis->has_explained) {
+    if (event == MACHINE_EVENT_RESUME) {
         diagnosis->same_looks = 0;
-        look_soon(diagnosis);
+        look_again_if_needed(diagnosis);
     } else if (event == MACHINE_EVENT_SHUTDOWN) {
-        look(diagnosis, diagnosis->machine->cause == CAUSE_GUEST_SHUTDOWN);
+        look_at_end(diagnosis);
+    } else if (event == MACHINE_EVENT_PANIC) {
+        look(diagnosis, false);
+    } else if (event == MACHINE_EVENT_RESET) {
+        forget_faults(diagnosis);
+        if (diagnosis->watches_root) { /* the old log is still there, as a reset keeps the RAM */
+            look_for_root_failure(diagnosis);
+        }
     }
 }
 
 void diagnosis_start(Diagnosis *diagnosis, uint32_t serial_ports)
 {
     const BootSummary *boot = &diagnosis->boot;
-    const Options *options = diagnosis->machine->options;
+    const Machine *machine = diagnosis->machine;
+    const Options *options = machine->options;
 
     if (!boot->is_linux) {
         return;
     }
-    diagnosis->has_explained =
-        say(doubt_kernel(boot->fit, options)) || say(doubt_tree(boot, options));
-    if (!diagnosis->has_explained) {
-        say(doubt_console(boot, options, serial_ports));
+    diagnosis->has_explained = say(doubt_kernel(boot->fit, options)) ||
+                               say(doubt_tree(boot, options)) || say(doubt_memory(boot, machine));
+    if (diagnosis->has_explained) {
+        lost_writes_ignore_holes(diagnosis->lost_writes);
+        return;
     }
+    if (say(doubt_console(boot, machine, serial_ports))) {
+        lost_writes_ignore_ports(diagnosis->lost_writes);
+    }
+    diagnosis->watches_root = !say(doubt_card_slot(boot, machine)) && diagnosis->first_bank &&
+                              boot->working_end && root_may_fail(boot, machine);
 }
 
 /* A kernel that somebody has saved is taken to fit the board. */
@@ -255,8 +284,8 @@ void diagnosis_after_load(Diagnosis *diagnosis)
 
     diagnosis->boot =
         (BootSummary){.is_linux = plan && boot_plan_summary(plan)->is_linux, .fit = KERNEL_FITS};
-    diagnosis->first = (Fault){.exception = EXCEPTION_RESET};
-    diagnosis->repeats = 0;
+    diagnosis->watches_root = false;
+    forget_faults(diagnosis);
 }
 
 Diagnosis *diagnosis_new(Machine *machine, const SymbolTable *symbols)
@@ -266,6 +295,7 @@ Diagnosis *diagnosis_new(Machine *machine, const SymbolTable *symbols)
     diagnosis->machine = machine;
     diagnosis->cpu = vcpu_cpu(machine->vcpu);
     diagnosis->symbols = symbols;
+    diagnosis->lost_writes = lost_writes_new(machine, symbols);
     if (machine->boot_plan) {
         diagnosis->boot = *boot_plan_summary(machine->boot_plan);
         diagnosis->first_bank =
@@ -281,5 +311,6 @@ void diagnosis_free(Diagnosis *diagnosis)
 {
     arm_remove_exception_observer(diagnosis->cpu, diagnosis);
     timer_cancel(&diagnosis->look_timer);
+    lost_writes_free(diagnosis->lost_writes);
     g_free(diagnosis);
 }

@@ -1,4 +1,4 @@
-/* A silent guest explains itself: when the cause is evident, it is said once on stderr. */
+/* A guest that fails explains itself: when the cause is evident, it is said once on stderr. */
 #ifndef DEBUG_DIAGNOSIS_H
 #define DEBUG_DIAGNOSIS_H
 
@@ -14,6 +14,9 @@ void diagnosis_free(Diagnosis *diagnosis);
 void diagnosis_start(Diagnosis *diagnosis, uint32_t serial_ports);
 
 void diagnosis_notify(Diagnosis *diagnosis, MachineEvent event);
+
+/* On the vCPU thread; see the parts' cpu_sleeps(). */
+void diagnosis_cpu_sleeps(Diagnosis *diagnosis, bool is_for_good);
 
 /* The guest now comes from a snapshot. */
 void diagnosis_after_load(Diagnosis *diagnosis);

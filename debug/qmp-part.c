@@ -135,20 +135,40 @@ void qmp_serve(Part *part, Chardev *chardev, bool pretty)
 static json_object *describe_cause(MachineCause cause)
 {
     static const char *const reasons[] = {
-        [CAUSE_GUEST_SHUTDOWN] = "guest-shutdown",
-        [CAUSE_GUEST_RESET] = "guest-reset",
-        [CAUSE_HOST_QUIT] = "host-qmp-quit",
-        [CAUSE_HOST_RESET] = "host-qmp-system-reset",
-        [CAUSE_HOST_UI] = "host-ui",
-        [CAUSE_HOST_SIGNAL] = "host-signal",
-        [CAUSE_HOST_ERROR] = "host-error",
+        [CAUSE_GUEST_SHUTDOWN] = "guest-shutdown",    [CAUSE_GUEST_RESET] = "guest-reset",
+        [CAUSE_GUEST_PANIC] = "guest-panic",          [CAUSE_HOST_QUIT] = "host-qmp-quit",
+        [CAUSE_HOST_RESET] = "host-qmp-system-reset", [CAUSE_HOST_UI] = "host-ui",
+        [CAUSE_HOST_SIGNAL] = "host-signal",          [CAUSE_HOST_ERROR] = "host-error",
     };
     json_object *data = json_object_new_object();
-    bool by_guest = cause == CAUSE_GUEST_SHUTDOWN || cause == CAUSE_GUEST_RESET;
 
-    json_object_object_add(data, "guest", json_object_new_boolean(by_guest));
+    json_object_object_add(data, "guest", json_object_new_boolean(cause_is_guests(cause)));
     json_object_object_add(data, "reason", json_object_new_string(reasons[cause]));
     return data;
+}
+
+static json_object *describe_action(const char *action)
+{
+    json_object *data = json_object_new_object();
+
+    json_object_object_add(data, "action", json_object_new_string(action));
+    return data;
+}
+
+/* NULL for an event that has none. */
+static json_object *event_data(const Machine *machine, MachineEvent event)
+{
+    switch (event) {
+    case MACHINE_EVENT_RESET:
+    case MACHINE_EVENT_SHUTDOWN:
+        return describe_cause(machine->cause);
+    case MACHINE_EVENT_PANIC:
+        return describe_action(panic_action_in_event(machine->options->panic_action));
+    case MACHINE_EVENT_WATCHDOG:
+        return describe_action(watchdog_action_in_event(machine->options->watchdog_action));
+    default:
+        return NULL;
+    }
 }
 
 static json_object *describe_event(const Machine *machine, MachineEvent event)
@@ -158,17 +178,20 @@ static json_object *describe_event(const Machine *machine, MachineEvent event)
         [MACHINE_EVENT_RESUME] = "RESUME",
         [MACHINE_EVENT_RESET] = "RESET",
         [MACHINE_EVENT_SHUTDOWN] = "SHUTDOWN",
+        [MACHINE_EVENT_PANIC] = "GUEST_PANICKED",
+        [MACHINE_EVENT_WATCHDOG] = "WATCHDOG",
     };
     int64_t now_us = clocks_now_ns(machine->clocks, CLOCK_KIND_WALL) / 1000;
     json_object *message = json_object_new_object();
     json_object *stamp = json_object_new_object();
+    json_object *data = event_data(machine, event);
 
     json_object_object_add(stamp, "seconds", json_object_new_int64(now_us / G_USEC_PER_SEC));
     json_object_object_add(stamp, "microseconds", json_object_new_int64(now_us % G_USEC_PER_SEC));
     json_object_object_add(message, "timestamp", stamp);
     json_object_object_add(message, "event", json_object_new_string(names[event]));
-    if (event == MACHINE_EVENT_RESET || event == MACHINE_EVENT_SHUTDOWN) {
-        json_object_object_add(message, "data", describe_cause(machine->cause));
+    if (data) {
+        json_object_object_add(message, "data", data);
     }
     return message;
 }

@@ -292,3 +292,13 @@ bool symbols_append_name(const SymbolTable *table, uint32_t address, GString *te
     }
     return symbol != NULL;
 }
+
+void symbols_append_address(const SymbolTable *table, uint32_t address, GString *text)
+{
+    g_string_append_printf(text, "0x%08x", address);
+    if (symbols_find(table, address)) {
+        g_string_append(text, " <");
+        symbols_append_name(table, address, text);
+        g_string_append_c(text, '>');
+    }
+}

@@ -5,9 +5,10 @@
  * The first serial port takes standard input and output unless an earlier part has asked for them.
  * The replay part sees what the others open, and a snapshot is loaded once all else has started. */
 const PartType *const part_types[] = {
-    &plugin_part,      &replay_part,  &time_part,        &chardev_part,  &qmp_part,   &monitor_part,
-    &gdb_part,         &serial_part,  &storage_part,     &network_part,  &panel_part, &display_part,
-    &debug_tools_part, &profile_part, &semihosting_part, &snapshot_part, NULL,
+    &plugin_part,  &replay_part,  &time_part,        &chardev_part,  &qmp_part,
+    &monitor_part, &gdb_part,     &serial_part,      &storage_part,  &network_part,
+    &panel_part,   &display_part, &debug_tools_part, &profile_part,  &semihosting_part,
+    &action_part,  &panic_part,   &timeout_part,     &snapshot_part, NULL,
 };
 
 #define PART_COUNT (G_N_ELEMENTS(part_types) - 1)

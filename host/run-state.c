@@ -1,33 +1,27 @@
 /* Whether the machine runs: starting, stopping, reset and shut-down, and who hears of them. */
 #include "run-state.h"
 
+#include <stdlib.h>
+
 #include "host/error.h"
+#include "host/exit-status.h"
 #include "host/part.h"
 
 G_STATIC_ASSERT(ENTROPY_SEED_SIZE == BOOT_SEED_SIZE);
-
-/* What the vCPU thread or a device has asked for. All but the last keep the CPU paused. */
-typedef enum Request {
-    REQUEST_DEBUG_STOP = 1 << 0,
-    REQUEST_STOP = 1 << 1,
-    REQUEST_RESET = 1 << 2,
-    REQUEST_SHUTDOWN = 1 << 3,
-    REQUEST_EXIT = 1 << 4,
-    REQUEST_TELL_OF_HALT = 1 << 5,
-} Request;
 
 const char *run_state_name(RunState state)
 {
     static const char *const names[] = {
         [RUN_STATE_PRELAUNCH] = "prelaunch", [RUN_STATE_RUNNING] = "running",
         [RUN_STATE_PAUSED] = "paused",       [RUN_STATE_DEBUG] = "debug",
-        [RUN_STATE_SHUTDOWN] = "shutdown",
+        [RUN_STATE_SHUTDOWN] = "shutdown",   [RUN_STATE_GUEST_PANICKED] = "guest-panicked",
+        [RUN_STATE_WATCHDOG] = "watchdog",
     };
 
     return names[state];
 }
 
-static void notify(const Machine *machine, MachineEvent event)
+void machine_notify(const Machine *machine, MachineEvent event)
 {
     for (Part **part = machine->options->parts; *part; part++) {
         if ((*part)->type->notify) {
@@ -75,7 +69,11 @@ static void start(Machine *machine, bool stepping)
     if (machine->state != RUN_STATE_RUNNING && !main_loop_is_exiting(machine->loop)) {
         machine->state = RUN_STATE_RUNNING;
         machine->stepping = stepping;
-        notify(machine, MACHINE_EVENT_RESUME);
+        machine_notify(machine, MACHINE_EVENT_RESUME);
+        if (machine->deferred_requests) {
+            machine_make_request(machine, machine->deferred_requests);
+            machine->deferred_requests = 0;
+        }
         resume_unless_held(machine);
     }
 }
@@ -100,20 +98,20 @@ void machine_step(Machine *machine)
 }
 
 /* The CPU may have reached a breakpoint just before it was asked to pause. */
-static void stop_in_state(Machine *machine, RunState state)
+void machine_stop_in_state(Machine *machine, RunState state)
 {
     if (machine->state == RUN_STATE_RUNNING) {
         machine_freeze(machine);
         machine->state = machine->requests & REQUEST_DEBUG_STOP ? RUN_STATE_DEBUG : state;
         machine->requests &= ~(REQUEST_DEBUG_STOP | REQUEST_STOP);
         machine_thaw(machine);
-        notify(machine, MACHINE_EVENT_STOP);
+        machine_notify(machine, MACHINE_EVENT_STOP);
     }
 }
 
 void machine_stop(Machine *machine)
 {
-    stop_in_state(machine, RUN_STATE_PAUSED);
+    machine_stop_in_state(machine, RUN_STATE_PAUSED);
 }
 
 /* Under -icount a slow reader holds up the whole guest, which therefore cannot tell. */
@@ -153,18 +151,29 @@ static void tell_of_shutdown(Machine *machine, MachineCause cause)
 {
     machine->cause = cause;
     machine->told_of_shutdown = true;
-    notify(machine, MACHINE_EVENT_SHUTDOWN);
+    machine_notify(machine, MACHINE_EVENT_SHUTDOWN);
 }
 
-static void shut_down(Machine *machine, MachineCause cause)
+void machine_shut_down(Machine *machine, MachineCause cause)
 {
     tell_of_shutdown(machine, cause);
     if (machine->options->no_shutdown) {
-        stop_in_state(machine, RUN_STATE_SHUTDOWN);
+        machine_stop_in_state(machine, RUN_STATE_SHUTDOWN);
     } else {
         main_loop_request_exit(machine->loop, EXIT_CAUSE_GUEST, NULL);
     }
     machine->state = RUN_STATE_SHUTDOWN;
+}
+
+/* The guest is replaced, so how it has ended no longer counts, unless that has ended the run. */
+static void forget_ending(Machine *machine)
+{
+    machine->told_of_shutdown = false;
+    machine->is_panicking = false;
+    machine->deferred_requests = 0;
+    if (!(machine->requests & REQUEST_EXIT) && !main_loop_is_exiting(machine->loop)) {
+        machine->exit_status = EXIT_SUCCESS;
+    }
 }
 
 /* The far side of the gate. The event's byte is 1 if the guest has asked for the reset. */
@@ -174,11 +183,11 @@ static void receive_reset(void *opaque, const InputEvent *event)
 
     load_guest(machine);
     machine->cause = event->length == 1 && event->data[0] ? CAUSE_GUEST_RESET : CAUSE_HOST_RESET;
-    machine->told_of_shutdown = false;
+    forget_ending(machine);
     if (machine->state != RUN_STATE_RUNNING) {
         machine->state = RUN_STATE_PRELAUNCH;
     }
-    notify(machine, MACHINE_EVENT_RESET);
+    machine_notify(machine, MACHINE_EVENT_RESET);
 }
 
 static void reset(Machine *machine, MachineCause cause)
@@ -186,7 +195,7 @@ static void reset(Machine *machine, MachineCause cause)
     machine_freeze(machine);
     machine->requests &= REQUEST_STOP | REQUEST_EXIT; /* the rest were the old guest's */
     if (machine->options->no_reboot) {
-        shut_down(machine, cause);
+        machine_shut_down(machine, cause);
     } else {
         uint8_t by_guest = cause == CAUSE_GUEST_RESET;
 
@@ -212,7 +221,7 @@ void machine_reset(Machine *machine)
 void machine_forget_guest(Machine *machine)
 {
     machine->requests &= REQUEST_STOP | REQUEST_EXIT;
-    machine->told_of_shutdown = false;
+    forget_ending(machine);
     if (machine->state != RUN_STATE_RUNNING) {
         machine->state = RUN_STATE_PAUSED;
     }
@@ -242,7 +251,7 @@ void machine_finish(Machine *machine)
 
 /* ---- Requests from either thread ---- */
 
-static bool take_request(Machine *machine, Request request)
+bool machine_take_request(Machine *machine, Request request)
 {
     bool was_made = machine->requests & request;
 
@@ -255,19 +264,20 @@ void machine_serve_requests(void *opaque)
     Machine *machine = opaque;
 
     machine_freeze(machine);
-    if (take_request(machine, REQUEST_TELL_OF_HALT) && !machine->told_of_shutdown) {
+    if (machine_take_request(machine, REQUEST_TELL_OF_HALT) && !machine->told_of_shutdown) {
         tell_of_shutdown(machine, CAUSE_GUEST_SHUTDOWN);
     }
-    if (take_request(machine, REQUEST_EXIT)) {
+    if (machine_take_request(machine, REQUEST_EXIT)) {
         main_loop_request_exit(machine->loop, EXIT_CAUSE_GUEST, NULL);
         machine->state = RUN_STATE_SHUTDOWN;
         tell_of_shutdown(machine, CAUSE_GUEST_SHUTDOWN);
     }
+    machine_serve_failures(machine);
     if (machine->requests & REQUEST_RESET) {
         reset(machine, CAUSE_GUEST_RESET);
     }
-    if (take_request(machine, REQUEST_SHUTDOWN)) {
-        shut_down(machine, CAUSE_GUEST_SHUTDOWN);
+    if (machine_take_request(machine, REQUEST_SHUTDOWN)) {
+        machine_shut_down(machine, CAUSE_GUEST_SHUTDOWN);
     }
     if (machine->requests & (REQUEST_STOP | REQUEST_DEBUG_STOP)) {
         machine_stop(machine);
@@ -276,7 +286,7 @@ void machine_serve_requests(void *opaque)
     machine_thaw(machine);
 }
 
-static void make_request(Machine *machine, Request request)
+void machine_make_request(Machine *machine, Request request)
 {
     machine->requests |= request;
     if (request != REQUEST_TELL_OF_HALT) {
@@ -287,27 +297,28 @@ static void make_request(Machine *machine, Request request)
 
 void machine_request_stop(Machine *machine)
 {
-    make_request(machine, REQUEST_STOP);
+    machine_make_request(machine, REQUEST_STOP);
 }
 
 void machine_request_exit(Machine *machine, int exit_status)
 {
     machine->exit_status = exit_status;
-    make_request(machine, REQUEST_EXIT);
+    machine_make_request(machine, REQUEST_EXIT);
 }
 
 /* In a replay the recording has the reset, or the end of the run, at this very step. */
-void machine_request_reset(void *machine)
+void machine_request_reset(void *machine, ResetSource source)
 {
     if (machine_takes_input(machine, NULL)) {
-        make_request(machine, REQUEST_RESET);
+        machine_make_request(machine,
+                             source == RESET_BY_WATCHDOG ? REQUEST_WATCHDOG_ACTION : REQUEST_RESET);
     }
 }
 
 void machine_request_debug_stop(Machine *machine, VcpuStopReason reason)
 {
     machine->stop_reason = reason;
-    make_request(machine, REQUEST_DEBUG_STOP);
+    machine_make_request(machine, REQUEST_DEBUG_STOP);
 }
 
 static void cpu_stopped(void *machine, VcpuStopReason reason)
@@ -325,18 +336,31 @@ static bool is_kept_open(const Machine *machine)
     return false;
 }
 
+void machine_note_halt(Machine *machine)
+{
+    if (!is_kept_open(machine)) {
+        machine_make_request(machine, REQUEST_SHUTDOWN);
+    } else if (!machine->told_of_shutdown) {
+        machine_make_request(machine, REQUEST_TELL_OF_HALT);
+    }
+}
+
 /* The board has no power switch: Linux's `poweroff` just stops with interrupts masked. */
 static void cpu_falls_asleep(void *opaque, uint32_t waking_lines)
 {
     Machine *machine = opaque;
+    bool is_for_good = !board_can_wake_cpu(machine->board, waking_lines);
 
-    if (machine->requests || board_can_wake_cpu(machine->board, waking_lines)) {
-        return;
+    if (is_for_good && machine->exit_status == EXIT_STATUS_CRASH) {
+        machine->exit_status = EXIT_SUCCESS; /* judge anew: a debugger may have revived the guest */
     }
-    if (!is_kept_open(machine)) {
-        make_request(machine, REQUEST_SHUTDOWN);
-    } else if (!machine->told_of_shutdown) {
-        make_request(machine, REQUEST_TELL_OF_HALT);
+    for (Part **part = machine->options->parts; *part; part++) {
+        if ((*part)->type->cpu_sleeps) {
+            (*part)->type->cpu_sleeps(*part, is_for_good);
+        }
+    }
+    if (is_for_good && !machine->requests) {
+        machine_note_halt(machine);
     }
 }
 

@@ -73,6 +73,7 @@ static bool parse_serial(void *target, const char *value, GError **error)
     if (self->count == BOARD_MAX_SERIAL_PORTS) {
         return fail(error, "the board has only %d serial ports", BOARD_MAX_SERIAL_PORTS);
     }
+    self->part.options->named_serial_ports |= 1u << self->count;
     self->descriptions[self->count++] = value;
     return true;
 }

@@ -208,6 +208,25 @@ bool arm_debug_write(ArmCpu *cpu, uint32_t address, const void *data, size_t len
     return true;
 }
 
+bool arm_debug_peek(const ArmCpu *cpu, uint32_t address, void *data, size_t length)
+{
+    uint32_t physical = 0;
+    const MemoryRegion *region =
+        address % 4 + length <= 4 && mapped_run(cpu, address, length, &physical)
+            ? address_space_find(cpu->space, physical)
+            : NULL;
+
+    if (region && region->host) {
+        memcpy(data, region->host + (physical - region->base), length);
+    }
+    return region && region->host;
+}
+
+bool arm_mmu_is_on(const ArmCpu *cpu)
+{
+    return cpu->cp15.control & CONTROL_MMU;
+}
+
 static ArmBank bank_of_mode(uint32_t psr)
 {
     static const ArmBank banks[PSR_MODE + 1] = {

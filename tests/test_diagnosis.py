@@ -7,19 +7,21 @@ import pytest
 import images
 from control import wait_until
 from debugging import assemble
+from emulator import BINARY, Emulator
 from guests import CROSS
 
 HALT = b"\xfe\xff\xff\xea"
 GOOD_LINUX = images.zimage(HALT)
+CRASH = 122
 
 
 @pytest.fixture
 def verdict(start, tmp_path):
     """What is said of a kernel that halts."""
-    def run(kernel, *arguments):
+    def run(kernel, *arguments, status=0):
         (tmp_path / "kernel").write_bytes(kernel)
         machine = start("-kernel", tmp_path / "kernel", *arguments)
-        assert machine.wait() == 0
+        assert machine.wait() == status
         assert machine.stderr.count("\n") <= 1, machine.stderr
         return machine.stderr
     return run
@@ -50,7 +52,8 @@ def test_a_vendor_kernel_is_accepted(verdict):
 
 
 def test_armv7_decompressor(verdict, tmp_path):
-    message = verdict(unsearchable_zimage(raw(tmp_path, "nop; movw r0, #1", "armv7-a")))
+    message = verdict(unsearchable_zimage(raw(tmp_path, "nop; movw r0, #1", "armv7-a")),
+                      status=CRASH)
     assert "Undefined Instruction at PC 0xa0" in message and "kernel built for ARMv6 or" in message
 
 
@@ -113,5 +116,71 @@ def test_many_handled_faults_are_no_loop(start, tmp_path):
 
 
 def test_fault_without_a_handler(verdict, tmp_path):
-    message = verdict(raw(tmp_path, "mov r0, #0x40000000; bx r0"))
+    message = verdict(raw(tmp_path, "mov r0, #0x40000000; bx r0"), status=CRASH)
     assert "does not handle; the first fault: Prefetch Abort at PC 0x40000000" in message
+
+
+@pytest.mark.parametrize("display", [["-display", "none"], ["-M", "apf27dev", "-display", "none"],
+                                     []])
+def test_no_console_and_no_window(demo_guest, tmp_path, display):
+    (tmp_path / "kernel").write_bytes(GOOD_LINUX)
+    with Emulator([BINARY, "-kernel", tmp_path / "kernel", "-dtb", demo_guest.tree("imx27-apf27"),
+                   "-append", "quiet", *display]) as machine:
+        assert machine.wait() == 0 and "add console=ttymxc0" in machine.stderr
+
+
+@pytest.mark.parametrize("ram, line, end", [
+    ("128", "mem=256M", "0xa4000000"), ("128", "mem=128m", "0xa4000000"),
+    ("256", 'mem="0x8001000"', "0xa8000000"), ("512", "mem=1G", "0xc0000000"),
+    ("128", "mem=64M mem=128M@0xb0000000", "0xb4000000"), ("128", "mem=4M@0", "0x00000000")])
+def test_mem_past_a_bank(verdict, ram, line, end):
+    assert f"reaches {end}, where the board has no RAM" in verdict(GOOD_LINUX, "-m", ram,
+                                                                  "-append", line)
+
+
+@pytest.mark.parametrize("ram, line", [
+    ("128", "mem=64M mem=65536K@0xb0000000"), ("512", "mem=512M"), ("128", "-- mem=1G"),
+    ("128", 'hugemem=1G note="not mem=1G"')])
+def test_mem_within_the_banks(verdict, ram, line):
+    assert verdict(GOOD_LINUX, "-m", ram, "-append", line) == ""
+
+
+def test_a_card_needs_a_slot_in_the_tree(verdict, demo_guest, tmp_path):
+    (tmp_path / "card").write_bytes(bytes(1 << 20))
+    card = ["-sd", tmp_path / "card"]
+    assert "has no SD slot" in verdict(GOOD_LINUX, *card, "-dtb", demo_guest.tree("imx27-apf27"))
+    assert verdict(GOOD_LINUX, *card, "-dtb", demo_guest.tree("imx27-apf27dev")) == ""
+    assert verdict(GOOD_LINUX, *card) == ""
+
+
+def test_output_on_a_uart_with_no_cable(verdict, tmp_path):
+    program = raw(tmp_path, """ldr r0, =0x1000c000; mov r1, #1; str r1, [r0, #0x80]; mov r1, #5
+                               str r1, [r0, #0x84]; str r1, [r0, #0x40]; str r1, [r0, #0x40]
+                               b .""")
+    assert "UART3, to which nothing is connected; give 3 -serial" in verdict(program)
+    for third in ("null", "none"):
+        assert verdict(program, "-serial", "null", "-serial", "null", "-serial", third) == ""
+
+
+ANOTHER_LOST_STORE = "mov r0, #0xa5000000; str r0, [r0, #12]"
+
+
+@pytest.mark.parametrize("source, address", [
+    ("mov sp, #0xa8000000; culprit: push {r0-r3}", "0xa7fffff0"),
+    ("mov r0, #0xa4000000; culprit: str r0, [r0]; ldr r1, [r0]", "0xa4000000"),
+    ("ldr r0, =0xb4000124; ldr r1, [r0]; culprit: strb r1, [r0]", "0xb4000124")])
+def test_a_store_into_the_hole_after_a_chip(start, tmp_path, source, address, backend):
+    machine = start("-kernel", assemble(tmp_path, f"{source}; {ANOTHER_LOST_STORE}; b ."), *backend)
+    assert machine.wait() == 0 and machine.stderr.count("\n") == 1
+    assert f"store to {address} at PC " in machine.stderr and "<culprit> is lost" in machine.stderr
+    assert "0xa0000000 to 0xa3ffffff and 0xb0000000 to 0xb3ffffff" in machine.stderr
+
+
+def test_what_boot_loaders_do_in_an_empty_bank_is_no_mistake(verdict, tmp_path):
+    """They send the chip its mode word, and then try the powers of two for its size."""
+    program = raw(tmp_path, """ldr r0, =0xd8001008; mov r1, #0xb0000000; str r1, [r0]
+                               strb r1, [r1, #0x33]; mov r2, #0x80000000; str r2, [r0]
+                               mov r2, #0x8000000
+                               1: ldr r3, [r1, r2]; str r2, [r1, r2]; lsr r2, #1; cmp r2, #2; bne 1b
+                               str r3, [r1]; str r3, [r1, #4]; b .""")
+    assert verdict(program, "-m", "64") == ""

@@ -119,15 +119,18 @@ def test_log_holds_the_chosen_items(start, noisy_program, items):
     assert ("nothing answers" in machine.stderr) == ("guest_errors" in items)
 
 
+LOST_STORE = r"emu-arm: warning: a store to 0xa4000000 .*\n"  # a warning is no part of the log
+
+
 def test_log_goes_to_a_file(start, noisy_program, tmp_path):
     machine = start("-kernel", noisy_program, "-d", "unimp", "-D", tmp_path / "log")
-    assert (machine.wait(), machine.stderr) == (0, "")
+    assert machine.wait() == 0 and re.fullmatch(LOST_STORE, machine.stderr)
     assert "not modelled" in (tmp_path / "log").read_text()
 
 
 def test_counters_reach_the_log_file(start, noisy_program, tmp_path):
     machine = start("-kernel", noisy_program, "-d", "jit_stats", "-D", tmp_path / "log")
-    assert (machine.wait(), machine.stderr) == (0, "")
+    assert machine.wait() == 0 and re.fullmatch(LOST_STORE, machine.stderr)
     assert re.search(r"[1-9]", (tmp_path / "log").read_text())
 
 

@@ -161,8 +161,8 @@ def test_a_recording_knows_that_user_mode_was_served(start, tmp_path):
 
 
 @pytest.mark.parametrize("mode, arguments, status", [
-    (0xD3, ["-semihosting"], 1), (0xD0, ["-semihosting"], 0), (0xD3, [], 0),
-    (0xD3, ["-semihosting-config", "enable=off"], 0)])
+    (0xD3, ["-semihosting"], 1), (0xD0, ["-semihosting"], 122), (0xD3, [], 122),
+    (0xD3, ["-semihosting-config", "enable=off"], 122)])
 def test_only_privileged_code_is_served_and_only_on_request(start, tmp_path, mode, arguments,
                                                             status):
     program = assemble(tmp_path, f"msr cpsr_c, #{mode}; mov r0, #0x18; mov r1, #0; svc 0x123456")

@@ -112,7 +112,8 @@ static void receive_standard_input(void *opaque, const InputEvent *event)
 {
     Streams *streams = opaque;
 
-    g_byte_array_append(streams->input, event->data, (guint)event->length);
+    g_byte_array_append(streams->input, event->data,
+                        (guint)MIN(event->length, room_for_input(streams)));
     streams->input_ended = event->length == 0;
 }
 
@@ -176,7 +177,7 @@ Streams *streams_new(Machine *machine, Chardev *chardev, Chardev *console)
 
 void streams_free(Streams *streams)
 {
-    drain(streams, streams->machine->cause == CAUSE_GUEST_SHUTDOWN ? -1 : 0);
+    drain(streams, cause_is_guests(streams->machine->cause) ? -1 : 0);
     timer_cancel(&streams->retry_timer);
     g_byte_array_unref(streams->output);
     g_byte_array_unref(streams->input);

@@ -25,7 +25,8 @@ kernel_key() {
 rootfs_key() (
     cd "$recipe"
     {
-        find build-rootfs.sh fetch-armel.sh rootfs -type f | LC_ALL=C sort | xargs sha256sum
+        find build-rootfs.sh fetch-armel.sh emu-exit.c rootfs -type f | LC_ALL=C sort |
+            xargs sha256sum
         echo "$@"
     } | recipe_key
 )

@@ -2,7 +2,7 @@
 # Pack Debian's armel BusyBox, any other armel packages and the files of rootfs/ into
 # OUTPUT/rootfs.cpio, working in the current folder.
 # Usage: build-rootfs.sh OUTPUT [--tools] [PACKAGE]...
-# --tools adds programs for trying the board's devices, and the C library.
+# --tools adds programs for trying the board's devices, emu-exit, and the C library.
 set -eu
 
 output=$1
@@ -13,7 +13,9 @@ umask 022
 # Single files, because the whole of mtd-utils would bring in OpenSSL and triple the archive.
 add_tools() (
     "$recipe/fetch-armel.sh" tools evtest fbset mtd-utils
-    mkdir root
+    mkdir -p root/usr/bin
+    arm-linux-gnueabi-gcc -std=gnu11 -marm -Os -s -Wall -Wextra "$recipe/emu-exit.c" \
+        -o root/usr/bin/emu-exit
     cd tools
     for name in evtest fbset flash_erase mtdinfo nanddump nandwrite ubiattach ubidetach ubiformat \
         ubimkvol ubinfo ubirmvol ubiupdatevol ld-linux.so.3 libc.so.6 libm.so.6 libgcc_s.so.1; do

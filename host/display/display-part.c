@@ -157,6 +157,7 @@ static bool display_start(Part *part, GError **error G_GNUC_UNUSED)
                 obstacle->message);
         return true;
     }
+    part->machine->has_window = true;
     display->must_show = true;
     timer_init(&display->refresh_timer, part->machine->clocks, CLOCK_KIND_MONOTONIC, refresh,
                display);

@@ -10,6 +10,7 @@
 typedef struct Uart {
     Device device;
     Chardev *chardev;
+    IrqLine sent_unplugged;
 
     uint32_t ucr1;
     uint32_t ucr2;
@@ -218,6 +219,8 @@ static void drain_tx_fifo(Uart *uart)
 
     if (uart->chardev && uart->tx_count > 0) {
         sent = chardev_write(uart->chardev, uart->tx_fifo, uart->tx_count);
+    } else {
+        irq_set(&uart->sent_unplugged, sent > 0);
     }
     uart->tx_count -= (uint32_t)sent;
     memmove(uart->tx_fifo, uart->tx_fifo + sent, uart->tx_count);
@@ -427,6 +430,11 @@ void imx_uart_connect(Device *device, Chardev *chardev)
 
     ((Uart *)device)->chardev = chardev;
     chardev_attach(chardev, &frontend, device);
+}
+
+void imx_uart_leave_unplugged(Device *device, IrqLine sent)
+{
+    ((Uart *)device)->sent_unplugged = sent;
 }
 
 static const StateField uart_state[] = {

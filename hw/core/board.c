@@ -1,6 +1,5 @@
 /* What all boards share: the list of their parts, reset, and the wires to the outside. */
 #include "hw/board-builder.h"
-#include "hw/placeholder.h"
 
 /* Every region on the bus starts at a multiple of this. */
 #define REGION_ALIGNMENT 1024
@@ -109,6 +108,11 @@ Panel *board_panel(const Board *board)
     return board->panel;
 }
 
+void board_observe(Board *board, BoardObserver observer)
+{
+    board->observer = observer;
+}
+
 bool board_can_wake_cpu(const Board *board, uint32_t waking_lines)
 {
     return board->type->can_wake_cpu(board, waking_lines);
@@ -128,9 +132,12 @@ Device *board_add_chip(Board *board, const DeviceType *type, const char *name)
     return board_add_device(board, type, name, 0);
 }
 
-void board_add_placeholder(Board *board, const char *name, uint32_t base, uint32_t size)
+Placeholder *board_add_placeholder(Board *board, const char *name, uint32_t base, uint32_t size)
 {
-    g_ptr_array_add(board->placeholders, placeholder_new(board->config.space, name, base, size));
+    Placeholder *placeholder = placeholder_new(board->config.space, name, base, size);
+
+    g_ptr_array_add(board->placeholders, placeholder);
+    return placeholder;
 }
 
 void board_add_ram_bank(Board *board, const char *name, uint32_t base, uint32_t size)
@@ -152,16 +159,38 @@ IrqLine board_cpu_line(Board *board, VcpuLine line)
     return (IrqLine){.handler = drive_cpu_line, .opaque = &board->config, .number = line};
 }
 
-static void drive_reset_line(void *opaque, uint32_t number G_GNUC_UNUSED, bool level)
+static void drive_reset_line(void *opaque, uint32_t source, bool level)
 {
     const BoardConfig *config = opaque;
 
     if (level) {
-        config->request_reset(config->opaque);
+        config->request_reset(config->opaque, (ResetSource)source);
     }
 }
 
-IrqLine board_reset_line(Board *board)
+IrqLine board_reset_line(Board *board, ResetSource source)
 {
-    return (IrqLine){.handler = drive_reset_line, .opaque = &board->config};
+    return (IrqLine){.handler = drive_reset_line, .opaque = &board->config, .number = source};
+}
+
+static void drive_unplugged_port_line(void *opaque, uint32_t port, bool level)
+{
+    const BoardObserver *observer = opaque;
+
+    if (level && observer->unplugged_port_sent) {
+        observer->unplugged_port_sent(observer->opaque, port);
+    }
+}
+
+IrqLine board_unplugged_port_line(Board *board, uint32_t port)
+{
+    return (IrqLine){
+        .handler = drive_unplugged_port_line, .opaque = &board->observer, .number = port};
+}
+
+void board_report_hole_access(const Board *board, const HoleAccess *access)
+{
+    if (board->observer.ram_hole_accessed) {
+        board->observer.ram_hole_accessed(board->observer.opaque, access);
+    }
 }

@@ -29,6 +29,7 @@ typedef struct Draft {
     GBytes *initrd; /* NULL without one */
     GBytes *tree;   /* NULL if the kernel gets only a tag list */
     uint32_t tree_address;
+    const char *initrd_compression;
 } Draft;
 
 static bool blame(GError **error, const char *option, const char *path)
@@ -55,7 +56,9 @@ static bool read_initrd(Draft *draft, GError **error)
         return true;
     }
     g_autoptr(GBytes) file = bytes_from_file(path, draft->ram_size, error);
-    draft->initrd = file ? initrd_parse(file, &draft->kernel, draft->ram_size, error) : NULL;
+    draft->initrd = file ? initrd_parse(file, &draft->kernel, draft->ram_size,
+                                        &draft->initrd_compression, error)
+                         : NULL;
     return draft->initrd || blame(error, "-initrd", path);
 }
 
@@ -212,6 +215,7 @@ static BootSummary summarise(const Draft *draft)
         .working_end = kernel->working_end,
         .tree = draft->tree ? g_bytes_ref(draft->tree) : NULL,
         .elf_file = kernel->elf_file ? g_bytes_ref(kernel->elf_file) : NULL,
+        .initrd_compression = draft->initrd_compression,
         .free_ram_start =
             draft->initrd ? draft->tree_address : kernel->bank.base + KERNEL_TEXT_OFFSET,
         .free_ram_end = kernel->bank.base + kernel->bank.size,

@@ -25,6 +25,7 @@
 typedef struct Unpacking {
     size_t total;
     size_t limit;
+    const char *compression; /* of the latest part that has any */
 } Unpacking;
 
 static bool parse_field(const char *digits, uint32_t *value)
@@ -102,14 +103,39 @@ static bool check_end(size_t length, FileType type, GError **error)
            fail(error, "truncated: the %s ends early; build or copy it again", type.description);
 }
 
+/* Linux tells the methods apart by their first two bytes. NULL for none of them. */
+static const char *compression_of(GBytes *bytes)
+{
+    static const struct {
+        uint8_t magic[2];
+        const char *name;
+    } methods[] = {
+        {{0x1f, 0x8b}, "gzip"}, {{0x42, 0x5a}, "bzip2"}, {{0x5d, 0x00}, "lzma"},
+        {{0xfd, 0x37}, "xz"},   {{0x89, 0x4c}, "lzo"},   {{0x02, 0x21}, "lz4"},
+        {{0x28, 0xb5}, "zstd"},
+    };
+    uint8_t start[2] = {0};
+
+    bytes_read(bytes, 0, start, sizeof start);
+    for (size_t i = 0; i < G_N_ELEMENTS(methods); i++) {
+        if (memcmp(start, methods[i].magic, sizeof start) == 0) {
+            return methods[i].name;
+        }
+    }
+    return NULL;
+}
+
+static void note_compression(GBytes *part, Unpacking *unpacking)
+{
+    if (unpacking && compression_of(part)) {
+        unpacking->compression = compression_of(part);
+    }
+}
+
 /* Marks that Linux goes by, but that are too short for identify() to tell them from chance. */
 static bool has_short_magic(GBytes *bytes)
 {
-    static const uint8_t lzma[] = {0x5d, 0x00};
-    uint8_t start[sizeof lzma] = {0};
-
-    bytes_read(bytes, 0, start, sizeof start);
-    return memcmp(start, lzma, sizeof lzma) == 0 || bytes_match(bytes, 0, "BZh") ||
+    return g_strcmp0(compression_of(bytes), "lzma") == 0 || bytes_match(bytes, 0, "BZh") ||
            bytes_match(bytes, 0x438, "\x53\xef") /* ext2 to ext4 */ ||
            bytes_match(bytes, 0x410, "\x7f\x13") ||
            bytes_match(bytes, 0x410, "\x8f\x13") /* Minix */;
@@ -173,6 +199,7 @@ static bool check_parts(GBytes *bytes, Unpacking *unpacking, GError **error)
     g_autoptr(GBytes) first = bytes_from(bytes, at);
 
     if (identify(bytes).format == FORMAT_UNKNOWN && has_short_magic(bytes)) {
+        note_compression(bytes, unpacking);
         return true;
     }
     if (at > 0 && g_bytes_get_size(first) == 0) {
@@ -185,6 +212,7 @@ static bool check_parts(GBytes *bytes, Unpacking *unpacking, GError **error)
         g_autoptr(GBytes) part = bytes_from(bytes, at);
 
         length = 0;
+        note_compression(part, unpacking);
         if (!check_part(part, unpacking, &length, error)) {
             return false;
         }
@@ -193,8 +221,10 @@ static bool check_parts(GBytes *bytes, Unpacking *unpacking, GError **error)
     return true;
 }
 
-GBytes *initrd_parse(GBytes *file, const Kernel *kernel, uint32_t ram_size, GError **error)
+GBytes *initrd_parse(GBytes *file, const Kernel *kernel, uint32_t ram_size,
+                     const char **compression, GError **error)
 {
+    Unpacking unpacking = {.limit = ram_size};
     bool wrapped = identify(file).format == FORMAT_UIMAGE;
     g_autoptr(GBytes) initrd = wrapped ? uimage_unwrap_ramdisk(file, error) : g_bytes_ref(file);
 
@@ -203,8 +233,9 @@ GBytes *initrd_parse(GBytes *file, const Kernel *kernel, uint32_t ram_size, GErr
     }
     /* What cannot fit is not read: placing it will fail, and say how much room it needs. */
     if (kernel->is_linux && g_bytes_get_size(initrd) <= kernel->bank.size &&
-        !check_parts(initrd, &(Unpacking){.limit = ram_size}, error)) {
+        !check_parts(initrd, &unpacking, error)) {
         return NULL;
     }
+    *compression = unpacking.compression;
     return g_steal_pointer(&initrd);
 }

@@ -28,7 +28,8 @@ enum {
 };
 
 #define ESDCTL1_POWER_ON      0x81120080u /* enabled, whether or not a chip is there */
-#define ESDMISC_SELF_CLEARING 0xAu        /* the two resets */
+#define ESDCTL_MODE           (7u << 28)
+#define ESDMISC_SELF_CLEARING 0xAu /* the two resets */
 #define ESDMISC_SDRAM_READY   (1u << 31)
 
 /* NULL if the device's state table has no register there. */
@@ -65,6 +66,11 @@ static void setup_reset(Device *device)
     BusSetup *setup = (BusSetup *)device;
 
     memset(setup->words, 0, sizeof(setup->words));
+}
+
+bool imx_sdramc_is_in_command_mode(const Device *device, uint32_t bank)
+{
+    return ((const BusSetup *)device)->words[(bank ? ESDCTL1 : ESDCTL0) / 4] & ESDCTL_MODE;
 }
 
 static void aipi_reset(Device *device)

@@ -2,6 +2,7 @@
 #include "hw/imx/imx27.h"
 
 #include "hw/imx/aitc.h"
+#include "hw/imx/bus-setup.h"
 #include "hw/imx/ccm.h"
 #include "hw/imx/cspi.h"
 #include "hw/imx/gpt.h"
@@ -84,6 +85,17 @@ static const struct {
     {"pcmcia", 0xD8004000, 0x1000},    {"pcmcia-card", 0xDC000000, 0x4000000},
 };
 
+/* While the controller is in one of its command modes, an access is a command for the chip. */
+static void hole_accessed(void *opaque, uint32_t address, bool is_store)
+{
+    const Board *board = opaque;
+    uint32_t bank = (address - sdram_windows[0].base) / IMX27_SDRAM_WINDOW_SIZE;
+
+    if (!imx_sdramc_is_in_command_mode(board_find_device(board, "sdramc"), bank)) {
+        board_report_hole_access(board, &(HoleAccess){address, sdram_windows[bank].base, is_store});
+    }
+}
+
 static void add_memories(Board *board, const Imx27Config *config)
 {
     for (size_t i = 0; i < IMX27_SDRAM_BANKS; i++) {
@@ -95,8 +107,10 @@ static void add_memories(Board *board, const Imx27Config *config)
         }
         /* Boot loaders write mode words into both windows, and probe them for their size. */
         if (size < IMX27_SDRAM_WINDOW_SIZE) {
-            board_add_placeholder(board, sdram_windows[i].empty_name, base + size,
-                                  IMX27_SDRAM_WINDOW_SIZE - size);
+            Placeholder *hole = board_add_placeholder(board, sdram_windows[i].empty_name,
+                                                      base + size, IMX27_SDRAM_WINDOW_SIZE - size);
+
+            placeholder_watch(hole, hole_accessed, board);
         }
     }
     address_space_add_ram(board->config.space, "sram", SRAM_BASE, SRAM_SIZE);
@@ -129,6 +143,8 @@ static void add_uarts(Board *board, const Imx27 *soc)
 
         if (board->config.serial[i]) {
             imx_uart_connect(uart, board->config.serial[i]);
+        } else {
+            imx_uart_leave_unplugged(uart, board_unplugged_port_line(board, (uint32_t)i));
         }
     }
 }
@@ -166,7 +182,8 @@ Imx27 *imx27_new(Board *board, const Imx27Config *config)
     board_add_device(board, &imx_sysctrl_type, "sysctrl", SYSCTRL_BASE);
 
     soc->watchdog = board_add_device(board, &imx_watchdog_type, "watchdog", WATCHDOG_BASE);
-    imx_watchdog_connect(soc->watchdog, board_reset_line(board));
+    imx_watchdog_connect(soc->watchdog, board_reset_line(board, RESET_BY_SOFTWARE),
+                         board_reset_line(board, RESET_BY_WATCHDOG));
 
     add_timers(board, soc);
     add_uarts(board, soc);

@@ -5,7 +5,8 @@
 
 typedef struct Watchdog {
     Device device;
-    IrqLine reset_line;
+    IrqLine software_reset;
+    IrqLine timeout_reset;
 
     uint16_t wcr;
     uint16_t wsr;
@@ -41,11 +42,18 @@ enum {
 
 #define COUNT_NS (NS_PER_SECOND / 2)
 
+static void drive_reset_lines(const Watchdog *watchdog)
+{
+    irq_set(&watchdog->software_reset, watchdog->requested_reset == WRSR_SOFTWARE);
+    irq_set(&watchdog->timeout_reset, watchdog->requested_reset == WRSR_TIMEOUT);
+}
+
+/* The user may have a time-out ignored, so another request can follow one. */
 static void request_reset(Watchdog *watchdog, uint16_t cause)
 {
-    if (!watchdog->requested_reset) {
+    if (watchdog->requested_reset != WRSR_SOFTWARE) {
         watchdog->requested_reset = cause;
-        irq_set(&watchdog->reset_line, true);
+        drive_reset_lines(watchdog);
     }
 }
 
@@ -64,6 +72,7 @@ static void reload(Watchdog *watchdog)
 {
     int64_t counts = bit_field(watchdog->wcr, 8, 8) + 1;
 
+    watchdog->requested_reset &= ~WRSR_TIMEOUT;
     timer_arm(&watchdog->timeout, device_now_ns(&watchdog->device) + counts * COUNT_NS);
 }
 
@@ -147,7 +156,7 @@ static void watchdog_reset(Device *device)
     watchdog->requested_reset = 0;
     watchdog->wcr_written = false;
     timer_cancel(&watchdog->timeout);
-    irq_set(&watchdog->reset_line, false);
+    drive_reset_lines(watchdog);
 }
 
 static void watchdog_init(Device *device)
@@ -159,21 +168,20 @@ static void watchdog_init(Device *device)
 
 static void watchdog_after_load(Device *device)
 {
-    const Watchdog *watchdog = (const Watchdog *)device;
-
-    irq_set(&watchdog->reset_line, watchdog->requested_reset != 0);
+    drive_reset_lines((const Watchdog *)device);
 }
 
-void imx_watchdog_connect(Device *device, IrqLine reset)
+void imx_watchdog_connect(Device *device, IrqLine software_reset, IrqLine timeout_reset)
 {
-    ((Watchdog *)device)->reset_line = reset;
+    ((Watchdog *)device)->software_reset = software_reset;
+    ((Watchdog *)device)->timeout_reset = timeout_reset;
 }
 
 bool imx_watchdog_will_reset(const Device *device)
 {
     const Watchdog *watchdog = (const Watchdog *)device;
 
-    return watchdog->requested_reset ||
+    return watchdog->requested_reset == WRSR_SOFTWARE ||
            (timer_is_armed(&watchdog->timeout) && !(watchdog->wcr & WCR_WRE));
 }
 

@@ -26,4 +26,7 @@ const Symbol *symbols_find(const SymbolTable *table, uint32_t address);
 /* Append "name" or "name+0x1c". False, with nothing appended, if no symbol covers the address. */
 bool symbols_append_name(const SymbolTable *table, uint32_t address, GString *text);
 
+/* Append "0xa0008010 <name+0x10>", or just the number. */
+void symbols_append_address(const SymbolTable *table, uint32_t address, GString *text);
+
 #endif

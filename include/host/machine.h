@@ -12,8 +12,10 @@ typedef enum RunState {
     RUN_STATE_PRELAUNCH, /* it has not run since the reset */
     RUN_STATE_RUNNING,
     RUN_STATE_PAUSED,
-    RUN_STATE_DEBUG,    /* the CPU stopped itself; `stop_reason` says why */
-    RUN_STATE_SHUTDOWN, /* under -no-shutdown, or on the way out */
+    RUN_STATE_DEBUG,          /* the CPU stopped itself; `stop_reason` says why */
+    RUN_STATE_SHUTDOWN,       /* under -no-shutdown, or on the way out */
+    RUN_STATE_GUEST_PANICKED, /* these two are stops that -action has asked for */
+    RUN_STATE_WATCHDOG,
 } RunState;
 
 typedef enum MachineEvent {
@@ -21,17 +23,25 @@ typedef enum MachineEvent {
     MACHINE_EVENT_RESUME,
     MACHINE_EVENT_RESET,    /* after the fact; `cause` says why */
     MACHINE_EVENT_SHUTDOWN, /* likewise */
+    MACHINE_EVENT_PANIC,    /* these two come before their actions */
+    MACHINE_EVENT_WATCHDOG,
 } MachineEvent;
 
 typedef enum MachineCause {
     CAUSE_GUEST_SHUTDOWN,
     CAUSE_GUEST_RESET,
+    CAUSE_GUEST_PANIC,
     CAUSE_HOST_QUIT,  /* the monitor's or QMP's command */
     CAUSE_HOST_RESET, /* likewise, or the reset button */
     CAUSE_HOST_UI,    /* Ctrl-A x, or the window was closed */
     CAUSE_HOST_SIGNAL,
     CAUSE_HOST_ERROR,
 } MachineCause;
+
+static inline bool cause_is_guests(MachineCause cause)
+{
+    return cause <= CAUSE_GUEST_PANIC;
+}
 
 /* Anyone may read the fields down to `exit_status`. */
 typedef struct Machine {
@@ -48,6 +58,8 @@ typedef struct Machine {
     RunState state;
     VcpuStopReason stop_reason;
     MachineCause cause;
+    bool has_window;
+    bool is_panicking; /* the panic action is still to come */
     int exit_status;
 
     bool stepping;
@@ -59,6 +71,7 @@ typedef struct Machine {
 
     /* Only the main thread can wait for the CPU to pause, so requests reach it through a timer. */
     uint32_t requests;
+    uint32_t deferred_requests; /* made again when the guest goes on */
     Timer request_timer;
 } Machine;
 
@@ -107,6 +120,14 @@ void machine_thaw(Machine *machine);
 void machine_request_stop(Machine *machine);
 void machine_request_debug_stop(Machine *machine, VcpuStopReason reason);
 void machine_request_exit(Machine *machine, int exit_status); /* at the guest's wish */
+
+/* Either thread: the guest has met an exception that it cannot handle. The caller has said so. */
+void machine_note_crash(Machine *machine);
+
+/* Either thread: the kernel has begun to panic. The action follows when it is requested, or before
+ * the guest resets or halts, so that the kernel can print its message first. */
+void machine_note_panic(Machine *machine);
+void machine_request_panic_action(Machine *machine);
 
 /* As QEMU's monitor and QMP spell it. */
 const char *run_state_name(RunState state);

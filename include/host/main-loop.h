@@ -10,6 +10,7 @@ typedef enum ExitCause {
     EXIT_CAUSE_GUEST, /* it halted for good, or reset under -no-reboot */
     EXIT_CAUSE_USER,  /* Ctrl-A x, `quit` or the like */
     EXIT_CAUSE_SIGNAL,
+    EXIT_CAUSE_TIMEOUT,
     EXIT_CAUSE_ERROR,
 } ExitCause;
 

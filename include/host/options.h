@@ -3,6 +3,7 @@
 #define HOST_OPTIONS_H
 
 #include "accel.h"
+#include "host/actions.h"
 #include "host/icount.h"
 #include "hw/loader.h"
 
@@ -47,10 +48,13 @@ typedef struct Options {
     AccelOptions accel;
     IcountOptions icount;
     BootOptions boot;
-    bool boots_from_storage; /* set by a part, so that -kernel may be left out */
-    bool no_graphic;         /* changes nothing on a board without a screen */
+    bool boots_from_storage;     /* set by a part, so that -kernel may be left out */
+    bool no_graphic;             /* changes nothing on a board without a screen */
+    uint32_t named_serial_ports; /* a bit for each -serial, even `none` */
     bool no_reboot;
     bool no_shutdown;
+    PanicAction panic_action;
+    WatchdogAction watchdog_action;
     bool start_paused;
     uint32_t log_categories;
     const char *log_path;

@@ -39,6 +39,9 @@ typedef struct PartType {
     void (*before_load)(Part *part);
     void (*after_load)(Part *part);
 
+    /* On the vCPU thread: the CPU waits for an interrupt, or branches to itself. */
+    void (*cpu_sleeps)(Part *part, bool is_for_good);
+
     /* Should the emulator stay, idle, although the guest has halted for good? Either thread. */
     bool (*keeps_open)(const Part *part);
 
@@ -66,6 +69,9 @@ extern const PartType panel_part;
 extern const PartType display_part;
 extern const PartType monitor_part;
 extern const PartType qmp_part;
+extern const PartType action_part;
+extern const PartType panic_part;
+extern const PartType timeout_part;
 extern const PartType snapshot_part;
 
 /* One of each type, in order, ending with NULL. Freeing them calls close(). */

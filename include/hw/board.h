@@ -22,6 +22,11 @@ typedef struct StorageBackends StorageBackends;
 typedef struct Netdev Netdev;
 typedef struct Screen Screen;
 
+typedef enum ResetSource {
+    RESET_BY_SOFTWARE,
+    RESET_BY_WATCHDOG, /* the user may choose another action, and the guest then runs on */
+} ResetSource;
+
 /* What a board is plugged into. */
 typedef struct BoardConfig {
     AddressSpace *space;
@@ -39,9 +44,23 @@ typedef struct BoardConfig {
 
     /* The board's outputs. Either thread may call them. */
     void (*set_cpu_line)(void *opaque, VcpuLine line, bool level);
-    void (*request_reset)(void *opaque);
+    void (*request_reset)(void *opaque, ResetSource source);
     void *opaque;
 } BoardConfig;
+
+/* An access to a part of an SDRAM bank's window that holds no chip. */
+typedef struct HoleAccess {
+    uint32_t address;
+    uint32_t bank_base;
+    bool is_store;
+} HoleAccess;
+
+/* For a tool that warns of what the hardware silently drops. Either thread may call these. */
+typedef struct BoardObserver {
+    void (*unplugged_port_sent)(void *opaque, uint32_t port);
+    void (*ram_hole_accessed)(void *opaque, const HoleAccess *access);
+    void *opaque;
+} BoardObserver;
 
 typedef struct BoardType {
     const char *name;
@@ -102,6 +121,9 @@ const MemoryRegion *board_find_occupant(const Board *board, uint32_t base, uint3
 
 /* The board's buttons, pins and meters. */
 Panel *board_panel(const Board *board);
+
+/* A zeroed observer ends that. */
+void board_observe(Board *board, BoardObserver observer);
 
 /* With the CPU asleep, can anything ever raise one of these VcpuLines or reset the board? */
 bool board_can_wake_cpu(const Board *board, uint32_t waking_lines);

@@ -33,6 +33,7 @@ typedef struct BootSummary {
     uint64_t working_end; /* Linux unpacks itself below this, and the tree lies above */
     GBytes *tree;         /* as the guest gets it; NULL if it gets none */
     GBytes *elf_file;     /* NULL for other formats; it may be mapped, so read it at start-up */
+    const char *initrd_compression;        /* as Linux names it; NULL if there is none */
     uint32_t free_ram_start, free_ram_end; /* the first bank above the kernel and the initrd */
 } BootSummary;
 

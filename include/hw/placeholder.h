@@ -4,7 +4,12 @@
 
 #include "exec.h"
 
-/* Returns the placeholder's memory, to g_free() once the address space is no longer used. */
-void *placeholder_new(AddressSpace *space, const char *name, uint32_t base, uint32_t size);
+typedef struct Placeholder Placeholder;
+typedef void PlaceholderWatcher(void *opaque, uint32_t address, bool is_store);
+
+/* Release it with g_free() once the address space is no longer used. */
+Placeholder *placeholder_new(AddressSpace *space, const char *name, uint32_t base, uint32_t size);
+
+void placeholder_watch(Placeholder *placeholder, PlaceholderWatcher *watcher, void *opaque);
 
 #endif

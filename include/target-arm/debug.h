@@ -33,6 +33,12 @@ bool arm_debug_translate(const ArmCpu *cpu, uint32_t address, ArmMappingInfo *in
 bool arm_debug_read(ArmCpu *cpu, uint32_t address, void *data, size_t length);
 bool arm_debug_write(ArmCpu *cpu, uint32_t address, const void *data, size_t length);
 
+/* For tools that must not disturb the guest: this fails rather than read a device. The bytes must
+ * lie within one aligned word. */
+bool arm_debug_peek(const ArmCpu *cpu, uint32_t address, void *data, size_t length);
+
+bool arm_mmu_is_on(const ArmCpu *cpu);
+
 /* Is a device there, and `shuns_devices` set? */
 bool arm_debug_shuns(const ArmCpu *cpu, uint32_t physical);
 

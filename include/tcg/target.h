@@ -42,6 +42,7 @@ typedef struct TcgCpu {
     const TcgTarget *target;
     Tlb *tlbs; /* two, indexed by privilege */
     TcgCounters counters;
+    uint32_t store_pc; /* during a store on the slow path, the address of its instruction; else 0 */
 } TcgCpu;
 
 #define RETURN_STACK_SIZE (16u << 10)
@@ -142,6 +143,15 @@ struct TcgTarget {
 static inline uint32_t *tcg_state_word(TcgCpu *cpu, uint32_t offset)
 {
     return (uint32_t *)(void *)((uint8_t *)cpu + offset);
+}
+
+static inline bool tcg_store_slowly(TcgCpu *cpu, uint32_t pc, uint32_t address, uint32_t access,
+                                    uint32_t value)
+{
+    cpu->store_pc = pc;
+    bool done = cpu->target->store(cpu, address, access, value);
+    cpu->store_pc = 0;
+    return done;
 }
 
 #endif

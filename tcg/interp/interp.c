@@ -47,12 +47,12 @@ static bool load(TcgCpu *cpu, uint32_t address, uint32_t access, uint32_t *value
     return true;
 }
 
-static bool store(TcgCpu *cpu, uint32_t address, uint32_t access, uint32_t value)
+static bool store(TcgCpu *cpu, uint32_t pc, uint32_t address, uint32_t access, uint32_t value)
 {
     void *host = fast_path(cpu, ACCESS_WRITE, address, access);
 
     if (!host) {
-        return cpu->target->store(cpu, address, access, value);
+        return tcg_store_slowly(cpu, pc, address, access, value);
     }
     memcpy(host, &value, ir_access_size(access));
     return true;
@@ -108,7 +108,7 @@ BlockExit interp_run_ops(TcgCpu *cpu, const IrOp *ops)
             }
             break;
         case IR_STORE:
-            if (enabled && !store(cpu, a, op->attr, b)) {
+            if (enabled && !store(cpu, insn_pc, a, op->attr, b)) {
                 return leave(cpu, insn_pc, 0, insns_before);
             }
             break;

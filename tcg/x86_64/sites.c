@@ -68,10 +68,10 @@ static bool serve_access(X86Backend *x86, const Site *site)
 {
     TcgCpu *cpu = x86->cpu;
     uint32_t address = checked_address(x86);
-    bool done =
-        site->kind == SITE_LOAD
-            ? cpu->target->load(cpu, address, site->access, &x86->data->bounce)
-            : cpu->target->store(cpu, address, site->access, value_at_site(x86, site->stored));
+    bool done = site->kind == SITE_LOAD
+                    ? cpu->target->load(cpu, address, site->access, &x86->data->bounce)
+                    : tcg_store_slowly(cpu, cpu->code_base + site->pc_offset, address, site->access,
+                                       value_at_site(x86, site->stored));
 
     x86->data->saved_regs[RAX] = low_address(&x86->data->bounce);
     return done || leave(x86, site, NULL);

@@ -11,9 +11,12 @@ static void load(Machine *machine, BootOptions boot)
 
     g_assert(!plan != !error);
     if (plan) {
+        Machine booted = {.options = &options, .board = machine->board};
+
         boot_plan_install(plan, machine->space, machine->vcpu);
         g_free(doubt_tree(boot_plan_summary(plan), &options));
-        g_free(doubt_console(boot_plan_summary(plan), &options, 1));
+        g_free(doubt_console(boot_plan_summary(plan), &booted, 1));
+        g_free(doubt_memory(boot_plan_summary(plan), &booted));
         boot_plan_free(plan);
     }
 }

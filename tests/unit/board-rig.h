@@ -74,7 +74,7 @@ static inline void rig_set_cpu_line(void *opaque, VcpuLine line, bool level)
     *(line == VCPU_LINE_IRQ ? &rig->irq : &rig->fiq) = level;
 }
 
-static inline void rig_request_reset(void *opaque)
+static inline void rig_request_reset(void *opaque, G_GNUC_UNUSED ResetSource source)
 {
     ((Rig *)opaque)->resets++;
 }

@@ -6,7 +6,7 @@
 
 extern const DeviceType imx_watchdog_type;
 
-void imx_watchdog_connect(Device *device, IrqLine reset);
+void imx_watchdog_connect(Device *device, IrqLine software_reset, IrqLine timeout_reset);
 
 /* Is a reset coming unless the guest does something? */
 bool imx_watchdog_will_reset(const Device *device);
