@@ -134,8 +134,8 @@ def test_no_console_and_no_window(demo_guest, tmp_path, display):
     ("256", 'mem="0x8001000"', "0xa8000000"), ("512", "mem=1G", "0xc0000000"),
     ("128", "mem=64M mem=128M@0xb0000000", "0xb4000000"), ("128", "mem=4M@0", "0x00000000")])
 def test_mem_past_a_bank(verdict, ram, line, end):
-    assert f"reaches {end}, where the board has no RAM" in verdict(GOOD_LINUX, "-m", ram,
-                                                                  "-append", line)
+    message = verdict(GOOD_LINUX, "-m", ram, "-append", line)
+    assert f"reaches {end}, where the board has no RAM" in message
 
 
 @pytest.mark.parametrize("ram, line", [
