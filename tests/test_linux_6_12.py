@@ -163,9 +163,12 @@ def test_dma_from_memory_to_memory(boot):
     assert results == ["summary 20 tests, 0 failures"] * 15  # the SD host holds one channel
 
 
-@pytest.mark.parametrize("tree", ["imx27-apf27"])  # the built-in trees leave them out
-def test_fuses(boot):
+def test_fuses(boot, tree):
+    """The built-in trees have no node for them, so there no driver reads them."""
     machine = boot("-nic", f"user,mac={test_network.MAC}")
-    fuses = bytes.fromhex(machine.shell("xxd -p /sys/bus/nvmem/devices/imx-iim*/nvmem"))
+    fuses = bytes.fromhex(machine.shell(
+        "xxd -p /sys/bus/nvmem/devices/imx-iim*/nvmem" if tree else
+        "for n in $(seq 0 63); do devmem $((0x10028800 + n / 32 * 1024 + n % 32 * 4)); done"
+        " | cut -c 9-"))
     assert fuses[5:11][::-1].hex(":") == test_network.MAC
     assert fuses[32 + 8:32 + 10] == b"\1\1"  # the board's revision, and the second RAM chip
