@@ -2,6 +2,8 @@
 
 import pytest
 
+import guests
+
 CRASH_NOW = "echo c >/proc/sysrq-trigger\n"
 FAILS = ["-action", "panic=exit-failure"]
 LAST_WORDS = "---[ end Kernel panic"
@@ -25,6 +27,14 @@ def test_the_stock_kernel_and_the_interpreter(start, stock_guest):
     machine = start("-kernel", stock_guest.kernel, *FAILS, "-accel", "tcg,backend=interp")
     assert_panic_fails(machine, "VFS: Unable to mount root fs")
     assert LAST_WORDS in machine.text
+
+
+@pytest.mark.full
+def test_linux_6_12_whose_panic_calls_another_function(start):
+    kernel = guests.linux_guest("demo-6.12", "guest-6.12").kernel
+    machine = start("-kernel", kernel, *FAILS, "-append", "console=ttymxc0 root=/dev/sda2")
+    assert_panic_fails(machine, "VFS: Unable to mount root fs")
+    assert LAST_WORDS in machine.text and "does not have" in machine.stderr
 
 
 @pytest.mark.parametrize("line", ["console=null", "console=ttymxc0 panic=-1",
