@@ -32,6 +32,7 @@ typedef struct TcgCpu {
      * one translation serves every address at which a page is mapped. */
     uint32_t code_base;
     uint32_t privileged; /* 0 or 1; selects the TLB */
+    uint32_t store_pc; /* during a store on the slow path, the address of its instruction; else 0 */
     /* The one word that generated code polls: it leaves when the host's stack pointer is below
      * this. That bounds its stack of predicted returns, and the highest value requests an exit. */
     _Atomic uintptr_t stack_limit;
@@ -42,7 +43,6 @@ typedef struct TcgCpu {
     const TcgTarget *target;
     Tlb *tlbs; /* two, indexed by privilege */
     TcgCounters counters;
-    uint32_t store_pc; /* during a store on the slow path, the address of its instruction; else 0 */
 } TcgCpu;
 
 #define RETURN_STACK_SIZE (16u << 10)
