@@ -38,6 +38,13 @@ static char *root_string(const void *fdt, const char *name)
     return text ? g_strescape(text, NULL) : NULL;
 }
 
+/* For a tree that is not the built-in one. */
+static char *name_tree(const BootOptions *boot)
+{
+    return boot->tree_path ? g_strconcat("-dtb ", boot->tree_path, NULL)
+                           : g_strconcat("the device tree appended to ", boot->kernel_path, NULL);
+}
+
 char *doubt_tree(const BootSummary *boot, const Options *options)
 {
     const void *fdt = boot->tree ? g_bytes_get_data(boot->tree, NULL) : NULL;
@@ -47,13 +54,11 @@ char *doubt_tree(const BootSummary *boot, const Options *options)
     }
     g_autofree char *model = root_string(fdt, "model");
     g_autofree char *compatible = root_string(fdt, "compatible");
+    g_autofree char *tree = name_tree(&options->boot);
     const char *board = model ? model : compatible;
 
     return g_strdup_printf(
-        "%s %s is for another board (%s), not an i.MX27; %s",
-        options->boot.tree_path ? "-dtb" : "the device tree appended to",
-        options->boot.tree_path ? options->boot.tree_path : options->boot.kernel_path,
-        board ? board : "it names none",
+        "%s is for another board (%s), not an i.MX27; %s", tree, board ? board : "it names none",
         options->boot.tree_path ? "leave out -dtb for the built-in tree, or give imx27-apf27.dtb"
                                 : "give the plain zImage, or -dtb imx27-apf27.dtb");
 }
@@ -139,16 +144,16 @@ static bool has_enabled_node_at(const void *fdt, uint32_t base)
 char *doubt_card_slot(const BootSummary *boot, const Machine *machine)
 {
     const Device *host = board_find_device(machine->board, "sdhc2");
-    const char *path = machine->options->boot.tree_path;
 
     if (!boot->tree || !host || !drive_medium(machine->board->config.storage->sd).present ||
         has_enabled_node_at(g_bytes_get_data(boot->tree, NULL), host->base)) {
         return NULL;
     }
-    return g_strdup_printf("%s %s has no SD slot, so Linux will not see the card of -sd; use the "
+    g_autofree char *tree = name_tree(&machine->options->boot);
+
+    return g_strdup_printf("%s has no SD slot, so Linux will not see the card of -sd; use the "
                            "built-in tree, or -dtb imx27-apf27dev.dtb",
-                           path ? "-dtb" : "the device tree appended to",
-                           path ? path : machine->options->boot.kernel_path);
+                           tree);
 }
 
 /* The UART's index, or -1. Only the vendor's kernels, which have no trees, say ttySMX. */

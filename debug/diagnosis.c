@@ -24,8 +24,7 @@ struct Diagnosis {
     const MemoryRegion *first_bank;
     LostWrites *lost_writes;
     Timer look_timer;
-    bool
-        has_explained; /* the cause of a failed boot has been named; what follows needs no advice */
+    bool has_explained; /* a cause has been named, so later faults need no advice */
     bool has_told_of_crash;
     bool watches_root;
 

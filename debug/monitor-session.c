@@ -25,13 +25,6 @@ static void send_output(const MonitorSession *session)
     chardev_send(session->chardev, text, strlen(text));
 }
 
-/* It still listens while the last output of a guest that has ended waits for its reader. */
-static bool user_has_quit(const Machine *machine)
-{
-    return main_loop_is_exiting(machine->loop) &&
-           main_loop_exit_cause(machine->loop) != EXIT_CAUSE_GUEST;
-}
-
 static void handle_key(const MonitorSession *session, uint8_t key)
 {
     LineEvent event = line_editor_key(session->editor, key);
@@ -39,7 +32,7 @@ static void handle_key(const MonitorSession *session, uint8_t key)
 
     if (event == LINE_ENTERED) {
         monitor_execute(session->machine, line, session->output);
-        if (!user_has_quit(session->machine)) {
+        if (!main_loop_is_quitting(session->machine->loop)) {
             line_editor_begin(session->editor);
         }
     } else if (event == LINE_WANTS_COMPLETION) {
@@ -65,7 +58,7 @@ static void receive(void *opaque, const uint8_t *data, size_t length)
     bool is_typed = length == 1;
 
     text_decode(&session->decoder, data, length, keys);
-    for (size_t i = 0; i < keys->len && !user_has_quit(session->machine); i++) {
+    for (size_t i = 0; i < keys->len && !main_loop_is_quitting(session->machine->loop); i++) {
         bool is_space = keys->str[i] == '\t' && !is_typed && tab_is_space(session);
 
         handle_key(session, is_space ? ' ' : (uint8_t)keys->str[i]);
@@ -78,7 +71,7 @@ static void input_ended(void *opaque)
 {
     const MonitorSession *session = opaque;
 
-    if (*line_editor_text(session->editor) && !user_has_quit(session->machine)) {
+    if (*line_editor_text(session->editor) && !main_loop_is_quitting(session->machine->loop)) {
         handle_key(session, '\r');
         send_output(session);
     }

@@ -55,6 +55,14 @@ static void read_reason(PanicPart *self)
     }
 }
 
+static void forget_kernel(Part *part)
+{
+    PanicPart *self = (PanicPart *)part;
+
+    self->has_searched = false;
+    self->panic_address = 0;
+}
+
 static void begin_panic(PanicPart *self)
 {
     self->panic_address = 0;
@@ -88,18 +96,19 @@ static void translated(void *opaque, G_GNUC_UNUSED const Translation *translatio
     }
     self->has_new_code = true;
     if (!arm_mmu_is_on(self->cpu)) {
-        self->has_searched = false;
-        self->panic_address = 0;
+        forget_kernel(&self->part);
         return;
     }
-    device_lock();
     if (!self->has_searched) {
+        device_lock();
         search_once_mapped(self, pc);
+        device_unlock();
     }
     if (self->panic_address && pc == self->panic_address) {
+        device_lock();
         begin_panic(self);
+        device_unlock();
     }
-    device_unlock();
 }
 
 /* ---- Its end ---- */
@@ -141,14 +150,6 @@ static void take_sample(void *opaque)
 }
 
 /* ---- Hooks ---- */
-
-static void forget_kernel(Part *part)
-{
-    PanicPart *self = (PanicPart *)part;
-
-    self->has_searched = false;
-    self->panic_address = 0;
-}
 
 static void notify(Part *part, MachineEvent event)
 {

@@ -43,10 +43,7 @@ static void time_out(void *opaque)
     const SymbolTable *symbols = debug_tools_symbols(machine->options);
     g_autoptr(GString) text = g_string_new(NULL);
 
-    /* If the guest has ended the run, its output still waits for a reader, which may take for ever.
-     */
-    if (main_loop_is_exiting(machine->loop) &&
-        main_loop_exit_cause(machine->loop) != EXIT_CAUSE_GUEST) {
+    if (main_loop_is_quitting(machine->loop)) {
         return;
     }
     machine_freeze(machine);

@@ -99,6 +99,11 @@ bool main_loop_is_exiting(const MainLoop *loop)
     return loop->exit_requested;
 }
 
+bool main_loop_is_quitting(const MainLoop *loop)
+{
+    return loop->exit_requested && loop->cause != EXIT_CAUSE_GUEST;
+}
+
 ExitCause main_loop_exit_cause(const MainLoop *loop)
 {
     return loop->cause;

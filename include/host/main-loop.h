@@ -38,6 +38,10 @@ void main_loop_limit_patience(MainLoop *loop);
 
 bool main_loop_is_exiting(const MainLoop *loop);
 
+/* It is exiting, and not at the guest's wish. A guest's exit may still wait for any time until its
+ * output has been read, and can be overtaken meanwhile. */
+bool main_loop_is_quitting(const MainLoop *loop);
+
 /* Of the request that counts. */
 ExitCause main_loop_exit_cause(const MainLoop *loop);
 
