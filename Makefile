@@ -27,16 +27,16 @@ $(BUILD)/config.mk: configure VERSION
 
 # ---- The emulator ----
 
-SOURCE_FOLDERS := $(wildcard host hw tcg target-arm debug)
+SOURCE_FOLDERS := util tcg target-arm host hw machine state debug
 SOURCES := $(filter-out main.c,$(wildcard *.c)) $(sort $(shell find $(SOURCE_FOLDERS) -name '*.c'))
 ifneq ($(HOST_X86_64),yes)
 SOURCES := $(filter-out tcg/x86_64/%,$(SOURCES))
 endif
-TREES := $(patsubst %.dts,$(BUILD)/%.dtb,$(sort $(wildcard hw/dts/*.dts)))
+TREES := $(patsubst %.dts,$(BUILD)/%.dtb,$(sort $(wildcard hw/boards/*/*.dts)))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/builtin-trees.o $(BUILD)/explore-page.o
 ARCHIVE = $(BUILD)/libemu-arm.a
-UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test-*.c))
-UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(filter-out tests/unit/test-%,$(wildcard tests/unit/*.c)))
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*/test-*.c))
+UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 TEST_TOOLS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c))
 FUZZ_TARGETS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz-*.c))
 FUZZ_SUPPORT = $(BUILD)/tests/fuzz/rig.o
@@ -67,7 +67,7 @@ FORCE:
 $(BUILD)/%.o: %.c $(BUILD)/config.mk
 	$(call step,CC) $(COMPILE)
 
-$(BUILD)/%.dtb: %.dts $(wildcard hw/dts/*.dtsi)
+$(BUILD)/%.dtb: %.dts $(wildcard hw/boards/*/*.dtsi)
 	$(call step,DTC) $(DTC) -I dts -O dtb -o $@ $<
 
 $(BUILD)/builtin-trees.c: scripts/embed-trees.sh $(TREES) $(BUILD)/contents

@@ -5,9 +5,9 @@
 #include <signal.h>
 
 #include "cpu-exec.h"
-#include "host/error.h"
-#include "host/lock.h"
-#include "host/log.h"
+#include "util/error.h"
+#include "util/lock.h"
+#include "util/log.h"
 
 typedef struct RamRange {
     uint32_t offset;

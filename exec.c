@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-#include "host/log.h"
-#include "host/low-memory.h"
+#include "util/log.h"
+#include "util/low-memory.h"
 
 #define PAGE_BITS      12
 #define PAGE_SIZE      (1u << PAGE_BITS)

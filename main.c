@@ -2,11 +2,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "host/lock.h"
-#include "host/log-setup.h"
-#include "host/machine.h"
 #include "host/signals.h"
 #include "host/terminal.h"
+#include "machine/machine.h"
+#include "util/lock.h"
+#include "util/log-setup.h"
 
 static void retake_terminal(void *chardevs)
 {

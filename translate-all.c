@@ -6,9 +6,9 @@
 #include <string.h>
 
 #include "exec.h"
-#include "host/error.h"
-#include "host/low-memory.h"
-#include "host/perf-map.h"
+#include "tcg/perf-map.h"
+#include "util/error.h"
+#include "util/low-memory.h"
 
 #define BUCKET_BITS     16
 #define POOL_PAGES      (RAM_POOL_SIZE / GUEST_PAGE_SIZE)

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "host/lock.h"
+#include "util/lock.h"
 
 #define PATIENCE_MS 1000
 

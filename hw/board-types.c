@@ -1,6 +1,6 @@
 /* The table of all boards. The first is the default. */
-#include "hw/apf27.h"
-#include "hw/board.h"
+#include "hw/boards/apf27/apf27.h"
+#include "hw/core/board.h"
 
 const BoardType *const board_types[] = {
     &apf27_board_type,

@@ -2,9 +2,9 @@
 #ifndef CPUS_H
 #define CPUS_H
 
-#include "accel.h"
 #include "exec.h"
-#include "host/icount.h"
+#include "machine/icount.h"
+#include "tcg/accel.h"
 
 typedef struct Vcpu Vcpu;
 

@@ -2,7 +2,7 @@
 #ifndef TRANSLATE_ALL_H
 #define TRANSLATE_ALL_H
 
-#include "accel.h"
+#include "tcg/accel.h"
 #include "tcg/observer.h"
 
 typedef struct BlockCache BlockCache;

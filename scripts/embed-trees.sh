@@ -3,7 +3,7 @@
 set -eu
 
 echo '/* Written by scripts/embed-trees.sh. */'
-echo '#include "hw/builtin-trees.h"'
+echo '#include "hw/core/builtin-trees.h"'
 
 index=0
 for blob in "$@"; do

@@ -12,7 +12,7 @@ packages_of() {
     case $1 in
     build) echo gcc libc6-dev make pkg-config libglib2.0-dev libfdt-dev zlib1g-dev \
         device-tree-compiler libcapstone-dev libjson-c-dev libpng-dev libzstd-dev libsdl2-dev \
-        libslirp-dev libdeflate-dev ;;
+        libslirp-dev libdeflate-dev libelf-dev ;;
     guest) echo gcc libc6-dev make gcc-arm-linux-gnueabi libc6-dev-armel-cross linux-source-6.1 \
         flex bison bc libssl-dev cpio xz-utils perl ;;
     linux-6.12) echo linux-source-6.12 ;;

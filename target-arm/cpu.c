@@ -1,9 +1,9 @@
 /* The CPU's life cycle, its status register and its banked registers. */
 #include <string.h>
 
-#include "host/log.h"
-#include "host/low-memory.h"
 #include "mmu.h"
+#include "util/log.h"
+#include "util/low-memory.h"
 
 ArmCpu *arm_cpu_new(AddressSpace *space, GError **error)
 {

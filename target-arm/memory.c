@@ -1,9 +1,9 @@
 /* The slow path of loads, stores and fetches: everything that the TLB cannot answer. */
 #include <string.h>
 
-#include "host/lock.h"
-#include "host/log.h"
 #include "mmu.h"
+#include "util/lock.h"
+#include "util/log.h"
 
 static bool raise_data_abort(ArmCpu *cpu, uint32_t address, uint32_t status)
 {

@@ -1,6 +1,6 @@
 /* The ARM926 as the translator sees it: its globals, and the helpers that generated code calls. */
-#include "host/log.h"
 #include "mmu.h"
+#include "util/log.h"
 
 #define CHANNEL_IS_FULL (1u << 1)
 

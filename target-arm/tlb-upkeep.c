@@ -1,8 +1,8 @@
 /* Filling the software TLB, and dropping as little of it as the guest's operations allow. Entries
  * are tagged with the descriptors that they came from, so "invalidate" can mean "check again". */
-#include "host/log.h"
-#include "host/low-memory.h"
 #include "mmu.h"
+#include "util/log.h"
+#include "util/low-memory.h"
 
 void arm_tlb_enter(ArmCpu *cpu, uint32_t address, bool privileged, const Mapping *mapping)
 {

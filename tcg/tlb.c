@@ -1,7 +1,7 @@
 /* The software TLB's tables, and the lists of what is filled in them. */
 #include "tcg/tlb.h"
 
-#include "host/low-memory.h"
+#include "util/low-memory.h"
 
 #define TABLE_SIZE (sizeof(uint32_t) << (32 - GUEST_PAGE_BITS))
 

@@ -9,7 +9,7 @@ import pytest
 from building import sanitized
 from emulator import BUILD, ROOT
 
-PROGRAM = "tests/unit/test-hostile-guest"
+PROGRAM = "tests/unit/hw/test-hostile-guest"
 
 
 def survives(program, first_seed, count):

@@ -28,7 +28,7 @@ def test_board_lesson_compiles_only_what_is_new(demo_guest):
     table = (ROOT / "hw/board-types.c").read_text()
     shown = follow_lesson("board")
     compiled = re.findall(r"CC +build/(\S+)\.o", shown)
-    assert "hw/boards/greenhouse" in compiled
+    assert "hw/boards/greenhouse/greenhouse" in compiled
     assert [name for name in compiled if (ROOT / f"{name}.c").exists()] == ["hw/board-types"]
     assert (ROOT / "hw/board-types.c").read_text() == table
 

@@ -7,7 +7,8 @@ import pytest
 
 from emulator import BUILD, ROOT, TIMEOUT
 
-PROGRAMS = sorted(source.stem for source in (ROOT / "tests/unit").glob("test-*.c"))
+PROGRAMS = sorted(f"{source.parent.name}/{source.stem}"
+                  for source in (ROOT / "tests/unit").glob("*/test-*.c"))
 
 
 @pytest.mark.parametrize("name", PROGRAMS)

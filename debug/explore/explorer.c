@@ -1,10 +1,10 @@
 /* -explore: follows the CPU from block to block, and feeds the graph and the timeline. */
-#include "debug/debug-tools.h"
-#include "debug/profiler.h"
-#include "host/lock.h"
+#include "debug/common/debug-tools.h"
+#include "debug/profile/profiler.h"
 #include "page.h"
 #include "resumptions.h"
 #include "target-arm/debug.h"
+#include "util/lock.h"
 
 /* The block that is running, or else the one that ran last. */
 typedef struct Run {

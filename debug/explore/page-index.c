@@ -5,8 +5,8 @@
 #include <json.h>
 
 #include "config.h"
-#include "debug/cpu-print.h"
-#include "debug/profiler.h"
+#include "debug/common/cpu-print.h"
+#include "debug/profile/profiler.h"
 #include "page.h"
 
 #define ABSENT (-1)

@@ -1,5 +1,5 @@
 /* The order in which blocks get room on the page. */
-#include "debug/debug-tools.h"
+#include "debug/common/debug-tools.h"
 #include "page.h"
 
 /* These come before any function's sample, so that a large kernel cannot crowd them out. */

@@ -6,9 +6,9 @@
 #include <stdio.h>
 
 #include "block-graph.h"
-#include "debug/function-counts.h"
-#include "debug/listing.h"
-#include "host/machine.h"
+#include "debug/common/listing.h"
+#include "debug/profile/function-counts.h"
+#include "machine/machine.h"
 #include "timeline.h"
 
 typedef struct PageSource {

@@ -3,7 +3,7 @@
 #ifndef DEBUG_EXPLORE_TIMELINE_H
 #define DEBUG_EXPLORE_TIMELINE_H
 
-#include "debug/interrupt-sources.h"
+#include "debug/common/interrupt-sources.h"
 #include "target-arm/cpu.h"
 
 #define TIMELINE_BINS   2048

@@ -2,7 +2,7 @@
 #ifndef DEBUG_GDB_COMMANDS_H
 #define DEBUG_GDB_COMMANDS_H
 
-#include "debug/gdb-stub.h"
+#include "debug/gdb/stub.h"
 #include "packets.h"
 #include "target-arm/debug.h"
 

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "debug/monitor-command.h"
-#include "debug/replay.h"
+#include "machine/monitor-command.h"
 #include "registers.h"
+#include "state/replay/replay.h"
 
 /* In GDB's numbering. */
 #define SIGNAL_INTERRUPT 2

@@ -2,9 +2,9 @@
 #include <inttypes.h>
 
 #include "config.h"
-#include "debug/debug-tools.h"
-#include "debug/function-counts.h"
-#include "debug/profiler.h"
+#include "debug/common/debug-tools.h"
+#include "debug/profile/function-counts.h"
+#include "debug/profile/profiler.h"
 
 typedef struct Callgrind {
     Machine *machine;

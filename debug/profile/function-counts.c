@@ -1,5 +1,5 @@
 /* Instruction counts, grouped by function. */
-#include "debug/function-counts.h"
+#include "debug/profile/function-counts.h"
 
 /* A function's key is its kind and its first address. */
 typedef enum FunctionKind {

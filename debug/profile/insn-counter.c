@@ -1,6 +1,6 @@
 /* Exact counts by address. A unit is a straight list, so the number of instructions that a run
  * finished says which ones they were. */
-#include "debug/insn-counter.h"
+#include "debug/profile/insn-counter.h"
 
 #define PAGE_COUNT (1u << (32 - GUEST_PAGE_BITS))
 

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "host/error.h"
+#include "util/error.h"
 
 static bool cannot_write(const char *path, GError **error)
 {

@@ -2,7 +2,7 @@
 #ifndef DEBUG_PROFILE_REPORT_FILE_H
 #define DEBUG_PROFILE_REPORT_FILE_H
 
-#include "debug/profiler.h"
+#include "debug/profile/profiler.h"
 
 /* Could a report be written there without destroying something precious? It changes nothing. */
 bool report_file_check(const char *path, GError **error);

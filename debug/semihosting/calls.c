@@ -10,10 +10,10 @@
 #include <unistd.h>
 
 #include "folder.h"
-#include "host/large-buffer.h"
-#include "host/log.h"
 #include "recorded.h"
 #include "target-arm/debug.h"
+#include "util/large-buffer.h"
+#include "util/log.h"
 
 #define MAX_ARGUMENTS    4
 #define MAX_STRING       (1u << 20)

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "debug/replay.h"
+#include "state/replay/replay.h"
 #include "target-arm/debug.h"
 
 #define ANSWER_NAME "semihosting"

@@ -1,5 +1,5 @@
 /* Semihosting's state in the form in which snapshots hold it. */
-#include "debug/semihosting-state.h"
+#include "debug/semihosting/state.h"
 
 #include "calls.h"
 

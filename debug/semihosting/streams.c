@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "host/chardev-backend.h"
+#include "host/chardev/chardev-backend.h"
 
 #define INPUT_SIZE 4096
 #define RETRY_NS   (NS_PER_SECOND / 100)

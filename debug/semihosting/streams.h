@@ -3,7 +3,7 @@
 #ifndef DEBUG_SEMIHOSTING_STREAMS_H
 #define DEBUG_SEMIHOSTING_STREAMS_H
 
-#include "host/machine.h"
+#include "machine/machine.h"
 
 typedef struct Streams Streams;
 

@@ -12,14 +12,15 @@ mkdir -p "$2/build"
 copy=$(cd "$2" && pwd)
 
 # Take the compiled files along, with their dates, so that make compiles only what is new.
-cp -pR configure Makefile VERSION ./*.c debug examples host hw include scripts \
-    target-arm tcg "$copy"
-(cd "$built" && cp -pR config.* ./*.o ./*.d debug host hw target-arm tcg "$copy/build")
+cp -pR configure Makefile VERSION ./*.c debug examples host hw include machine scripts state \
+    target-arm tcg util "$copy"
+(cd "$built" && cp -pR config.* ./*.o ./*.d debug host hw machine state target-arm tcg util \
+    "$copy/build")
 cd "$copy"
 
 # Step 1: the board. Step 2: its device tree. The Makefile finds both by itself.
-cp examples/board/greenhouse.c hw/boards/
-cp examples/board/greenhouse.dts hw/dts/
+mkdir -p hw/boards/greenhouse
+cp examples/board/greenhouse.c examples/board/greenhouse.dts hw/boards/greenhouse/
 
 # Step 3: declare it, and enter it in the table of boards.
 sed -i -e '/^const BoardType/i extern const BoardType greenhouse_board_type;\n' \

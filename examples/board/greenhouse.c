@@ -1,10 +1,9 @@
 /* A made-up board for a greenhouse: an i.MX27 with one SDRAM chip, a battery clock and a lamp. */
-#include "hw/chips/ds1374.h"
-#include "hw/imx/i2c.h"
-#include "hw/imx/imx27-storage.h"
-#include "hw/imx/imx27.h"
-
-#define MIB (1u << 20)
+#include "hw/i2c/imx-i2c.h"
+#include "hw/rtc/ds1374.h"
+#include "hw/soc/imx27/imx27-storage.h"
+#include "hw/soc/imx27/imx27.h"
+#include "util/units.h"
 
 /* The schematic. greenhouse.dts tells Linux the same. */
 #define LAMP_PIN      IMX_PIN('A', 5)

@@ -2,7 +2,7 @@
 #ifndef HOST_CHARDEV_BACKENDS_H
 #define HOST_CHARDEV_BACKENDS_H
 
-#include "host/chardev-backend.h"
+#include "host/chardev/chardev-backend.h"
 #include "host/main-loop.h"
 #include "qemu-timer.h"
 

@@ -1,6 +1,6 @@
 /* The cable between a back end and a serial port or a tool. It holds input until the port has room,
  * and a tool's output until the back end has. */
-#include "host/chardev-backend.h"
+#include "host/chardev/chardev-backend.h"
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
 /* The set of open character back ends. */
-#include "host/chardevs.h"
+#include "host/chardev/chardevs.h"
 
 #include <string.h>
 
 #include "backends.h"
-#include "host/error.h"
-#include "host/spelling.h"
+#include "util/error.h"
+#include "util/spelling.h"
 
 static const struct {
     const char *name;

@@ -4,8 +4,8 @@
 #include <unistd.h>
 
 #include "backends.h"
-#include "host/error.h"
 #include "output-buffer.h"
+#include "util/error.h"
 
 typedef struct File {
     MainLoop *loop;

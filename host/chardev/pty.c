@@ -8,8 +8,8 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "host/error.h"
 #include "peer.h"
+#include "util/error.h"
 
 /* No event says that a program has opened the other side, so we have to look. */
 #define PEER_CHECK_NS (NS_PER_SECOND / 10)

@@ -2,9 +2,9 @@
 #include <string.h>
 
 #include "backends.h"
-#include "host/error.h"
-#include "host/properties.h"
-#include "host/spelling.h"
+#include "util/error.h"
+#include "util/properties.h"
+#include "util/spelling.h"
 
 #define MAX_RECONNECT_S 86400
 

@@ -10,8 +10,8 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "host/error.h"
 #include "peer.h"
+#include "util/error.h"
 
 #define LOOPBACK_V4 "127.0.0.1"
 #define LOOPBACK_V6 "::1"

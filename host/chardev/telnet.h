@@ -2,7 +2,7 @@
 #ifndef HOST_CHARDEV_TELNET_H
 #define HOST_CHARDEV_TELNET_H
 
-#include "host/chardev-backend.h"
+#include "host/chardev/chardev-backend.h"
 #include "output-buffer.h"
 
 typedef enum TelnetState {

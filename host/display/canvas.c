@@ -1,5 +1,5 @@
 /* Just enough drawing for the front panel. */
-#include "canvas.h"
+#include "host/display/canvas.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* A picture's memory. */
 #include <string.h>
 
-#include "host/screen.h"
+#include "host/display/screen.h"
 
 #define PANEL_WIDTH  800
 #define PANEL_HEIGHT 480

@@ -1,12 +1,12 @@
 /* A picture as a PPM or PNG file. */
-#include "screendump.h"
+#include "host/display/screendump.h"
 
 #include <errno.h>
 #include <png.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "host/error.h"
+#include "util/error.h"
 
 static uint8_t *rgb_bytes(const Picture *picture)
 {

@@ -2,10 +2,10 @@
  *
  * SDL is loaded only when a window opens. It brings some fifty libraries with it, whose time and
  * memory a run without a window should not pay for. */
-#include "window.h"
+#include "host/display/window.h"
 
 #include "config.h"
-#include "host/error.h"
+#include "util/error.h"
 
 #ifdef CONFIG_SDL
 

@@ -1,6 +1,6 @@
 /* The Ethernet cable: a queue towards the guest, the link, and the place where frames are captured.
  */
-#include "cable.h"
+#include "host/net/cable.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
 /* The pcap format. Each frame is flushed, so the file is whole however the emulator ends. */
-#include "pcap.h"
+#include "host/net/pcap.h"
 
 #include <errno.h>
 #include <stdio.h>
 
-#include "host/error.h"
+#include "util/error.h"
 
 #define MAGIC_MICROSECONDS 0xA1B2C3D4u
 #define LINK_TYPE_ETHERNET 1

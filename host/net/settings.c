@@ -1,12 +1,12 @@
 /* What -nic and -object filter-dump say. */
-#include "settings.h"
+#include "host/net/settings.h"
 
 #include <arpa/inet.h>
 #include <string.h>
 
-#include "host/error.h"
-#include "host/properties.h"
-#include "host/spelling.h"
+#include "util/error.h"
+#include "util/properties.h"
+#include "util/spelling.h"
 
 #define DEFAULT_NETWORK "10.0.2.0/24"
 

@@ -1,5 +1,5 @@
 /* -nic tap: frames to and from a TAP interface of the host. */
-#include "tap.h"
+#include "host/net/tap.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,8 +11,8 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "host/error.h"
-#include "host/log.h"
+#include "util/error.h"
+#include "util/log.h"
 
 struct Tap {
     Netdev *net;

@@ -1,8 +1,8 @@
 /* -nic user: libslirp as a source of GLib's main loop. */
-#include "user.h"
+#include "host/net/user.h"
 
 #include "config.h"
-#include "host/error.h"
+#include "util/error.h"
 
 #ifdef CONFIG_SLIRP
 
@@ -10,8 +10,8 @@
 #include <libslirp.h>
 #include <stdio.h>
 
-#include "host/large-buffer.h"
-#include "host/log.h"
+#include "util/large-buffer.h"
+#include "util/log.h"
 
 /* A frame may cost libslirp the two buffers of a new TCP connection. */
 #define MEMORY_PER_FRAME ((size_t)256 << 10)

@@ -1,10 +1,10 @@
 /* The MAX1027 ADC. The highest set bit of each byte that it is sent names the register that takes
  * the rest. Results wait in a FIFO, and leave as 16 bits each. A conversion takes no time. */
-#include "hw/chips/max1027.h"
+#include "hw/analog/max1027.h"
 
 #include <string.h>
 
-#include "host/log.h"
+#include "util/log.h"
 
 #define FIFO_SIZE 17 /* sixteen voltages and a temperature */
 

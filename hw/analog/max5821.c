@@ -1,9 +1,9 @@
 /* The MAX5821: two DACs, each with an input register in front of the one that sets its output.
  *
  * A command is two bytes: four bits that say what to do, ten of data and two that are ignored. */
-#include "hw/chips/max5821.h"
+#include "hw/analog/max5821.h"
 
-#include "host/log.h"
+#include "util/log.h"
 
 typedef struct Dac {
     Device device;

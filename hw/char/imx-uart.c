@@ -1,11 +1,11 @@
 /* The i.MX UART. The line has no baud rate: bytes leave as fast as the back end takes them, and
  * arrive at the pace that serial-input.c sets. */
-#include "hw/imx/uart.h"
+#include "hw/char/imx-uart.h"
 
 #include <string.h>
 
-#include "host/log.h"
 #include "serial-input.h"
+#include "util/log.h"
 
 typedef struct Uart {
     Device device;

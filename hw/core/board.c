@@ -1,10 +1,9 @@
 /* What all boards share: the list of their parts, reset, and the wires to the outside. */
-#include "hw/board-builder.h"
+#include "hw/core/board-builder.h"
+#include "util/units.h"
 
 /* Every region on the bus starts at a multiple of this. */
 #define REGION_ALIGNMENT 1024
-
-#define MIB (1u << 20)
 
 bool board_type_takes_ram(const BoardType *type, uint64_t size)
 {

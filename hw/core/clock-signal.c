@@ -1,5 +1,5 @@
 /* Clock wires between devices. */
-#include "hw/clock-signal.h"
+#include "hw/core/clock-signal.h"
 
 #include <glib.h>
 

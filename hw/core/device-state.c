@@ -1,7 +1,7 @@
 /* Reading and writing any device's state through its table. */
-#include "hw/device-state.h"
+#include "hw/core/device-state.h"
 
-#include "hw/device.h"
+#include "hw/core/device.h"
 
 static size_t element_position(const StateField *field, uint32_t index)
 {

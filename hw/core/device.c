@@ -1,7 +1,7 @@
 /* A device's life, and the fitting of bus accesses of any width to its registers. */
-#include "hw/device.h"
+#include "hw/core/device.h"
 
-#include "host/log.h"
+#include "util/log.h"
 
 static uint32_t byte_mask(unsigned size)
 {

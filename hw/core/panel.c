@@ -2,7 +2,7 @@
  *
  * A message is the value, in four bytes with the lowest first, and then the input's name. So a
  * stored message keeps its meaning when the board gains signals. */
-#include "hw/panel.h"
+#include "hw/core/panel.h"
 
 #include <glib.h>
 #include <string.h>

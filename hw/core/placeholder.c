@@ -1,7 +1,7 @@
 /* Stand-ins for hardware that is not modelled. */
-#include "hw/placeholder.h"
+#include "hw/core/placeholder.h"
 
-#include "host/log.h"
+#include "util/log.h"
 
 struct Placeholder {
     char name[32];

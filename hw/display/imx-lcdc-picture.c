@@ -4,7 +4,7 @@
  * picture depends on is compared with a copy, and only a difference leads to drawing. */
 #include <string.h>
 
-#include "imx-lcdc.h"
+#include "imx-lcdc-state.h"
 
 #define WHITE 0xFFFFFFu
 

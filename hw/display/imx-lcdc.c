@@ -1,5 +1,5 @@
 /* The i.MX27 LCD controller: its registers, and the frame interrupts. */
-#include "imx-lcdc.h"
+#include "imx-lcdc-state.h"
 
 #include <string.h>
 

@@ -1,9 +1,9 @@
 /* The i.MX27 DMA controller: sixteen channels between linear memory, 2D memory and FIFOs. */
-#include "hw/imx/dma.h"
+#include "hw/dma/imx-dma.h"
 
 #include <string.h>
 
-#include "host/log.h"
+#include "util/log.h"
 
 typedef enum End {
     SOURCE,

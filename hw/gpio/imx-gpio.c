@@ -3,11 +3,11 @@
  * A pin serves a unit of the chip (GIUS 0; GPR picks which) or the port (GIUS 1). The port drives
  * it with DR only if DDIR is 1 and its two OCR bits are 3. SSR and the interrupts see the pin
  * whatever its use. Interrupts come from edges or levels, as the pin's two ICR bits say. */
-#include "hw/imx/gpio.h"
+#include "hw/gpio/imx-gpio.h"
 
 #include <string.h>
 
-#include "host/log.h"
+#include "util/log.h"
 
 /* In the order of their addresses. Those numbered 1 and 2 have two bits a pin. */
 enum {

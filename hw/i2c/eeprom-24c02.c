@@ -1,6 +1,6 @@
 /* The 24C02 EEPROM. The first byte of a write sets the address; data follows in either direction.
  */
-#include "hw/chips/eeprom-24c02.h"
+#include "hw/i2c/eeprom-24c02.h"
 
 #include <string.h>
 

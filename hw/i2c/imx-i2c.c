@@ -1,7 +1,7 @@
 /* The i.MX I2C controller, as the only master on its bus. A byte takes no time. */
-#include "hw/imx/i2c.h"
+#include "hw/i2c/imx-i2c.h"
 
-#include "host/log.h"
+#include "util/log.h"
 
 #define ADDRESSES 128
 

@@ -1,5 +1,5 @@
 /* The AITC: 64 level-triggered sources, each routed to IRQ, with one of 16 priorities, or FIQ. */
-#include "hw/imx/aitc.h"
+#include "hw/intc/imx-aitc.h"
 
 #include <string.h>
 

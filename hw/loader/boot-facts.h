@@ -2,7 +2,7 @@
 #ifndef HW_LOADER_BOOT_FACTS_H
 #define HW_LOADER_BOOT_FACTS_H
 
-#include "hw/board.h"
+#include "hw/core/board.h"
 
 typedef struct BootFacts {
     RamBank banks[BOARD_MAX_RAM_BANKS];

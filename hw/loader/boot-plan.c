@@ -1,15 +1,15 @@
 /* The boot loader that -kernel stands in for: from the user's files to the contents of RAM. */
-#include "hw/loader.h"
+#include "hw/loader/boot-plan.h"
 
 #include <string.h>
 
 #include "add-on-nodes.h"
 #include "buffer.h"
 #include "device-tree.h"
-#include "host/error.h"
 #include "initrd.h"
 #include "placement.h"
 #include "tags.h"
+#include "util/error.h"
 
 /* ARM Linux silently drops the rest. */
 #define COMMAND_LINE_MAX 1023

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "host/error.h"
+#include "util/error.h"
 
 bool buffer_reserve(Buffer *buffer, size_t count, GError **error)
 {

@@ -2,7 +2,7 @@
 #ifndef HW_LOADER_BUFFER_H
 #define HW_LOADER_BUFFER_H
 
-#include "hw/loader/bytes.h"
+#include "util/bytes.h"
 
 /* Starts as {0}. */
 typedef struct Buffer {

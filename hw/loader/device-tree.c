@@ -3,10 +3,10 @@
 
 #include <libfdt.h>
 
-#include "host/error.h"
-#include "hw/builtin-trees.h"
-#include "hw/loader.h"
+#include "hw/core/builtin-trees.h"
+#include "hw/loader/boot-plan.h"
 #include "identify.h"
+#include "util/error.h"
 
 /* Linux maps no more than this for the tree while it starts. */
 #define TREE_MAX_SIZE MIB

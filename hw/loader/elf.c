@@ -4,7 +4,7 @@
 #include <elf.h>
 
 #include "buffer.h"
-#include "host/error.h"
+#include "util/error.h"
 
 /* A vmlinux is linked for a virtual address of RAM that is a multiple of this. */
 #define LINUX_BASE_ALIGNMENT (256 * MIB)

@@ -1,5 +1,5 @@
 /* Reading the file that an option names, which may be huge, a device or a pipe without an end. */
-#include "hw/loader/bytes.h"
+#include "util/bytes.h"
 
 #include <elf.h>
 #include <errno.h>
@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "buffer.h"
-#include "host/error.h"
+#include "util/error.h"
 
 #define READ_SIZE (64 * KIB)
 

@@ -2,7 +2,7 @@
 #ifndef HW_LOADER_FRAMING_H
 #define HW_LOADER_FRAMING_H
 
-#include "hw/loader/bytes.h"
+#include "util/bytes.h"
 
 /* The length of the stream that `bytes` starts with, or 0 if its end is missing. */
 size_t xz_stream_length(GBytes *bytes);

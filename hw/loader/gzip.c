@@ -7,8 +7,8 @@
 #include <zlib.h>
 
 #include "buffer.h"
-#include "host/error.h"
-#include "host/low-memory.h"
+#include "util/error.h"
+#include "util/low-memory.h"
 
 #define EXPECT_GZIP_HEADER 16 /* added to zlib's window size */
 

@@ -2,7 +2,7 @@
 #ifndef HW_LOADER_GZIP_H
 #define HW_LOADER_GZIP_H
 
-#include "hw/loader/bytes.h"
+#include "util/bytes.h"
 
 #define GZIP_MAGIC "\x1f\x8b\x08"
 

@@ -2,7 +2,7 @@
 #ifndef HW_LOADER_IDENTIFY_H
 #define HW_LOADER_IDENTIFY_H
 
-#include "hw/loader/bytes.h"
+#include "util/bytes.h"
 
 typedef enum FileFormat {
     FORMAT_UNKNOWN,

@@ -5,9 +5,9 @@
 
 #include "framing.h"
 #include "gzip.h"
-#include "host/error.h"
 #include "identify.h"
 #include "uimage.h"
+#include "util/error.h"
 
 /* A cpio record in the "newc" format is a header of hexadecimal fields, a name and the data,
  * with the last two each padded to a word. */

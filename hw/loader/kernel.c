@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "gzip.h"
-#include "host/error.h"
 #include "identify.h"
+#include "util/error.h"
 
 static void segment_clear(void *element)
 {

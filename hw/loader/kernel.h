@@ -2,8 +2,8 @@
 #ifndef HW_LOADER_KERNEL_H
 #define HW_LOADER_KERNEL_H
 
-#include "hw/loader.h"
-#include "hw/loader/bytes.h"
+#include "hw/loader/boot-plan.h"
+#include "util/bytes.h"
 
 /* Linux runs this far into RAM; the tag list and its first page table lie below. */
 #define KERNEL_TEXT_OFFSET 0x8000

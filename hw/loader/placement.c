@@ -1,7 +1,7 @@
 /* Deciding where in RAM the initrd and the tree go. */
 #include "placement.h"
 
-#include "host/error.h"
+#include "util/error.h"
 
 /* Left free above the kernel where RAM allows, in case its size was a guess. More would gain
  * nothing, and would put the initrd out of reach of a kernel that is told `mem=64M`. */

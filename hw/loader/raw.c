@@ -1,7 +1,7 @@
 /* Programs without a header: Linux's Image, and bare-metal binaries. */
 #include "kernel.h"
 
-#include "host/error.h"
+#include "util/error.h"
 
 /* No flags are set up at the entry point, so real programs begin with an unconditional
  * instruction. That is the only mark that tells one from arbitrary data. */

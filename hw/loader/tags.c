@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "hw/loader/bytes.h"
+#include "util/bytes.h"
 
 #define TAG_CORE         0x54410001
 #define TAG_MEMORY       0x54410002

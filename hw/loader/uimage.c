@@ -4,9 +4,9 @@
 #include <zlib.h>
 
 #include "gzip.h"
-#include "host/error.h"
 #include "identify.h"
 #include "kernel.h"
+#include "util/error.h"
 
 /* The words are big-endian. */
 typedef struct UimageHeader {

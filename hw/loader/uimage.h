@@ -2,7 +2,7 @@
 #ifndef HW_LOADER_UIMAGE_H
 #define HW_LOADER_UIMAGE_H
 
-#include "hw/loader/bytes.h"
+#include "util/bytes.h"
 
 /* The ramdisk inside, still compressed if it was: unpacking it is the kernel's job. */
 GBytes *uimage_unwrap_ramdisk(GBytes *file, GError **error);

@@ -8,8 +8,8 @@
 
 #include "device-tree.h"
 #include "gzip.h"
-#include "host/error.h"
 #include "identify.h"
+#include "util/error.h"
 
 /* Words of the header. */
 #define HEADER_LINK_START  0x28

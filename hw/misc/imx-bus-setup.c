@@ -1,6 +1,6 @@
 /* AIPI, the SDRAM controller and WEIM. Their registers set bus widths and timings, which an
  * emulated bus has no use for, so they only keep their values. */
-#include "hw/imx/bus-setup.h"
+#include "hw/misc/imx-bus-setup.h"
 
 #include <string.h>
 

@@ -4,7 +4,7 @@
  *                     +-- main PLL -- x 2/3 -- PCDR1 divider -- PCCR1 gate -- PERCLK1 to 4
  *     26 MHz ---------+                     +-- CSCR divider -- AHB -- / 2 -- IPG
  */
-#include "hw/imx/ccm.h"
+#include "hw/misc/imx-ccm.h"
 
 enum {
     CSCR,

@@ -1,6 +1,6 @@
 /* The i.MX27 fuse box: two banks of 32 rows of eight fuses. Reads come from a copy that each reset
  * refreshes, and that software may override. A blown fuse lasts until the emulator exits. */
-#include "hw/imx/iim.h"
+#include "hw/misc/imx-iim.h"
 
 #include <string.h>
 

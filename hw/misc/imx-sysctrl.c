@@ -1,6 +1,6 @@
 /* The i.MX27 system control registers: the chip ID, the boot pins, and pad settings that only keep
  * their value. */
-#include "hw/imx/sysctrl.h"
+#include "hw/misc/imx-sysctrl.h"
 
 typedef struct Sysctrl {
     Device device;

@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-#include "host/log.h"
 #include "hw/nand/layout.h"
+#include "util/log.h"
 
 typedef struct NandChip {
     Device device;

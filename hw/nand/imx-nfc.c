@@ -1,10 +1,10 @@
 /* The i.MX27 NAND flash controller (version 1). Software starts one bus operation at a time: a
  * command, an address cycle, or a sector between the chip and one of four buffers. */
-#include "hw/imx/nfc.h"
+#include "hw/nand/imx-nfc.h"
 
-#include "host/log.h"
 #include "hw/nand/chip.h"
 #include "hw/nand/ecc.h"
+#include "util/log.h"
 
 typedef struct Nfc {
     Device device;

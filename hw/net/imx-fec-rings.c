@@ -2,8 +2,8 @@
 #include <string.h>
 #include <zlib.h>
 
-#include "host/log.h"
-#include "imx-fec.h"
+#include "imx-fec-state.h"
+#include "util/log.h"
 
 typedef struct Descriptor {
     uint16_t length;

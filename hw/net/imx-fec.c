@@ -1,9 +1,9 @@
 /* The i.MX27 Fast Ethernet controller: its registers and the management bus to its PHY. */
-#include "imx-fec.h"
+#include "imx-fec-state.h"
 
 #include <string.h>
 
-#include "host/log.h"
+#include "util/log.h"
 
 #define MMFR_WRITE 0x5u /* the start bits and the operation */
 #define MMFR_READ  0x6u

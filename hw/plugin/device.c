@@ -1,9 +1,9 @@
 /* A plug-in as a device on the board: its place on the bus, its reset and its state table. */
 #include <string.h>
 
-#include "host/log.h"
-#include "hw/board-builder.h"
+#include "hw/core/board-builder.h"
 #include "instance.h"
+#include "util/log.h"
 
 /* ---- The bus. The plug-in sees each access in its own width. ---- */
 

@@ -4,9 +4,9 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "host/error.h"
-#include "host/log.h"
-#include "host/spelling.h"
+#include "util/error.h"
+#include "util/log.h"
+#include "util/spelling.h"
 
 #define MAX_REGION_SIZE     (256u << 20)
 #define MAX_STATE_SIZE      (64u << 20)

@@ -2,7 +2,7 @@
 #ifndef HW_PLUGIN_INSTANCE_H
 #define HW_PLUGIN_INSTANCE_H
 
-#include "hw/plugin.h"
+#include "hw/plugin/plugin.h"
 
 /* From emu_arm_add_state(). */
 typedef struct PluginField {

@@ -1,6 +1,6 @@
 /* What a plug-in can do to the running machine. Before and after its time on the board, nothing. */
-#include "host/log.h"
 #include "instance.h"
+#include "util/log.h"
 
 void emu_arm_set_irq(EmuArmDevice *device, bool level)
 {

@@ -3,7 +3,7 @@
  *
  * Nothing ticks: each access first counts what has passed, and the timer runs only towards an
  * interrupt that is enabled. */
-#include "hw/imx/pwm.h"
+#include "hw/pwm/imx-pwm.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* The DS1374: a 32-bit count of seconds, and a 24-bit countdown that serves as alarm or watchdog.
  * Its output pins are not wired, so it needs no timer: it works out its counts when addressed. */
-#include "hw/chips/ds1374.h"
+#include "hw/rtc/ds1374.h"
 
 typedef struct Ds1374 {
     Device device;

@@ -3,7 +3,7 @@
  *
  * Nothing ticks. The time is the date plus a lead, and each access first sets the flags of all that
  * has happened since the last. The timer runs only towards an interrupt that is enabled. */
-#include "hw/imx/rtc.h"
+#include "hw/rtc/imx-rtc.h"
 
 typedef struct Rtc {
     Device device;

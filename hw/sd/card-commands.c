@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "host/log.h"
+#include "util/log.h"
 
 /* The specification calls these R1, R2, R3, R6 and R7. */
 typedef enum Reply {

@@ -1,11 +1,11 @@
 /* The i.MX27 SD host controller. The card is never slow, so the data buffers hold nothing: each
  * access to them reaches the card. */
-#include "hw/imx/sdhc.h"
+#include "hw/sd/imx-sdhc.h"
 
 #include <string.h>
 
-#include "host/log.h"
 #include "hw/sd/card.h"
+#include "util/log.h"
 
 typedef struct Sdhc {
     Device device;

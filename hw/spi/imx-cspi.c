@@ -1,9 +1,9 @@
 /* The i.MX27 SPI controller, as a master. An exchange empties the transmit FIFO at once. */
-#include "hw/imx/cspi.h"
+#include "hw/spi/imx-cspi.h"
 
 #include <string.h>
 
-#include "host/log.h"
+#include "util/log.h"
 
 #define FIFO_SIZE 8
 

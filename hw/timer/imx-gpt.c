@@ -2,9 +2,9 @@
  *
  * Nothing ticks. The counter catches up with the virtual clock whenever the guest looks at it, and
  * a host timer is armed only while a compare event would raise the interrupt. */
-#include "hw/imx/gpt.h"
+#include "hw/timer/imx-gpt.h"
 
-#include "host/log.h"
+#include "util/log.h"
 
 __extension__ typedef unsigned __int128 Uint128;
 

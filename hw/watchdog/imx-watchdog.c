@@ -1,7 +1,7 @@
 /* The i.MX27 watchdog: resets the chip on request or when it is not serviced, and records why. */
-#include "hw/imx/watchdog.h"
+#include "hw/watchdog/imx-watchdog.h"
 
-#include "host/log.h"
+#include "util/log.h"
 
 typedef struct Watchdog {
     Device device;

@@ -3,8 +3,8 @@
 #define TARGET_ARM_CPU_H
 
 #include "exec.h"
-#include "host/revision.h"
 #include "translate-all.h"
+#include "util/revision.h"
 
 #define ARM_SP 13
 #define ARM_LR 14

@@ -4,8 +4,8 @@
 
 #include <string.h>
 
-#include "host/large-buffer.h"
-#include "host/low-memory.h"
+#include "util/large-buffer.h"
+#include "util/low-memory.h"
 
 typedef struct Interpreter {
     Backend backend;

@@ -6,10 +6,10 @@
 #ifndef TCG_X86_64_X86_H
 #define TCG_X86_64_X86_H
 
-#include "../passes.h"
 #include "encoder.h"
-#include "host/low-memory.h"
 #include "tcg/backend.h"
+#include "tcg/opt/passes.h"
+#include "util/low-memory.h"
 
 /* The table of blocks for indirect jumps. A key, masked, is the offset of its slot. */
 #define JUMP_TABLE_SIZE (16u << 20)

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "../../debug/gdb/packets.h"
-#include "debug/gdb-stub.h"
+#include "debug/gdb/stub.h"
 #include "rig.h"
 
 static void check_reply(G_GNUC_UNUSED void *opaque, const char *data, size_t length)

@@ -1,6 +1,6 @@
 /* The input is given to -kernel, -initrd, -dtb and -symbols in turn. */
-#include "../../debug/boot-doubts.h"
-#include "debug/symbols.h"
+#include "debug/common/symbols.h"
+#include "debug/diagnosis/boot-warnings.h"
 #include "rig.h"
 
 static void load(Machine *machine, BootOptions boot)
@@ -14,9 +14,9 @@ static void load(Machine *machine, BootOptions boot)
         Machine booted = {.options = &options, .board = machine->board};
 
         boot_plan_install(plan, machine->space, machine->vcpu);
-        g_free(doubt_tree(boot_plan_summary(plan), &options));
-        g_free(doubt_console(boot_plan_summary(plan), &booted, 1));
-        g_free(doubt_memory(boot_plan_summary(plan), &booted));
+        g_free(tree_warning(boot_plan_summary(plan), &options));
+        g_free(console_warning(boot_plan_summary(plan), &booted, 1));
+        g_free(memory_warning(boot_plan_summary(plan), &booted));
         boot_plan_free(plan);
     }
 }

@@ -1,6 +1,6 @@
 /* The input is typed into a monitor: its line editor, commands and expressions. */
-#include "../../debug/monitor.h"
-#include "host/chardev-backend.h"
+#include "../../debug/monitor/monitor.h"
+#include "host/chardev/chardev-backend.h"
 #include "rig.h"
 
 static size_t discard(G_GNUC_UNUSED void *opaque, G_GNUC_UNUSED const uint8_t *data, size_t length)

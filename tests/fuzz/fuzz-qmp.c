@@ -1,5 +1,5 @@
 /* The input is a QMP request. Whatever it is, a reply must be valid UTF-8. */
-#include "debug/qmp-command.h"
+#include "machine/qmp-command.h"
 #include "rig.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

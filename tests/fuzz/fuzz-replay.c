@@ -2,8 +2,8 @@
  * accepted it is replayed for a moment, and then again from its start. */
 #include <zstd.h>
 
-#include "../../debug/replay/reader.h"
-#include "debug/monitor-command.h"
+#include "../../state/replay/reader.h"
+#include "machine/monitor-command.h"
 #include "rig.h"
 
 #define PATIENCE_US 20000

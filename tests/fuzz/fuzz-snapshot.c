@@ -3,15 +3,15 @@
 #include <libdeflate.h>
 #include <sched.h>
 
-#include "../../debug/snapshot/file.h"
-#include "debug/machine-state.h"
-#include "debug/monitor-command.h"
-#include "debug/snapshot.h"
-#include "host/drive.h"
-#include "host/lock.h"
-#include "host/screen.h"
-#include "hw/board-builder.h"
+#include "../../state/snapshot/file.h"
+#include "host/block/drive.h"
+#include "host/display/screen.h"
+#include "hw/core/board-builder.h"
+#include "machine/monitor-command.h"
 #include "rig.h"
+#include "state/snapshot/machine-state.h"
+#include "state/snapshot/snapshot.h"
+#include "util/lock.h"
 
 #define REGISTER_SPAN 0x100u
 

@@ -8,8 +8,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "host/lock.h"
-#include "host/log-setup.h"
+#include "util/lock.h"
+#include "util/log-setup.h"
 
 static Options options;
 static Machine *machine;

@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "debug/snapshot.h"
-#include "host/lock.h"
+#include "state/snapshot/snapshot.h"
+#include "util/lock.h"
 
 #define OWN_ARGUMENTS 3
 #define POLL_NS       1201

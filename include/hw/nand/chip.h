@@ -2,8 +2,8 @@
 #ifndef HW_NAND_CHIP_H
 #define HW_NAND_CHIP_H
 
-#include "host/drive.h"
-#include "hw/device.h"
+#include "host/block/drive.h"
+#include "hw/core/device.h"
 
 typedef enum NandCommand {
     NAND_READ = 0x00,

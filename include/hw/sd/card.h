@@ -2,8 +2,8 @@
 #ifndef HW_SD_CARD_H
 #define HW_SD_CARD_H
 
-#include "host/drive.h"
-#include "hw/device.h"
+#include "host/block/drive.h"
+#include "hw/core/device.h"
 
 /* A short response is the index, four bytes and the check byte. A long one is a whole register. */
 #define SD_SHORT_RESPONSE 6u

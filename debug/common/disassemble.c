@@ -1,0 +1,150 @@
+/* Guest and host machine code as text, through Capstone. */
+#include "debug/common/disassemble.h"
+
+#include <capstone.h>
+#include <dlfcn.h>
+#include <string.h>
+
+#define X86_ENCODING_WIDTH 30
+
+#define CAPSTONE_LIBRARY "libcapstone.so." G_STRINGIFY(CS_API_MAJOR)
+
+/* Linking Capstone would add 5 ms and 3 MiB of relocations to every start, so it is loaded when
+ * the first instruction is shown. */
+typedef struct Capstone {
+    __typeof__(cs_open) *open;
+    __typeof__(cs_close) *close;
+    __typeof__(cs_option) *option;
+    __typeof__(cs_disasm) *disasm;
+    __typeof__(cs_free) *free;
+} Capstone;
+
+struct Disassembler {
+    Capstone capstone; /* all NULL until it is loaded */
+    bool has_looked_for_capstone;
+    const SymbolTable *symbols;
+    csh engines[INSTRUCTION_SET_COUNT]; /* 0 until it is needed */
+};
+
+Disassembler *disassembler_new(const SymbolTable *symbols)
+{
+    Disassembler *disassembler = g_new0(Disassembler, 1);
+
+    disassembler->symbols = symbols;
+    return disassembler;
+}
+
+void disassembler_free(Disassembler *disassembler)
+{
+    for (size_t i = 0; i < INSTRUCTION_SET_COUNT; i++) {
+        if (disassembler->engines[i]) {
+            disassembler->capstone.close(&disassembler->engines[i]);
+        }
+    }
+    g_free(disassembler);
+}
+
+static bool load_capstone(Disassembler *disassembler)
+{
+    void *library =
+        disassembler->has_looked_for_capstone ? NULL : dlopen(CAPSTONE_LIBRARY, RTLD_NOW);
+
+    disassembler->has_looked_for_capstone = true;
+    if (library) {
+        disassembler->capstone = (Capstone){dlsym(library, "cs_open"), dlsym(library, "cs_close"),
+                                            dlsym(library, "cs_option"),
+                                            dlsym(library, "cs_disasm"), dlsym(library, "cs_free")};
+    }
+    return disassembler->capstone.open != NULL;
+}
+
+/* 0 without Capstone. */
+static csh engine_for(Disassembler *disassembler, InstructionSet set)
+{
+    const Capstone *capstone = &disassembler->capstone;
+    csh *engine = &disassembler->engines[set];
+
+    if (*engine || !load_capstone(disassembler)) {
+        return *engine;
+    }
+    if (set != INSTRUCTION_SET_X86_64) {
+        capstone->open(CS_ARCH_ARM, set == INSTRUCTION_SET_ARM ? CS_MODE_ARM : CS_MODE_THUMB,
+                       engine);
+    } else if (capstone->open(CS_ARCH_X86, CS_MODE_64, engine) == CS_ERR_OK) {
+        capstone->option(*engine, CS_OPT_SYNTAX, CS_OPT_SYNTAX_ATT);
+    }
+    return *engine;
+}
+
+/* Capstone knows Thumb-2, but to ARMv5 the only long instruction is a call. Nor does it have `it`,
+ * which would change how Capstone reads the next four. */
+static size_t thumb_length(const uint8_t *code, size_t size)
+{
+    if (size >= 2 && code[1] == 0xbf) {
+        return 0;
+    }
+    return size >= 4 && code[1] >> 3 == 0x1e && code[3] >> 3 >= 0x1d ? 4 : MIN(size, 2);
+}
+
+static size_t unit_size(InstructionSet set)
+{
+    return set == INSTRUCTION_SET_ARM ? 4 : set == INSTRUCTION_SET_THUMB ? 2 : 1;
+}
+
+static void append_encoding(InstructionSet set, const uint8_t *code, size_t length, GString *text)
+{
+    size_t unit = MIN(unit_size(set), length);
+    size_t end = text->len + (set == INSTRUCTION_SET_X86_64 ? X86_ENCODING_WIDTH : 10);
+
+    for (size_t at = 0; at < length; at += unit) {
+        uint32_t value = 0;
+
+        memcpy(&value, code + at, unit);
+        g_string_append_printf(text, "%0*x ", 2 * (int)unit, value);
+    }
+    while (text->len < end) {
+        g_string_append_c(text, ' ');
+    }
+}
+
+static void append_target(const Disassembler *disassembler, const cs_insn *insn, GString *text)
+{
+    bool is_branch = insn->id == ARM_INS_B || insn->id == ARM_INS_BL || insn->id == ARM_INS_BLX;
+
+    if (!is_branch || insn->op_str[0] != '#' || !disassembler->symbols) {
+        return;
+    }
+    uint32_t target = (uint32_t)g_ascii_strtoull(insn->op_str + 1, NULL, 0);
+
+    if (symbols_find(disassembler->symbols, target)) {
+        g_string_append(text, " <");
+        symbols_append_name(disassembler->symbols, target, text);
+        g_string_append_c(text, '>');
+    }
+}
+
+size_t disassemble(Disassembler *disassembler, InstructionSet set, const uint8_t *code, size_t size,
+                   uint32_t address, GString *text)
+{
+    size_t usable = set == INSTRUCTION_SET_THUMB ? thumb_length(code, size) : size;
+    csh engine = engine_for(disassembler, set);
+    cs_insn *insn = NULL;
+    bool known =
+        usable && engine && disassembler->capstone.disasm(engine, code, usable, address, 1, &insn);
+    size_t length = known ? insn->size : MIN(unit_size(set), size);
+
+    g_string_append_printf(text, "0x%08x:  ", address);
+    append_encoding(set, code, length, text);
+    if (!known) {
+        g_string_append(text, engine ? "(data)" : "(install " CAPSTONE_LIBRARY ")");
+        return length;
+    }
+    g_string_append_printf(text, "%-*s%s",
+                           insn->op_str[0] ? MAX(9, (int)strlen(insn->mnemonic) + 1) : 0,
+                           insn->mnemonic, insn->op_str);
+    if (set != INSTRUCTION_SET_X86_64) {
+        append_target(disassembler, insn, text);
+    }
+    disassembler->capstone.free(insn, 1);
+    return length;
+}

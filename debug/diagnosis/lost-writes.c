@@ -1,0 +1,110 @@
+/* Warnings for output and stores that the board has silently dropped. Each is given once. */
+#include "lost-writes.h"
+
+#include <stdio.h>
+
+#include "target-arm/cpu.h"
+#include "util/units.h"
+
+struct LostWrites {
+    Machine *machine;
+    const SymbolTable *symbols;
+    uint32_t ignored_ports; /* a bit for each */
+    bool ignores_holes;
+    uint32_t last_load;
+    bool is_probing;
+};
+
+static void unplugged_port_sent(void *opaque, uint32_t port)
+{
+    LostWrites *lost = opaque;
+
+    if (lost->ignored_ports >> port & 1) {
+        return;
+    }
+    lost->ignored_ports |= 1u << port;
+    fprintf(stderr,
+            "emu-arm: warning: the guest prints on UART%u, to which nothing is connected; give %u "
+            "-serial options, of which the last is that UART's\n",
+            port + 1, port + 1);
+}
+
+/* A boot loader sizes the RAM by trying the powers of two, or each MiB, from a bank's start. */
+static bool is_round(uint32_t offset)
+{
+    return (offset & (offset - 1)) == 0 || offset % (1u << MIB_SHIFT) == 0;
+}
+
+static void append_banks(const Board *board, GString *text)
+{
+    RamBank banks[BOARD_MAX_RAM_BANKS];
+    size_t count = board_ram_banks(board, banks);
+
+    for (size_t i = 0; i < count; i++) {
+        g_string_append_printf(text, "%s0x%08x to 0x%08x", i ? " and " : "", banks[i].base,
+                               banks[i].base + banks[i].size - 1);
+    }
+}
+
+/* A debugger's or semihosting's store has no instruction. */
+static void warn_of_store(const LostWrites *lost, uint32_t address)
+{
+    const Machine *machine = lost->machine;
+    uint32_t pc = vcpu_cpu(machine->vcpu)->tcg.store_pc;
+    g_autoptr(GString) text = g_string_new(NULL);
+
+    g_string_printf(text, "a store to 0x%08x", address);
+    if (pc != 0) {
+        g_string_append(text, " at PC ");
+        symbols_append_address(lost->symbols, pc & ~1u, text);
+    }
+    g_string_append(text, " is lost in the hole after an SDRAM chip; the RAM is at ");
+    append_banks(machine->board, text);
+    fprintf(stderr, "emu-arm: warning: %s; check the stack and the linker script, or raise -m\n",
+            text->str);
+}
+
+/* Unlike a stray store, a probe first saves the word that it is about to overwrite. */
+static void ram_hole_accessed(void *opaque, const HoleAccess *access)
+{
+    LostWrites *lost = opaque;
+    bool may_be_probe = is_round(access->address - access->bank_base);
+
+    if (!access->is_store) {
+        lost->last_load = access->address;
+        return;
+    }
+    lost->is_probing |= may_be_probe && lost->last_load == access->address;
+    if (!lost->ignores_holes && !(may_be_probe && lost->is_probing)) {
+        lost->ignores_holes = true;
+        warn_of_store(lost, access->address);
+    }
+}
+
+LostWrites *lost_writes_new(Machine *machine, const SymbolTable *symbols)
+{
+    LostWrites *lost = g_new(LostWrites, 1);
+
+    /* The first port lacks a cable only if the user has given the terminal to something else. */
+    *lost = (LostWrites){.machine = machine,
+                         .symbols = symbols,
+                         .ignored_ports = 1 | machine->options->named_serial_ports};
+    board_observe(machine->board, (BoardObserver){unplugged_port_sent, ram_hole_accessed, lost});
+    return lost;
+}
+
+void lost_writes_free(LostWrites *lost)
+{
+    board_observe(lost->machine->board, (BoardObserver){0});
+    g_free(lost);
+}
+
+void lost_writes_ignore_ports(LostWrites *lost)
+{
+    lost->ignored_ports = UINT32_MAX;
+}
+
+void lost_writes_ignore_holes(LostWrites *lost)
+{
+    lost->ignores_holes = true;
+}

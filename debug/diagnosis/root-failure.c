@@ -1,0 +1,122 @@
+/* A wrong root= is harmless if the kernel has an initramfs built in, and the options do not say
+ * which decompressors it has. So these causes are named only once the kernel's log shows the
+ * failure. The log is read from RAM, which works under `quiet` and without a console. Each text
+ * that is looked for includes a part that printk() has filled in, so that it cannot match the
+ * kernel's own format string. */
+#include "root-failure.h"
+
+#include <string.h>
+
+#include "host/block/drive.h"
+#include "hw/core/board-builder.h"
+#include "kernel-arguments.h"
+#include "util/bytes.h"
+
+#define CARD_DEVICE "/dev/mmcblk0"
+
+static bool has_logged(GBytes *kernel, const char *first, const char *second, const char *third)
+{
+    g_autofree char *text = g_strconcat(first, second, third, NULL);
+
+    return bytes_contain(kernel, text, strlen(text));
+}
+
+/* ---- The initrd ---- */
+
+/* A kernel that is older than the method lacks even its name, and takes the data for junk. */
+static bool could_not_unpack(GBytes *kernel, const char *method)
+{
+    if (bytes_contain(kernel, method, strlen(method) + 1)) {
+        return has_logged(kernel, "compression method ", method, " not configured") ||
+               has_logged(kernel, "RAMDISK: ", method, " decompressor not configured");
+    }
+    return has_logged(kernel, "unpacking failed: ", "junk in compressed archive", "") ||
+           has_logged(kernel, "initramfs (", "junk in compressed archive", ")");
+}
+
+static char *explain_compression(const char *method, const Options *options)
+{
+    g_autofree char *symbol = g_ascii_strup(method, -1);
+
+    return g_strdup_printf("-initrd %s is compressed with %s, which this kernel cannot unpack; "
+                           "build it with CONFIG_RD_%s, or give the plain cpio archive",
+                           options->boot.initrd_path, method, symbol);
+}
+
+/* ---- The root device ---- */
+
+static bool is_foreign_disk(const char *root)
+{
+    static const char *const prefixes[] = {"/dev/sd",  "/dev/hd", "/dev/vd",
+                                           "/dev/xvd", "/dev/sr", "/dev/nvme"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++) {
+        if (g_str_has_prefix(root, prefixes[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_on_card(const char *root)
+{
+    return g_str_has_prefix(root, "/dev/mmcblk") || g_str_has_prefix(root, "PARTUUID=") ||
+           g_str_has_prefix(root, "PARTLABEL=");
+}
+
+/* A tree's aliases may number the card otherwise, so the name of an MMC device is not judged. */
+static char *suspect_root(const char *root, const BootSummary *boot, const Machine *machine)
+{
+    g_autofree char *shown = g_strescape(root, NULL);
+
+    if (is_foreign_disk(root)) {
+        return g_strdup_printf("root=%s names a disk that this board does not have; its SD card "
+                               "(-sd) is " CARD_DEVICE ", with partitions " CARD_DEVICE
+                               "p1 and so on, and needs rootwait",
+                               shown);
+    }
+    if (is_on_card(root) && !drive_medium(machine->board->config.storage->sd).present) {
+        return g_strdup_printf("root=%s is on the SD card, but the slot is empty; add -sd FILE",
+                               shown);
+    }
+    if (is_on_card(root) && !kernel_has_argument(boot, machine->options, "rootwait")) {
+        return g_strdup_printf("Linux looked for root=%s before it had found the SD card; add "
+                               "rootwait to -append",
+                               shown);
+    }
+    return NULL;
+}
+
+/* The last one counts. */
+static char *root_argument(const BootSummary *boot, const Options *options)
+{
+    g_auto(GStrv) roots = kernel_argument_values(boot, options, "root=");
+
+    return g_strdup(roots[0] ? roots[g_strv_length(roots) - 1] : "");
+}
+
+/* Block device 0,0 is Linux's word for a name that it could not resolve. */
+static bool could_not_find(GBytes *kernel, const char *root)
+{
+    return has_logged(kernel, "unknown-block(", "0,0", ")") ||
+           has_logged(kernel, "Waiting for root device ", root, "...");
+}
+
+bool root_may_fail(const BootSummary *boot, const Machine *machine)
+{
+    g_autofree char *root = root_argument(boot, machine->options);
+    g_autofree char *suspicion = suspect_root(root, boot, machine);
+
+    return suspicion || boot->initrd_compression;
+}
+
+char *explain_root_failure(const BootSummary *boot, const Machine *machine, GBytes *kernel)
+{
+    g_autofree char *root = root_argument(boot, machine->options);
+    g_autofree char *suspicion = suspect_root(root, boot, machine);
+
+    if (boot->initrd_compression && could_not_unpack(kernel, boot->initrd_compression)) {
+        return explain_compression(boot->initrd_compression, machine->options);
+    }
+    return suspicion && could_not_find(kernel, root) ? g_steal_pointer(&suspicion) : NULL;
+}

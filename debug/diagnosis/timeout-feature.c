@@ -1,0 +1,88 @@
+/* -timeout: end a run that takes too long, and say where the guest was. */
+#include "debug/common/cpu-print.h"
+#include "debug/common/debug-tools.h"
+#include "machine/exit-status.h"
+#include "machine/feature.h"
+#include "util/error.h"
+
+#define MAX_SECONDS 1e9
+
+typedef struct TimeoutFeature {
+    Feature feature;
+    double seconds; /* 0 for no limit */
+    bool is_started;
+    Timer timer;
+} TimeoutFeature;
+
+static bool parse_timeout(void *target, const char *value, GError **error)
+{
+    TimeoutFeature *self = target;
+    char *end = NULL;
+
+    self->seconds = g_ascii_strtod(value, &end);
+    return (end != value && (!*end || g_str_equal(end, "s")) && self->seconds >= 0 &&
+            self->seconds <= MAX_SECONDS) ||
+           fail(error, "write a number of seconds, such as 30 or 0.5; 0 sets no limit");
+}
+
+static const char *describe_activity(const Machine *machine, const ArmCpu *cpu)
+{
+    if (machine->state != RUN_STATE_RUNNING) {
+        return machine->state == RUN_STATE_SHUTDOWN ? "shut down" : "stopped";
+    }
+    return cpu->sleep == ARM_WAITING    ? "waiting for an interrupt"
+           : cpu->sleep == ARM_SPINNING ? "in a branch to itself"
+                                        : "running";
+}
+
+static void time_out(void *opaque)
+{
+    TimeoutFeature *self = opaque;
+    Machine *machine = self->feature.machine;
+    const ArmCpu *cpu = vcpu_cpu(machine->vcpu);
+    const SymbolTable *symbols = debug_tools_symbols(machine->options);
+    g_autoptr(GString) text = g_string_new(NULL);
+
+    if (main_loop_is_quitting(machine->loop)) {
+        return;
+    }
+    machine_freeze(machine);
+    g_string_printf(text, "timed out after %g s; the guest was %s at PC ", self->seconds,
+                    describe_activity(machine, cpu));
+    symbols_append_address(symbols, cpu->tcg.pc & ~1u, text);
+    g_string_append_printf(text, " in %s mode, with lr ", cpu_mode_name(cpu->control));
+    symbols_append_address(symbols, cpu->regs[ARM_LR] & ~1u, text);
+    machine->exit_status = EXIT_STATUS_TIMEOUT;
+    main_loop_request_exit(machine->loop, EXIT_CAUSE_TIMEOUT, text->str);
+    machine_thaw(machine);
+}
+
+static bool start(Feature *feature, G_GNUC_UNUSED GError **error)
+{
+    TimeoutFeature *self = (TimeoutFeature *)feature;
+
+    self->is_started = self->seconds > 0;
+    if (self->is_started) {
+        timer_init(&self->timer, feature->machine->clocks, CLOCK_KIND_MONOTONIC, time_out, self);
+        timer_arm_after(&self->timer, (int64_t)(self->seconds * NS_PER_SECOND));
+    }
+    return true;
+}
+
+static void detach(Feature *feature)
+{
+    TimeoutFeature *self = (TimeoutFeature *)feature;
+
+    if (self->is_started) {
+        timer_cancel(&self->timer);
+    }
+}
+
+static const OptionSpec options[] = {
+    {"-timeout", NULL, "SECONDS", "exit with 124 after this long, and say where the guest was",
+     .parse = parse_timeout},
+    {0},
+};
+
+const FeatureType timeout_feature = {
+    .instance_size = sizeof(TimeoutFeature), .options = options, .start = start, .detach = detach};

@@ -1,0 +1,120 @@
+/* The QMP commands that belong to no feature. */
+#include "config.h"
+#include "debug/qmp/qmp.h"
+#include "machine/monitor-command.h"
+#include "util/error.h"
+
+static bool negotiate(QmpCall *call, GError **error)
+{
+    json_object *wanted = qmp_argument(call, "enable");
+
+    return !wanted || json_object_array_length(wanted) == 0 ||
+           fail(error, "Capability %s not available",
+                json_object_to_json_string(json_object_array_get_idx(wanted, 0)));
+}
+
+static bool query_status(QmpCall *call, GError **error G_GNUC_UNUSED)
+{
+    RunState state = call->machine->state;
+
+    call->result = json_object_new_object();
+    json_object_object_add(call->result, "status", json_object_new_string(run_state_name(state)));
+    json_object_object_add(call->result, "singlestep", json_object_new_boolean(false));
+    json_object_object_add(call->result, "running",
+                           json_object_new_boolean(state == RUN_STATE_RUNNING));
+    return true;
+}
+
+json_object *qmp_version(void)
+{
+    static const char *const names[] = {"major", "minor", "micro"};
+    g_auto(GStrv) digits = g_strsplit(EMU_ARM_VERSION ".0.0", ".", -1);
+    json_object *version = json_object_new_object();
+    json_object *numbers = json_object_new_object();
+
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
+        json_object_object_add(numbers, names[i],
+                               json_object_new_int64(g_ascii_strtoll(digits[i], NULL, 10)));
+    }
+    json_object_object_add(version, "qemu", numbers);
+    json_object_object_add(version, "package", json_object_new_string("emu-arm"));
+    return version;
+}
+
+static bool query_version(QmpCall *call, GError **error G_GNUC_UNUSED)
+{
+    call->result = qmp_version();
+    return true;
+}
+
+static bool query_commands(QmpCall *call, GError **error G_GNUC_UNUSED)
+{
+    const QmpCommand *command = NULL;
+    void *feature = NULL;
+
+    call->result = json_object_new_array();
+    for (size_t i = 0; (command = qmp_command_at(call->machine, i, &feature)); i++) {
+        json_object *entry = json_object_new_object();
+
+        json_object_object_add(entry, "name", json_object_new_string(command->name));
+        json_object_array_add(call->result, entry);
+    }
+    return true;
+}
+
+static bool stop(QmpCall *call, GError **error G_GNUC_UNUSED)
+{
+    machine_stop(call->machine);
+    return true;
+}
+
+static bool resume(QmpCall *call, GError **error)
+{
+    return machine_continue(call->machine, error);
+}
+
+static bool quit(QmpCall *call, GError **error G_GNUC_UNUSED)
+{
+    machine_quit(call->machine, CAUSE_HOST_QUIT);
+    return true;
+}
+
+static bool reset(QmpCall *call, GError **error)
+{
+    if (!machine_takes_input(call->machine, error)) {
+        return false;
+    }
+    machine_reset(call->machine);
+    return true;
+}
+
+static bool run_monitor_command(QmpCall *call, GError **error)
+{
+    g_autoptr(GString) output = g_string_new(NULL);
+
+    if (json_object_get_int64(qmp_argument(call, "cpu-index")) != 0) {
+        return fail(error, "Parameter 'cpu-index' expects a CPU number; the only one is 0");
+    }
+    monitor_execute(call->machine, qmp_string_argument(call, "command-line"), output);
+
+    g_autofree char *text = monitor_text_for_terminal(output->str);
+    g_autofree char *valid = g_utf8_make_valid(text, -1);
+
+    call->result = json_object_new_string(valid);
+    return true;
+}
+
+const QmpCommand qmp_general_commands[] = {
+    {"qmp_capabilities", negotiate, {{"enable", json_type_array, true}}},
+    {"query-status", query_status, {{0}}},
+    {"query-version", query_version, {{0}}},
+    {"query-commands", query_commands, {{0}}},
+    {"stop", stop, {{0}}},
+    {"cont", resume, {{0}}},
+    {"quit", quit, {{0}}},
+    {"system_reset", reset, {{0}}},
+    {"human-monitor-command",
+     run_monitor_command,
+     {{"command-line", json_type_string, false}, {"cpu-index", json_type_int, true}}},
+    {0},
+};

@@ -1,0 +1,165 @@
+/* -semihosting: a program reaches the host's terminal and one folder through `svc`. */
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "calls.h"
+#include "machine/feature.h"
+#include "recorded.h"
+#include "util/error.h"
+#include "util/properties.h"
+
+typedef struct SemihostingFeature {
+    Feature feature;
+    bool enabled;
+    bool for_user_mode;
+    const char *chardev_id;
+    const char *folder_path;
+    Semihost host; /* in use once it has streams */
+} SemihostingFeature;
+
+Semihost *semihost_of(const Machine *machine)
+{
+    return &((SemihostingFeature *)feature_find(machine->options, &semihosting_feature))->host;
+}
+
+static bool parse_target(G_GNUC_UNUSED void *target, const char *value, GError **error)
+{
+    return g_str_equal(value, "native") || g_str_equal(value, "auto") ||
+           fail(error, "target=%s: the emulator serves the calls itself; use target=native", value);
+}
+
+static bool parse_argument(void *target, const char *value, G_GNUC_UNUSED GError **error)
+{
+    Semihost *host = &((SemihostingFeature *)target)->host;
+
+    if (host->command_line) {
+        g_string_append_printf(host->command_line, " %s", value);
+    } else {
+        host->command_line = g_string_new(value);
+    }
+    return true;
+}
+
+static bool parse_config(void *target, const char *value, GError **error)
+{
+    static const Property properties[] = {
+        {"enable", .field = offsetof(SemihostingFeature, enabled), .is_switch = true},
+        {"userspace", .field = offsetof(SemihostingFeature, for_user_mode), .is_switch = true},
+        {"target", .parse = parse_target},
+        {"chardev", .field = offsetof(SemihostingFeature, chardev_id)},
+        {"arg", .parse = parse_argument},
+        {"dir", .field = offsetof(SemihostingFeature, folder_path)},
+        {0},
+    };
+
+    ((SemihostingFeature *)target)->enabled = true;
+    return parse_properties(target, properties, value, error);
+}
+
+static GString *default_command_line(const BootOptions *boot)
+{
+    GString *line = g_string_new(boot->kernel_path);
+
+    if (boot->command_line && *boot->command_line) {
+        g_string_append_printf(line, " %s", boot->command_line);
+    }
+    return line;
+}
+
+static bool open_chardev(const SemihostingFeature *self, Chardev **chardev, GError **error)
+{
+    if (!self->chardev_id) {
+        return true;
+    }
+    g_autofree char *description = g_strconcat("chardev:", self->chardev_id, NULL);
+
+    *chardev = chardevs_open(self->feature.machine->chardevs, description, "semihosting", error);
+    if (!*chardev) {
+        g_prefix_error(error, "-semihosting-config: ");
+    }
+    return *chardev != NULL;
+}
+
+static bool open_semihosting(Feature *feature, BoardConfig *config, GError **error)
+{
+    SemihostingFeature *self = (SemihostingFeature *)feature;
+    Semihost *host = &self->host;
+    const char *path = self->folder_path ? self->folder_path : ".";
+    Chardev *chardev = NULL;
+
+    if (feature->options->replay_mode != REPLAY_PLAYING) { /* else the recording decides */
+        feature->options->semihosting = self->enabled;
+        feature->options->semihosting_for_user = self->enabled && self->for_user_mode;
+    }
+    if (!feature->options->semihosting) {
+        return true;
+    }
+    if (!open_chardev(self, &chardev, error)) {
+        return false;
+    }
+    host->folder = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (host->folder < 0) {
+        return fail(error, "-semihosting-config dir=%s: %s; name a folder that exists", path,
+                    g_strerror(errno));
+    }
+    if (!host->command_line) {
+        host->command_line = default_command_line(&feature->options->boot);
+    }
+    host->machine = feature->machine;
+    host->date_origin_ns = config->date_origin_ns;
+    host->streams = streams_new(feature->machine, chardev, config->serial[0]);
+    return true;
+}
+
+static bool attach_semihosting(Feature *feature, G_GNUC_UNUSED GError **error)
+{
+    Semihost *host = &((SemihostingFeature *)feature)->host;
+
+    if (host->streams) {
+        bool replays = feature->options->replay_mode == REPLAY_PLAYING;
+
+        vcpu_enable_semihosting(feature->machine->vcpu, feature->options->semihosting_for_user,
+                                replays ? semihost_replay : semihost_serve, host);
+    }
+    return true;
+}
+
+static void notify_semihosting(Feature *feature, MachineEvent event)
+{
+    if (event == MACHINE_EVENT_RESET) {
+        semihost_close_handles(&((SemihostingFeature *)feature)->host);
+    }
+}
+
+static void close_semihosting(Feature *feature)
+{
+    Semihost *host = &((SemihostingFeature *)feature)->host;
+
+    if (host->streams) {
+        semihost_close_handles(host);
+        streams_free(host->streams);
+        close(host->folder);
+    }
+    if (host->command_line) {
+        g_string_free(host->command_line, true);
+    }
+}
+
+static const OptionSpec options[] = {
+    {"-semihosting", NULL, NULL, "let a program use the host's terminal and current folder",
+     .field = offsetof(SemihostingFeature, enabled)},
+    {"-semihosting-config", NULL,
+     "[enable=on|off][,userspace=on][,dir=DIR][,chardev=ID][,arg=TEXT...]",
+     "the same, for user mode too, or with another folder or terminal", .parse = parse_config},
+    {0},
+};
+
+const FeatureType semihosting_feature = {
+    .instance_size = sizeof(SemihostingFeature),
+    .options = options,
+    .open = open_semihosting,
+    .attach = attach_semihosting,
+    .notify = notify_semihosting,
+    .close = close_semihosting,
+};

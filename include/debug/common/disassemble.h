@@ -1,0 +1,28 @@
+/* Guest and host machine code as text, through Capstone. */
+#ifndef DEBUG_COMMON_DISASSEMBLE_H
+#define DEBUG_COMMON_DISASSEMBLE_H
+
+#include <stddef.h>
+
+#include "debug/common/symbols.h"
+
+typedef enum InstructionSet {
+    INSTRUCTION_SET_ARM,
+    INSTRUCTION_SET_THUMB,
+    INSTRUCTION_SET_X86_64,
+    INSTRUCTION_SET_COUNT
+} InstructionSet;
+
+/* For one thread at a time. */
+typedef struct Disassembler Disassembler;
+
+/* `symbols`, which may be NULL, names the targets of guest branches. */
+Disassembler *disassembler_new(const SymbolTable *symbols);
+void disassembler_free(Disassembler *disassembler);
+
+/* Append the first instruction of `code` as "address:  encoding  mnemonic operands", without a
+ * newline, and return its length. What is no instruction is shown as data. `size` is not 0. */
+size_t disassemble(Disassembler *disassembler, InstructionSet set, const uint8_t *code, size_t size,
+                   uint32_t address, GString *text);
+
+#endif

@@ -1,0 +1,58 @@
+/* What -nic and -object filter-dump say. Errors do not name the option. */
+#ifndef HOST_NET_SETTINGS_H
+#define HOST_NET_SETTINGS_H
+
+#include <glib.h>
+#include <netinet/in.h>
+
+#include "host/net/netdev.h"
+
+typedef enum NicKind {
+    NIC_NONE,
+    NIC_USER,
+    NIC_TAP,
+} NicKind;
+
+typedef struct Forward {
+    bool is_udp;
+    struct in_addr host_address;
+    struct in_addr guest_address; /* 0 for the first that DHCP hands out */
+    uint16_t host_port;
+    uint16_t guest_port;
+} Forward;
+
+typedef struct UserSettings {
+    bool restricted;
+    bool ipv6;
+    struct in_addr network;
+    struct in_addr netmask;
+    struct in_addr host;
+    struct in_addr dns;
+    struct in_addr dhcp_start;
+    const char *hostname;
+    const char *tftp_folder;
+    const char *boot_file;
+    GArray *forwards;
+} UserSettings;
+
+typedef struct NicSettings {
+    bool given;
+    NicKind kind;
+    const char *id;
+    uint8_t mac_address[MAC_ADDRESS_SIZE];
+    UserSettings user;
+    const char *tap_name;
+    int tap_fd; /* -1 unless one was handed over */
+    const char *dump_path;
+    const char *dump_nic_id;
+    uint32_t dump_length; /* 0 for whole frames */
+} NicSettings;
+
+bool nic_settings_parse(NicSettings *settings, const char *list, GError **error);
+bool nic_settings_parse_dump(NicSettings *settings, const char *list, GError **error);
+void nic_settings_clear(NicSettings *settings);
+
+/* [tcp|udp]:[HOSTADDR]:HOSTPORT, and with `to_guest` also -[GUESTADDR]:GUESTPORT. */
+bool forward_parse(Forward *forward, const char *rule, bool to_guest, GError **error);
+
+#endif

@@ -1,0 +1,13 @@
+/* The Armadeus APF27 module, alone and on its development baseboard. */
+#ifndef HW_BOARDS_APF27_APF27_H
+#define HW_BOARDS_APF27_APF27_H
+
+#include "hw/core/board.h"
+
+extern const BoardType apf27_board_type;
+extern const BoardType apf27dev_board_type;
+
+/* Add what is soldered to the baseboard to a board that has its module. */
+void apf27dev_add_baseboard(Board *board);
+
+#endif

@@ -1,0 +1,15 @@
+/* Hardware that is not modelled: it reads as zero, ignores writes and logs both under -d unimp. */
+#ifndef HW_CORE_PLACEHOLDER_H
+#define HW_CORE_PLACEHOLDER_H
+
+#include "exec.h"
+
+typedef struct Placeholder Placeholder;
+typedef void PlaceholderWatcher(void *opaque, uint32_t address, bool is_store);
+
+/* Release it with g_free() once the address space is no longer used. */
+Placeholder *placeholder_new(AddressSpace *space, const char *name, uint32_t base, uint32_t size);
+
+void placeholder_watch(Placeholder *placeholder, PlaceholderWatcher *watcher, void *opaque);
+
+#endif

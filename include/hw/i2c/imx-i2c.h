@@ -1,0 +1,11 @@
+/* The i.MX21 and i.MX27 I2C controller. */
+#ifndef HW_I2C_IMX_I2C_H
+#define HW_I2C_IMX_I2C_H
+
+#include "hw/i2c/bus.h"
+
+extern const DeviceType imx_i2c_type;
+
+void imx_i2c_attach(Device *device, uint8_t address, Device *chip, const I2cChipOps *ops);
+
+#endif

@@ -1,0 +1,13 @@
+/* The DS1374, a real-time clock on I2C. */
+#ifndef HW_RTC_DS1374_H
+#define HW_RTC_DS1374_H
+
+#include "hw/i2c/bus.h"
+
+extern const DeviceType ds1374_type;
+extern const I2cChipOps ds1374_ops;
+
+/* The clock starts out showing the date; see BoardConfig. */
+void ds1374_connect(Device *device, const int64_t *date_origin_ns);
+
+#endif

@@ -1,0 +1,13 @@
+/* The exit statuses that tell how a guest has failed. docs/usage.md promises them. */
+#ifndef MACHINE_EXIT_STATUS_H
+#define MACHINE_EXIT_STATUS_H
+
+/* They stay below 125, from where on shells and `git bisect run` have meanings of their own. */
+enum {
+    EXIT_STATUS_PANIC = 1, /* as in QEMU */
+    EXIT_STATUS_CRASH = 122,
+    EXIT_STATUS_WATCHDOG = 123,
+    EXIT_STATUS_TIMEOUT = 124, /* as timeout(1) has it */
+};
+
+#endif

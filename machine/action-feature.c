@@ -1,0 +1,197 @@
+/* -action and its commands: what to do when the guest reboots, shuts down, panics, or lets its
+ * watchdog expire. run-state.c and guest-failure.c carry the choices out. */
+#include "machine/actions.h"
+
+#include <string.h>
+
+#include "machine/feature.h"
+#include "util/error.h"
+#include "util/properties.h"
+#include "util/spelling.h"
+
+/* Each list ends with NULL. The first two are indexed by a truth value. */
+static const char *const reboot_names[] = {"reset", "shutdown", NULL};
+static const char *const shutdown_names[] = {"poweroff", "pause", NULL};
+static const char *const panic_names[] = {"none", "pause", "shutdown", "exit-failure", NULL};
+static const char *const watchdog_names[] = {
+    [WATCHDOG_RESET] = "reset",
+    [WATCHDOG_SHUTDOWN] = "shutdown",
+    [WATCHDOG_POWEROFF] = "poweroff",
+    [WATCHDOG_PAUSE] = "pause",
+    [WATCHDOG_DEBUG] = "debug",
+    [WATCHDOG_NONE] = "none",
+    [WATCHDOG_EXIT_FAILURE] = "exit-failure",
+    NULL,
+};
+
+const char *panic_action_in_event(PanicAction action)
+{
+    return action == PANIC_PAUSE ? "pause" : action >= PANIC_SHUTDOWN ? "poweroff" : "run";
+}
+
+const char *watchdog_action_in_event(WatchdogAction action)
+{
+    return watchdog_names[action == WATCHDOG_EXIT_FAILURE ? WATCHDOG_POWEROFF : action];
+}
+
+/* The value's index among the names, or -1. */
+static int choose(const char *const *names, const char *value, GError **error)
+{
+    Spelling spelling = {.typed = value};
+
+    for (int i = 0; names[i]; i++) {
+        if (spelling_offer(&spelling, names[i])) {
+            return i;
+        }
+    }
+    g_autofree char *list = g_strjoinv(", ", (char **)names);
+    g_autofree char *advice = g_strconcat("the choices are ", list, NULL);
+
+    spelling_fail(&spelling, "action", advice, error);
+    return -1;
+}
+
+static bool parse_reboot(void *options, const char *value, GError **error)
+{
+    int choice = choose(reboot_names, value, error);
+
+    if (choice >= 0) {
+        ((Options *)options)->no_reboot = choice;
+    }
+    return choice >= 0;
+}
+
+static bool parse_shutdown(void *options, const char *value, GError **error)
+{
+    int choice = choose(shutdown_names, value, error);
+
+    if (choice >= 0) {
+        ((Options *)options)->no_shutdown = choice;
+    }
+    return choice >= 0;
+}
+
+static bool parse_panic(void *options, const char *value, GError **error)
+{
+    int choice = choose(panic_names, value, error);
+
+    if (choice >= 0) {
+        ((Options *)options)->panic_action = (PanicAction)(PANIC_NONE + choice);
+    }
+    return choice >= 0;
+}
+
+static bool parse_watchdog(void *options, const char *value, GError **error)
+{
+    int choice = choose(watchdog_names, value, error);
+
+    if (choice >= 0) {
+        ((Options *)options)->watchdog_action = (WatchdogAction)choice;
+    }
+    return choice >= 0;
+}
+
+static const Property events[] = {
+    {"reboot", .parse = parse_reboot},
+    {"shutdown", .parse = parse_shutdown},
+    {"panic", .parse = parse_panic},
+    {"watchdog", .parse = parse_watchdog},
+    {0},
+};
+
+static void print_choices(const char *event, const char *const *names)
+{
+    g_autofree char *list = g_strjoinv("|", (char **)names);
+
+    g_print("%s=%s\n", event, list);
+}
+
+static bool parse_action_option(void *feature, const char *value, GError **error)
+{
+    Options *options = ((Feature *)feature)->options;
+
+    if (asks_for_help(value)) {
+        g_print("Events and their actions, the default first:\n");
+        print_choices("reboot", reboot_names);
+        print_choices("shutdown", shutdown_names);
+        print_choices("panic", panic_names);
+        print_choices("watchdog", watchdog_names);
+        options->answered = true;
+        return true;
+    }
+    if (value[strcspn(value, "=,")] != '=') {
+        return fail(error, "write EVENT=ACTION, such as panic=exit-failure; 'help' lists them");
+    }
+    return parse_properties(options, events, value, error);
+}
+
+static bool parse_watchdog_option(void *feature, const char *value, GError **error)
+{
+    return parse_watchdog(((Feature *)feature)->options, value, error);
+}
+
+static bool monitor_watchdog_action(const MonitorCall *call, GError **error)
+{
+    return parse_watchdog(call->machine->options, call->words[0], error);
+}
+
+static bool qmp_watchdog_action(QmpCall *call, GError **error)
+{
+    return parse_watchdog(call->machine->options, qmp_string_argument(call, "action"), error);
+}
+
+static bool apply_arguments(const QmpCall *call, Options *options, GError **error)
+{
+    for (const Property *event = events; event->name; event++) {
+        const char *value = qmp_string_argument(call, event->name);
+
+        if (value && !event->parse(options, value, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A trial run comes first, so that a bad value changes nothing. The vCPU thread reads the panic
+ * action without the lock, hence the freeze. */
+static bool qmp_set_action(QmpCall *call, GError **error)
+{
+    if (!apply_arguments(call, &(Options){0}, error)) {
+        return false;
+    }
+    machine_freeze(call->machine);
+    apply_arguments(call, call->machine->options, NULL);
+    machine_thaw(call->machine);
+    return true;
+}
+
+static const OptionSpec options[] = {
+    {"-action", NULL, "EVENT=ACTION[,...]", "at a panic, reboot and so on; 'help' lists them",
+     .parse = parse_action_option},
+    {"-watchdog-action", NULL, "ACTION", "the same as -action watchdog=ACTION",
+     .parse = parse_watchdog_option},
+    {0},
+};
+
+static const MonitorCommand monitor_commands[] = {
+    {"watchdog_action", "ACTION", "what to do when the watchdog expires", monitor_watchdog_action},
+    {0},
+};
+
+static const QmpCommand qmp_commands[] = {
+    {"set-action",
+     qmp_set_action,
+     {{"reboot", json_type_string, true},
+      {"shutdown", json_type_string, true},
+      {"panic", json_type_string, true},
+      {"watchdog", json_type_string, true}}},
+    {"watchdog-set-action", qmp_watchdog_action, {{"action", json_type_string, false}}},
+    {0},
+};
+
+const FeatureType action_feature = {
+    .instance_size = sizeof(Feature),
+    .options = options,
+    .monitor_commands = monitor_commands,
+    .qmp_commands = qmp_commands,
+};

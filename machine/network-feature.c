@@ -1,0 +1,261 @@
+/* The network's options and commands. */
+#include <arpa/inet.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "host/net/tap.h"
+#include "host/net/user.h"
+#include "machine/feature.h"
+#include "util/error.h"
+#include "util/properties.h"
+
+#define WHOLE_FRAMES 65536
+
+/* As QEMU names a board's own controller. */
+#define CONTROLLER_NAME "imx.fec.0"
+
+typedef struct Network {
+    Feature feature;
+    NicSettings settings;
+    const int64_t *date_origin_ns;
+    Netdev *net;
+    UserNet *user;
+    Tap *tap;
+    Pcap *dump;
+} Network;
+
+static bool parse_nic(void *target, const char *value, GError **error)
+{
+    Network *network = target;
+
+    if (asks_for_help(value)) {
+        printf("Available network types:\nnone\nuser\ntap\n");
+        network->feature.options->answered = true;
+        return true;
+    }
+    return nic_settings_parse(&network->settings, value, error);
+}
+
+static bool parse_object(void *target, const char *value, GError **error)
+{
+    return nic_settings_parse_dump(&((Network *)target)->settings, value, error);
+}
+
+static bool open_peer(Network *network, GError **error)
+{
+    const NicSettings *settings = &network->settings;
+
+    switch (settings->kind) {
+    case NIC_USER:
+        network->user =
+            user_net_new(&settings->user, network->net, network->feature.machine->clocks, error);
+        return network->user;
+    case NIC_TAP:
+        network->tap = tap_new(settings->tap_name, settings->tap_fd, network->net, error);
+        return network->tap;
+    default:
+        return true;
+    }
+}
+
+/* The cable exists even without -nic. In a replay it leads nowhere, and brings recorded frames. */
+static bool network_open(Feature *feature, BoardConfig *config, GError **error)
+{
+    static const uint8_t default_address[MAC_ADDRESS_SIZE] = {0x52, 0x54, 0x00, 0x12, 0x34, 0x56};
+    static const uint8_t no_address[MAC_ADDRESS_SIZE] = {0};
+    Network *network = (Network *)feature;
+    const NicSettings *settings = &network->settings;
+    bool has_address = memcmp(settings->mac_address, no_address, MAC_ADDRESS_SIZE) != 0;
+
+    if (settings->dump_nic_id && g_strcmp0(settings->dump_nic_id, settings->id) != 0) {
+        return fail(error, "-object: no network is named '%s'; add id=%s to -nic",
+                    settings->dump_nic_id, settings->dump_nic_id);
+    }
+    network->date_origin_ns = config->date_origin_ns;
+    network->net =
+        netdev_new(feature->machine->gate, has_address ? settings->mac_address : default_address);
+    config->network = network->net;
+    if (feature->options->replay_mode != REPLAY_PLAYING && !open_peer(network, error)) {
+        g_prefix_error(error, "-nic: ");
+        return false;
+    }
+    return true;
+}
+
+static bool network_start(Feature *feature, GError **error)
+{
+    Network *network = (Network *)feature;
+    const NicSettings *settings = &network->settings;
+
+    if (settings->kind != NIC_NONE) {
+        netdev_set_link(network->net, true);
+    }
+    if (!settings->dump_path) {
+        return true;
+    }
+    network->dump =
+        pcap_open(settings->dump_path, settings->dump_length ? settings->dump_length : WHOLE_FRAMES,
+                  feature->machine->clocks, network->date_origin_ns, error);
+    netdev_set_capture(network->net, network->dump);
+    return network->dump;
+}
+
+static void network_notify(Feature *feature, MachineEvent event G_GNUC_UNUSED)
+{
+    netdev_set_paused(((Network *)feature)->net, feature->machine->state != RUN_STATE_RUNNING);
+}
+
+/* The cable belongs to this run, and the guest may have been saved with another. */
+static void network_after_load(Feature *feature)
+{
+    Netdev *net = ((Network *)feature)->net;
+
+    netdev_set_link(net, netdev_link_is_up(net));
+}
+
+static void network_close(Feature *feature)
+{
+    Network *network = (Network *)feature;
+
+    g_clear_pointer(&network->user, user_net_free);
+    g_clear_pointer(&network->tap, tap_free);
+    g_clear_pointer(&network->dump, pcap_close);
+    g_clear_pointer(&network->net, netdev_free);
+    nic_settings_clear(&network->settings);
+}
+
+/* ---- Commands ---- */
+
+static bool set_link(Network *network, const char *name, bool up, GError **error)
+{
+    if (strcmp(name, CONTROLLER_NAME) != 0 && g_strcmp0(name, network->settings.id) != 0) {
+        return fail(error, "no network is named '%s'; the board's is " CONTROLLER_NAME, name);
+    }
+    if (!machine_takes_input(network->feature.machine, error)) {
+        return false;
+    }
+    if (up && network->settings.kind == NIC_NONE) {
+        return fail(error, "there is no network to plug into; start with -nic user");
+    }
+    netdev_set_link(network->net, up);
+    return true;
+}
+
+static bool monitor_set_link(const MonitorCall *call, GError **error)
+{
+    bool up = false;
+
+    return parse_switch("the link", call->words[1], &up, error) &&
+           set_link(call->feature, call->words[0], up, error);
+}
+
+static bool qmp_set_link(QmpCall *call, GError **error)
+{
+    return set_link(call->feature, qmp_string_argument(call, "name"),
+                    json_object_get_boolean(qmp_argument(call, "up")), error);
+}
+
+static bool info_network(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+{
+    const Network *network = call->feature;
+    const UserSettings *user = &network->settings.user;
+    const char *id = network->settings.id ? network->settings.id : "net";
+    const uint8_t *mac = netdev_mac_address(network->net);
+
+    g_string_append_printf(
+        call->output,
+        CONTROLLER_NAME ": model=imx.fec,macaddr=%02x:%02x:%02x:%02x:%02x:%02x,link=%s\n", mac[0],
+        mac[1], mac[2], mac[3], mac[4], mac[5], netdev_link_is_up(network->net) ? "up" : "down");
+    if (network->user) {
+        g_string_append_printf(call->output, " \\ %s: type=user,net=%s,restrict=%s\n", id,
+                               inet_ntoa(user->network), user->restricted ? "on" : "off");
+    } else if (network->tap) {
+        g_string_append_printf(call->output, " \\ %s: type=tap,ifname=%s\n", id,
+                               tap_name(network->tap));
+    }
+    return true;
+}
+
+/* A rule may follow the network's name. */
+static UserNet *user_net_of(const MonitorCall *call, GError **error)
+{
+    const Network *network = call->feature;
+
+    if (!network->user) {
+        fail(error, "there is no user network; start with -nic user");
+    } else if (call->word_count > 1 && g_strcmp0(call->words[0], network->settings.id) != 0) {
+        fail(error, "no network is named '%s'; leave the name out", call->words[0]);
+        return NULL;
+    }
+    return network->user;
+}
+
+static bool info_usernet(const MonitorCall *call, GError **error)
+{
+    UserNet *user = user_net_of(call, error);
+
+    if (user) {
+        user_net_describe(user, call->output);
+    }
+    return user;
+}
+
+static bool hostfwd_add(const MonitorCall *call, GError **error)
+{
+    UserNet *user = user_net_of(call, error);
+    Forward forward;
+
+    return user && forward_parse(&forward, call->words[call->word_count - 1], true, error) &&
+           user_net_add_forward(user, &forward, error);
+}
+
+static bool hostfwd_remove(const MonitorCall *call, GError **error)
+{
+    const char *rule = call->words[call->word_count - 1];
+    UserNet *user = user_net_of(call, error);
+    Forward forward;
+
+    return user && forward_parse(&forward, rule, false, error) &&
+           (user_net_remove_forward(user, &forward) ||
+            fail(error, "%s is not forwarded; `info usernet` lists what is", rule));
+}
+
+static const OptionSpec options[] = {
+    {.name = "-nic",
+     .argument = "user|tap|none[,...]",
+     .description = "plug the Ethernet port into a network",
+     .parse = parse_nic},
+    {.name = "-object",
+     .argument = "filter-dump,file=FILE",
+     .description = "write the network's frames to a pcap file",
+     .parse = parse_object},
+    {0},
+};
+
+static const MonitorCommand monitor_commands[] = {
+    {"info network", NULL, "show the Ethernet port and what it is plugged into", info_network},
+    {"info usernet", NULL, "show the user network's connections", info_usernet},
+    {"set_link", "NAME on|off", "plug or unplug the cable of " CONTROLLER_NAME, monitor_set_link},
+    {"hostfwd_add", "[ID] RULE", "forward a port, as in tcp::8080-:80", hostfwd_add},
+    {"hostfwd_remove", "[ID] RULE", "stop forwarding a port, as in tcp::8080", hostfwd_remove},
+    {0},
+};
+
+static const QmpCommand qmp_commands[] = {
+    {"set_link",
+     qmp_set_link,
+     {{"name", json_type_string, false}, {"up", json_type_boolean, false}}},
+    {0},
+};
+
+const FeatureType network_feature = {
+    .instance_size = sizeof(Network),
+    .options = options,
+    .monitor_commands = monitor_commands,
+    .qmp_commands = qmp_commands,
+    .open = network_open,
+    .start = network_start,
+    .notify = network_notify,
+    .after_load = network_after_load,
+    .close = network_close,
+};

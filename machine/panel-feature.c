@@ -1,0 +1,166 @@
+/* The monitor's and QMP's commands for the board's buttons, lights, pins and analogue lines. */
+#include "machine/feature.h"
+#include "util/error.h"
+
+typedef struct PanelFeature {
+    Feature feature;
+    uint32_t channel;
+} PanelFeature;
+
+static void send_to_gate(void *opaque, const uint8_t *message, size_t length)
+{
+    const PanelFeature *self = opaque;
+    InputEvent event = {
+        .kind = INPUT_PANEL, .channel = self->channel, .data = message, .length = length};
+
+    input_gate_pass(self->feature.machine->gate, &event);
+}
+
+static void receive_from_gate(void *panel, const InputEvent *event)
+{
+    panel_receive(panel, event->data, event->length);
+}
+
+static bool panel_attach(Feature *feature, GError **error G_GNUC_UNUSED)
+{
+    PanelFeature *self = (PanelFeature *)feature;
+    Panel *panel = board_panel(feature->machine->board);
+
+    self->channel = input_gate_add_channel(feature->machine->gate, receive_from_gate, panel);
+    input_gate_name_channel(feature->machine->gate, self->channel, "panel");
+    panel_set_sender(panel, send_to_gate, feature);
+    return true;
+}
+
+static const PanelSignal *find_signal(const Machine *machine, const char *name, GError **error)
+{
+    const PanelSignal *signal = panel_find(board_panel(machine->board), name);
+    const BoardType *type = machine->options->board;
+
+    if (!signal) {
+        fail(error, "%s has no signal '%.40s'; 'info panel' lists them%s", type->name, name,
+             type->has_baseboard ? "" : ", and the button, LED, ADC and DAC need -M apf27dev");
+    }
+    return signal;
+}
+
+static bool set_input(const Machine *machine, const char *name, int64_t value, GError **error)
+{
+    const PanelSignal *signal = find_signal(machine, name, error);
+
+    if (!signal || !machine_takes_input(machine, error)) {
+        return false;
+    }
+    if (!signal->set) {
+        return fail(error, "%s is an output, which only the guest sets", signal->name);
+    }
+    if (value < 0 || value > signal->maximum) {
+        return fail(error, "%s takes a whole number from 0 to %u%s%s", signal->name,
+                    signal->maximum, signal->unit ? " " : "", signal->unit ? signal->unit : "");
+    }
+    panel_set(board_panel(machine->board), signal, (uint32_t)value);
+    return true;
+}
+
+static bool monitor_set(const MonitorCall *call, GError **error)
+{
+    int64_t value;
+
+    if (!g_ascii_string_to_signed(call->words[1], 10, 0, INT64_MAX, &value, NULL)) {
+        value = -1; /* to be refused with the signal's range */
+    }
+    return set_input(call->machine, call->words[0], value, error);
+}
+
+static bool monitor_get(const MonitorCall *call, GError **error)
+{
+    const PanelSignal *signal = find_signal(call->machine, call->words[0], error);
+
+    if (signal) {
+        g_string_append_printf(call->output, "%u\n", panel_get(signal));
+    }
+    return signal != NULL;
+}
+
+static bool monitor_info(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+{
+    const Panel *panel = board_panel(call->machine->board);
+    g_autoptr(GString) high_pins = g_string_new("");
+    const PanelSignal *signal;
+
+    for (size_t i = 0; (signal = panel_signal(panel, i)); i++) {
+        if (!signal->is_pin) {
+            g_string_append_printf(call->output, "%-12s %-3s %10u %-2s  %s\n", signal->name,
+                                   signal->set ? "in" : "out", panel_get(signal),
+                                   signal->unit ? signal->unit : "", signal->description);
+        } else if (panel_get(signal)) {
+            g_string_append_printf(high_pins, " %s", signal->name);
+        }
+    }
+    g_string_append_printf(call->output, "pins (pa0 to pf31) that are high:%s\n",
+                           high_pins->len > 0 ? high_pins->str : " none");
+    return true;
+}
+
+static json_object *describe(const PanelSignal *signal)
+{
+    json_object *object = json_object_new_object();
+
+    json_object_object_add(object, "name", json_object_new_string(signal->name));
+    json_object_object_add(object, "value", json_object_new_int64(panel_get(signal)));
+    json_object_object_add(object, "maximum", json_object_new_int64(signal->maximum));
+    json_object_object_add(object, "input", json_object_new_boolean(signal->set != NULL));
+    if (signal->unit) {
+        json_object_object_add(object, "unit", json_object_new_string(signal->unit));
+    }
+    return object;
+}
+
+static bool qmp_query(QmpCall *call, GError **error G_GNUC_UNUSED)
+{
+    const Panel *panel = board_panel(call->machine->board);
+
+    call->result = json_object_new_array();
+    for (size_t i = 0; panel_signal(panel, i); i++) {
+        json_object_array_add(call->result, describe(panel_signal(panel, i)));
+    }
+    return true;
+}
+
+static bool qmp_get(QmpCall *call, GError **error)
+{
+    const PanelSignal *signal =
+        find_signal(call->machine, qmp_string_argument(call, "name"), error);
+
+    if (signal) {
+        call->result = describe(signal);
+    }
+    return signal != NULL;
+}
+
+static bool qmp_set(QmpCall *call, GError **error)
+{
+    return set_input(call->machine, qmp_string_argument(call, "name"),
+                     json_object_get_int64(qmp_argument(call, "value")), error);
+}
+
+static const MonitorCommand monitor_commands[] = {
+    {"info panel", NULL, "show the board's inputs and outputs", monitor_info},
+    {"panel_get", "NAME", "read an input, output or pin", monitor_get},
+    {"panel_set", "NAME VALUE", "set an input or pin", monitor_set},
+    {0},
+};
+
+static const QmpCommand qmp_commands[] = {
+    {"query-panel", qmp_query, {{0}}},
+    {"panel-get", qmp_get, {{"name", json_type_string, false}}},
+    {"panel-set", qmp_set, {{"name", json_type_string, false}, {"value", json_type_int, false}}},
+    {0},
+};
+
+const FeatureType panel_feature = {
+    .instance_size = sizeof(PanelFeature),
+    .monitor_commands = monitor_commands,
+    .qmp_commands = qmp_commands,
+    .attach = panel_attach,
+};

@@ -1,0 +1,301 @@
+/* -device plugin: the user's own devices, and which name, address and interrupt pin each gets. */
+#include <stdio.h>
+#include <string.h>
+
+#include "hw/plugin/file.h"
+#include "hw/plugin/plugin.h"
+#include "machine/feature.h"
+#include "util/error.h"
+#include "util/properties.h"
+#include "util/spelling.h"
+
+#define MAX_PLUGINS           32
+#define MAX_COMPATIBLE_LENGTH 127
+
+typedef struct Slot {
+    const char *argument;
+    GHashTable *properties;
+    AddOn add_on;
+    EmuArmDevice *device;
+} Slot;
+
+typedef struct PluginFeature {
+    Feature feature;
+    Slot slots[MAX_PLUGINS];
+    uint32_t count;
+    const AddOn *add_ons[MAX_PLUGINS + 1];
+} PluginFeature;
+
+static const char *property(const Slot *slot, const char *name)
+{
+    return g_hash_table_lookup(slot->properties, name);
+}
+
+/* ---- The option ---- */
+
+static bool print_help(Feature *feature)
+{
+    printf("The only device to add is plugin. Its properties:\n"
+           "  file=FILE          the shared object\n"
+           "  addr=ADDRESS       of its registers (default: the FPGA's)\n"
+           "  irq=PIN|none       its interrupt pin (default: the FPGA's, or the next free one)\n"
+           "  id=NAME            its name in the monitor, the log and the device tree\n"
+           "  compatible=STRING  for its node in the device tree\n"
+           "  KEY=VALUE          whatever the plug-in itself takes\n");
+    feature->options->answered = true;
+    return true;
+}
+
+/* Only the plug-in knows its properties, so all are kept. A bare name is a switch, as in QEMU. */
+static GHashTable *split_properties(const char *list)
+{
+    GHashTable *properties = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+
+    for (bool first = true; list; first = false) {
+        g_autofree char *item = properties_take_item(&list);
+        const char *equals = strchr(item, '=');
+        const char *bare_value = first ? item : "on";
+        char *name = equals ? g_strndup(item, equals - item) : g_strdup(first ? "driver" : item);
+
+        g_hash_table_insert(properties, name,
+                            (void *)g_intern_string(equals ? equals + 1 : bare_value));
+    }
+    return properties;
+}
+
+static bool parse_device(void *target, const char *value, GError **error)
+{
+    PluginFeature *self = target;
+
+    if (self->count == MAX_PLUGINS) {
+        return fail(error, "too many devices; at most %d can be added", MAX_PLUGINS);
+    }
+    Slot *slot = &self->slots[self->count++];
+
+    *slot = (Slot){.argument = value, .properties = split_properties(value)};
+    Spelling spelling = {.typed = property(slot, "driver") ? property(slot, "driver") : ""};
+    const char *file = property(slot, "file");
+
+    if (asks_for_help(spelling.typed) || property(slot, "help")) {
+        return print_help(target);
+    }
+    if (!spelling_offer(&spelling, "plugin")) {
+        return spelling_fail(&spelling, "device",
+                             "the board's own are built in, and yours is added with "
+                             "-device plugin,file=FILE",
+                             error);
+    }
+    g_hash_table_remove(slot->properties, "driver");
+    return (file && *file) || fail(error, "the plug-in is missing; add file=./mydev.so");
+}
+
+/* ---- Names, pins and addresses. Each looks at the slots before its own. ---- */
+
+static bool is_name_taken(const PluginFeature *self, const Slot *slot, const char *name)
+{
+    for (const Slot *other = self->slots; other < slot; other++) {
+        if (g_str_equal(other->add_on.name, name)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A second "crc" is "crc-2". */
+static bool choose_name(const PluginFeature *self, Slot *slot, const char *own_name, GError **error)
+{
+    const char *id = property(slot, "id");
+
+    slot->add_on.name = id ? id : own_name;
+    for (uint32_t number = 2; !id && is_name_taken(self, slot, slot->add_on.name); number++) {
+        g_autofree char *numbered = g_strdup_printf("%s-%u", own_name, number);
+
+        slot->add_on.name = g_intern_string(numbered);
+    }
+    if (id && is_name_taken(self, slot, id)) {
+        return fail(error, "an earlier -device is named %s too; choose another id=", id);
+    }
+    return !id || plugin_check_name("id", id, error);
+}
+
+static bool choose_compatible(Slot *slot, const EmuArmPlugin *plugin, GError **error)
+{
+    const char *given = property(slot, "compatible");
+    g_autofree char *preset = g_strconcat("emu-arm,", plugin->name, NULL);
+    const char *chosen = given ? given : plugin->compatible ? plugin->compatible : preset;
+
+    slot->add_on.compatible = g_intern_string(chosen);
+    return (*chosen && strlen(chosen) <= MAX_COMPATIBLE_LENGTH) ||
+           fail(error, "compatible must have 1 to %d characters", MAX_COMPATIBLE_LENGTH);
+}
+
+/* A pin that a later slot asks for by name is not handed out to an earlier one. */
+static bool is_pin_taken(const PluginFeature *self, const Slot *slot, const ExpansionPin *pin)
+{
+    for (const Slot *other = self->slots; other < self->slots + self->count; other++) {
+        const char *wish = property(other, "irq");
+
+        if (other->add_on.pin == pin ||
+            (!property(slot, "irq") && wish && g_ascii_strcasecmp(wish, pin->name) == 0)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool choose_pin(const PluginFeature *self, Slot *slot, const Expansion *expansion,
+                       GError **error)
+{
+    const char *wish = property(slot, "irq");
+    g_autoptr(GString) free_pins = g_string_new(NULL);
+
+    if (wish && g_str_equal(wish, "none")) {
+        return true;
+    }
+    for (const ExpansionPin *pin = expansion->pins; pin->name; pin++) {
+        if (is_pin_taken(self, slot, pin)) {
+            continue;
+        }
+        if (!wish || g_ascii_strcasecmp(wish, pin->name) == 0) {
+            slot->add_on.pin = pin;
+            return true;
+        }
+        g_string_append_printf(free_pins, "%s, ", pin->name);
+    }
+    return wish ? fail(error, "%s is no free interrupt pin; choose from %snone", wish,
+                       free_pins->str)
+                : fail(error, "no interrupt pin is left; add irq=none");
+}
+
+static bool refuse_overlap(const AddOn *add_on, const char *name, uint32_t base, uint32_t size,
+                           GError **error)
+{
+    return fail(error,
+                "its registers at 0x%08x-0x%08x overlap %s at 0x%08x-0x%08x; move them with addr=",
+                add_on->base, add_on->base + add_on->size - 1, name, base, base + size - 1);
+}
+
+static bool choose_address(const PluginFeature *self, Slot *slot, const Expansion *expansion,
+                           GError **error)
+{
+    const char *given = property(slot, "addr");
+    uint64_t base = expansion->base;
+    AddOn *add_on = &slot->add_on;
+
+    if (given && (!plugin_parse_number(given, 0, UINT32_MAX, &base) || base % PLUGIN_ALIGNMENT)) {
+        return fail(error, "addr must be a 32-bit multiple of 0x%x such as 0x%08x, not '%s'",
+                    PLUGIN_ALIGNMENT, expansion->base, given);
+    }
+    if (base + add_on->size - 1 > UINT32_MAX) {
+        return fail(
+            error, "its 0x%x bytes of registers would end beyond 4 GiB; lower addr=", add_on->size);
+    }
+    add_on->base = (uint32_t)base;
+    for (const Slot *earlier = self->slots; earlier < slot; earlier++) {
+        const AddOn *other = &earlier->add_on;
+
+        if (add_on->base - other->base < other->size || other->base - add_on->base < add_on->size) {
+            return refuse_overlap(add_on, other->name, other->base, other->size, error);
+        }
+    }
+    return true;
+}
+
+/* ---- The feature ---- */
+
+static bool blame(const Slot *slot, GError **error)
+{
+    g_prefix_error(error, "-device %s: ", slot->argument);
+    return false;
+}
+
+static bool open_slot(const PluginFeature *self, Slot *slot, const BoardConfig *config,
+                      GError **error)
+{
+    const BoardType *board = self->feature.options->board;
+
+    if (!board->expansion) {
+        return fail(error, "the board %s has no place for plug-ins; try -M apf27", board->name);
+    }
+    const EmuArmPlugin *plugin = plugin_file_load(property(slot, "file"), error);
+
+    if (!plugin || !choose_name(self, slot, plugin->name, error) ||
+        !choose_compatible(slot, plugin, error) ||
+        !choose_pin(self, slot, board->expansion, error)) {
+        return false;
+    }
+    slot->device = plugin_new(plugin, &slot->add_on, slot->properties, config, error);
+    return slot->device && choose_address(self, slot, board->expansion, error);
+}
+
+static bool open_plugins(Feature *feature, BoardConfig *config, GError **error)
+{
+    PluginFeature *self = (PluginFeature *)feature;
+
+    for (uint32_t i = 0; i < self->count; i++) {
+        if (!open_slot(self, &self->slots[i], config, error)) {
+            return blame(&self->slots[i], error);
+        }
+        self->add_ons[i] = &self->slots[i].add_on;
+    }
+    config->add_ons = self->add_ons;
+    return true;
+}
+
+static bool fits_board(const AddOn *add_on, const Board *board, GError **error)
+{
+    const MemoryRegion *region = board_find_occupant(board, add_on->base, add_on->size);
+
+    if (region) {
+        return refuse_overlap(add_on, region->name, region->base, region->size, error);
+    }
+    return !board_find_device(board, add_on->name) ||
+           fail(error, "the board has a device named %s; give this one another id=", add_on->name);
+}
+
+static bool attach(Feature *feature, GError **error)
+{
+    PluginFeature *self = (PluginFeature *)feature;
+
+    for (Slot *slot = self->slots; slot < self->slots + self->count; slot++) {
+        if (!fits_board(&slot->add_on, feature->machine->board, error)) {
+            return blame(slot, error);
+        }
+        plugin_attach(slot->device, feature->machine->board);
+    }
+    return true;
+}
+
+static void detach(Feature *feature)
+{
+    PluginFeature *self = (PluginFeature *)feature;
+
+    for (uint32_t i = 0; i < self->count && self->slots[i].device; i++) {
+        plugin_detach(self->slots[i].device);
+    }
+}
+
+static void close_plugins(Feature *feature)
+{
+    PluginFeature *self = (PluginFeature *)feature;
+
+    for (uint32_t i = 0; i < self->count; i++) {
+        g_clear_pointer(&self->slots[i].device, plugin_free);
+        g_hash_table_unref(self->slots[i].properties);
+    }
+}
+
+static const OptionSpec options[] = {
+    {"-device", NULL, "plugin,file=FILE[,addr=ADDRESS][,KEY=VALUE...]",
+     "add your own device; 'help' lists the properties", .parse = parse_device},
+    {0},
+};
+
+const FeatureType plugin_feature = {
+    .instance_size = sizeof(PluginFeature),
+    .options = options,
+    .open = open_plugins,
+    .attach = attach,
+    .detach = detach,
+    .close = close_plugins,
+};

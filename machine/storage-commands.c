@@ -1,0 +1,196 @@
+/* The monitor's and QMP's commands that list the drives and change the SD card. */
+#include "storage.h"
+
+#include <string.h>
+
+#include "util/error.h"
+
+static const char *file_name(const Image *image)
+{
+    return image_options(image)->path ? image_options(image)->path : "[in memory]";
+}
+
+static Slot *find_card_slot(Storage *storage, const char *id, GError **error)
+{
+    Slot *sd = &storage->slots[SLOT_SD];
+
+    if (!machine_takes_input(storage->feature.machine, error)) {
+        return NULL;
+    }
+    if (!id) {
+        fail(error, "Need exactly one of 'device' and 'id'");
+    } else if (strcmp(id, sd->id) == 0) {
+        return sd;
+    } else {
+        fail(error, "Device '%s' %s; the SD slot is '%s'", id,
+             strcmp(id, storage->slots[SLOT_NAND].id) == 0 ? "is not removable" : "not found",
+             sd->id);
+    }
+    return NULL;
+}
+
+static bool eject(Storage *storage, const char *id, GError **error)
+{
+    const Slot *slot = find_card_slot(storage, id, error);
+
+    if (slot) {
+        drive_change(slot->drive, NULL);
+    }
+    return slot != NULL;
+}
+
+static bool apply_mode(ImageOptions *options, const char *mode, GError **error)
+{
+    if (!mode || strcmp(mode, "retain") == 0) {
+        return true;
+    }
+    options->read_only = strcmp(mode, "read-only") == 0;
+    return options->read_only || strcmp(mode, "read-write") == 0 ||
+           fail(error, "the mode must be retain, read-only or read-write, not '%s'", mode);
+}
+
+/* The old card stays in if the new one is refused. */
+static bool change(Storage *storage, const char *id, const char *path, const char *format,
+                   const char *mode, GError **error)
+{
+    Slot *slot = find_card_slot(storage, id, error);
+
+    if (!slot || !storage_check_format(format, error)) {
+        return false;
+    }
+    ImageOptions options = slot->options;
+
+    options.path = path;
+    Image *image = apply_mode(&options, mode, error) ? storage_open_card(&options, error) : NULL;
+
+    if (image) {
+        slot->options = *image_options(image);
+        drive_change(slot->drive, image);
+    }
+    return image != NULL;
+}
+
+/* Nothing can hold a card in, so QEMU's -f makes no difference. */
+static char **after_force_flag(const MonitorCall *call)
+{
+    return call->words + (strcmp(call->words[0], "-f") == 0);
+}
+
+static bool monitor_eject(const MonitorCall *call, GError **error)
+{
+    char **words = after_force_flag(call);
+
+    if (g_strv_length(words) != 1) {
+        return fail(error, "usage: eject [-f] DEVICE");
+    }
+    return eject(call->feature, words[0], error);
+}
+
+static bool monitor_change(const MonitorCall *call, GError **error)
+{
+    char **words = after_force_flag(call);
+    guint count = g_strv_length(words);
+
+    if (count < 2 || count > 4) {
+        return fail(error, "usage: change [-f] DEVICE FILE [FORMAT] [MODE]");
+    }
+    return change(call->feature, words[0], words[1], words[2], count > 3 ? words[3] : NULL, error);
+}
+
+static bool monitor_info_block(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+{
+    const Storage *storage = call->feature;
+
+    for (size_t i = 0; i < SLOT_COUNT; i++) {
+        const Slot *slot = &storage->slots[i];
+        const Image *image = drive_image(slot->drive);
+
+        if (image) {
+            g_string_append_printf(call->output, "%s: %s (raw%s%s)\n", slot->id, file_name(image),
+                                   image_options(image)->read_only ? ", read-only" : "",
+                                   image_options(image)->snapshot ? ", snapshot" : "");
+        } else {
+            g_string_append_printf(call->output, "%s: [not inserted]\n", slot->id);
+        }
+    }
+    return true;
+}
+
+const MonitorCommand storage_monitor_commands[] = {
+    {"change", "[-f] DEVICE FILE [FORMAT] [MODE]",
+     "insert an SD card; MODE is retain, read-only or read-write", monitor_change},
+    {"eject", "[-f] DEVICE", "remove the SD card", monitor_eject},
+    {"info block", NULL, "the drives and their images", monitor_info_block},
+    {0},
+};
+
+static const char *named_device(const QmpCall *call)
+{
+    const char *device = qmp_string_argument(call, "device");
+    const char *id = qmp_string_argument(call, "id");
+
+    return device && id ? NULL : device ? device : id;
+}
+
+static bool qmp_eject(QmpCall *call, GError **error)
+{
+    return eject(call->feature, named_device(call), error);
+}
+
+static bool qmp_change(QmpCall *call, GError **error)
+{
+    return change(call->feature, named_device(call), qmp_string_argument(call, "filename"),
+                  qmp_string_argument(call, "format"), qmp_string_argument(call, "read-only-mode"),
+                  error);
+}
+
+static json_object *describe_image(const Image *image)
+{
+    g_autofree char *name = g_utf8_make_valid(file_name(image), -1);
+    json_object *inserted = json_object_new_object();
+
+    json_object_object_add(inserted, "file", json_object_new_string(name));
+    json_object_object_add(inserted, "drv", json_object_new_string("raw"));
+    json_object_object_add(inserted, "ro",
+                           json_object_new_boolean(image_options(image)->read_only));
+    return inserted;
+}
+
+static bool qmp_query_block(QmpCall *call, GError **error G_GNUC_UNUSED)
+{
+    const Storage *storage = call->feature;
+
+    call->result = json_object_new_array();
+    for (size_t i = 0; i < SLOT_COUNT; i++) {
+        const Image *image = drive_image(storage->slots[i].drive);
+        json_object *drive = json_object_new_object();
+
+        json_object_object_add(drive, "device", json_object_new_string(storage->slots[i].id));
+        json_object_object_add(drive, "type", json_object_new_string("unknown"));
+        json_object_object_add(drive, "removable", json_object_new_boolean(i == SLOT_SD));
+        json_object_object_add(drive, "locked", json_object_new_boolean(false));
+        if (image) {
+            json_object_object_add(drive, "inserted", describe_image(image));
+        }
+        json_object_array_add(call->result, drive);
+    }
+    return true;
+}
+
+const QmpCommand storage_qmp_commands[] = {
+    {"blockdev-change-medium",
+     qmp_change,
+     {{"device", json_type_string, true},
+      {"id", json_type_string, true},
+      {"filename", json_type_string, false},
+      {"format", json_type_string, true},
+      {"force", json_type_boolean, true},
+      {"read-only-mode", json_type_string, true}}},
+    {"eject",
+     qmp_eject,
+     {{"device", json_type_string, true},
+      {"id", json_type_string, true},
+      {"force", json_type_boolean, true}}},
+    {"query-block", qmp_query_block, {{0}}},
+    {0},
+};

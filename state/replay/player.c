@@ -1,0 +1,369 @@
+/* The CPU runs up to the step of the next entry, idles up to its time, and gets its input. */
+#include "player.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "host/entropy.h"
+#include "target-arm/cpu.h"
+#include "util/error.h"
+
+struct Player {
+    Machine *machine;
+    Reader *reader;
+    const char *path;
+    const PlayerListener *listener;
+    void *listener_opaque;
+    uint64_t goal;
+    GError *fault;    /* why the replay cannot go on, other than the recording's end */
+    Timer halt_timer; /* brings the main thread to a CPU that has halted */
+};
+
+static uint64_t current_step(const Player *player)
+{
+    return vcpu_steps(player->machine->vcpu);
+}
+
+static int64_t now_ns(const Player *player)
+{
+    return clocks_now_ns(player->machine->clocks, CLOCK_KIND_VIRTUAL);
+}
+
+static bool is_asleep(const Player *player)
+{
+    return vcpu_cpu(player->machine->vcpu)->sleep != ARM_AWAKE;
+}
+
+static void diverge(Player *player, const char *sign)
+{
+    if (!player->fault) {
+        fail(&player->fault,
+             "the replay has diverged from the recording by step %" PRIu64 ": %s; use the same "
+             "plug-ins and release of emu-arm as for the recording",
+             current_step(player), sign);
+    }
+    vcpu_kick(player->machine->vcpu);
+}
+
+static void refuse_entry(Player *player, const Entry *entry)
+{
+    fail(&player->fault,
+         "this release cannot use the entry of type %u at step %" PRIu64 "; try a newer emu-arm",
+         entry->head.type, entry->head.step);
+}
+
+/* ---- Answers ---- */
+
+const uint8_t *player_peek_answer(Player *player, const char *name, size_t least, size_t *length)
+{
+    const Entry *entry = reader_peek(player->reader);
+
+    if (!entry) { /* the file was cut in the middle of a step */
+        vcpu_kick(player->machine->vcpu);
+        return NULL;
+    }
+    if (player->fault || entry->head.type != ENTRY_ANSWER || !g_str_equal(entry->name, name) ||
+        entry->head.step != current_step(player) || entry->head.time_ns != now_ns(player) ||
+        entry->head.length < least) {
+        player_reject_answer(player);
+        return NULL;
+    }
+    *length = entry->head.length;
+    return entry->data;
+}
+
+void player_take_answer(Player *player)
+{
+    reader_advance(player->reader);
+}
+
+void player_reject_answer(Player *player)
+{
+    diverge(player, "the guest makes another request of the host");
+}
+
+/* ---- Input ---- */
+
+static bool admit_all(void *opaque G_GNUC_UNUSED)
+{
+    return true;
+}
+
+/* Live input is dropped. A reset's own seed makes way for the recorded one. */
+static void replace_live_input(void *opaque, const InputEvent *event)
+{
+    Player *player = opaque;
+    InputGate *gate = player->machine->gate;
+    InputEvent seed = *event;
+
+    if (event->kind == INPUT_ENTROPY &&
+        (seed.data = player_peek_answer(player, input_gate_channel_name(gate, event->channel),
+                                        ENTROPY_SEED_SIZE, &seed.length))) {
+        input_gate_deliver(gate, &seed);
+        player_take_answer(player);
+    }
+}
+
+/* Delivering may take answers, so the reader moves on first. */
+static void deliver(Player *player, const Entry *entry)
+{
+    InputGate *gate = player->machine->gate;
+    InputEvent event = {.kind = entry->head.type - ENTRY_FIRST_INPUT, .length = entry->head.length};
+
+    if (!input_gate_find_channel(gate, entry->name, &event.channel) ||
+        (event.kind == INPUT_RESET) != (event.channel == player->machine->reset_channel)) {
+        refuse_entry(player, entry);
+        return;
+    }
+    g_autofree uint8_t *data = memcpy(g_malloc(event.length + 1), entry->data, event.length);
+
+    event.data = data;
+    reader_advance(player->reader);
+    input_gate_deliver(gate, &event);
+}
+
+static void change_shift(Player *player, const Entry *entry)
+{
+    uint32_t shift = UINT32_MAX;
+
+    if (entry->head.length == sizeof shift) {
+        memcpy(&shift, entry->data, sizeof shift);
+    }
+    if (shift > ICOUNT_MAX_SHIFT) {
+        refuse_entry(player, entry);
+        return;
+    }
+    vcpu_pace(player->machine->vcpu)->shift = shift;
+    reader_advance(player->reader);
+}
+
+/* ---- The pilot ---- */
+
+/* The next entry, if it belongs between the last step and the next, at this very time. */
+static const Entry *due_entry(Player *player)
+{
+    const Entry *entry = reader_peek(player->reader);
+
+    if (!entry || player->fault || entry->head.type == ENTRY_ANSWER ||
+        entry->head.step != current_step(player) || entry->head.time_ns != now_ns(player)) {
+        return NULL;
+    }
+    if (entry->head.cpu_digest && entry->head.cpu_digest != digest_cpu(player->machine->vcpu)) {
+        diverge(player, "the registers differ");
+        return NULL;
+    }
+    return entry;
+}
+
+/* Returns the due entry at which it stops: the end, or a reset, which is the main thread's job. */
+static const Entry *play_due_entries(Player *player, bool may_reset)
+{
+    const Entry *entry = NULL;
+
+    while ((entry = due_entry(player)) && entry->head.type != ENTRY_END &&
+           (may_reset || entry->head.type != ENTRY_FIRST_INPUT + INPUT_RESET)) {
+        if (entry_is_input(entry)) {
+            deliver(player, entry);
+            vcpu_settle(player->machine->vcpu);
+        } else if (entry->head.type == ENTRY_SHIFT) {
+            change_shift(player, entry);
+        } else if (entry->head.type == ENTRY_CHECK) {
+            reader_advance(player->reader);
+        } else {
+            refuse_entry(player, entry);
+        }
+    }
+    return entry;
+}
+
+/* How many steps lead to an entry that is not due; 0 if it can no longer be met. An answer is
+ * stamped with the steps before the one that asks for it. */
+static uint64_t steps_to(const Player *player, const EntryHead *next)
+{
+    uint64_t step = current_step(player);
+
+    if (next->step < step || next->time_ns < now_ns(player)) {
+        return 0;
+    }
+    if (is_asleep(player)) {
+        return next->time_ns > now_ns(player);
+    }
+    return next->step - step + (next->type == ENTRY_ANSWER && next->step == step);
+}
+
+static bool is_at_goal(const Player *player, bool can_go_on)
+{
+    return current_step(player) == player->goal && (!is_asleep(player) || !can_go_on);
+}
+
+/* Once the due entries have been played. No steps mean that the replay cannot go on. */
+static VcpuLeg plan_leg(Player *player)
+{
+    const Entry *next = reader_peek(player->reader);
+
+    if (!next || player->fault) {
+        return (VcpuLeg){0};
+    }
+    VcpuLeg leg = {steps_to(player, &next->head), next->head.time_ns};
+
+    if (leg.steps == 0) {
+        diverge(player, is_asleep(player) ? "the guest sleeps when it should run"
+                                          : "the guest runs at another time");
+    }
+    return leg;
+}
+
+static VcpuLeg steer(void *opaque)
+{
+    Player *player = opaque;
+    VcpuLeg leg = {0};
+
+    if (!play_due_entries(player, false)) {
+        leg = plan_leg(player);
+    }
+    if (!is_asleep(player)) {
+        leg.steps = MIN(leg.steps, player->goal - current_step(player));
+    }
+    if (leg.steps == 0) {
+        timer_arm(&player->halt_timer, 0);
+    }
+    return leg;
+}
+
+static bool passes(void *opaque, VcpuStopReason reason)
+{
+    const Player *player = opaque;
+
+    return player->listener->passes(player->listener_opaque, reason);
+}
+
+/* If the machine has been stopped meanwhile, the CPU will halt here again. */
+static void attend_to_halt(void *opaque)
+{
+    Player *player = opaque;
+    Machine *machine = player->machine;
+
+    machine_freeze(machine);
+    if (machine_is_under_way(machine)) {
+        vcpu_settle(machine->vcpu);
+        bool can_go_on = !play_due_entries(player, true) && plan_leg(player).steps > 0;
+        bool at_goal = is_at_goal(player, can_go_on);
+
+        if (at_goal || !can_go_on) {
+            player->goal = NO_GOAL;
+            player->listener->arrived(player->listener_opaque, at_goal);
+        }
+    }
+    machine_thaw(machine);
+}
+
+/* ---- The end ---- */
+
+static void exit_with_error(const Player *player, const GError *error, bool stays)
+{
+    g_autofree char *message = g_strdup_printf("%s: %s", player->path, error->message);
+
+    if (stays) {
+        fprintf(stderr, "emu-arm: %s\n", message);
+        main_loop_fail(player->machine->loop);
+    } else {
+        main_loop_request_exit(player->machine->loop, EXIT_CAUSE_ERROR, message);
+    }
+}
+
+void player_conclude(Player *player, bool stays)
+{
+    const GError *error = player->fault ? player->fault : reader_damage(player->reader);
+    const Entry *entry = reader_peek(player->reader);
+    EndData end = {0};
+
+    if (stays) {
+        machine_request_debug_stop(player->machine, VCPU_STOP_REPLAY_END);
+    }
+    if (error) {
+        exit_with_error(player, error, stays);
+        return;
+    }
+    if (entry) {
+        memcpy(&end, entry->data, MIN(entry->head.length, sizeof end));
+    }
+    if (stays || !end.by_guest) {
+        fprintf(stderr, "emu-arm: %s: the recording %s at step %" PRIu64 "\n", player->path,
+                entry ? "ends" : "was cut short", current_step(player));
+    }
+    if (!stays) {
+        machine_request_exit(player->machine, end.exit_status);
+    }
+}
+
+/* ---- Life cycle and position ---- */
+
+Player *player_new(Machine *machine, Reader *reader, const char *path)
+{
+    static const InputTap tap = {admit_all, replace_live_input};
+    Player *player = g_new(Player, 1);
+
+    *player = (Player){.machine = machine, .reader = reader, .path = path, .goal = NO_GOAL};
+    timer_init(&player->halt_timer, machine->clocks, CLOCK_KIND_MONOTONIC, attend_to_halt, player);
+    input_gate_set_tap(machine->gate, &tap, player);
+    return player;
+}
+
+void player_free(Player *player)
+{
+    timer_cancel(&player->halt_timer);
+    input_gate_set_tap(player->machine->gate, NULL, NULL);
+    g_clear_error(&player->fault);
+    g_free(player);
+}
+
+static bool is_early_input(const Entry *entry)
+{
+    return entry->head.type == ENTRY_FIRST_INPUT + INPUT_DATE ||
+           entry->head.type == ENTRY_FIRST_INPUT + INPUT_MEDIUM;
+}
+
+bool player_attach(Player *player, const PlayerListener *listener, void *opaque, GError **error)
+{
+    static const VcpuPilot pilot = {steer, passes};
+    const Entry *entry = NULL;
+
+    player->listener = listener;
+    player->listener_opaque = opaque;
+    vcpu_set_pilot(player->machine->vcpu, &pilot, player);
+    while ((entry = reader_peek(player->reader)) && is_early_input(entry) && !player->fault) {
+        deliver(player, entry);
+    }
+    if (!entry || entry->head.type != ENTRY_POWER_ON) {
+        return fail(error, "it is damaged or cut short before the guest's start; copy it again");
+    }
+    reader_advance(player->reader);
+    return true;
+}
+
+void player_catch_up(Player *player)
+{
+    vcpu_settle(player->machine->vcpu);
+    play_due_entries(player, false);
+}
+
+void player_set_goal(Player *player, uint64_t step)
+{
+    player->goal = step;
+    timer_cancel(&player->halt_timer);
+}
+
+PlayerMark player_tell(const Player *player)
+{
+    return (PlayerMark){reader_tell(player->reader), current_step(player),
+                        vcpu_pace(player->machine->vcpu)->shift};
+}
+
+void player_seek(Player *player, PlayerMark mark)
+{
+    g_clear_error(&player->fault);
+    reader_seek(player->reader, mark.next_entry);
+    vcpu_set_steps(player->machine->vcpu, mark.step);
+    vcpu_pace(player->machine->vcpu)->shift = mark.shift;
+}

@@ -1,0 +1,332 @@
+/* -record and -replay, and their commands. */
+#include "machine/feature.h"
+
+#include <inttypes.h>
+
+#include "drives.h"
+#include "navigator.h"
+#include "recorder.h"
+#include "setup.h"
+#include "state/snapshot/machine-state.h"
+#include "target-arm/cpu.h"
+#include "util/error.h"
+
+/* About the speed of a real APF27. */
+#define DEFAULT_SHIFT 2
+
+#define DEFAULT_CHECKPOINT_MIB 512
+#define MAX_CHECKPOINT_MIB     (1 << 20)
+
+typedef struct ReplayFeature {
+    Feature feature;
+    const char *path;
+    guint64 checkpoint_mib;
+    Recorder *recorder;
+
+    Reader *reader;
+    Setup *setup;
+    Player *player;
+    Navigator *navigator;
+} ReplayFeature;
+
+static ReplayFeature *feature_of(const Options *options)
+{
+    return (ReplayFeature *)feature_find(options, &replay_feature);
+}
+
+/* ---- Options ---- */
+
+bool replay_choose(Options *options, ReplayMode mode, const char *path, GError **error)
+{
+    ReplayFeature *self = feature_of(options);
+
+    if (options->replay_mode != REPLAY_OFF) {
+        return fail(error, "an earlier option records or replays already; keep one of them");
+    }
+    options->replay_mode = mode;
+    self->path = path;
+    return mode == REPLAY_RECORDING || ((self->reader = reader_open(path, error)) &&
+                                        (self->setup = setup_read(self->reader, options, error)));
+}
+
+static bool parse_record(void *feature, const char *value, GError **error)
+{
+    Options *options = ((Feature *)feature)->options;
+
+    options->icount.sleep |= !options->icount.enabled; /* as -icount has it by default */
+    return replay_choose(options, REPLAY_RECORDING, value, error);
+}
+
+static bool parse_replay(void *feature, const char *value, GError **error)
+{
+    return replay_choose(((Feature *)feature)->options, REPLAY_PLAYING, value, error);
+}
+
+static bool parse_memory(void *feature, const char *value, GError **error)
+{
+    return g_ascii_string_to_unsigned(value, 10, 1, MAX_CHECKPOINT_MIB,
+                                      &((ReplayFeature *)feature)->checkpoint_mib, NULL) ||
+           fail(error, "write a number of MiB from 1 to %d", MAX_CHECKPOINT_MIB);
+}
+
+/* ---- Hooks ---- */
+
+static bool blame_file(const ReplayFeature *self, GError **error)
+{
+    g_prefix_error(error, "%s: ", self->path);
+    return false;
+}
+
+static void complete_icount(IcountOptions *icount)
+{
+    if (!icount->enabled) {
+        icount->enabled = true;
+        icount->shift = DEFAULT_SHIFT;
+    }
+}
+
+static bool open_replay(Feature *feature, BoardConfig *config G_GNUC_UNUSED, GError **error)
+{
+    ReplayFeature *self = (ReplayFeature *)feature;
+
+    if (feature->options->replay_mode == REPLAY_RECORDING) {
+        complete_icount(&feature->options->icount);
+        self->recorder = recorder_new(feature->machine, self->path);
+    } else if (feature->options->replay_mode == REPLAY_PLAYING) {
+        self->player = player_new(feature->machine, self->reader, self->path);
+        return setup_apply_to_options(self->setup, feature->options, error) ||
+               blame_file(self, error);
+    }
+    return true;
+}
+
+static bool attach_player(ReplayFeature *self, GError **error)
+{
+    Machine *machine = self->feature.machine;
+    uint64_t mib = self->checkpoint_mib ? self->checkpoint_mib : DEFAULT_CHECKPOINT_MIB;
+
+    self->navigator = navigator_new(machine, self->player, mib << 20);
+    return setup_apply_to_machine(self->setup, machine, error) &&
+           player_attach(self->player, &navigator_listener, self->navigator, error);
+}
+
+static bool attach(Feature *feature, GError **error)
+{
+    ReplayFeature *self = (ReplayFeature *)feature;
+
+    if (feature->options->replay_mode == REPLAY_OFF) {
+        return true;
+    }
+    vcpu_cpu(feature->machine->vcpu)->debug.shuns_devices = true;
+    tap_drives(feature->machine);
+    if (self->recorder) {
+        recorder_attach(self->recorder);
+        return true;
+    }
+    return attach_player(self, error) || blame_file(self, error);
+}
+
+static bool start(Feature *feature, GError **error)
+{
+    ReplayFeature *self = (ReplayFeature *)feature;
+
+    return !self->recorder || recorder_start(self->recorder, error) || blame_file(self, error);
+}
+
+static void notify(Feature *feature, MachineEvent event)
+{
+    ReplayFeature *self = (ReplayFeature *)feature;
+
+    if (self->recorder) {
+        recorder_notify(self->recorder, event);
+    } else if (self->navigator) {
+        navigator_notify(self->navigator, event);
+    }
+}
+
+static void before_load(Feature *feature)
+{
+    ReplayFeature *self = (ReplayFeature *)feature;
+
+    if (self->player) {
+        player_catch_up(self->player);
+    }
+}
+
+static void detach(Feature *feature)
+{
+    ReplayFeature *self = (ReplayFeature *)feature;
+
+    if (self->recorder) {
+        recorder_finish(self->recorder);
+    }
+    g_clear_pointer(&self->navigator, navigator_free);
+}
+
+static void close_replay(Feature *feature)
+{
+    ReplayFeature *self = (ReplayFeature *)feature;
+
+    g_clear_pointer(&self->recorder, recorder_free);
+    g_clear_pointer(&self->player, player_free);
+    g_clear_pointer(&self->setup, setup_free);
+    g_clear_pointer(&self->reader, reader_close);
+}
+
+/* ---- For other features ---- */
+
+void replay_record_answer(Machine *machine, const char *name, const void *head, size_t head_length,
+                          const void *body, size_t body_length)
+{
+    Recorder *recorder = feature_of(machine->options)->recorder;
+
+    if (recorder) {
+        recorder_add_answer(recorder, name, head, head_length, body, body_length);
+    }
+}
+
+const uint8_t *replay_peek_answer(Machine *machine, const char *name, size_t least, size_t *length)
+{
+    return player_peek_answer(feature_of(machine->options)->player, name, least, length);
+}
+
+void replay_take_answer(Machine *machine)
+{
+    player_take_answer(feature_of(machine->options)->player);
+}
+
+void replay_reject_answer(Machine *machine)
+{
+    player_reject_answer(feature_of(machine->options)->player);
+}
+
+void replay_expect_debugger(Machine *machine, bool expected)
+{
+    Navigator *navigator = feature_of(machine->options)->navigator;
+
+    if (navigator) {
+        navigator_expect_debugger(navigator, expected);
+    }
+}
+
+bool replay_can_reverse(Machine *machine, GError **error)
+{
+    if (!feature_of(machine->options)->navigator) {
+        return fail(error, "this is no replay; record the run, then start it with -replay FILE");
+    }
+    machine_freeze(machine);
+    bool can_reverse = machine_state_can_be_saved(machine, error) &&
+                       navigator_can_travel(feature_of(machine->options)->navigator, error);
+    machine_thaw(machine);
+    return can_reverse;
+}
+
+void replay_reverse(Machine *machine, bool just_one)
+{
+    navigator_reverse(feature_of(machine->options)->navigator, just_one);
+}
+
+/* ---- Commands ---- */
+
+static bool show_replay(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+{
+    const ReplayFeature *self = call->feature;
+
+    if (!self->path) {
+        g_string_append(call->output, "Record/replay is not active\n");
+        return true;
+    }
+    g_string_append_printf(call->output, "%s execution '%s': instruction count = %" PRIu64 "\n",
+                           self->recorder ? "Recording" : "Replaying", self->path,
+                           vcpu_steps(call->machine->vcpu));
+    if (self->navigator) {
+        const Checkpoints *checkpoints = navigator_checkpoints(self->navigator);
+
+        g_string_append_printf(call->output, "checkpoints: %u in %" PRIu64 " KiB\n",
+                               checkpoints_count(checkpoints),
+                               checkpoints_memory(checkpoints) >> 10);
+    }
+    return true;
+}
+
+static bool seek(ReplayFeature *self, int64_t step, GError **error)
+{
+    Machine *machine = self->feature.machine;
+
+    if (step < 0) {
+        return fail(error, "the step must be a whole number from 0 on; 'info replay' shows it");
+    }
+    if (!replay_can_reverse(machine, error)) {
+        return false;
+    }
+    machine_stop(machine);
+    navigator_seek(self->navigator, (uint64_t)step);
+    return true;
+}
+
+static bool monitor_seek(const MonitorCall *call, GError **error)
+{
+    int64_t step = -1;
+
+    g_ascii_string_to_signed(call->words[0], 10, 0, INT64_MAX, &step, NULL);
+    return seek(call->feature, step, error);
+}
+
+static bool qmp_seek(QmpCall *call, GError **error)
+{
+    return seek(call->feature, json_object_get_int64(qmp_argument(call, "icount")), error);
+}
+
+static bool qmp_query(QmpCall *call, GError **error G_GNUC_UNUSED)
+{
+    static const char *const modes[] = {
+        [REPLAY_OFF] = "none", [REPLAY_RECORDING] = "record", [REPLAY_PLAYING] = "play"};
+    const ReplayFeature *self = call->feature;
+    uint64_t step = self->path ? vcpu_steps(call->machine->vcpu) : 0;
+
+    call->result = json_object_new_object();
+    json_object_object_add(call->result, "mode",
+                           json_object_new_string(modes[self->feature.options->replay_mode]));
+    json_object_object_add(call->result, "icount", json_object_new_int64((int64_t)step));
+    if (self->path) {
+        g_autofree char *name = g_utf8_make_valid(self->path, -1);
+
+        json_object_object_add(call->result, "filename", json_object_new_string(name));
+    }
+    return true;
+}
+
+static const OptionSpec options[] = {
+    {"-record", NULL, "FILE", "record the run, with all its input", .parse = parse_record},
+    {"-replay", NULL, "FILE", "run a recording again; GDB can then go backwards",
+     .parse = parse_replay},
+    {"-replay-memory", NULL, "MIB", "the limit for a replay's checkpoints (default 512)",
+     .parse = parse_memory},
+    {0},
+};
+
+static const MonitorCommand monitor_commands[] = {
+    {"info replay", NULL, "how far the recording or replay has come", show_replay},
+    {"replay_seek", "STEP", "go to this step of the replay, and stop", monitor_seek},
+    {0},
+};
+
+static const QmpCommand qmp_commands[] = {
+    {"query-replay", qmp_query, {{0}}},
+    {"replay-seek", qmp_seek, {{"icount", json_type_int, false}}},
+    {0},
+};
+
+const FeatureType replay_feature = {
+    .instance_size = sizeof(ReplayFeature),
+    .options = options,
+    .monitor_commands = monitor_commands,
+    .qmp_commands = qmp_commands,
+    .open = open_replay,
+    .attach = attach,
+    .start = start,
+    .notify = notify,
+    .before_load = before_load,
+    .detach = detach,
+    .close = close_replay,
+};

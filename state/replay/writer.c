@@ -1,0 +1,220 @@
+/* Gathering entries into blocks. A thread of its own packs those and appends them to the file, so
+ * that the guest waits neither for zstd nor for the disk. */
+#include "writer.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zstd.h>
+
+#include "util/error.h"
+
+/* Small enough for a replay to unpack at each seek. */
+#define BLOCK_TARGET (256u << 10)
+
+/* Beyond this many, the guest does wait. */
+#define MAX_BUFFERS 64
+
+#define COMPRESSION_LEVEL 1
+
+G_STATIC_ASSERT(ZSTD_COMPRESSBOUND(BLOCK_TARGET + 2 * REPLAY_MAX_ANSWER) < MAX_BLOCK_SIZE);
+
+struct Writer {
+    GString *entries; /* the block that is being filled */
+    uint32_t buffer_count;
+    GThread *thread; /* while the file is open */
+
+    /* Shared with the thread. An empty block ends it. */
+    int file;
+    GAsyncQueue *full, *spare; /* of GString */
+    atomic_int failure;        /* an errno */
+};
+
+/* ---- The thread ---- */
+
+static void write_all(Writer *writer, const uint8_t *data, size_t size)
+{
+    for (size_t done = 0; done < size && !writer->failure;) {
+        ssize_t count = TEMP_FAILURE_RETRY(write(writer->file, data + done, size - done));
+
+        writer->failure = count < 0 ? errno : 0;
+        done += (size_t)MAX(count, 0);
+    }
+}
+
+static void write_block(Writer *writer, ZSTD_CCtx *packer, const GString *entries, uint8_t *room)
+{
+    uint8_t *packed = room + sizeof(BlockHead);
+    size_t size = ZSTD_compressCCtx(packer, packed, MAX_BLOCK_SIZE, entries->str, entries->len,
+                                    COMPRESSION_LEVEL);
+
+    if (ZSTD_isError(size)) {
+        writer->failure = ENOMEM;
+        return;
+    }
+    BlockHead head = {(uint32_t)size, (uint32_t)entries->len, digest_bytes(packed, size), 0};
+
+    head.head_crc = digest_bytes(&head, offsetof(BlockHead, head_crc));
+    memcpy(room, &head, sizeof head);
+    write_all(writer, room, sizeof head + size);
+}
+
+static void *write_blocks(void *opaque)
+{
+    Writer *writer = opaque;
+    ZSTD_CCtx *packer = ZSTD_createCCtx();
+    g_autofree uint8_t *room = g_malloc(sizeof(BlockHead) + MAX_BLOCK_SIZE);
+    bool is_last = false;
+
+    while (!is_last) {
+        GString *entries = g_async_queue_pop(writer->full);
+
+        is_last = entries->len == 0;
+        if (!is_last) {
+            write_block(writer, packer, entries, room);
+        }
+        g_async_queue_push(writer->spare, g_string_truncate(entries, 0));
+    }
+    ZSTD_freeCCtx(packer);
+    return NULL;
+}
+
+/* Signals are the main thread's business. */
+static GThread *start_thread(Writer *writer, GError **error)
+{
+    sigset_t all;
+    sigset_t before;
+
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    GThread *thread = g_thread_try_new("recording", write_blocks, writer, error);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return thread;
+}
+
+/* ---- Entries ---- */
+
+static void hand_over(Writer *writer)
+{
+    g_async_queue_push(writer->full, writer->entries);
+    writer->entries = writer->thread && writer->buffer_count >= MAX_BUFFERS
+                          ? g_async_queue_pop(writer->spare)
+                          : g_async_queue_try_pop(writer->spare);
+    if (!writer->entries) {
+        writer->entries = g_string_new(NULL);
+        writer->buffer_count++;
+    }
+}
+
+void writer_add(Writer *writer, EntryHead head, const char *name, const void *data, size_t length)
+{
+    if (writer->entries->len >= BLOCK_TARGET) {
+        hand_over(writer);
+    }
+    head.name_length = (uint8_t)strlen(name);
+    writer_append(writer, &head, sizeof head);
+    writer_append(writer, name, head.name_length);
+    writer_append(writer, data, length);
+}
+
+void writer_append(Writer *writer, const void *data, size_t length)
+{
+    g_string_append_len(writer->entries, data, (gssize)length);
+}
+
+bool writer_flush(Writer *writer, GError **error)
+{
+    if (writer->entries->len > 0) {
+        hand_over(writer);
+    }
+    return !writer->failure || fail(error, "cannot write to it: %s", g_strerror(writer->failure));
+}
+
+/* ---- The file ---- */
+
+/* A slip of the hand must not cost the user a kernel or an image. */
+static bool may_replace(int file, GError **error)
+{
+    char magic[sizeof RECORDING_MAGIC - 1];
+    struct stat status;
+
+    if (fstat(file, &status) != 0 || !S_ISREG(status.st_mode)) {
+        return fail(error, "it is not a plain file; name one");
+    }
+    if (fcntl(file, F_OFD_SETLK, &(struct flock){.l_type = F_WRLCK}) != 0 &&
+        (errno == EAGAIN || errno == EACCES)) {
+        return fail(error, "another emulator is using it; choose another name");
+    }
+    return status.st_size == 0 ||
+           (pread(file, magic, sizeof magic, 0) == sizeof magic &&
+            memcmp(magic, RECORDING_MAGIC, sizeof magic) == 0) ||
+           fail(error, "it exists and is no recording; remove it or choose another name");
+}
+
+/* The file is never cut to nothing, after which ext4 would make close() start writing it out. */
+static bool write_head(Writer *writer, GError **error)
+{
+    static const RecordingHead head = {RECORDING_MAGIC, RECORDING_VERSION};
+
+    write_all(writer, (const uint8_t *)&head, sizeof head);
+    if (!writer->failure && ftruncate(writer->file, sizeof head) != 0) {
+        writer->failure = errno;
+    }
+    return writer_flush(writer, error);
+}
+
+bool writer_open(Writer *writer, const char *path, GError **error)
+{
+    writer->file = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666);
+    if (writer->file < 0) {
+        return fail(error, "cannot create it: %s", g_strerror(errno));
+    }
+    if (may_replace(writer->file, error) && write_head(writer, error)) {
+        writer->thread = start_thread(writer, error);
+    }
+    if (!writer->thread) {
+        close(writer->file);
+    }
+    return writer->thread != NULL;
+}
+
+void writer_close(Writer *writer)
+{
+    if (!writer->thread) {
+        return;
+    }
+    writer_flush(writer, NULL);
+    hand_over(writer);
+    g_thread_join(g_steal_pointer(&writer->thread));
+    if (close(writer->file) != 0 && !writer->failure) {
+        writer->failure = errno;
+    }
+}
+
+static void free_buffer(void *buffer)
+{
+    g_string_free(buffer, true);
+}
+
+Writer *writer_new(void)
+{
+    Writer *writer = g_new0(Writer, 1);
+
+    writer->entries = g_string_new(NULL);
+    writer->full = g_async_queue_new_full(free_buffer);
+    writer->spare = g_async_queue_new_full(free_buffer);
+    return writer;
+}
+
+void writer_free(Writer *writer)
+{
+    writer_close(writer);
+    free_buffer(writer->entries);
+    g_async_queue_unref(writer->full);
+    g_async_queue_unref(writer->spare);
+    g_free(writer);
+}

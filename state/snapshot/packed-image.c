@@ -1,0 +1,107 @@
+/* Unpacking an image's blocks as the guest reads them, so that a large card delays no load. */
+#include "packed-image.h"
+
+#include <string.h>
+
+#include "io.h"
+#include "util/large-buffer.h"
+
+#define NO_BLOCK UINT64_MAX
+
+/* Frames up to this size are copied to memory, after which the image no longer needs the file. */
+#define LARGEST_COPY ((size_t)8 << 20)
+
+typedef struct PackedImage {
+    Packed packed;
+    GBytes *outline; /* `packed` points into this, and into the file or `room` */
+    GBytes *room;
+    Unpacker *unpacker;
+    uint64_t held; /* the start of the block in `block` */
+    uint8_t block[PACKED_BLOCK_SIZE];
+} PackedImage;
+
+static uint64_t next_data(const void *opaque, uint64_t offset)
+{
+    const Packed *packed = &((const PackedImage *)opaque)->packed;
+    uint64_t next = MAX(packed_next_block(packed, offset), offset);
+
+    return next < packed->size ? next : IMAGE_NO_DATA;
+}
+
+static bool hold_block(PackedImage *image, uint64_t start)
+{
+    if (image->held != start) {
+        image->held = packed_read_block(&image->packed, image->unpacker, start, image->block)
+                          ? start
+                          : NO_BLOCK;
+    }
+    return image->held == start;
+}
+
+static bool read_bytes(void *opaque, uint64_t offset, uint8_t *data, size_t length)
+{
+    PackedImage *image = opaque;
+
+    memset(data, image->packed.blank, length);
+    for (uint64_t at = next_data(image, offset); at < offset + length;) {
+        uint64_t start = at - at % PACKED_BLOCK_SIZE;
+        uint64_t end = MIN(start + packed_block_length(&image->packed, start), offset + length);
+
+        if (!hold_block(image, start)) {
+            return false;
+        }
+        memcpy(data + (at - offset), image->block + (at - start), end - at);
+        at = next_data(image, end);
+    }
+    return true;
+}
+
+static void release(void *opaque)
+{
+    PackedImage *image = opaque;
+
+    g_clear_pointer(&image->packed.file, snapshot_file_unref);
+    g_bytes_unref(image->outline);
+    g_bytes_unref(image->room);
+    unpacker_free(image->unpacker);
+    g_free(image);
+}
+
+static bool copy_frames(PackedImage *image, GError **error)
+{
+    Packed *packed = &image->packed;
+    uint8_t *room = NULL;
+
+    image->room = large_buffer_new(SNAPSHOT_ROOM_FOR(packed->frames_size), &room, error);
+    if (!image->room) {
+        return false;
+    }
+    packed->frames =
+        snapshot_file_read(packed->file, packed->frames_offset, packed->frames_size, room);
+    if (!packed->frames) {
+        return records_fail_to_read(error);
+    }
+    g_clear_pointer(&packed->file, snapshot_file_unref);
+    return true;
+}
+
+Image *packed_image_open(const ImageOptions *options, const Packed *packed, GError **error)
+{
+    PackedImage *image = g_new(PackedImage, 1);
+    ImageOriginal original = {packed->size, read_bytes, next_data, release, image};
+
+    image->packed = *packed;
+    image->packed.file = snapshot_file_ref(packed->file);
+    image->outline = g_bytes_ref(snapshot_file_outline(packed->file));
+    image->room = NULL;
+    image->unpacker = unpacker_new();
+    image->held = NO_BLOCK;
+    if (packed->frames_size > LARGEST_COPY) {
+        snapshot_file_guard(packed->file);
+    } else if (!copy_frames(image, error)) {
+        release(image);
+        return NULL;
+    }
+    /* cppcheck-suppress memleak ; `original` carries it */
+    return image_open_copy(options, original, error);
+}

@@ -1,0 +1,132 @@
+/* -loadvm, and the monitor's savevm and loadvm. */
+#include <string.h>
+
+#include "machine/feature.h"
+#include "state/snapshot/snapshot.h"
+#include "util/error.h"
+
+typedef struct SnapshotFeature {
+    Feature feature;
+    Snapshot *first; /* that of -loadvm, until it is loaded */
+} SnapshotFeature;
+
+static bool blame(GError **error, const char *command, const char *path)
+{
+    g_prefix_error(error, "%s %s: ", command, path);
+    return false;
+}
+
+static bool may_load(const Options *options, GError **error)
+{
+    return options->replay_mode == REPLAY_OFF ||
+           fail(error,
+                "a recording runs without a break; to start one from a snapshot, use -loadvm");
+}
+
+static bool may_save(const Options *options, GError **error)
+{
+    return options->replay_mode != REPLAY_PLAYING ||
+           fail(error,
+                "a replay lacks the card's and NAND's contents; save while recording instead");
+}
+
+/* ---- The option ---- */
+
+/* The file names the board, so it is read before anything is built. */
+static bool parse_loadvm(void *target, const char *value, GError **error)
+{
+    SnapshotFeature *self = target;
+    Options *options = self->feature.options;
+
+    g_clear_pointer(&self->first, snapshot_free);
+    self->first = snapshot_open(value, error);
+    if (self->first) {
+        options->snapshot_path = value;
+        options->needed_board = snapshot_board(self->first);
+        options->needed_revision = snapshot_revision(self->first);
+        options->needed_ram_size = snapshot_ram_size(self->first);
+        options->needed_by = "-loadvm";
+    }
+    return self->first;
+}
+
+static bool attach(Feature *feature, GError **error)
+{
+    Snapshot *first = ((SnapshotFeature *)feature)->first;
+
+    return !first || snapshot_prepare(first, feature->machine, (SnapshotUse){0}, error) ||
+           blame(error, "-loadvm", feature->options->snapshot_path);
+}
+
+static bool start(Feature *feature, GError **error)
+{
+    g_autoptr(Snapshot) first = g_steal_pointer(&((SnapshotFeature *)feature)->first);
+
+    return !first || snapshot_load(first, feature->machine, error) ||
+           blame(error, "-loadvm", feature->options->snapshot_path);
+}
+
+static void close_snapshot(Feature *feature)
+{
+    g_clear_pointer(&((SnapshotFeature *)feature)->first, snapshot_free);
+}
+
+/* ---- The monitor ---- */
+
+static bool savevm(const MonitorCall *call, GError **error)
+{
+    return (may_save(call->machine->options, error) &&
+            snapshot_save(call->machine, call->words[0], error)) ||
+           blame(error, "savevm", call->words[0]);
+}
+
+static bool replace_guest(Machine *machine, const char *path, SnapshotUse use, GError **error)
+{
+    g_autoptr(Snapshot) snapshot = snapshot_open(path, error);
+
+    if (!snapshot || !snapshot_prepare(snapshot, machine, use, error)) {
+        return false;
+    }
+    if (!snapshot_load(snapshot, machine, error)) {
+        machine_stop(machine);
+        g_prefix_error(error, "the guest is stopped, with only feature of its RAM loaded: ");
+        return false;
+    }
+    return true;
+}
+
+static bool loadvm(const MonitorCall *call, GError **error)
+{
+    SnapshotUse use = {.replaces_guest = true,
+                       .leaves_images = strcmp(call->words[0], "-snapshot") == 0};
+    const char *path = call->words[use.leaves_images];
+
+    if (call->word_count != 1u + use.leaves_images) {
+        return fail(error, "usage: loadvm [-snapshot] FILE");
+    }
+    return (may_load(call->machine->options, error) &&
+            replace_guest(call->machine, path, use, error)) ||
+           blame(error, "loadvm", path);
+}
+
+static const OptionSpec options[] = {
+    {"-loadvm", NULL, "FILE", "go on from a snapshot; it needs no other option",
+     .parse = parse_loadvm},
+    {0},
+};
+
+static const MonitorCommand monitor_commands[] = {
+    {"savevm", "FILE", "save the whole machine, with its card and NAND", savevm},
+    {"loadvm", "[-snapshot] FILE", "go back to a snapshot; -snapshot lets go of the images",
+     loadvm},
+    {0},
+};
+
+const FeatureType snapshot_feature = {
+    .instance_size = sizeof(SnapshotFeature),
+    .options = options,
+    .monitor_commands = monitor_commands,
+    .attach = attach,
+    .start = start,
+    .close = close_snapshot,
+};

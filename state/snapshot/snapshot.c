@@ -1,0 +1,193 @@
+/* The order in which a machine is saved, and a snapshot checked and loaded. */
+#include "state/snapshot/snapshot.h"
+
+#include <inttypes.h>
+
+#include "boot-records.h"
+#include "config.h"
+#include "file.h"
+#include "hw/core/board-builder.h"
+#include "machine/feature.h"
+#include "ram-records.h"
+#include "semihosting-records.h"
+#include "state-records.h"
+#include "storage-records.h"
+#include "util/error.h"
+#include "util/units.h"
+
+struct Snapshot {
+    char *path;
+    SnapshotFile *file;
+    const BoardType *board;
+    uint32_t revision;
+    uint32_t ram_size;
+
+    /* Made while preparing, and handed to the machine. */
+    BootPlan *boot_plan;
+    StorageChange storage;
+};
+
+static void write_machine(GString *output, const Machine *machine)
+{
+    const Options *options = machine->options;
+    size_t group = record_begin(output, "machine", RECORD_GROUP);
+
+    record_write_text(output, "board", options->board->name);
+    record_write_number(output, "revision", machine->revision);
+    record_write_number(output, "ram_size", options->ram_size);
+    record_write_text(output, "release", EMU_ARM_VERSION);
+    record_end(output, group);
+}
+
+bool snapshot_save(Machine *machine, const char *path, GError **error)
+{
+    if (!machine_state_can_be_saved(machine, error)) {
+        return false;
+    }
+    g_autoptr(SnapshotWriter) writer = snapshot_writer_open(path, error);
+
+    if (!writer || !state_records_reserve(writer->pending, machine, error)) {
+        return false;
+    }
+    write_machine(writer->pending, machine);
+    state_records_write(writer->pending, machine);
+    semihosting_records_write(writer->pending, machine);
+    ram_records_write(writer, machine);
+    boot_records_write(writer, machine->boot_plan);
+    storage_records_write(writer, machine->board->config.storage);
+    return snapshot_writer_commit(writer, error);
+}
+
+static bool read_revision(Snapshot *snapshot, Record group, GError **error)
+{
+    uint64_t revision = record_find(group, "revision").name ? record_find_number(group, "revision")
+                                                            : FIRST_REVISION;
+
+    snapshot->revision = (uint32_t)revision;
+    if (revision > LATEST_REVISION) {
+        return fail(error,
+                    "it is for revision %" PRIu64
+                    " of the board, which this emu-arm lacks; upgrade it",
+                    revision);
+    }
+    return revision_is_known(revision) || record_fail_invalid(group, "revision", error);
+}
+
+static bool read_machine(Snapshot *snapshot, Record group, GError **error)
+{
+    static const char *const names[] = {"board", "revision", "ram_size", "release", NULL};
+    Record name = record_find(group, "board");
+    uint64_t ram_size = record_find_number(group, "ram_size");
+
+    if (name.width != 1) {
+        return record_fail_invalid(group, "board", error);
+    }
+    for (size_t i = 0; board_types[i]; i++) {
+        snapshot->board =
+            record_is_text(name, board_types[i]->name) ? board_types[i] : snapshot->board;
+    }
+    if (!snapshot->board) {
+        g_autofree char *text = record_printable_text(name);
+
+        return fail(error, "it is for the board '%s', which this emu-arm lacks; upgrade it", text);
+    }
+    if (!board_type_takes_ram(snapshot->board, ram_size)) {
+        return record_fail_invalid(group, "ram_size", error);
+    }
+    snapshot->ram_size = (uint32_t)ram_size;
+    return read_revision(snapshot, group, error) && record_check_names(group, names, error);
+}
+
+Snapshot *snapshot_open(const char *path, GError **error)
+{
+    static const char *const names[] = {
+        "machine", "clocks", "media",   "cpu",         "devices",
+        "ram",     "boot",   "storage", "semihosting", "semihosting_command_line",
+        NULL};
+    g_autoptr(Snapshot) snapshot = g_new0(Snapshot, 1);
+
+    snapshot->path = g_strdup(path);
+    snapshot->file = snapshot_file_open(path, error);
+    if (!snapshot->file) {
+        return NULL;
+    }
+    Record root = snapshot_file_root(snapshot->file);
+
+    return record_check_names(root, names, error) &&
+                   read_machine(snapshot, record_find(root, "machine"), error)
+               ? g_steal_pointer(&snapshot)
+               : NULL;
+}
+
+void snapshot_free(Snapshot *snapshot)
+{
+    storage_change_clear(&snapshot->storage);
+    g_clear_pointer(&snapshot->boot_plan, boot_plan_free);
+    g_clear_pointer(&snapshot->file, snapshot_file_unref);
+    g_free(snapshot->path);
+    g_free(snapshot);
+}
+
+const BoardType *snapshot_board(const Snapshot *snapshot)
+{
+    return snapshot->board;
+}
+
+uint32_t snapshot_revision(const Snapshot *snapshot)
+{
+    return snapshot->revision;
+}
+
+uint32_t snapshot_ram_size(const Snapshot *snapshot)
+{
+    return snapshot->ram_size;
+}
+
+bool snapshot_prepare(Snapshot *snapshot, const Machine *machine, SnapshotUse use, GError **error)
+{
+    const Options *options = machine->options;
+    Record root = snapshot_file_root(snapshot->file);
+    StorageOrigin origin = {snapshot->path, snapshot->file, use.leaves_images};
+
+    if (snapshot->board != options->board || snapshot->ram_size != options->ram_size) {
+        return fail(error,
+                    "it was made with -M %s -m %u, and this is -M %s -m %u; start a new emu-arm "
+                    "with -loadvm",
+                    snapshot->board->name, snapshot->ram_size / MIB, options->board->name,
+                    options->ram_size / MIB);
+    }
+    return state_records_check(root, machine, error) &&
+           semihosting_records_check(root, machine, error) &&
+           ram_records_check(snapshot->file, machine, use.replaces_guest, error) &&
+           boot_records_read(snapshot->file, &snapshot->boot_plan, error) &&
+           storage_change_prepare(&snapshot->storage, &origin, machine->board->config.storage,
+                                  error);
+}
+
+bool snapshot_load(Snapshot *snapshot, Machine *machine, GError **error)
+{
+    Record root = snapshot_file_root(snapshot->file);
+
+    for (Feature **feature = machine->options->features; *feature; feature++) {
+        if ((*feature)->type->before_load) {
+            (*feature)->type->before_load(*feature);
+        }
+    }
+    if (!ram_records_read(snapshot->file, machine, error)) {
+        return false;
+    }
+    machine_forget_guest(machine);
+    machine_set_revision(machine, snapshot->revision);
+    g_clear_pointer(&machine->boot_plan, boot_plan_free);
+    machine->boot_plan = g_steal_pointer(&snapshot->boot_plan);
+    storage_change_apply(&snapshot->storage);
+    state_records_read(root, machine);
+    semihosting_records_read(root, machine);
+    storage_change_announce(&snapshot->storage);
+    for (Feature **feature = machine->options->features; *feature; feature++) {
+        if ((*feature)->type->after_load) {
+            (*feature)->type->after_load(*feature);
+        }
+    }
+    return true;
+}
