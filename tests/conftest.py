@@ -5,10 +5,10 @@ import functools
 
 import pytest
 
-import guests
-from control import Monitor, Qmp, server, wait_for_listener
-from emulator import ROOT, emu_arm
-from probe import build_probe
+from support import guests
+from support.control import Monitor, Qmp, server, wait_for_listener
+from support.emulator import ROOT, emu_arm
+from support.probe import build_probe
 
 
 @pytest.fixture

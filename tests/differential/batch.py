@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 from cases import Case, generate_case
-from guests import CROSS, build_bare_metal
+from support.guests import CROSS, build_bare_metal
 from scope import Flavour
 
 FOLDER = Path(__file__).parent

@@ -10,8 +10,8 @@ from itertools import zip_longest
 import pytest
 
 from batch import Batch
-from emulator import ACCELERATORS, emu_arm
-from guests import assert_checks_passed, run_bare_metal_on_qemu
+from support.emulator import ACCELERATORS, emu_arm
+from support.guests import assert_checks_passed, run_bare_metal_on_qemu
 from scope import Flavour
 
 FIRST_SEED = int(os.environ.get("EMU_ARM_SEED", 1))

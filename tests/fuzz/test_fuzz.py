@@ -12,11 +12,9 @@ import subprocess
 
 import pytest
 
-import images
-import recordings
-import snapshots
-from emulator import BUILD, ROOT
-from probe import build_probe
+from support import images, recordings, snapshots
+from support.emulator import BUILD, ROOT
+from support.probe import build_probe
 
 pytestmark = pytest.mark.fuzz
 

@@ -1,0 +1,1 @@
+"""Helpers that the tests share. The C files in this folder serve the unit tests and the fuzzers."""

@@ -1,0 +1,31 @@
+"""Guests run under AddressSanitizer and UndefinedBehaviorSanitizer with no report."""
+
+import pytest
+
+from support.building import sanitized
+from support.emulator import ACCELERATORS, ROOT
+from support.guests import assert_checks_passed, assert_linux_works, build_bare_metal
+
+PROGRAMS = sorted((ROOT / "tests/baremetal/cpu").glob("*.c"))
+
+
+@pytest.fixture(scope="module")
+def binary():
+    return sanitized("emu-arm")
+
+
+@pytest.mark.parametrize("accelerator", ["x86_64", "small-cache",
+                                         pytest.param("interp", marks=pytest.mark.full)])
+def test_linux(boot, binary, accelerator):
+    machine = boot("-accel", ACCELERATORS[accelerator], binary=binary)
+    machine.send("reboot -f\n")
+    machine.expect("Booting Linux")
+    machine.expect_prompt()
+    assert_linux_works(machine)
+
+
+@pytest.mark.parametrize("source", PROGRAMS, ids=lambda source: source.stem)
+def test_bare_metal(start, binary, source, tmp_path):
+    machine = start("-kernel", build_bare_metal([source], tmp_path / "program.elf"), binary=binary)
+    assert (machine.wait(), machine.stderr) == (0, "")
+    assert_checks_passed(machine.text)
