@@ -7,7 +7,6 @@
 
 #include "exec.h"
 #include "tcg/perf-map.h"
-#include "util/error.h"
 #include "util/low-memory.h"
 
 #define BUCKET_BITS     16
@@ -263,7 +262,7 @@ static BlockExit run_one_instruction(BlockCache *cache, uint32_t key, uint32_t v
 {
     uint8_t ignored_words[USED_WORDS_SIZE] = {0};
     CodeWindow window =
-        window_at(cache, key, variant | VARIANT_CAREFUL | VARIANT_TARGET_BIT, ignored_words);
+        window_at(cache, key, variant | VARIANT_NO_SPECULATION | VARIANT_TARGET_BIT, ignored_words);
 
     window.single_step = true;
     translate(cache, &window);
@@ -390,22 +389,6 @@ void block_cache_invalidate(BlockCache *cache, uint32_t offset, uint32_t length)
     }
 }
 
-static Backend *new_backend(TcgCpu *cpu, const AccelOptions *options, GError **error)
-{
-    size_t store_size = (size_t)options->cache_mib << 20;
-
-#ifdef __x86_64__
-    if (options->backend != ACCEL_BACKEND_INTERP) {
-        return x86_backend_new(cpu, store_size, options->baseline_host_isa, error);
-    }
-#endif
-    if (options->backend == ACCEL_BACKEND_X86_64) {
-        fail(error, "-accel: backend=x86_64 needs an x86-64 host; use backend=interp");
-        return NULL;
-    }
-    return interp_backend_new(cpu, store_size, error);
-}
-
 BlockCache *block_cache_new(TcgCpu *cpu, const uint8_t *ram_pool, const AccelOptions *options,
                             GError **error)
 {
@@ -418,7 +401,7 @@ BlockCache *block_cache_new(TcgCpu *cpu, const uint8_t *ram_pool, const AccelOpt
     cache->ram_pool = ram_pool;
     cache->observers = g_array_new(false, false, sizeof(TcgObserver));
     cache->slabs = g_ptr_array_new_with_free_func(g_free);
-    cache->backend = new_backend(cpu, options, error);
+    cache->backend = backend_new(cpu, options, error);
     if (!cache->backend || (options->perf_map && !(cache->perf_map = perf_map_open(error)))) {
         block_cache_free(cache);
         return NULL;

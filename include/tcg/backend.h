@@ -48,9 +48,6 @@ struct Backend {
     const uint32_t *op_addresses;
 };
 
-Backend *interp_backend_new(TcgCpu *cpu, size_t store_size, GError **error);
-Backend *x86_backend_new(TcgCpu *cpu, size_t store_size, bool baseline_isa, GError **error);
-
 /* Run unoptimised IR once, without storing it. */
 BlockExit interp_run_ops(TcgCpu *cpu, const IrOp *ops);
 

@@ -71,7 +71,8 @@ static inline bool tcg_exit_requested(TcgCpu *cpu)
 /* The same code can be translated in several ways. All of them are correct at any time, but the
  * plain one (0) checks some assumptions at run time and jumps to a variant when one fails. */
 typedef enum BlockVariant {
-    VARIANT_CAREFUL = 1 << 0,      /* no probes, and none of the target's own short cuts */
+    VARIANT_CAREFUL = 1 << 0, /* no probes, and none of the target's own short cuts */
+    VARIANT_NO_SPECULATION = VARIANT_CAREFUL,
     VARIANT_SMALL_WINDOW = 1 << 1, /* the page is mapped in pieces; the window is one of them */
     VARIANT_TARGET_BIT = 1 << 2,   /* for the front end to define */
     VARIANT_ONE_INSN = 1 << 3,     /* no block: the execution loop must interpret the instruction */

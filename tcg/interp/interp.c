@@ -1,11 +1,14 @@
 /* The back end that interprets IR just as the front end wrote it. It shares no code with the
  * optimiser or the x86 back end, which makes it their oracle, and it runs on any host. */
-#include "tcg/backend.h"
+#include "interp.h"
 
 #include <string.h>
 
+#include "tcg/accel.h"
+#include "tcg/backend.h"
 #include "util/large-buffer.h"
 #include "util/low-memory.h"
+#include "util/units.h"
 
 typedef struct Interpreter {
     Backend backend;
@@ -169,10 +172,12 @@ static void interp_destroy(Backend *backend)
     g_free(backend);
 }
 
-Backend *interp_backend_new(TcgCpu *cpu, size_t store_size, GError **error)
+Backend *interp_backend_new(TcgCpu *cpu, const AccelOptions *options, GError **error)
 {
+    size_t store_size = (size_t)options->cache_mib * MIB;
+
     if (!memory_check(store_size, error)) {
-        g_prefix_error(error, "-accel tcg,tb-size=%zu: ", store_size >> 20);
+        g_prefix_error(error, "-accel tcg,tb-size=%zu: ", store_size / MIB);
         return NULL;
     }
     Interpreter *interpreter = g_new0(Interpreter, 1);

@@ -1,7 +1,11 @@
 /* The x86-64 back end: its memory, and the way from IR to running code. */
+#include "backend.h"
+
 #include <cpuid.h>
 #include <sys/mman.h>
 
+#include "tcg/accel.h"
+#include "util/units.h"
 #include "x86.h"
 
 #define MAX_BYTES_PER_OP 128
@@ -49,7 +53,7 @@ static bool x86_compile(Backend *backend, const IrUnit *unit, const CodeWindow *
     IrUnit *optimised = &x86->propagated;
 
     ir_propagate(x86->cpu->target, unit, optimised);
-    if (!(window->variant & VARIANT_CAREFUL)) {
+    if (!(window->variant & VARIANT_NO_SPECULATION)) {
         ir_group_accesses(optimised, &x86->grouped);
         optimised = &x86->grouped;
     }
@@ -213,7 +217,7 @@ static bool set_up(X86Backend *x86, GError **error)
            low_memory_fill(x86->guess_table, GUESS_TABLE_SIZE, x86->thunks.no_block, error);
 }
 
-Backend *x86_backend_new(TcgCpu *cpu, size_t store_size, bool baseline_isa, GError **error)
+Backend *x86_backend_new(TcgCpu *cpu, const AccelOptions *options, GError **error)
 {
     X86Backend *x86 = g_new0(X86Backend, 1);
 
@@ -228,8 +232,8 @@ Backend *x86_backend_new(TcgCpu *cpu, size_t store_size, bool baseline_isa, GErr
         .op_addresses = x86->op_addresses,
     };
     x86->cpu = cpu;
-    x86->store_size = store_size;
-    x86->has_bmi = !baseline_isa && host_has_bmi();
+    x86->store_size = (size_t)options->cache_mib * MIB;
+    x86->has_bmi = !options->baseline_host_isa && host_has_bmi();
     if (!set_up(x86, error)) {
         x86_destroy(&x86->backend);
         return NULL;

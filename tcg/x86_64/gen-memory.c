@@ -133,7 +133,7 @@ void gen_probe(Codegen *g, const IrOp *op)
     Site site = describe_access(g, SITE_PROBE, op);
     Reg to = ra_define(&g->ra, x86_imm(0));
 
-    site.variant = (uint8_t)(g->window->variant | VARIANT_CAREFUL);
+    site.variant = (uint8_t)(g->window->variant | VARIANT_NO_SPECULATION);
     site.key = g->window->key + g->insn_offset;
     site.span = op->imm;
     emit_tlb_check(g, address, op->attr & IR_ACCESS_WRITE ? ACCESS_WRITE : ACCESS_READ, op->attr);
