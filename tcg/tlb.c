@@ -44,7 +44,7 @@ TlbChunk *tlb_find_chunk(const Tlb *tlb, uint32_t address)
     return NULL;
 }
 
-static TlbChunk *add_chunk(Tlb *tlb, uint32_t address, uint32_t tag)
+static TlbChunk *add_chunk(Tlb *tlb, uint32_t address, uint32_t origin)
 {
     uint32_t position = tlb->chunk_count++;
 
@@ -52,7 +52,7 @@ static TlbChunk *add_chunk(Tlb *tlb, uint32_t address, uint32_t tag)
         tlb->chunks[position] = g_new0(TlbChunk, 1);
     }
     TlbChunk *chunk = tlb->chunks[position];
-    chunk->tag = tag;
+    chunk->origin = origin;
     chunk->index = (uint16_t)(address >> TLB_CHUNK_BITS);
     chunk->page_count = 0;
     tlb->chunk_positions[chunk->index] = (uint16_t)position;
@@ -75,25 +75,25 @@ static void clear_entries(Tlb *tlb, const TlbChunk *chunk, uint32_t page_in_chun
     }
 }
 
-void tlb_track_page(Tlb *tlb, uint32_t address, uint32_t chunk_tag, uint32_t page_tag)
+void tlb_track_page(Tlb *tlb, uint32_t address, uint32_t chunk_origin, uint32_t page_origin)
 {
     TlbChunk *chunk = tlb_find_chunk(tlb, address);
     uint32_t page_in_chunk = (address >> GUEST_PAGE_BITS) % TLB_CHUNK_PAGES;
 
-    if (chunk && chunk->tag != chunk_tag) {
+    if (chunk && chunk->origin != chunk_origin) {
         tlb_drop_chunk(tlb, chunk);
         chunk = NULL;
     }
     if (!chunk) {
-        chunk = add_chunk(tlb, address, chunk_tag);
+        chunk = add_chunk(tlb, address, chunk_origin);
     }
     if (!has_page(chunk, page_in_chunk)) {
         chunk->positions[page_in_chunk] = (uint8_t)chunk->page_count;
         chunk->pages[chunk->page_count++] = (uint8_t)page_in_chunk;
-    } else if (chunk->page_tags[page_in_chunk] != page_tag) {
+    } else if (chunk->page_origins[page_in_chunk] != page_origin) {
         clear_entries(tlb, chunk, page_in_chunk);
     }
-    chunk->page_tags[page_in_chunk] = page_tag;
+    chunk->page_origins[page_in_chunk] = page_origin;
 }
 
 void tlb_drop_page(Tlb *tlb, TlbChunk *chunk, uint32_t page_in_chunk)

@@ -27,11 +27,15 @@ typedef enum AccessKind {
 } AccessKind;
 
 typedef struct TlbChunk {
-    uint32_t tag; /* the target's note of what the entries were derived from */
+    union {
+        uint32_t origin, tag;
+    };
     uint16_t index;
     uint16_t page_count;
     uint8_t pages[TLB_CHUNK_PAGES]; /* the filled pages, in no order */
-    uint32_t page_tags[TLB_CHUNK_PAGES];
+    union {
+        uint32_t page_origins[TLB_CHUNK_PAGES], page_tags[TLB_CHUNK_PAGES];
+    };
     uint8_t positions[TLB_CHUNK_PAGES]; /* where each filled page stands in pages[] */
 } TlbChunk;
 
@@ -52,7 +56,7 @@ static inline uint32_t tlb_lookup(const Tlb *tlb, AccessKind kind, uint32_t addr
 
 /* Start tracking a page. The tags let the target tell later whether its entries still hold; any
  * entries that were made under other tags are dropped. */
-void tlb_track_page(Tlb *tlb, uint32_t address, uint32_t chunk_tag, uint32_t page_tag);
+void tlb_track_page(Tlb *tlb, uint32_t address, uint32_t chunk_origin, uint32_t page_origin);
 
 /* Make lookups of a tracked page's `address` give `answer`. */
 static inline void tlb_set(Tlb *tlb, AccessKind kind, uint32_t address, uint32_t answer)
