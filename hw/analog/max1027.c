@@ -1,5 +1,9 @@
-/* The MAX1027 ADC. The highest set bit of each byte that it is sent names the register that takes
- * the rest. Results wait in a FIFO, and leave as 16 bits each. A conversion takes no time. */
+/* The MAX1027, a 10-bit analog-to-digital converter (ADC) with eight inputs and a thermometer, on
+ * SPI; see Maxim's data sheet.
+ *
+ * Each byte that the chip receives writes a register: the highest set bit says which one, and the
+ * bits below it are the value. Results wait in a FIFO and are shifted out as 16 bits each.
+ * A conversion takes no time. */
 #include "hw/analog/max1027.h"
 
 #include <string.h>
@@ -10,10 +14,10 @@
 
 typedef struct Adc {
     Device device;
+    SpiTarget spi;
     IrqLine end_of_conversion;
 
     uint32_t inputs[MAX1027_CHANNELS + 1];
-    bool selected;
     bool start_is_high;
 
     uint8_t conversion;
@@ -23,8 +27,8 @@ typedef struct Adc {
 
     uint16_t fifo[FIFO_SIZE];
     uint8_t fifo_count;
-    uint8_t bits_sent; /* of fifo[0] */
-    uint8_t received;
+    uint8_t bits_sent; /* how many bits of fifo[0] have been shifted out */
+    uint8_t received;  /* the byte that is being shifted in */
     uint8_t bits_received;
 } Adc;
 
@@ -44,7 +48,7 @@ enum {
     SCAN_ONCE
 };
 
-/* In the two modes below these, the CNVST pin starts a conversion. */
+/* Clock modes. In modes 0 and 1 the CNVST pin starts a conversion, not a command. */
 enum {
     CLOCK_INTERNAL = 2,
     CLOCK_FROM_SPI = 3
@@ -73,7 +77,7 @@ static void add_result(Adc *adc, uint32_t result)
     adc->fifo[adc->fifo_count++] = result & 0xFFF;
 }
 
-/* Ten bits, followed by two below the chip's resolution. */
+/* A result has twelve bits, of which this chip leaves the lowest two at 0. */
 static void convert(Adc *adc, uint32_t channel)
 {
     uint64_t mv = channel < MAX1027_CHANNELS ? adc->inputs[channel] : 0;
@@ -109,7 +113,7 @@ static void reset(Adc *adc, bool fifo_only)
     }
 }
 
-static void take_byte(Adc *adc, uint8_t byte)
+static void receive_byte(Adc *adc, uint8_t byte)
 {
     if (adc->expects_pairs) {
         adc->expects_pairs = false;
@@ -146,29 +150,27 @@ static bool next_result_bit(Adc *adc)
 bool max1027_shift(Device *device, bool bit)
 {
     Adc *adc = (Adc *)device;
-
-    if (!adc->selected) {
-        return false;
-    }
     bool answer = next_result_bit(adc);
+
     adc->received = (uint8_t)(adc->received << 1 | bit);
     adc->bits_received = (adc->bits_received + 1) % 8;
     if (adc->bits_received == 0) {
-        take_byte(adc, adc->received);
+        receive_byte(adc, adc->received);
     }
     return answer;
 }
 
-static void select_changed(void *opaque, uint32_t number G_GNUC_UNUSED, bool level)
+static void adc_select(Device *device, bool selected)
 {
-    Adc *adc = opaque;
+    Adc *adc = (Adc *)device;
 
-    if (!level && !adc->selected) {
+    if (selected) {
         adc->bits_received = 0;
         irq_set(&adc->end_of_conversion, true);
     }
-    adc->selected = !level;
 }
+
+static const SpiTargetOps adc_spi_ops = {.shift = max1027_shift, .select = adc_select};
 
 static void start_changed(void *opaque, uint32_t number G_GNUC_UNUSED, bool level)
 {
@@ -186,11 +188,12 @@ static void adc_init(Device *device)
 {
     Adc *adc = (Adc *)device;
 
+    adc->spi = (SpiTarget){.chip = device, .ops = &adc_spi_ops};
     adc->inputs[MAX1027_THERMOMETER] = ROOM_TEMPERATURE;
     reset(adc, false);
 }
 
-/* The level of the end-of-conversion pin is in the state of the port that it drives. */
+/* The end-of-conversion pin is not driven here: the GPIO port that it drives saves its level. */
 static void adc_after_load(Device *device)
 {
     Adc *adc = (Adc *)device;
@@ -201,7 +204,12 @@ static void adc_after_load(Device *device)
 
 IrqLine max1027_select_input(Device *device)
 {
-    return (IrqLine){.handler = select_changed, .opaque = device};
+    return spi_target_select_input(max1027_spi_target(device));
+}
+
+SpiTarget *max1027_spi_target(Device *device)
+{
+    return &((Adc *)device)->spi;
 }
 
 IrqLine max1027_start_input(Device *device)
@@ -227,7 +235,7 @@ void max1027_set_input(Device *device, uint32_t input, uint32_t value)
 
 static const StateField adc_state[] = {
     STATE_ARRAY("inputs", STATE_KIND_NUMBER, Adc, inputs, 0),
-    STATE_BOOL("selected", Adc, selected),
+    STATE_BOOL("selected", Adc, spi.selected),
     STATE_BOOL("start_is_high", Adc, start_is_high),
     STATE_NUMBER("conversion", Adc, conversion),
     STATE_NUMBER("setup", Adc, setup),

@@ -1,5 +1,7 @@
-/* The MAX5821: two DACs, each with an input register in front of the one that sets its output.
+/* The MAX5821: two 10-bit digital-to-analog converters (DACs) on I2C; see Maxim's data sheet.
  *
+ * Each DAC has an input register, which a "load" writes, and an output register, which sets the
+ * voltage. An "update" copies both input registers to the outputs, so that they change together.
  * A command is two bytes: four bits that say what to do, ten of data and two that are ignored. */
 #include "hw/analog/max5821.h"
 
@@ -10,10 +12,10 @@ typedef struct Dac {
 
     uint16_t input[MAX5821_CHANNELS];
     uint16_t output[MAX5821_CHANNELS];
-    uint8_t power_down[MAX5821_CHANNELS]; /* 0 while on; else how the output is left */
+    uint8_t power_down[MAX5821_CHANNELS]; /* 0 while on, otherwise the power-down mode */
     uint8_t first_byte;
-    bool in_command; /* between its two bytes */
-    bool reads_b;
+    bool in_command; /* between the two bytes of a command or of an answer */
+    bool reads_b;    /* reads return DAC B, not A */
 } Dac;
 
 enum {
@@ -28,7 +30,7 @@ enum {
     UPDATE = 0xE,
 };
 
-/* Whole first bytes. The two that choose what to read have no second. */
+/* Commands that take up the whole first byte. READ_A and READ_B have no second byte. */
 enum {
     SET_POWER = 0xF0,
     READ_A = 0xF1,
@@ -85,12 +87,13 @@ static void set_power(Dac *dac, uint8_t byte)
     }
 }
 
-static void dac_start(Device *device)
+static bool dac_start(Device *device, bool reading G_GNUC_UNUSED)
 {
     ((Dac *)device)->in_command = false;
+    return true;
 }
 
-static void dac_write(Device *device, uint8_t byte)
+static bool dac_write(Device *device, uint8_t byte)
 {
     Dac *dac = (Dac *)device;
 
@@ -108,6 +111,7 @@ static void dac_write(Device *device, uint8_t byte)
         dac->first_byte = byte;
         dac->in_command = true;
     }
+    return true;
 }
 
 /* The answer has the form of a command, with the power setting in the top bits. */
@@ -137,7 +141,7 @@ uint32_t max5821_output_mv(const Device *device, uint32_t channel, uint32_t refe
     return (dac->output[channel] % STEPS * reference_mv + STEPS / 2) / STEPS;
 }
 
-const I2cChipOps max5821_ops = {.start = dac_start, .write = dac_write, .read = dac_read};
+const I2cTargetOps max5821_ops = {.start = dac_start, .write = dac_write, .read = dac_read};
 
 static const StateField dac_state[] = {
     STATE_ARRAY("input", STATE_KIND_NUMBER, Dac, input, 0),

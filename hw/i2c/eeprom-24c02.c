@@ -1,5 +1,7 @@
-/* The 24C02 EEPROM. The first byte of a write sets the address; data follows in either direction.
- */
+/* The 24C02, an EEPROM of 256 bytes on I2C; see a data sheet such as ST's M24C02.
+ *
+ * The first byte of a write sets the address, which then advances with each byte written or read.
+ * Programming takes no time here, so the chip is never busy. */
 #include "hw/i2c/eeprom-24c02.h"
 
 #include <string.h>
@@ -14,13 +16,14 @@ typedef struct Eeprom {
     bool expects_address;
 } Eeprom;
 
-static void eeprom_start(Device *device)
+static bool eeprom_start(Device *device, bool reading G_GNUC_UNUSED)
 {
     ((Eeprom *)device)->expects_address = true;
+    return true;
 }
 
-/* A write that runs past the end of its page of 8 bytes goes on at the page's start. */
-static void eeprom_write(Device *device, uint8_t byte)
+/* A write that runs past the end of its page of 8 bytes wraps to the page's start. */
+static bool eeprom_write(Device *device, uint8_t byte)
 {
     Eeprom *eeprom = (Eeprom *)device;
 
@@ -31,6 +34,7 @@ static void eeprom_write(Device *device, uint8_t byte)
         eeprom->bytes[eeprom->address] = byte;
         eeprom->address = (eeprom->address & ~PAGE_MASK) | ((eeprom->address + 1u) & PAGE_MASK);
     }
+    return true;
 }
 
 static uint8_t eeprom_read(Device *device)
@@ -47,7 +51,7 @@ static void eeprom_init(Device *device)
     memset(eeprom->bytes, 0xFF, sizeof(eeprom->bytes));
 }
 
-const I2cChipOps eeprom_24c02_ops = {
+const I2cTargetOps eeprom_24c02_ops = {
     .start = eeprom_start, .write = eeprom_write, .read = eeprom_read};
 
 static const StateField eeprom_state[] = {

@@ -1,60 +1,45 @@
-/* The i.MX I2C controller, as the only master on its bus. A byte takes no time. */
+/* The i.MX I2C controller. The guest sends start and stop conditions through the control register,
+ * and moves one byte at a time through the data register, with an interrupt after each.
+ *
+ * It is modelled as the only master on its bus, and a byte takes no time. The i.MX27 reference
+ * manual (MCIMX27RM) describes it. */
 #include "hw/i2c/imx-i2c.h"
 
 #include "util/log.h"
 
-#define ADDRESSES 128
-
-typedef struct Attachment {
-    Device *chip;
-    const I2cChipOps *ops;
-} Attachment;
-
-/* What the chips make of the next byte. */
-enum {
-    PHASE_IGNORED,
-    PHASE_ADDRESS,
-    PHASE_WRITE,
-    PHASE_READ
-};
-
 typedef struct I2c {
     Device device;
-    Attachment bus[ADDRESSES];
+    I2cBus bus;
 
     uint8_t iadr;
     uint8_t ifdr;
     uint8_t i2cr;
     uint8_t i2sr;
     uint8_t i2dr;
-    uint8_t phase;
-    uint8_t address;
 } I2c;
 
 enum {
-    IADR = 0x00,
-    IFDR = 0x04,
-    I2CR = 0x08,
-    I2SR = 0x0C,
-    I2DR = 0x10
+    IADR = 0x00, /* the controller's own address as a target */
+    IFDR = 0x04, /* clock divider */
+    I2CR = 0x08, /* control */
+    I2SR = 0x0C, /* status */
+    I2DR = 0x10  /* data */
 };
 
-#define I2CR_RSTA (1u << 2) /* repeat the start; reads as 0 */
-#define I2CR_TXAK (1u << 3) /* do not acknowledge received bytes */
-#define I2CR_MTX  (1u << 4)
-#define I2CR_MSTA (1u << 5) /* setting it sends a start, clearing it a stop */
-#define I2CR_IIEN (1u << 6)
-#define I2CR_IEN  (1u << 7)
-#define I2CR_KEPT 0xF8u
+#define I2CR_RSTA   (1u << 2) /* send a repeated start; reads as 0 */
+#define I2CR_TXAK   (1u << 3) /* do not acknowledge received bytes */
+#define I2CR_MTX    (1u << 4) /* transmit, not receive */
+#define I2CR_MSTA   (1u << 5) /* setting it sends a start, clearing it a stop */
+#define I2CR_IIEN   (1u << 6) /* enable the interrupt */
+#define I2CR_IEN    (1u << 7) /* enable the controller */
+#define I2CR_STORED 0xF8u
 
 #define I2SR_RXAK (1u << 0) /* the last byte was not acknowledged */
-#define I2SR_IIF  (1u << 1)
-#define I2SR_IAL  (1u << 4)
-#define I2SR_IBB  (1u << 5)
-#define I2SR_ICF  (1u << 7)
+#define I2SR_IIF  (1u << 1) /* interrupt pending */
+#define I2SR_IAL  (1u << 4) /* arbitration lost */
+#define I2SR_IBB  (1u << 5) /* bus busy */
+#define I2SR_ICF  (1u << 7) /* transfer complete */
 #define I2SR_IDLE (I2SR_ICF | I2SR_RXAK)
-
-#define RELEASED_BUS 0xFF
 
 static void update_interrupt(const I2c *i2c)
 {
@@ -69,43 +54,14 @@ static bool is_master(const I2c *i2c)
 static void finish_byte(I2c *i2c, bool acknowledged)
 {
     i2c->i2sr = (uint8_t)((i2c->i2sr & ~I2SR_RXAK) | I2SR_IIF | (acknowledged ? 0 : I2SR_RXAK));
-    if (!acknowledged) {
-        i2c->phase = PHASE_IGNORED;
-    }
     update_interrupt(i2c);
-}
-
-static bool send_address(I2c *i2c, uint8_t byte)
-{
-    const Attachment *target = &i2c->bus[byte >> 1];
-
-    if (!target->chip) {
-        return false;
-    }
-    i2c->address = byte >> 1;
-    i2c->phase = byte & 1 ? PHASE_READ : PHASE_WRITE;
-    target->ops->start(target->chip);
-    return true;
-}
-
-static bool send(I2c *i2c, uint8_t byte)
-{
-    const Attachment *target = &i2c->bus[i2c->address];
-
-    if (i2c->phase == PHASE_ADDRESS) {
-        return send_address(i2c, byte);
-    }
-    if (i2c->phase == PHASE_WRITE) {
-        target->ops->write(target->chip, byte);
-    }
-    return i2c->phase == PHASE_WRITE;
 }
 
 static void write_data(I2c *i2c, uint8_t byte)
 {
     i2c->i2dr = byte;
     if (is_master(i2c) && (i2c->i2cr & I2CR_MTX)) {
-        finish_byte(i2c, send(i2c, byte));
+        finish_byte(i2c, i2c_bus_write(&i2c->bus, byte));
     } else {
         LOG(LOG_GUEST_ERRORS, "%s: a byte was written without IEN, MSTA and MTX", i2c->device.name);
     }
@@ -114,12 +70,13 @@ static void write_data(I2c *i2c, uint8_t byte)
 /* Reading a byte starts to receive the next, so drivers begin with a dummy read. */
 static uint8_t read_data(I2c *i2c)
 {
-    const Attachment *target = &i2c->bus[i2c->address];
     uint8_t byte = i2c->i2dr;
 
     if (is_master(i2c) && !(i2c->i2cr & I2CR_MTX)) {
-        i2c->i2dr = i2c->phase == PHASE_READ ? target->ops->read(target->chip) : RELEASED_BUS;
-        finish_byte(i2c, !(i2c->i2cr & I2CR_TXAK));
+        bool acknowledge = !(i2c->i2cr & I2CR_TXAK);
+
+        i2c->i2dr = i2c_bus_read(&i2c->bus, acknowledge);
+        finish_byte(i2c, acknowledge);
     }
     return byte;
 }
@@ -128,18 +85,20 @@ static void write_control(I2c *i2c, uint32_t value)
 {
     bool was_master = is_master(i2c);
 
-    i2c->i2cr = value & I2CR_KEPT;
+    i2c->i2cr = value & I2CR_STORED;
     if (!is_master(i2c)) {
-        i2c->phase = PHASE_IGNORED;
+        if (was_master) {
+            i2c_bus_stop(&i2c->bus);
+        }
         i2c->i2sr &= (uint8_t)~I2SR_IBB;
     } else if (!was_master || (value & I2CR_RSTA)) {
-        i2c->phase = PHASE_ADDRESS;
+        i2c_bus_start(&i2c->bus);
         i2c->i2sr |= I2SR_IBB;
     }
     if (!(value & I2CR_IEN)) {
         i2c->i2sr = I2SR_IDLE;
     } else if ((value & I2CR_RSTA) && !is_master(i2c)) {
-        i2c->i2sr |= I2SR_IAL | I2SR_IIF; /* only the bus's owner may repeat a start */
+        i2c->i2sr |= I2SR_IAL | I2SR_IIF; /* only the bus master may send a repeated start */
     }
 }
 
@@ -177,7 +136,7 @@ static void i2c_write(Device *device, uint32_t offset, uint32_t value)
     case I2CR:
         write_control(i2c, value);
         break;
-    case I2SR: /* a written 0 clears */
+    case I2SR: /* writing 0 clears IAL or IIF */
         i2c->i2sr &= (uint8_t)(value | ~(I2SR_IAL | I2SR_IIF));
         break;
     case I2DR:
@@ -193,9 +152,9 @@ static void i2c_reset(Device *device)
 {
     I2c *i2c = (I2c *)device;
 
-    i2c->iadr = i2c->ifdr = i2c->i2cr = i2c->i2dr = i2c->address = 0;
+    i2c->iadr = i2c->ifdr = i2c->i2cr = i2c->i2dr = 0;
     i2c->i2sr = I2SR_IDLE;
-    i2c->phase = PHASE_IGNORED;
+    i2c_bus_reset(&i2c->bus);
     update_interrupt(i2c);
 }
 
@@ -203,23 +162,28 @@ static void i2c_after_load(Device *device)
 {
     I2c *i2c = (I2c *)device;
 
-    i2c->address %= ADDRESSES;
-    if (!i2c->bus[i2c->address].chip && i2c->phase != PHASE_ADDRESS) {
-        i2c->phase = PHASE_IGNORED;
-    }
+    i2c_bus_after_load(&i2c->bus);
     update_interrupt(i2c);
 }
 
-void imx_i2c_attach(Device *device, uint8_t address, Device *chip, const I2cChipOps *ops)
+void imx_i2c_attach(Device *device, uint8_t address, Device *chip, const I2cTargetOps *ops)
 {
-    ((I2c *)device)->bus[address] = (Attachment){.chip = chip, .ops = ops};
+    i2c_bus_attach(imx_i2c_bus(device), address, chip, ops);
+}
+
+I2cBus *imx_i2c_bus(Device *device)
+{
+    return &((I2c *)device)->bus;
 }
 
 static const StateField i2c_state[] = {
-    STATE_REGISTER("IADR", I2c, iadr, IADR), STATE_REGISTER("IFDR", I2c, ifdr, IFDR),
-    STATE_REGISTER("I2CR", I2c, i2cr, I2CR), STATE_STATUS("I2SR", I2c, i2sr, I2SR),
-    STATE_REGISTER("I2DR", I2c, i2dr, I2DR), STATE_NUMBER("phase", I2c, phase),
-    STATE_NUMBER("address", I2c, address),   STATE_END,
+    STATE_REGISTER("IADR", I2c, iadr, IADR),
+    STATE_REGISTER("IFDR", I2c, ifdr, IFDR),
+    STATE_REGISTER("I2CR", I2c, i2cr, I2CR),
+    STATE_STATUS("I2SR", I2c, i2sr, I2SR),
+    STATE_REGISTER("I2DR", I2c, i2dr, I2DR),
+    I2C_BUS_STATE(I2c, bus),
+    STATE_END,
 };
 
 const DeviceType imx_i2c_type = {

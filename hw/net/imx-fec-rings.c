@@ -291,9 +291,9 @@ static void send_frame(Fec *fec, bool add_crc)
         fec->registers[EIR] |= EIR_BABT;
     }
     count_frame(fec, TX_COUNTERS, fec->tx_frame, length + CRC_SIZE);
-    if ((fec->registers[RCR] & RCR_LOOP) || lan8700_loops_back(&fec->phy)) {
+    if ((fec->registers[RCR] & RCR_LOOP) || phy_loops_back(&fec->phy)) {
         fec_receive(fec, fec->tx_frame, length);
-    } else if (fec->net && lan8700_reaches_cable(&fec->phy)) {
+    } else if (fec->net && phy_reaches_cable(&fec->phy)) {
         netdev_send(fec->net, fec->tx_frame, length);
     }
 }

@@ -3,7 +3,6 @@
 #define HW_NET_IMX_FEC_STATE_H
 
 #include "hw/net/imx-fec.h"
-#include "lan8700.h"
 
 /* Bus offsets, in words. */
 enum {
@@ -68,7 +67,6 @@ typedef struct Fec {
     Device device;
     AddressSpace *space;
     Netdev *net;
-    uint32_t phy_address;
 
     uint32_t registers[REGISTER_COUNT];
     uint32_t counters[COUNTER_COUNT];
@@ -78,7 +76,7 @@ typedef struct Fec {
     uint8_t tx_frame[FRAME_LIMIT]; /* gathered from descriptors until one is marked as the last */
     uint32_t tx_length;
     Timer tx_timer;
-    Lan8700 phy;
+    Phy phy;
 } Fec;
 
 /* These set events in EIR; the caller updates the interrupt line. */

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "hw/net/lan8700.h"
 #include "util/log.h"
 
 #define MMFR_WRITE 0x5u /* the start bits and the operation */
@@ -60,10 +61,10 @@ static void run_management_frame(Fec *fec)
         return;
     }
     if (frame >> 28 == MMFR_WRITE) {
-        lan8700_write(&fec->phy, address, number, (uint16_t)frame);
+        phy_write(&fec->phy, address, number, (uint16_t)frame);
     } else {
         uint32_t data =
-            frame >> 28 == MMFR_READ ? lan8700_read(&fec->phy, address, number) : UINT16_MAX;
+            frame >> 28 == MMFR_READ ? phy_read(&fec->phy, address, number) : UINT16_MAX;
         fec->registers[MMFR] = (frame & ~(uint32_t)UINT16_MAX) | data;
     }
     fec->management_frame_waits = false;
@@ -190,7 +191,7 @@ static void fec_write(Device *device, uint32_t offset, uint32_t value)
 static bool is_listening(const Fec *fec)
 {
     return (fec->registers[ECR] & ECR_ETHER_EN) && !(fec->registers[RCR] & RCR_LOOP) &&
-           lan8700_reaches_cable(&fec->phy);
+           phy_reaches_cable(&fec->phy);
 }
 
 /* A full ring makes frames wait, as a switch with flow control would. A deaf FEC loses them. */
@@ -209,16 +210,26 @@ static void receive(void *opaque, const uint8_t *frame, size_t length)
 
 static void set_link(void *opaque, bool up)
 {
-    lan8700_plug_cable(&((Fec *)opaque)->phy, up);
+    phy_plug_cable(&((Fec *)opaque)->phy, up);
 }
 
 void imx_fec_connect(Device *device, AddressSpace *space, uint32_t phy_address, Netdev *net)
 {
+    imx_fec_connect_memory(device, space);
+    imx_fec_attach_phy(device, &lan8700_model, phy_address, net);
+}
+
+void imx_fec_connect_memory(Device *device, AddressSpace *space)
+{
+    ((Fec *)device)->space = space;
+}
+
+void imx_fec_attach_phy(Device *device, const PhyModel *model, uint32_t address, Netdev *net)
+{
     static const NetFrontend frontend = {can_receive, receive, set_link};
     Fec *fec = (Fec *)device;
 
-    fec->space = space;
-    fec->phy_address = phy_address;
+    fec->phy = (Phy){.model = model, .power_on_address = address};
     fec->net = net;
     if (net) {
         netdev_attach(net, &frontend, fec);
@@ -235,7 +246,7 @@ static void fec_reset(Device *device)
     memset(fec->counters, 0, sizeof(fec->counters));
     memset(fec->tx_frame, 0, sizeof(fec->tx_frame));
     reset_controller(fec);
-    lan8700_reset(&fec->phy, fec->phy_address);
+    phy_reset(&fec->phy);
     update_interrupt(fec);
 }
 
@@ -299,11 +310,12 @@ static const StateField fec_state[] = {
     STATE_BOOL("phy_link_was_lost", Fec, phy.link_was_lost),
     STATE_NUMBER("phy_control", Fec, phy.control),
     STATE_NUMBER("phy_advertisement", Fec, phy.advertisement),
-    STATE_NUMBER("phy_mode_control", Fec, phy.mode_control),
-    STATE_NUMBER("phy_special_modes", Fec, phy.special_modes),
-    STATE_NUMBER("phy_special_control", Fec, phy.special_control),
-    STATE_NUMBER("phy_interrupt_sources", Fec, phy.interrupt_sources),
-    STATE_NUMBER("phy_interrupt_mask", Fec, phy.interrupt_mask),
+    /* Snapshots name the PHY model's five words after the LAN8700's registers. */
+    STATE_NUMBER("phy_mode_control", Fec, phy.vendor[0]),
+    STATE_NUMBER("phy_special_modes", Fec, phy.vendor[1]),
+    STATE_NUMBER("phy_special_control", Fec, phy.vendor[2]),
+    STATE_NUMBER("phy_interrupt_sources", Fec, phy.vendor[3]),
+    STATE_NUMBER("phy_interrupt_mask", Fec, phy.vendor[4]),
     STATE_END,
 };
 

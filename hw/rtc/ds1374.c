@@ -1,20 +1,23 @@
-/* The DS1374: a 32-bit count of seconds, and a 24-bit countdown that serves as alarm or watchdog.
- * Its output pins are not wired, so it needs no timer: it works out its counts when addressed. */
+/* The DS1374, a real-time clock on I2C; see Maxim's data sheet. It has a 32-bit count of seconds,
+ * and a 24-bit countdown that serves as an alarm or a watchdog.
+ *
+ * Its output pins are not modelled, so it needs no timer: it computes both counts from the virtual
+ * clock each time that it is addressed. */
 #include "hw/rtc/ds1374.h"
 
 typedef struct Ds1374 {
     Device device;
     const int64_t *date_origin_ns;
 
-    uint64_t lead_ns;   /* how far the guest has set it ahead of the date, modulo 2^64 */
-    uint32_t seconds;   /* as of the last start condition, so that its bytes belong together */
-    uint32_t countdown; /* likewise */
-    uint32_t reload;
+    uint64_t lead_ns;      /* how far the guest has set it ahead of the date, modulo 2^64 */
+    uint32_t seconds;      /* latched at each start condition, so that a read sees one value */
+    uint32_t countdown;    /* also latched at each start condition */
+    uint32_t reload;       /* the value from which the countdown starts */
     uint64_t countdown_ns; /* the virtual time at which `countdown` took its value */
     uint8_t control;
     uint8_t status;
     uint8_t trickle_charger;
-    uint8_t pointer;
+    uint8_t pointer; /* the number of the register that the next byte accesses */
     bool expects_pointer;
 } Ds1374;
 
@@ -28,11 +31,9 @@ enum {
 };
 
 #define CONTROL_POWER_ON 0x06u
-#define CONTROL_WATCHDOG                                                                           \
-    (1u << 5) /* count at 4096 Hz and stop at 0, instead of 1 Hz and reload                        \
-               */
-#define CONTROL_WACE (1u << 6)
-#define STATUS_ALARM (1u << 0)
+#define CONTROL_WATCHDOG (1u << 5) /* count at 4096 Hz and stop at 0; else 1 Hz and reload */
+#define CONTROL_WACE     (1u << 6) /* enable the countdown */
+#define STATUS_ALARM     (1u << 0)
 
 static uint64_t now_ns(const Ds1374 *rtc)
 {
@@ -84,7 +85,7 @@ static uint8_t next_register(Ds1374 *rtc)
 
 static void write_register(Ds1374 *rtc, uint8_t index, uint8_t byte)
 {
-    if (index < COUNTDOWN) { /* this starts a whole new second */
+    if (index < COUNTDOWN) { /* setting the time also clears the fraction of a second */
         rtc->seconds = with_byte(rtc->seconds, index, byte);
         rtc->lead_ns = rtc->seconds * (uint64_t)NS_PER_SECOND - date_ns(rtc);
     } else if (index < CONTROL) {
@@ -102,16 +103,17 @@ static void write_register(Ds1374 *rtc, uint8_t index, uint8_t byte)
     }
 }
 
-static void ds1374_start(Device *device)
+static bool ds1374_start(Device *device, bool reading G_GNUC_UNUSED)
 {
     Ds1374 *rtc = (Ds1374 *)device;
 
     rtc->seconds = (uint32_t)((date_ns(rtc) + rtc->lead_ns) / NS_PER_SECOND);
     count_down(rtc);
     rtc->expects_pointer = true;
+    return true;
 }
 
-static void ds1374_write(Device *device, uint8_t byte)
+static bool ds1374_write(Device *device, uint8_t byte)
 {
     Ds1374 *rtc = (Ds1374 *)device;
 
@@ -121,6 +123,7 @@ static void ds1374_write(Device *device, uint8_t byte)
     } else {
         write_register(rtc, next_register(rtc), byte);
     }
+    return true;
 }
 
 static uint8_t ds1374_read(Device *device)
@@ -134,7 +137,7 @@ static uint8_t ds1374_read(Device *device)
     if (index < CONTROL) {
         uint8_t byte = (uint8_t)(rtc->countdown >> 8 * (index - COUNTDOWN));
 
-        if (rtc->control & CONTROL_WATCHDOG) { /* reading services it too */
+        if (rtc->control & CONTROL_WATCHDOG) { /* reading the count restarts the watchdog */
             restart_countdown(rtc);
         }
         return byte;
@@ -155,7 +158,7 @@ void ds1374_connect(Device *device, const int64_t *date_origin_ns)
     ((Ds1374 *)device)->date_origin_ns = date_origin_ns;
 }
 
-const I2cChipOps ds1374_ops = {.start = ds1374_start, .write = ds1374_write, .read = ds1374_read};
+const I2cTargetOps ds1374_ops = {.start = ds1374_start, .write = ds1374_write, .read = ds1374_read};
 
 static const StateField ds1374_state[] = {
     STATE_NUMBER("lead_ns", Ds1374, lead_ns),

@@ -1,8 +1,13 @@
-/* The i.MX27 SPI controller, as a master. An exchange empties the transmit FIFO at once. */
+/* The i.MX27 SPI controller (CSPI). The guest puts words of 1 to 32 bits into a transmit FIFO and
+ * starts an exchange; each word that is sent puts one into the receive FIFO.
+ *
+ * Only master mode is modelled, and an exchange takes no time. The i.MX27 reference manual
+ * (MCIMX27RM) describes the controller. */
 #include "hw/spi/imx-cspi.h"
 
 #include <string.h>
 
+#include "hw/analog/max1027.h"
 #include "util/log.h"
 
 #define FIFO_SIZE 8
@@ -14,9 +19,7 @@ typedef struct Fifo {
 
 typedef struct Cspi {
     Device device;
-    Device *chip;
-    SpiShift *shift;
-    IrqLine select;
+    SpiBus bus;
 
     uint32_t control;
     uint32_t enables; /* INTREG's upper half */
@@ -40,13 +43,15 @@ enum {
 };
 
 #define CONREG_SSCTL    (1u << 7) /* deselect between words */
-#define CONREG_SSPOL    (1u << 8)
-#define CONREG_XCH      (1u << 9)
+#define CONREG_SSPOL    (1u << 8) /* the chip select is active high */
+#define CONREG_XCH      (1u << 9) /* start an exchange */
 #define CONREG_SPIEN    (1u << 10)
 #define CONREG_MASTER   (1u << 11)
-#define CONREG_CS       (3u << 19)
+#define CONREG_CS_SHIFT 19 /* two bits: which chip select output to use */
 #define CONREG_WRITABLE 0x00FFFFFFu
 
+/* The transmit FIFO is empty, half empty or full, or its shift register is empty; the receive FIFO
+ * has a word, is half full or full, or has overflowed. */
 #define INTREG_TE           (1u << 0)
 #define INTREG_TH           (1u << 1)
 #define INTREG_TF           (1u << 2)
@@ -97,30 +102,27 @@ static void update_interrupt(const Cspi *cspi)
     irq_set(&cspi->device.irq, status(cspi) & cspi->enables >> INTREG_ENABLE_SHIFT);
 }
 
-static uint32_t exchange_word(const Cspi *cspi, uint32_t word)
+static uint32_t exchange_word(Cspi *cspi, uint32_t word)
 {
-    uint32_t answer = 0;
+    unsigned bits = bit_field(cspi->control, 0, 5) + 1;
+    uint32_t received = spi_bus_transfer(&cspi->bus, word, bits);
 
-    for (unsigned left = bit_field(cspi->control, 0, 5) + 1; left > 0; left--) {
-        bool sent = bit_field(word, left - 1, 1);
-        bool received = cspi->chip && cspi->shift(cspi->chip, sent);
-
-        answer = answer << 1 | (cspi->test & TESTREG_LOOPBACK ? sent : received);
-    }
-    return answer;
+    return cspi->test & TESTREG_LOOPBACK ? word & (UINT32_MAX >> (32 - bits)) : received;
 }
 
 static void exchange(Cspi *cspi)
 {
-    bool lowers_ss0 = !(cspi->control & (CONREG_CS | CONREG_SSPOL));
+    /* An active-high chip select is not modelled: all outputs then stay high. */
+    uint32_t output = cspi->control & CONREG_SSPOL ? SPI_SELECT_NONE
+                                                   : bit_field(cspi->control, CONREG_CS_SHIFT, 2);
 
     while (cspi->transmit.count > 0) {
-        irq_set(&cspi->select, !lowers_ss0);
+        spi_bus_select(&cspi->bus, output);
         if (!fifo_push(&cspi->receive, exchange_word(cspi, fifo_pop(&cspi->transmit)))) {
             cspi->overflowed = true;
         }
         if (cspi->transmit.count == 0 || (cspi->control & CONREG_SSCTL)) {
-            irq_set(&cspi->select, true);
+            spi_bus_select(&cspi->bus, SPI_SELECT_NONE);
         }
     }
 }
@@ -239,14 +241,15 @@ static void cspi_after_load(Device *device)
     update_interrupt(cspi);
 }
 
-void imx_cspi_attach(Device *device, Device *chip, SpiShift *shift, IrqLine select)
+void imx_cspi_attach(Device *device, Device *chip, SpiShift *shift G_GNUC_UNUSED, IrqLine select)
 {
-    Cspi *cspi = (Cspi *)device;
+    spi_bus_attach(imx_cspi_bus(device), max1027_spi_target(chip));
+    spi_bus_connect_select(imx_cspi_bus(device), 0, select);
+}
 
-    cspi->chip = chip;
-    cspi->shift = shift;
-    cspi->select = select;
-    irq_set(&select, true);
+SpiBus *imx_cspi_bus(Device *device)
+{
+    return &((Cspi *)device)->bus;
 }
 
 static const StateField cspi_state[] = {

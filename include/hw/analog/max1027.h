@@ -10,14 +10,15 @@
 
 extern const DeviceType max1027_type;
 
+SpiTarget *max1027_spi_target(Device *device);
 bool max1027_shift(Device *device, bool bit);
-
-/* All three of its control pins are active low. */
 IrqLine max1027_select_input(Device *device);
+
+/* The pins that start a conversion (CNVST) and signal its end (EOC). Both are active low. */
 IrqLine max1027_start_input(Device *device);
 void max1027_connect(Device *device, IrqLine end_of_conversion);
 
-/* In millivolts, or in thousandths of a degree Celsius. */
+/* An input's value: millivolts, or for the thermometer thousandths of a degree Celsius. */
 uint32_t max1027_input(const Device *device, uint32_t input);
 void max1027_set_input(Device *device, uint32_t input, uint32_t value);
 

@@ -7,8 +7,9 @@
 #define MAX5821_CHANNELS 2
 
 extern const DeviceType max5821_type;
-extern const I2cChipOps max5821_ops;
+extern const I2cTargetOps max5821_ops;
 
+/* The voltage on an output, given the voltage that the board puts on the reference pin. */
 uint32_t max5821_output_mv(const Device *device, uint32_t channel, uint32_t reference_mv);
 
 #endif

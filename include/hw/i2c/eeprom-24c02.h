@@ -5,6 +5,6 @@
 #include "hw/i2c/bus.h"
 
 extern const DeviceType eeprom_24c02_type;
-extern const I2cChipOps eeprom_24c02_ops;
+extern const I2cTargetOps eeprom_24c02_ops;
 
 #endif

@@ -6,6 +6,7 @@
 
 extern const DeviceType imx_i2c_type;
 
-void imx_i2c_attach(Device *device, uint8_t address, Device *chip, const I2cChipOps *ops);
+I2cBus *imx_i2c_bus(Device *device);
+void imx_i2c_attach(Device *device, uint8_t address, Device *chip, const I2cTargetOps *ops);
 
 #endif

@@ -5,9 +5,9 @@
 #include "hw/i2c/bus.h"
 
 extern const DeviceType ds1374_type;
-extern const I2cChipOps ds1374_ops;
+extern const I2cTargetOps ds1374_ops;
 
-/* The clock starts out showing the date; see BoardConfig. */
+/* `date_origin_ns` points to the date at virtual time 0, in nanoseconds since 1970. */
 void ds1374_connect(Device *device, const int64_t *date_origin_ns);
 
 #endif
