@@ -1,18 +1,44 @@
-/* What all boards share: the list of their parts, reset, and the wires to the outside. */
+/* What all boards share: creation, reset, and access to their devices and back ends. */
+#include "host/block/drive.h" /* SHIM */
 #include "hw/core/board-builder.h"
-#include "util/units.h"
 
-/* Every region on the bus starts at a multiple of this. */
+/* Every region of the address space starts at a multiple of this many bytes. */
 #define REGION_ALIGNMENT 1024
-
-bool board_type_takes_ram(const BoardType *type, uint64_t size)
-{
-    return size >= type->min_ram_size && size <= type->max_ram_size && size % MIB == 0;
-}
 
 static void free_device(void *device)
 {
     device_free(device);
+}
+
+/* A copy of an array of `count` pointers. A NULL array gives a copy that is full of NULLs. */
+static void *copy_back_ends(const void *array, size_t count)
+{
+    return array ? g_memdup2(array, count * sizeof(void *)) : g_new0(void *, count);
+}
+
+/* SHIM */
+static void convert_old_config(Board *board)
+{
+    static StorageBackends storage;
+    BoardConfig *config = &board->config;
+    Drive **drives = (Drive **)config->drives;
+
+    for (size_t i = 0; i < BOARD_MAX_SERIAL_PORTS; i++) {
+        if (config->serial[i]) {
+            ((Chardev **)config->serial_ports)[i] = config->serial[i];
+        }
+    }
+    if (config->storage) {
+        drives[0] = config->storage->sd;
+        drives[1] = config->storage->nand;
+    } else {
+        storage = (StorageBackends){drives[0], drives[1]};
+        config->storage = &storage;
+    }
+    if (config->network) {
+        ((Netdev **)config->nics)[0] = config->network;
+    }
+    config->network = config->nics[0];
 }
 
 Board *board_new(const BoardType *type, const BoardConfig *config)
@@ -21,8 +47,14 @@ Board *board_new(const BoardType *type, const BoardConfig *config)
 
     board->type = type;
     board->config = *config;
+    board->config.serial_ports = copy_back_ends(config->serial_ports, type->serial->count);
+    board->config.drives = copy_back_ends(config->drives, type->drive_count);
+    board->config.nics = copy_back_ends(config->nics, type->nic_count);
+    convert_old_config(board); /* SHIM */
     board->devices = g_ptr_array_new_with_free_func(free_device);
     board->placeholders = g_ptr_array_new_with_free_func(g_free);
+    board->ram_banks = g_array_new(false, false, sizeof(RamBank));
+    board->interrupt_descriptions = g_ptr_array_new_with_free_func(g_free);
     board->panel = panel_new();
     type->build(board);
     board_reset(board);
@@ -33,7 +65,12 @@ void board_free(Board *board)
 {
     g_ptr_array_unref(board->devices);
     g_ptr_array_unref(board->placeholders);
+    g_array_unref(board->ram_banks);
+    g_ptr_array_unref(board->interrupt_descriptions);
     panel_free(board->panel);
+    g_free((void *)board->config.serial_ports);
+    g_free((void *)board->config.drives);
+    g_free((void *)board->config.nics);
     g_free(board->soc);
     g_free(board);
 }
@@ -62,12 +99,24 @@ uint32_t board_boot_from_flash(Board *board)
     return board->type->boot_from_flash(board);
 }
 
+const BoardType *board_type_of(const Board *board)
+{
+    return board->type;
+}
+
+BoardRam board_ram(const Board *board)
+{
+    return (BoardRam){.banks = &g_array_index(board->ram_banks, RamBank, 0),
+                      .count = board->ram_banks->len};
+}
+
+/* SHIM */
 size_t board_ram_banks(const Board *board, RamBank banks[BOARD_MAX_RAM_BANKS])
 {
-    for (size_t i = 0; i < board->bank_count; i++) {
-        banks[i] = board->banks[i];
+    for (size_t i = 0; i < board->ram_banks->len; i++) {
+        banks[i] = board_ram(board).banks[i];
     }
-    return board->bank_count;
+    return board->ram_banks->len;
 }
 
 Device *board_device(const Board *board, size_t index)
@@ -107,6 +156,33 @@ Panel *board_panel(const Board *board)
     return board->panel;
 }
 
+Chardev *board_serial_port(const Board *board, size_t index)
+{
+    return index < board->type->serial->count ? board->config.serial_ports[index] : NULL;
+}
+
+Drive *board_drive(const Board *board, size_t index)
+{
+    return index < board->type->drive_count ? board->config.drives[index] : NULL;
+}
+
+Netdev *board_nic(const Board *board, size_t index)
+{
+    return index < board->type->nic_count ? board->config.nics[index] : NULL;
+}
+
+Screen *board_screen(const Board *board)
+{
+    return board->config.screen;
+}
+
+Drive *board_find_drive(const Board *board, const BoardDriveKind *kind)
+{
+    const BoardDrive *drive = board_type_find_drive(board->type, kind);
+
+    return drive ? board_drive(board, (size_t)(drive - board->type->drives)) : NULL;
+}
+
 void board_observe(Board *board, BoardObserver observer)
 {
     board->observer = observer;
@@ -115,81 +191,4 @@ void board_observe(Board *board, BoardObserver observer)
 bool board_can_wake_cpu(const Board *board, uint32_t waking_lines)
 {
     return board->type->can_wake_cpu(board, waking_lines);
-}
-
-Device *board_add_device(Board *board, const DeviceType *type, const char *name, uint32_t base)
-{
-    Device *device = device_new(type, name, board->config.space, base, board->config.clocks);
-
-    g_ptr_array_add(board->devices, device);
-    return device;
-}
-
-Device *board_add_chip(Board *board, const DeviceType *type, const char *name)
-{
-    g_assert(type->region_size == 0);
-    return board_add_device(board, type, name, 0);
-}
-
-Placeholder *board_add_placeholder(Board *board, const char *name, uint32_t base, uint32_t size)
-{
-    Placeholder *placeholder = placeholder_new(board->config.space, name, base, size);
-
-    g_ptr_array_add(board->placeholders, placeholder);
-    return placeholder;
-}
-
-void board_add_ram_bank(Board *board, const char *name, uint32_t base, uint32_t size)
-{
-    g_assert(board->bank_count < BOARD_MAX_RAM_BANKS);
-    address_space_add_ram(board->config.space, name, base, size);
-    board->banks[board->bank_count++] = (RamBank){.base = base, .size = size};
-}
-
-static void drive_cpu_line(void *opaque, uint32_t line, bool level)
-{
-    const BoardConfig *config = opaque;
-
-    config->set_cpu_line(config->opaque, (VcpuLine)line, level);
-}
-
-IrqLine board_cpu_line(Board *board, VcpuLine line)
-{
-    return (IrqLine){.handler = drive_cpu_line, .opaque = &board->config, .number = line};
-}
-
-static void drive_reset_line(void *opaque, uint32_t source, bool level)
-{
-    const BoardConfig *config = opaque;
-
-    if (level) {
-        config->request_reset(config->opaque, (ResetSource)source);
-    }
-}
-
-IrqLine board_reset_line(Board *board, ResetSource source)
-{
-    return (IrqLine){.handler = drive_reset_line, .opaque = &board->config, .number = source};
-}
-
-static void drive_unplugged_port_line(void *opaque, uint32_t port, bool level)
-{
-    const BoardObserver *observer = opaque;
-
-    if (level && observer->unplugged_port_sent) {
-        observer->unplugged_port_sent(observer->opaque, port);
-    }
-}
-
-IrqLine board_unplugged_port_line(Board *board, uint32_t port)
-{
-    return (IrqLine){
-        .handler = drive_unplugged_port_line, .opaque = &board->observer, .number = port};
-}
-
-void board_report_hole_access(const Board *board, const HoleAccess *access)
-{
-    if (board->observer.ram_hole_accessed) {
-        board->observer.ram_hole_accessed(board->observer.opaque, access);
-    }
 }

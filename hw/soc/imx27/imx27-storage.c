@@ -48,7 +48,10 @@ static Device *add_dma(Board *board, const Imx27 *soc)
     IrqLine irqs[IMX_DMA_CHANNELS];
 
     for (uint32_t i = 0; i < IMX_DMA_CHANNELS; i++) {
+        g_autofree char *description = g_strdup_printf("DMA channel %u", i);
+
         irqs[i] = imx27_interrupt(soc, FIRST_DMA_INTERRUPT + i);
+        board_describe_interrupt(board, FIRST_DMA_INTERRUPT + i, description);
     }
     imx_dma_connect(dma, board->config.space, irqs);
     return dma;
@@ -88,7 +91,7 @@ static void add_fuses(Board *board, const Imx27 *soc)
 
     iim->irq = imx27_interrupt(soc, IIM_INTERRUPT);
     imx_iim_blow(iim, 1, BOARD_REVISION_ROW, 1);
-    imx_iim_blow(iim, 1, SECOND_RAM_ROW, board->bank_count > 1);
+    imx_iim_blow(iim, 1, SECOND_RAM_ROW, board_ram(board).count > 1);
     for (uint32_t i = 0; board->config.network && i < MAC_ADDRESS_SIZE; i++) {
         imx_iim_blow(iim, 0, MAC_ADDRESS_ROW + i,
                      netdev_mac_address(board->config.network)[MAC_ADDRESS_SIZE - 1 - i]);

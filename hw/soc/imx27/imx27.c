@@ -47,10 +47,19 @@ static const Unit gpts[IMX_CCM_GPT_COUNT] = {
     {"gpt4", 0x10019000, 4},  {"gpt5", 0x1001A000, 3},  {"gpt6", 0x1001F000, 2},
 };
 
-static const Unit uarts[BOARD_MAX_SERIAL_PORTS] = {
+static const Unit uarts[IMX27_UARTS] = {
     {"uart1", IMX27_UART1_BASE, 20}, {"uart2", 0x1000B000, 19}, {"uart3", 0x1000C000, 18},
     {"uart4", 0x1000D000, 17},       {"uart5", 0x1001B000, 49}, {"uart6", 0x1001C000, 48},
 };
+
+const SerialPorts imx27_serial_ports = {
+    .count = IMX27_UARTS,
+    .names = (const char *const[]){"UART1", "UART2", "UART3", "UART4", "UART5", "UART6"},
+    .tty_prefix = "ttymxc",
+    .legacy_tty_prefix = "ttySMX",
+};
+
+const BoardNic imx27_nic = {.model = "imx.fec"};
 
 static const struct {
     const char *name;
@@ -141,8 +150,8 @@ static void add_uarts(Board *board, const Imx27 *soc)
     for (size_t i = 0; i < G_N_ELEMENTS(uarts); i++) {
         Device *uart = add_unit(board, soc, &imx_uart_type, &uarts[i]);
 
-        if (board->config.serial[i]) {
-            imx_uart_connect(uart, board->config.serial[i]);
+        if (board_serial_port(board, i)) {
+            imx_uart_connect(uart, board_serial_port(board, i));
         } else {
             imx_uart_leave_unplugged(uart, board_unplugged_port_line(board, (uint32_t)i));
         }
@@ -167,6 +176,15 @@ static void add_placeholders(Board *board)
     }
 }
 
+static InterruptState aitc_line_state(const Device *aitc, uint32_t line)
+{
+    AitcSource s = imx_aitc_source(aitc, line);
+
+    return (InterruptState){s.enabled, s.is_fast, s.requesting, s.priority, s.raised};
+}
+
+static const InterruptControllerOps aitc_ops = {64, aitc_line_state, imx_aitc_most_urgent};
+
 Imx27 *imx27_new(Board *board, const Imx27Config *config)
 {
     Imx27 *soc = g_new0(Imx27, 1);
@@ -174,6 +192,7 @@ Imx27 *imx27_new(Board *board, const Imx27Config *config)
     add_memories(board, config);
 
     soc->aitc = board_add_device(board, &imx_aitc_type, "aitc", AITC_BASE);
+    board_set_interrupt_controller(board, soc->aitc, &aitc_ops);
     imx_aitc_connect(soc->aitc, board_cpu_line(board, VCPU_LINE_IRQ),
                      board_cpu_line(board, VCPU_LINE_FIQ));
 

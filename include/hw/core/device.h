@@ -1,4 +1,5 @@
-/* What every device has in common. Every call needs the device lock. */
+/* What every device model has in common. A DeviceType is a kind of device, and a Device is one
+ * instance of it. The caller of every function here must hold the device lock. */
 #ifndef HW_CORE_DEVICE_H
 #define HW_CORE_DEVICE_H
 
@@ -9,66 +10,75 @@
 #include "util/revision.h"
 
 typedef struct DeviceType {
-    const char *name;
-    size_t instance_size;   /* of the device's struct, whose first member is a Device */
-    uint32_t region_size;   /* bytes on the bus; 0 for a chip that is reached through another */
-    uint32_t register_size; /* 2 or 4 */
+    const char *name;        /* stored in snapshots, so it must never change */
+    const char *description; /* optional: the kind in plain words, such as "serial port" */
+    size_t instance_size;    /* of the device's struct, whose first member is a Device */
+    uint32_t region_size;    /* bytes of address space; 0 for a chip behind a controller */
+    uint32_t register_size;  /* in bytes: 2 or 4 */
 
-    /* Whole, aligned registers. Narrower and wider bus accesses are turned into these. */
+    /* Access one whole, aligned register. device.c converts the guest's narrower and wider
+     * accesses into such calls. */
     uint32_t (*read)(Device *device, uint32_t offset);
     void (*write)(Device *device, uint32_t offset, uint32_t value);
 
-    void (*init)(Device *device); /* optional: set up timers, once */
+    void (*init)(Device *device); /* optional: runs once, for example to create timers */
 
-    /* NULL for a chip that the board's reset does not reach; `init` then powers it on. */
+    /* Return to the power-on state. NULL for a chip that is not wired to the board's reset, such
+     * as a clock with a battery; its `init` must then set the power-on state. */
     void (*reset)(Device *device);
 
     const StateField *state; /* ends with STATE_END */
 
-    /* Optional: bring fields up to date that follow the clock lazily. */
+    /* Optional: update the fields that are only computed on demand, such as a timer's counter,
+     * before a snapshot or the monitor reads them. */
     void (*before_save)(Device *device);
 
-    /* Optional: work out derived values and drive the outputs. A snapshot is as untrusted as a
-     * guest, so this also forces counts and indices into range. */
+    /* Optional: after a snapshot has set the fields, recompute the values that depend on them and
+     * drive the output lines. A snapshot file may hold any values, so this function must also
+     * force counts and array indices into range. */
     void (*after_load)(Device *device);
 
-    /* Set if the table lacks some of the state, as a plug-in's may. savevm then refuses. */
+    /* Normally NULL. If `state` does not cover all of the device's state, as can happen with a
+     * plug-in, this is the reason that savevm gives for refusing. */
     const char *why_unsavable;
 } DeviceType;
 
 struct Device {
     const DeviceType *type;
-    char *name; /* of this instance, such as "uart1" */
-    uint32_t base;
+    char *name;    /* of this instance, such as "uart1" */
+    uint32_t base; /* the physical address of its registers */
     Clocks *clocks;
     IrqLine irq;       /* its interrupt request, if it has one */
-    uint32_t revision; /* the board's; loading a snapshot may change it */
+    uint32_t revision; /* the board's revision; loading a snapshot may change it */
 };
 
-/* Ends with NULL. */
+/* All built-in kinds of device. The list ends with NULL. */
 extern const DeviceType *const device_types[];
 
-/* Create a device and put it on the bus. Connect it, then reset it. */
+/* Create a device and map its registers at `base`. The caller then wires it up and resets it. */
 Device *device_new(const DeviceType *type, const char *name, AddressSpace *space, uint32_t base,
                    Clocks *clocks);
 void device_free(Device *device);
 void device_reset(Device *device);
 
-/* For the default case of a device's read and write. The read gives 0. */
+/* Log an access to an offset at which the device has no register. The read returns 0. */
 uint32_t device_bad_read(const Device *device, uint32_t offset);
 void device_bad_write(const Device *device, uint32_t offset, uint32_t value);
 
-/* Devices see no other time than the guest's. */
+/* The virtual time. Devices must read no other clock, or a replay would differ from its recording.
+ */
 static inline int64_t device_now_ns(const Device *device)
 {
     return clocks_now_ns(device->clocks, CLOCK_KIND_VIRTUAL);
 }
 
+/* Does the board's revision include this correction? See util/revision.h. */
 static inline bool device_has_fix(const Device *device, Fix fix)
 {
     return revision_has_fix(device->revision, fix);
 }
 
+/* Extract `width` bits, at most 31: bit_field(0xABCD, 4, 8) is 0xBC. */
 static inline uint32_t bit_field(uint32_t value, unsigned lowest_bit, unsigned width)
 {
     return (value >> lowest_bit) & ((1u << width) - 1);

@@ -9,8 +9,12 @@
 #define IMX27_UART1_BASE        0x1000A000u
 #define IMX27_GPIO_BASE         0x10015000u
 #define IMX27_CCM_BASE          0x10027000u
+#define IMX27_UARTS             6
 #define IMX27_SDRAM_BANKS       2
 #define IMX27_SDRAM_WINDOW_SIZE (256u << 20)
+
+extern const SerialPorts imx27_serial_ports;
+extern const BoardNic imx27_nic;
 
 /* What a board solders to the chip. */
 typedef struct Imx27Config {
