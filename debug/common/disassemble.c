@@ -21,9 +21,9 @@ typedef struct Capstone {
 
 struct Disassembler {
     Capstone capstone; /* all NULL until it is loaded */
-    bool has_looked_for_capstone;
+    bool has_tried_loading;
     const SymbolTable *symbols;
-    csh engines[INSTRUCTION_SET_COUNT]; /* 0 until it is needed */
+    csh engines[INSTRUCTION_SET_COUNT]; /* Capstone's handles; 0 until first used */
 };
 
 Disassembler *disassembler_new(const SymbolTable *symbols)
@@ -46,10 +46,9 @@ void disassembler_free(Disassembler *disassembler)
 
 static bool load_capstone(Disassembler *disassembler)
 {
-    void *library =
-        disassembler->has_looked_for_capstone ? NULL : dlopen(CAPSTONE_LIBRARY, RTLD_NOW);
+    void *library = disassembler->has_tried_loading ? NULL : dlopen(CAPSTONE_LIBRARY, RTLD_NOW);
 
-    disassembler->has_looked_for_capstone = true;
+    disassembler->has_tried_loading = true;
     if (library) {
         disassembler->capstone = (Capstone){dlsym(library, "cs_open"), dlsym(library, "cs_close"),
                                             dlsym(library, "cs_option"),
@@ -58,7 +57,7 @@ static bool load_capstone(Disassembler *disassembler)
     return disassembler->capstone.open != NULL;
 }
 
-/* 0 without Capstone. */
+/* Open Capstone for an instruction set on first use. Returns 0 if Capstone is not installed. */
 static csh engine_for(Disassembler *disassembler, InstructionSet set)
 {
     const Capstone *capstone = &disassembler->capstone;
@@ -76,8 +75,10 @@ static csh engine_for(Disassembler *disassembler, InstructionSet set)
     return *engine;
 }
 
-/* Capstone knows Thumb-2, but to ARMv5 the only long instruction is a call. Nor does it have `it`,
- * which would change how Capstone reads the next four. */
+/* How many bytes of Thumb code Capstone may look at. Capstone decodes Thumb-2, but before Thumb-2
+ * the only 4-byte instruction is the `bl` or `blx` pair, so anything else is cut to 2 bytes. The
+ * result is 0 for the encodings of Thumb-2's `it`, which would make Capstone add conditions to the
+ * next four instructions. */
 static size_t thumb_length(const uint8_t *code, size_t size)
 {
     if (size >= 2 && code[1] == 0xbf) {
@@ -91,6 +92,7 @@ static size_t unit_size(InstructionSet set)
     return set == INSTRUCTION_SET_ARM ? 4 : set == INSTRUCTION_SET_THUMB ? 2 : 1;
 }
 
+/* Append the instruction's bytes in hex, padded to the width of their column. */
 static void append_encoding(InstructionSet set, const uint8_t *code, size_t length, GString *text)
 {
     size_t unit = MIN(unit_size(set), length);
@@ -107,6 +109,7 @@ static void append_encoding(InstructionSet set, const uint8_t *code, size_t leng
     }
 }
 
+/* After a direct branch, append " <name>" for its target if a symbol covers that. */
 static void append_target(const Disassembler *disassembler, const cs_insn *insn, GString *text)
 {
     bool is_branch = insn->id == ARM_INS_B || insn->id == ARM_INS_BL || insn->id == ARM_INS_BLX;

@@ -1,5 +1,5 @@
 /* The IR as text. */
-#include "debug/common/ir-print.h"
+#include "ir-print.h"
 
 typedef struct Printer {
     const TcgTarget *target;
@@ -27,20 +27,23 @@ static void add_number(Printer *p, const char *prefix, uint32_t value)
     g_string_append_printf(p->text, "%s0x%x", prefix, value);
 }
 
-/* The optimiser opens a unit with one `get` for each global. */
+/* An optimised unit can be recognised by its start: the optimiser puts one `get` for each global
+ * there. */
 static bool is_optimised(const IrUnit *unit)
 {
     return unit->ops[1].code == IR_GET;
 }
 
+/* Is `ref` one of those first `get` ops? It is printed as "r0_in", for example. */
 static bool is_entry_value(const TcgTarget *target, const IrUnit *unit, IrRef ref)
 {
     return ref != IR_NONE && ref <= target->global_count && is_optimised(unit);
 }
 
-/* The optimiser leaves in a `set` that no exit can see, but may have removed its value, and no code
- * is generated for it. */
-static bool is_needless_set(const IrUnit *unit, const IrOp *set)
+/* A `set` is dead if its global is overwritten or discarded before any op can leave the unit. The
+ * optimiser keeps such an op in the list, but may have removed the op that computes its value, and
+ * no code is generated for it. Printing it would show an undefined value. */
+static bool is_dead_set(const IrUnit *unit, const IrOp *set)
 {
     if (set->code != IR_SET || !is_optimised(unit)) {
         return false;
@@ -100,8 +103,9 @@ static void append_suffixes(GString *text, const IrOp *op)
     }
 }
 
-/* What imm names, where it is more than a number. False if it is not. */
-static bool add_subject(Printer *p, const IrOp *op)
+/* If the op's `imm` stands for a global, a helper or an address, add that as an operand and return
+ * true. */
+static bool add_named_immediate(Printer *p, const IrOp *op)
 {
     switch (op->code) {
     case IR_GET:
@@ -133,7 +137,7 @@ static bool add_subject(Printer *p, const IrOp *op)
 
 static void add_operands(Printer *p, const IrOp *op)
 {
-    bool imm_is_shown = add_subject(p, op);
+    bool imm_is_shown = add_named_immediate(p, op);
     bool c_is_guard = op->code >= IR_LOAD || op->code == IR_SELECT;
 
     add_value(p, op->a);
@@ -157,7 +161,7 @@ bool ir_print_op(const TcgTarget *target, const IrUnit *unit, IrRef ref, uint32_
     const IrOp *op = &unit->ops[ref];
 
     if (op->code == IR_NOP || op->code == IR_CONST || is_entry_value(target, unit, ref) ||
-        is_needless_set(unit, op)) {
+        is_dead_set(unit, op)) {
         return false;
     }
     if (op->code == IR_INSN) {

@@ -1,7 +1,7 @@
 /* The four views of a translation as lines of text. */
 #include "debug/common/listing.h"
 
-#include "debug/common/ir-print.h"
+#include "ir-print.h"
 
 typedef struct Lister {
     const Translation *translation;
@@ -9,7 +9,7 @@ typedef struct Lister {
     Disassembler *disassembler;
     ListingSink *sink;
     void *opaque;
-    uint32_t guest_address;
+    uint32_t guest_address; /* of the instruction whose lines are being listed */
     GString *line;
 } Lister;
 
@@ -54,6 +54,7 @@ static void list_ir(Lister *lister, const IrUnit *unit)
     }
 }
 
+/* List the host code from `offset` up to `end`, and return the offset reached. */
 static uint32_t list_host_until(Lister *lister, uint32_t offset, uint32_t end)
 {
     const Translation *translation = lister->translation;

@@ -12,19 +12,20 @@
 
 #define MAX_NAME_LENGTH 512
 
-/* For a System.map, and for each of an ELF file's symbol table and names. Linux needs a few MiB. */
+/* The limit for a System.map, for an ELF file's symbol table, and for the names in that table.
+ * Linux needs a few MiB. */
 #define MAX_TABLE_SIZE (32 * MIB)
 
 typedef struct Entry {
     Symbol symbol;
-    uint32_t limit; /* the most that it can cover if it states no size */
+    uint32_t limit; /* the most bytes that the symbol may cover if it states no size */
     uint32_t rank;  /* of several names for one address, the highest is kept */
 } Entry;
 
 struct SymbolTable {
-    GArray *entries; /* by address */
+    GArray *entries; /* of Entry, sorted by address */
     GStringChunk *names;
-    size_t new_names_size; /* of those from the file that is being added */
+    size_t new_names_size; /* bytes of names taken so far from the file being added */
 };
 
 SymbolTable *symbols_new(void)
@@ -43,7 +44,9 @@ void symbols_free(SymbolTable *table)
     g_free(table);
 }
 
-/* A System.map does not tell a function from the label of the section that it opens. */
+/* Is this a linker label such as __irqentry_text_start? It has the same address as the section's
+ * first function, and a System.map gives both the same type, so only the name shows which of the
+ * two is the function. */
 static bool is_section_bound(const char *name)
 {
     return g_str_has_prefix(name, "__") &&
@@ -59,7 +62,8 @@ static void add_entry(SymbolTable *table, Entry entry, const char *name, size_t 
     }
     table->new_names_size += length;
     entry.symbol.name = copy;
-    entry.rank = 2 * entry.rank + (copy[0] != '_'); /* linker scripts' labels begin with one */
+    /* Among equals, prefer a name without the '_' that linker scripts' labels begin with. */
+    entry.rank = 2 * entry.rank + (copy[0] != '_');
     entry.rank = is_section_bound(copy) ? 0 : entry.rank;
     g_array_append_val(table->entries, entry);
 }
@@ -133,7 +137,9 @@ static bool add_elf(SymbolTable *table, GBytes *file, GError **error)
     return whole || fail(error, "the ELF file is truncated or corrupt; build or copy it again");
 }
 
-/* "c0008000 T stext", perhaps followed by "[module]"; `nm` leaves an undefined one no address. */
+/* Parse a line such as "c0008000 T stext", perhaps followed by "[module]". Blank lines and
+ * undefined symbols, which `nm` prints without an address, are skipped. Returns false if the line
+ * is malformed. */
 static bool add_map_line(SymbolTable *table, const char *line)
 {
     char digits[17] = "";
@@ -212,12 +218,13 @@ static int compare_entries(const void *first, const void *second)
     if (a->rank != b->rank) {
         return (int)b->rank - (int)a->rank;
     }
-    return (int)strlen(a->symbol.name) - (int)strlen(b->symbol.name); /* memset, not mmioset */
+    /* memset, not its alias mmioset */
+    return (int)strlen(a->symbol.name) - (int)strlen(b->symbol.name);
 }
 
-/* Keep one name for an address, and none for a label inside a function of known size. A symbol
- * without a size reaches to the next. */
-static void put_in_order(GArray *entries)
+/* Sort the entries by address. Keep only the best name for each address, and drop labels inside a
+ * function of known size. A symbol without a size is extended to the next symbol. */
+static void sort_and_merge(GArray *entries)
 {
     uint32_t kept = 0;
 
@@ -258,7 +265,7 @@ bool symbols_add(SymbolTable *table, GBytes *file, GError **error)
     if (table->entries->len == count) {
         return fail(error, "it names no address; give a vmlinux, a System.map or an ELF program");
     }
-    put_in_order(table->entries);
+    sort_and_merge(table->entries);
     return true;
 }
 

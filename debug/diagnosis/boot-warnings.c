@@ -1,4 +1,4 @@
-/* What is evidently wrong with a Linux guest before it starts. */
+/* Checks for mistakes in a Linux guest's files and arguments that are evident before it starts. */
 #include "debug/diagnosis/boot-warnings.h"
 
 #include <inttypes.h>
@@ -30,7 +30,7 @@ char *kernel_warning(KernelFit fit, const Options *options)
     }
 }
 
-/* The first string of a property, made safe to print; NULL if there is none. */
+/* The first string of a property of the root node, escaped for printing; NULL if there is none. */
 static char *root_string(const void *fdt, const char *name)
 {
     const char *text = fdt_stringlist_get(fdt, 0, name, 0, NULL);
@@ -38,7 +38,7 @@ static char *root_string(const void *fdt, const char *name)
     return text ? g_strescape(text, NULL) : NULL;
 }
 
-/* For a tree that is not the built-in one. */
+/* How a message refers to a device tree that the user has supplied. */
 static char *name_tree(const BootOptions *boot)
 {
     return boot->tree_path ? g_strconcat("-dtb ", boot->tree_path, NULL)
@@ -171,7 +171,8 @@ static int uart_named(const char *name, const BootSummary *boot)
     return (int)index;
 }
 
-/* Without a window, a screen can still be read by `screendump`. */
+/* Has the user deliberately chosen no console, or the screen? The screen counts even without a
+ * window, since `screendump` can show it. */
 static bool is_meant_to_be_silent(const char *name, const Options *options)
 {
     bool is_screen = g_str_has_prefix(name, "tty") && g_ascii_isdigit(name[3]);
@@ -204,7 +205,7 @@ char *console_warning(const BootSummary *boot, const Machine *machine, uint32_t 
         last = g_strdelimit(names[i], ",", '\0');
         int uart = uart_named(last, boot);
 
-        /* The first port lacks a cable only if the user has said so. */
+        /* Port 0 is always accepted: it lacks a back end only if the user has asked for that. */
         if (uart == 0 || (uart > 0 && serial_ports >> uart & 1) ||
             is_meant_to_be_silent(last, options)) {
             return NULL;

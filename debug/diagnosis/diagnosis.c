@@ -1,6 +1,6 @@
-/* A guest that fails explains itself. This file watches it run and decides what to say, and when.
- * boot-warnings.c judges its files, faults.c its exceptions, and root-failure.c its kernel's log.
- */
+/* Watches the guest run, and decides which warning to print and when. The checks themselves are in
+ * boot-warnings.c (the boot files and arguments), faults.c (exceptions), root-failure.c (the
+ * kernel's log) and lost-writes.c (dropped output and stores). */
 #include "debug/diagnosis/diagnosis.h"
 
 #include <stdio.h>
@@ -13,44 +13,45 @@
 #include "target-arm/debug.h"
 #include "util/lock.h"
 
-#define LOOK_INTERVAL_NS (NS_PER_SECOND / 4)
-#define LOOKS_TILL_STUCK 4
+#define POLL_INTERVAL_NS (NS_PER_SECOND / 4)
+#define POLLS_TILL_STUCK 4
 #define HIGH_VECTORS     0xffff0000u
 
 struct Diagnosis {
     Machine *machine;
     ArmCpu *cpu;
     const SymbolTable *symbols;
-    BootSummary boot; /* all zero without -kernel */
-    const MemoryRegion *first_bank;
+    BootSummary boot;               /* all zero without -kernel */
+    const MemoryRegion *first_bank; /* of RAM, where the kernel is; NULL without -kernel */
     LostWrites *lost_writes;
-    Timer look_timer;
+    Timer poll_timer;
     bool has_explained; /* a cause has been named, so later faults need no advice */
-    bool has_told_of_crash;
-    bool watches_root;
+    bool has_reported_crash;
+    bool watches_root; /* the kernel's log is being polled for a failure to mount the root */
 
-    /* The vCPU thread's, unless it is paused. */
+    /* Only the vCPU thread uses these three, except while the CPU is paused. */
     FaultHistory faults;
     bool has_had_interrupt;
     bool has_run_user_code;
 
-    uint32_t digest_at_last_look;
-    uint32_t same_looks;
+    /* A kernel counts as stuck if its registers are the same at several polls in a row. */
+    uint32_t digest_at_last_poll;
+    uint32_t unchanged_polls;
 };
 
-/* Takes the sentence, which may be NULL. */
-static bool say(char *sentence)
+/* Print a warning and free it. Returns false, and prints nothing, if `sentence` is NULL. */
+static bool warn(char *sentence)
 {
-    bool said = sentence != NULL;
+    bool has_warning = sentence != NULL;
 
-    if (said) {
+    if (has_warning) {
         fprintf(stderr, "emu-arm: warning: %s\n", sentence);
     }
     g_free(sentence);
-    return said;
+    return has_warning;
 }
 
-/* Where Linux has unpacked itself. */
+/* The part of RAM into which Linux unpacks itself. */
 static GBytes *kernel_memory(const Diagnosis *diagnosis)
 {
     const MemoryRegion *ram = diagnosis->first_bank;
@@ -58,8 +59,10 @@ static GBytes *kernel_memory(const Diagnosis *diagnosis)
     return g_bytes_new_static(ram->host, MIN(ram->size, diagnosis->boot.working_end - ram->base));
 }
 
-/* The loader can search only a gzip kernel. Any other is judged as it has unpacked itself. */
-static KernelFit judge_kernel(const Diagnosis *diagnosis)
+/* Whether a kernel fits the board is found by searching it for certain strings. The loader can do
+ * that for a gzip kernel. A kernel with another compression is searched here, in RAM, after it has
+ * unpacked itself. One that has taken an interrupt evidently fits. */
+static KernelFit check_kernel_fit(const Diagnosis *diagnosis)
 {
     if (!diagnosis->boot.is_linux || diagnosis->boot.fit != KERNEL_FIT_UNKNOWN ||
         diagnosis->has_had_interrupt) {
@@ -99,158 +102,162 @@ static const char *advice_on_fault(const Diagnosis *diagnosis, KernelFit fit)
                : "-d int shows them all";
 }
 
-static void explain_trouble(Diagnosis *diagnosis, Trouble trouble)
+static void explain_symptom(Diagnosis *diagnosis, Symptom symptom)
 {
-    KernelFit fit = judge_kernel(diagnosis);
-    g_autoptr(GString) text = g_string_new(trouble == TROUBLE_LOOP ? "warning: " : "");
+    KernelFit fit = check_kernel_fit(diagnosis);
+    g_autoptr(GString) text = g_string_new(symptom == SYMPTOM_LOOP ? "warning: " : "");
 
     diagnosis->has_explained =
-        diagnosis->has_explained || say(kernel_warning(fit, diagnosis->machine->options));
-    faults_describe(&diagnosis->faults, trouble, diagnosis->cpu, diagnosis->symbols, text);
-    if (!diagnosis->has_explained && trouble != TROUBLE_NULL_JUMP) {
+        diagnosis->has_explained || warn(kernel_warning(fit, diagnosis->machine->options));
+    faults_describe(&diagnosis->faults, symptom, diagnosis->cpu, diagnosis->symbols, text);
+    if (!diagnosis->has_explained && symptom != SYMPTOM_NULL_JUMP) {
         g_string_append_printf(text, "; %s", advice_on_fault(diagnosis, fit));
     }
     fprintf(stderr, "emu-arm: %s\n", text->str);
 }
 
-static void tell_of_crash(Diagnosis *diagnosis, Trouble trouble)
+static void report_crash_once(Diagnosis *diagnosis, Symptom symptom)
 {
-    if (trouble != TROUBLE_NONE && !diagnosis->has_told_of_crash) {
-        diagnosis->has_told_of_crash = true;
-        explain_trouble(diagnosis, trouble);
+    if (symptom != SYMPTOM_NONE && !diagnosis->has_reported_crash) {
+        diagnosis->has_reported_crash = true;
+        explain_symptom(diagnosis, symptom);
     }
 }
 
-/* A loop whose handler runs may be waiting for something, so it only gets a warning. */
-static void report_trouble(Diagnosis *diagnosis, Trouble trouble)
+/* A fault loop in which the handler does run may be deliberate, with the guest waiting for
+ * something. So it gets a warning but does not count as a crash. */
+static void report_symptom(Diagnosis *diagnosis, Symptom symptom)
 {
-    if (trouble == TROUBLE_LOOP && !diagnosis->has_explained) {
-        explain_trouble(diagnosis, trouble);
+    if (symptom == SYMPTOM_LOOP && !diagnosis->has_explained) {
+        explain_symptom(diagnosis, symptom);
         diagnosis->has_explained = true;
-    } else if (trouble > TROUBLE_LOOP) {
-        tell_of_crash(diagnosis, trouble);
+    } else if (symptom > SYMPTOM_LOOP) {
+        report_crash_once(diagnosis, symptom);
         machine_note_crash(diagnosis->machine);
     }
 }
 
-/* Once Linux has its own vectors, it explains its processes' faults better than we can. */
+/* A fault in a process is ignored once Linux has installed its vectors, at the high address: Linux
+ * reports such a fault better than the emulator could. */
 static void exception_taken(void *opaque, const ArmCpu *cpu, ArmException exception, uint32_t pc)
 {
     Diagnosis *diagnosis = opaque;
     bool is_from_user = (cpu->spsr & PSR_MODE) == MODE_USER;
     bool is_expected = diagnosis->boot.is_linux && cpu->tcg.pc >= HIGH_VECTORS && is_from_user;
-    Trouble trouble = faults_note(&diagnosis->faults, diagnosis->cpu, exception, pc, is_expected);
+    Symptom symptom = faults_record(&diagnosis->faults, diagnosis->cpu, exception, pc, is_expected);
 
     diagnosis->has_had_interrupt |= exception == EXCEPTION_IRQ || exception == EXCEPTION_FIQ;
     diagnosis->has_run_user_code |= is_from_user;
-    if (trouble != TROUBLE_NONE) {
+    if (symptom != SYMPTOM_NONE) {
         device_lock();
-        report_trouble(diagnosis, trouble);
+        report_symptom(diagnosis, symptom);
         device_unlock();
     }
 }
 
-void diagnosis_cpu_sleeps(Diagnosis *diagnosis, bool is_for_good)
+void diagnosis_cpu_sleeps(Diagnosis *diagnosis, bool is_permanent)
 {
-    report_trouble(diagnosis, faults_judge_sleep(&diagnosis->faults, diagnosis->cpu, is_for_good));
+    report_symptom(diagnosis, faults_check_sleep(&diagnosis->faults, diagnosis->cpu, is_permanent));
 }
 
-/* ---- Looking at a Linux that boots ---- */
+/* ---- Polling a Linux guest while it boots ---- */
 
-static bool kernel_awaits_judgement(const Diagnosis *diagnosis)
+static bool kernel_needs_check(const Diagnosis *diagnosis)
 {
     return diagnosis->boot.is_linux && diagnosis->boot.fit == KERNEL_FIT_UNKNOWN &&
            !diagnosis->has_had_interrupt && !diagnosis->has_explained &&
-           !diagnosis->has_told_of_crash && diagnosis->same_looks < LOOKS_TILL_STUCK;
+           !diagnosis->has_reported_crash && diagnosis->unchanged_polls < POLLS_TILL_STUCK;
 }
 
-static void look_for_stuck_kernel(Diagnosis *diagnosis, bool has_ended)
+static void check_for_stuck_kernel(Diagnosis *diagnosis, bool has_ended)
 {
     uint32_t digest = cpu_digest_registers(diagnosis->cpu, 0);
 
-    diagnosis->same_looks =
-        digest == diagnosis->digest_at_last_look ? diagnosis->same_looks + 1 : 0;
-    diagnosis->digest_at_last_look = digest;
-    if (has_ended || diagnosis->same_looks == LOOKS_TILL_STUCK) {
+    diagnosis->unchanged_polls =
+        digest == diagnosis->digest_at_last_poll ? diagnosis->unchanged_polls + 1 : 0;
+    diagnosis->digest_at_last_poll = digest;
+    if (has_ended || diagnosis->unchanged_polls == POLLS_TILL_STUCK) {
         diagnosis->has_explained =
-            say(kernel_warning(judge_kernel(diagnosis), diagnosis->machine->options));
+            warn(kernel_warning(check_kernel_fit(diagnosis), diagnosis->machine->options));
     }
 }
 
-/* One look after user code has begun to run is the last. */
-static void look_for_root_failure(Diagnosis *diagnosis)
+/* Once user code has run, the root has been mounted. The log is then checked one last time. */
+static void check_for_root_failure(Diagnosis *diagnosis)
 {
     g_autoptr(GBytes) kernel = kernel_memory(diagnosis);
 
     diagnosis->watches_root =
-        !say(explain_root_failure(&diagnosis->boot, diagnosis->machine, kernel)) &&
+        !warn(explain_root_failure(&diagnosis->boot, diagnosis->machine, kernel)) &&
         !diagnosis->has_run_user_code;
 }
 
-static void look_again_if_needed(Diagnosis *diagnosis)
+static void schedule_next_poll(Diagnosis *diagnosis)
 {
-    if (kernel_awaits_judgement(diagnosis) || diagnosis->watches_root) {
-        timer_arm_after(&diagnosis->look_timer, LOOK_INTERVAL_NS);
+    if (kernel_needs_check(diagnosis) || diagnosis->watches_root) {
+        timer_arm_after(&diagnosis->poll_timer, POLL_INTERVAL_NS);
     }
 }
 
-static void look(Diagnosis *diagnosis, bool has_ended)
+static void poll_guest(Diagnosis *diagnosis, bool has_ended)
 {
     machine_freeze(diagnosis->machine);
-    if (kernel_awaits_judgement(diagnosis)) {
-        look_for_stuck_kernel(diagnosis, has_ended);
+    if (kernel_needs_check(diagnosis)) {
+        check_for_stuck_kernel(diagnosis, has_ended);
     }
     if (diagnosis->watches_root) {
-        look_for_root_failure(diagnosis);
+        check_for_root_failure(diagnosis);
     }
-    look_again_if_needed(diagnosis);
+    schedule_next_poll(diagnosis);
     machine_thaw(diagnosis->machine);
 }
 
-static void look_timer_expired(void *opaque)
+static void poll_timer_expired(void *opaque)
 {
     Diagnosis *diagnosis = opaque;
 
     if (diagnosis->machine->state == RUN_STATE_RUNNING) {
-        look(diagnosis, false);
+        poll_guest(diagnosis, false);
     }
 }
 
 /* ---- Hooks ---- */
 
-static void forget_faults(Diagnosis *diagnosis)
+static void clear_faults(Diagnosis *diagnosis)
 {
     diagnosis->faults = (FaultHistory){0};
-    diagnosis->has_told_of_crash = false;
+    diagnosis->has_reported_crash = false;
 }
 
-/* A replay ends at the last step of its recording, before its CPU has gone to sleep. */
-static void look_at_end(Diagnosis *diagnosis)
+/* A replay ends at the last instruction of its recording, before diagnosis_cpu_sleeps() would be
+ * called. So the check of a sleeping CPU is made here. */
+static void poll_at_shutdown(Diagnosis *diagnosis)
 {
     Machine *machine = diagnosis->machine;
     bool has_ended = machine->cause == CAUSE_GUEST_SHUTDOWN;
 
     machine_freeze(machine);
     if (machine->options->replay_mode == REPLAY_PLAYING && diagnosis->cpu->sleep != ARM_AWAKE) {
-        tell_of_crash(diagnosis, faults_judge_sleep(&diagnosis->faults, diagnosis->cpu, has_ended));
+        report_crash_once(diagnosis,
+                          faults_check_sleep(&diagnosis->faults, diagnosis->cpu, has_ended));
     }
-    look(diagnosis, has_ended);
+    poll_guest(diagnosis, has_ended);
     machine_thaw(machine);
 }
 
 void diagnosis_notify(Diagnosis *diagnosis, MachineEvent event)
 {
     if (event == MACHINE_EVENT_RESUME) {
-        diagnosis->same_looks = 0;
-        look_again_if_needed(diagnosis);
+        diagnosis->unchanged_polls = 0;
+        schedule_next_poll(diagnosis);
     } else if (event == MACHINE_EVENT_SHUTDOWN) {
-        look_at_end(diagnosis);
+        poll_at_shutdown(diagnosis);
     } else if (event == MACHINE_EVENT_PANIC) {
-        look(diagnosis, false);
+        poll_guest(diagnosis, false);
     } else if (event == MACHINE_EVENT_RESET) {
-        forget_faults(diagnosis);
+        clear_faults(diagnosis);
         if (diagnosis->watches_root) { /* the old log is still there, as a reset keeps the RAM */
-            look_for_root_failure(diagnosis);
+            check_for_root_failure(diagnosis);
         }
     }
 }
@@ -264,21 +271,21 @@ void diagnosis_start(Diagnosis *diagnosis, uint32_t serial_ports)
     if (!boot->is_linux) {
         return;
     }
-    diagnosis->has_explained = say(kernel_warning(boot->fit, options)) ||
-                               say(tree_warning(boot, options)) ||
-                               say(memory_warning(boot, machine));
+    diagnosis->has_explained = warn(kernel_warning(boot->fit, options)) ||
+                               warn(tree_warning(boot, options)) ||
+                               warn(memory_warning(boot, machine));
     if (diagnosis->has_explained) {
         lost_writes_ignore_holes(diagnosis->lost_writes);
         return;
     }
-    if (say(console_warning(boot, machine, serial_ports))) {
+    if (warn(console_warning(boot, machine, serial_ports))) {
         lost_writes_ignore_ports(diagnosis->lost_writes);
     }
-    diagnosis->watches_root = !say(card_slot_warning(boot, machine)) && diagnosis->first_bank &&
+    diagnosis->watches_root = !warn(card_slot_warning(boot, machine)) && diagnosis->first_bank &&
                               boot->working_end && root_may_fail(boot, machine);
 }
 
-/* A kernel that somebody has saved is taken to fit the board. */
+/* A kernel in a snapshot has already run, so it is assumed to fit the board. */
 void diagnosis_after_load(Diagnosis *diagnosis)
 {
     const BootPlan *plan = diagnosis->machine->boot_plan;
@@ -286,7 +293,7 @@ void diagnosis_after_load(Diagnosis *diagnosis)
     diagnosis->boot =
         (BootSummary){.is_linux = plan && boot_plan_summary(plan)->is_linux, .fit = KERNEL_FITS};
     diagnosis->watches_root = false;
-    forget_faults(diagnosis);
+    clear_faults(diagnosis);
 }
 
 Diagnosis *diagnosis_new(Machine *machine, const SymbolTable *symbols)
@@ -302,7 +309,7 @@ Diagnosis *diagnosis_new(Machine *machine, const SymbolTable *symbols)
         diagnosis->first_bank =
             address_space_find(machine->space, diagnosis->boot.free_ram_end - 1);
     }
-    timer_init(&diagnosis->look_timer, machine->clocks, CLOCK_KIND_MONOTONIC, look_timer_expired,
+    timer_init(&diagnosis->poll_timer, machine->clocks, CLOCK_KIND_MONOTONIC, poll_timer_expired,
                diagnosis);
     arm_add_exception_observer(diagnosis->cpu, (ArmExceptionObserver){exception_taken, diagnosis});
     return diagnosis;
@@ -311,7 +318,7 @@ Diagnosis *diagnosis_new(Machine *machine, const SymbolTable *symbols)
 void diagnosis_free(Diagnosis *diagnosis)
 {
     arm_remove_exception_observer(diagnosis->cpu, diagnosis);
-    timer_cancel(&diagnosis->look_timer);
+    timer_cancel(&diagnosis->poll_timer);
     lost_writes_free(diagnosis->lost_writes);
     g_free(diagnosis);
 }

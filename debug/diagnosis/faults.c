@@ -39,7 +39,9 @@ static void add_abort_details(Fault *fault, ArmCpu *cpu)
     }
 }
 
-static bool note_repeat(FaultHistory *history, const ArmCpu *cpu, uint32_t pc)
+/* Is this fault the same as a recent one? Bit 0 of the hash is set so that it cannot match an
+ * unused slot. */
+static bool count_repeat(FaultHistory *history, const ArmCpu *cpu, uint32_t pc)
 {
     uint32_t digest = cpu_digest_registers(cpu, pc) | 1;
     bool is_repeat = false;
@@ -52,9 +54,12 @@ static bool note_repeat(FaultHistory *history, const ArmCpu *cpu, uint32_t pc)
     return is_repeat;
 }
 
-static void note_fault(FaultHistory *history, const ArmCpu *cpu, const Fault *fault)
+/* A fault starts a new chain unless it repeats a recent one or comes from a fault handler. If it is
+ * at the vector of the previous exception, that exception had no handler, and so is the real
+ * cause. */
+static void record_fault(FaultHistory *history, const ArmCpu *cpu, const Fault *fault)
 {
-    bool is_repeat = note_repeat(history, cpu, fault->pc);
+    bool is_repeat = count_repeat(history, cpu, fault->pc);
     bool is_at_vector = history->latest.exception != EXCEPTION_RESET &&
                         fault->pc == history->latest.vector &&
                         (cpu->spsr & PSR_MODE) == history->latest.mode;
@@ -64,8 +69,8 @@ static void note_fault(FaultHistory *history, const ArmCpu *cpu, const Fault *fa
     }
 }
 
-Trouble faults_note(FaultHistory *history, ArmCpu *cpu, ArmException exception, uint32_t pc,
-                    bool is_expected)
+Symptom faults_record(FaultHistory *history, ArmCpu *cpu, ArmException exception, uint32_t pc,
+                      bool is_expected)
 {
     Fault fault = {.exception = exception,
                    .pc = pc,
@@ -78,17 +83,18 @@ Trouble faults_note(FaultHistory *history, ArmCpu *cpu, ArmException exception, 
         add_abort_details(&fault, cpu);
     }
     if (is_fault) {
-        note_fault(history, cpu, &fault);
+        record_fault(history, cpu, &fault);
     } else if (exception != EXCEPTION_IRQ && exception != EXCEPTION_FIQ) {
         history->repeats = 0;
     }
     history->latest = fault;
 
-    /* Code in user mode may merely lack the right to run the vector. */
+    /* A prefetch abort at its own vector repeats endlessly. The abort must come from a fault mode:
+     * user code that jumps to the vector may only lack the permission to execute it. */
     if (exception == EXCEPTION_PREFETCH_ABORT && pc == fault.vector && is_fault_mode(cpu->spsr)) {
-        return TROUBLE_VECTOR_LOOP;
+        return SYMPTOM_VECTOR_LOOP;
     }
-    return is_fault && history->repeats == LOOP_FAULTS ? TROUBLE_LOOP : TROUBLE_NONE;
+    return is_fault && history->repeats == LOOP_FAULTS ? SYMPTOM_LOOP : SYMPTOM_NONE;
 }
 
 /* ---- A CPU that sleeps ---- */
@@ -111,8 +117,9 @@ static bool follow_jump(const ArmCpu *cpu, uint32_t *address)
            arm_debug_peek(cpu, *address + 8 + offset, address, sizeof *address);
 }
 
-/* Has the CPU done nothing since the exception but jump to where it now spins? That is how an empty
- * pointer in the boot ROM's table ends, and the default handlers of most start-up files. */
+/* Has the CPU only followed jumps from the exception's vector to the `b .` where it now spins? The
+ * default handlers of most start-up files look like that, and so does a boot ROM's handler when the
+ * guest has not installed its own. */
 static bool spins_in_empty_handler(const Fault *fault, const ArmCpu *cpu)
 {
     uint32_t address = fault->vector;
@@ -129,7 +136,7 @@ static bool spins_in_empty_handler(const Fault *fault, const ArmCpu *cpu)
     return address == cpu->tcg.pc;
 }
 
-Trouble faults_judge_sleep(FaultHistory *history, const ArmCpu *cpu, bool is_for_good)
+Symptom faults_check_sleep(FaultHistory *history, const ArmCpu *cpu, bool is_permanent)
 {
     bool spins = cpu->sleep == ARM_SPINNING;
 
@@ -137,22 +144,23 @@ Trouble faults_judge_sleep(FaultHistory *history, const ArmCpu *cpu, bool is_for
         if (!is_fault_mode(cpu->control) && !is_fault_mode(cpu->spsr)) {
             history->first = history->latest;
         }
-        return TROUBLE_NO_HANDLER;
+        return SYMPTOM_NO_HANDLER;
     }
     /* A process of an operating system may have its own code at address 0. */
     if (spins && cpu->tcg.pc < VECTOR_TABLE_SIZE && (cpu->tcg.privileged || !arm_mmu_is_on(cpu))) {
-        return TROUBLE_NULL_JUMP;
+        return SYMPTOM_NULL_JUMP;
     }
-    bool is_stuck = is_for_good || (spins && cpu->control & PSR_MASK_IRQ);
+    bool is_stuck = is_permanent || (spins && cpu->control & PSR_MASK_IRQ);
 
     return is_stuck && is_fault_mode(cpu->control) && history->first.exception != EXCEPTION_RESET
-               ? TROUBLE_NO_HANDLER
-               : TROUBLE_NONE;
+               ? SYMPTOM_NO_HANDLER
+               : SYMPTOM_NONE;
 }
 
-/* ---- Words ---- */
+/* ---- Messages ---- */
 
-/* A Thumb call through a register has two bytes, and any ARM call four. */
+/* Find the call from its return address. An ARM call has 4 bytes. A Thumb call through a register
+ * has 2, and also sets bit 0 of lr. */
 static void describe_last_call(uint32_t link, const SymbolTable *symbols, GString *text)
 {
     g_string_append(text, "; the last call was at ");
@@ -185,16 +193,16 @@ static void describe_fault(const Fault *fault, const SymbolTable *symbols, GStri
     }
 }
 
-void faults_describe(const FaultHistory *history, Trouble trouble, const ArmCpu *cpu,
+void faults_describe(const FaultHistory *history, Symptom symptom, const ArmCpu *cpu,
                      const SymbolTable *symbols, GString *text)
 {
-    if (trouble == TROUBLE_NULL_JUMP) {
+    if (symptom == SYMPTOM_NULL_JUMP) {
         describe_null_jump(cpu, symbols, text);
         return;
     }
-    g_string_append(text, trouble == TROUBLE_NO_HANDLER
+    g_string_append(text, symptom == SYMPTOM_NO_HANDLER
                               ? "the guest has stopped at a fault that it does not handle"
-                          : trouble == TROUBLE_LOOP
+                          : symptom == SYMPTOM_LOOP
                               ? "the guest is caught in an endless abort loop"
                               : "the guest has faulted while its vectors are not mapped");
     describe_fault(&history->first, symbols, text);

@@ -1,5 +1,5 @@
-/* The exceptions that a guest has taken, and whether they amount to a crash. All of this is for the
- * vCPU thread, unless it is paused. */
+/* Records the exceptions that a guest takes, and recognises patterns that mean a crash. Call these
+ * functions on the vCPU thread, or while the CPU is paused. */
 #ifndef DEBUG_DIAGNOSIS_FAULTS_H
 #define DEBUG_DIAGNOSIS_FAULTS_H
 
@@ -11,44 +11,48 @@
 typedef struct Fault {
     ArmException exception; /* EXCEPTION_RESET if there has been none */
     uint32_t pc;            /* bit 0 is set in Thumb state */
-    uint32_t vector;
-    uint32_t mode, link; /* the handler's mode, and its lr on entry */
+    uint32_t vector;        /* the address at which the handler was entered */
+    uint32_t mode, link;    /* the handler's mode, and its lr on entry */
 
-    /* Only for aborts. */
-    uint32_t address;
-    uint32_t status;
+    /* These three are set only for aborts. */
+    uint32_t address;     /* that could not be accessed */
+    uint32_t status;      /* the fault status register */
     uint32_t caller_link; /* lr of the code that was aborted */
 } Fault;
 
-/* It starts zeroed. */
+/* Zero it before use. */
 typedef struct FaultHistory {
-    Fault latest; /* of any kind, interrupts too */
-    Fault first;  /* the one that led to the latest abort or undefined instruction */
+    Fault latest; /* the latest exception of any kind, including interrupts */
+    Fault first;  /* the start of the current chain of faults, and so the one to report */
+    /* a ring of hashes of the last faults' PC and registers */
     uint32_t recent[MAX_FAULT_LOOP_LENGTH];
-    uint32_t count;
-    uint32_t repeats;
+    uint32_t count;   /* of all faults so far */
+    uint32_t repeats; /* how many faults in a row have matched one in `recent` */
 } FaultHistory;
 
-typedef enum Trouble {
-    TROUBLE_NONE,
-    TROUBLE_LOOP,        /* faults repeat, although a handler runs each time */
-    TROUBLE_VECTOR_LOOP, /* the vectors themselves cannot be fetched */
-    TROUBLE_NO_HANDLER,
-    TROUBLE_NULL_JUMP,
-} Trouble;
+typedef enum Symptom {
+    SYMPTOM_NONE,
+    SYMPTOM_LOOP,        /* faults repeat, although a handler runs each time */
+    SYMPTOM_VECTOR_LOOP, /* the vectors themselves cannot be fetched */
+    SYMPTOM_NO_HANDLER,  /* the CPU has stopped in an exception's handler */
+    SYMPTOM_NULL_JUMP,   /* the CPU spins at the vectors after a jump to address 0 */
+} Symptom;
 
-/* The CPU has just entered an exception. `is_expected` if an operating system deals with it. */
-Trouble faults_note(FaultHistory *history, ArmCpu *cpu, ArmException exception, uint32_t pc,
-                    bool is_expected);
+/* Call this when the CPU has just entered an exception, raised at `pc`. `is_expected` means that an
+ * operating system handles it, so it does not count as a fault. */
+Symptom faults_record(FaultHistory *history, ArmCpu *cpu, ArmException exception, uint32_t pc,
+                      bool is_expected);
 
-/* The CPU sleeps. This may change `first` to the exception that is to blame. Needs the lock. */
-Trouble faults_judge_sleep(FaultHistory *history, const ArmCpu *cpu, bool is_for_good);
+/* Call this with the device lock when the CPU goes to sleep. It may change history->first to the
+ * exception that caused the symptom. */
+Symptom faults_check_sleep(FaultHistory *history, const ArmCpu *cpu, bool is_permanent);
 
-/* Append a sentence that names the trouble and where it came from. Needs the lock. */
-void faults_describe(const FaultHistory *history, Trouble trouble, const ArmCpu *cpu,
+/* Append a sentence that describes the symptom and the first fault. Needs the device lock. */
+void faults_describe(const FaultHistory *history, Symptom symptom, const ArmCpu *cpu,
                      const SymbolTable *symbols, GString *text);
 
-/* Was the first fault a semihosting call that nobody served? Needs the lock. */
+/* Was the first fault a semihosting call that the emulator did not handle? Needs the device
+ * lock. */
 bool faults_began_with_semihosting(const FaultHistory *history, const ArmCpu *cpu);
 
 #endif

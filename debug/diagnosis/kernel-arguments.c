@@ -23,7 +23,8 @@ static char *command_line(const BootSummary *boot, const Options *options)
                                                : options->board->default_command_line);
 }
 
-/* As for Linux, spaces between double quotes do not end an argument. NULL after the last. */
+/* Consume the next argument; NULL if there is none. As in Linux, a space between double quotes does
+ * not end an argument. */
 static char *take_argument(const char **line)
 {
     const char *next = *line + strspn(*line, " \t\r\n");

@@ -4,11 +4,13 @@
 
 #include "machine/options.h"
 
-/* NULL if there is no tree or no such property. `length` may be NULL. */
+/* A property of the device tree's /chosen node, or NULL if there is no tree or no such property.
+ * `length` may be NULL. */
 const void *chosen_property(const BootSummary *boot, const char *name, int *length);
 
-/* What follows `prefix`, such as "root=", in each of the kernel's own arguments that starts with
- * it, without quotes. Release the list with g_strfreev(). */
+/* The value after `prefix`, such as "root=", of each kernel argument that starts with it, with
+ * quotes removed. Arguments after "--" are for init and are ignored. Release the list with
+ * g_strfreev(). */
 char **kernel_argument_values(const BootSummary *boot, const Options *options, const char *prefix);
 
 bool kernel_has_argument(const BootSummary *boot, const Options *options, const char *prefix);

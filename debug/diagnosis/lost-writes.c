@@ -9,10 +9,10 @@
 struct LostWrites {
     Machine *machine;
     const SymbolTable *symbols;
-    uint32_t ignored_ports; /* a bit for each */
+    uint32_t ignored_ports; /* bit N is set if port N needs no (further) warning */
     bool ignores_holes;
-    uint32_t last_load;
-    bool is_probing;
+    uint32_t last_load; /* the address of the latest load from a hole */
+    bool is_probing;    /* the guest seems to be measuring the size of the RAM */
 };
 
 static void unplugged_port_sent(void *opaque, uint32_t port)
@@ -29,7 +29,8 @@ static void unplugged_port_sent(void *opaque, uint32_t port)
             port + 1, port + 1);
 }
 
-/* A boot loader sizes the RAM by trying the powers of two, or each MiB, from a bank's start. */
+/* A boot loader measures the RAM by writing test values at offsets from a bank's start that are
+ * powers of two or whole MiB. */
 static bool is_round(uint32_t offset)
 {
     return (offset & (offset - 1)) == 0 || offset % (1u << MIB_SHIFT) == 0;
@@ -46,7 +47,7 @@ static void append_banks(const Board *board, GString *text)
     }
 }
 
-/* A debugger's or semihosting's store has no instruction. */
+/* `pc` is 0, and is left out, if a debugger or a semihosting call made the store. */
 static void warn_of_store(const LostWrites *lost, uint32_t address)
 {
     const Machine *machine = lost->machine;
@@ -64,7 +65,9 @@ static void warn_of_store(const LostWrites *lost, uint32_t address)
             text->str);
 }
 
-/* Unlike a stray store, a probe first saves the word that it is about to overwrite. */
+/* A boot loader that measures the RAM writes to holes on purpose and gets no warning. It is
+ * recognised by first loading the word that it is about to overwrite, which a stray store does not
+ * do. */
 static void ram_hole_accessed(void *opaque, const HoleAccess *access)
 {
     LostWrites *lost = opaque;
@@ -85,7 +88,8 @@ LostWrites *lost_writes_new(Machine *machine, const SymbolTable *symbols)
 {
     LostWrites *lost = g_new(LostWrites, 1);
 
-    /* The first port lacks a cable only if the user has given the terminal to something else. */
+    /* Port 0 gets no warning: it lacks a back end only if the user has given the terminal to
+     * something else. Nor does a port that the user has set to `-serial none`. */
     *lost = (LostWrites){.machine = machine,
                          .symbols = symbols,
                          .ignored_ports = 1 | machine->options->named_serial_ports};

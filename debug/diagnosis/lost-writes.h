@@ -1,4 +1,5 @@
-/* Warnings for output and stores that the board has silently dropped. */
+/* Warns of writes that the hardware silently drops: output on a serial port that has no back end,
+ * and stores to a hole (a part of a RAM bank's address range with no chip behind it). */
 #ifndef DEBUG_DIAGNOSIS_LOST_WRITES_H
 #define DEBUG_DIAGNOSIS_LOST_WRITES_H
 
@@ -10,7 +11,7 @@ typedef struct LostWrites LostWrites;
 LostWrites *lost_writes_new(Machine *machine, const SymbolTable *symbols);
 void lost_writes_free(LostWrites *lost);
 
-/* Another warning has named the cause already. */
+/* Turn off one kind of warning, because another warning has already named its cause. */
 void lost_writes_ignore_ports(LostWrites *lost);
 void lost_writes_ignore_holes(LostWrites *lost);
 

@@ -1,4 +1,5 @@
-/* Every ARM Linux passes certain messages to panic(), even one that is built without printk:
+/* Finds panic() without symbols. Every ARM Linux, even one that is built without printk, passes
+ * certain messages to panic():
  *
  *         ldr  r0, literal
  *         bl   panic
@@ -37,7 +38,8 @@ typedef struct KernelView {
     uint32_t virtual_base;
 } KernelView;
 
-/* The target of the first call after a word, or 0. Several loads may branch to one call. */
+/* The target of the first `bl` that runs after the instruction at `index`, or 0. Plain branches are
+ * followed, because the compiler may let several loads share one call. */
 static uint32_t call_after(const KernelView *view, uint32_t index)
 {
     uint32_t condition = arm_condition(view->words[index++]);
@@ -55,7 +57,9 @@ static uint32_t call_after(const KernelView *view, uint32_t index)
     return 0;
 }
 
-/* Does this word load the address into r0? The PC reads as two words past an instruction. */
+/* Does the instruction at `index` load `address` into r0? The literal is either the address itself,
+ * or an offset to which a nearby instruction adds the PC. The PC reads as two words past an
+ * instruction. */
 static bool loads_address(const KernelView *view, uint32_t index, uint32_t address)
 {
     uint32_t insn = view->words[index];
@@ -64,14 +68,15 @@ static bool loads_address(const KernelView *view, uint32_t index, uint32_t addre
     if ((insn & ~(CONDITION | LOAD_OFFSET)) != LOAD_R0_FROM_PC || literal >= view->word_count) {
         return false;
     }
-    uint32_t adder = (address - view->words[literal] - view->virtual_base) / 4 - 2;
+    uint32_t add_index = (address - view->words[literal] - view->virtual_base) / 4 - 2;
 
     return view->words[literal] == address ||
-           (adder - index < MAX_INSNS_TO_CALL && adder < view->word_count &&
-            (view->words[adder] & ~CONDITION) == ADD_PC_TO_R0);
+           (add_index - index < MAX_INSNS_TO_CALL && add_index < view->word_count &&
+            (view->words[add_index] & ~CONDITION) == ADD_PC_TO_R0);
 }
 
-/* A kernel's code lies before its strings. */
+/* The function to which the string at `offset` is passed, or 0. Only the RAM before the string is
+ * searched, because a kernel's code lies before its strings. */
 static uint32_t callee_of_string(const KernelView *view, uint32_t offset)
 {
     uint32_t callee = 0;
@@ -102,7 +107,8 @@ static uint32_t callee_in_any_view(const ArmCpu *cpu, const MemoryRegion *ram, u
     return callee;
 }
 
-/* The kernel lies before any copy of itself that the boot has left behind. */
+/* Only the first occurrence of the message is tried: the running kernel lies lower in RAM than any
+ * copy that the boot has left behind. */
 static uint32_t callee_of_message(const ArmCpu *cpu, const MemoryRegion *ram, const char *message)
 {
     const uint8_t *found = memmem(ram->host, ram->size, message, strlen(message));
@@ -110,7 +116,7 @@ static uint32_t callee_of_message(const ArmCpu *cpu, const MemoryRegion *ram, co
     return found ? callee_in_any_view(cpu, ram, (uint32_t)(found - ram->host)) : 0;
 }
 
-/* Two messages must lead to the same function. */
+/* To rule out a chance match, two messages must lead to the same function. */
 static uint32_t find_in_region(const ArmCpu *cpu, const MemoryRegion *ram)
 {
     uint32_t callees[G_N_ELEMENTS(messages)];

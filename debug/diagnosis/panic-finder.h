@@ -4,8 +4,8 @@
 
 #include "target-arm/cpu.h"
 
-/* Its virtual address, or 0 if no Linux is mapped. Call this with the device lock, while the CPU is
- * paused or from one of its hooks. */
+/* Returns the virtual address of panic(), or 0 if no Linux is mapped. Call this with the device
+ * lock, while the CPU is paused or from one of its hooks. */
 uint32_t find_linux_panic(const ArmCpu *cpu);
 
 #endif

@@ -1,8 +1,11 @@
-/* A wrong root= is harmless if the kernel has an initramfs built in, and the options do not say
- * which decompressors it has. So these causes are named only once the kernel's log shows the
- * failure. The log is read from RAM, which works under `quiet` and without a console. Each text
- * that is looked for includes a part that printk() has filled in, so that it cannot match the
- * kernel's own format string. */
+/* Explains why Linux has not found its root file system. The options alone cannot prove a mistake:
+ * a wrong root= is harmless if the kernel has a built-in initramfs, and they do not say which
+ * decompressors the kernel has. So a cause is reported only once the kernel's log shows the
+ * failure.
+ *
+ * The log is found by searching the kernel's RAM, which works under `quiet` and without a console.
+ * That RAM also holds printk()'s format strings, so each text searched for includes a value that
+ * printk() has filled in. */
 #include "root-failure.h"
 
 #include <string.h>
@@ -14,6 +17,7 @@
 
 #define CARD_DEVICE "/dev/mmcblk0"
 
+/* Does the kernel's RAM contain the three strings, joined together? */
 static bool has_logged(GBytes *kernel, const char *first, const char *second, const char *third)
 {
     g_autofree char *text = g_strconcat(first, second, third, NULL);
@@ -23,7 +27,8 @@ static bool has_logged(GBytes *kernel, const char *first, const char *second, co
 
 /* ---- The initrd ---- */
 
-/* A kernel that is older than the method lacks even its name, and takes the data for junk. */
+/* A kernel that knows the compression method but was built without it logs the method's name. A
+ * kernel that is older than the method does not contain the name at all, and logs "junk". */
 static bool could_not_unpack(GBytes *kernel, const char *method)
 {
     if (bytes_contain(kernel, method, strlen(method) + 1)) {
@@ -64,7 +69,8 @@ static bool is_on_card(const char *root)
            g_str_has_prefix(root, "PARTLABEL=");
 }
 
-/* A tree's aliases may number the card otherwise, so the name of an MMC device is not judged. */
+/* A warning about `root`, or NULL if it looks right. The number in an mmcblk name is not checked,
+ * because a device tree's aliases can change it. */
 static char *suspect_root(const char *root, const BootSummary *boot, const Machine *machine)
 {
     g_autofree char *shown = g_strescape(root, NULL);
@@ -87,7 +93,7 @@ static char *suspect_root(const char *root, const BootSummary *boot, const Machi
     return NULL;
 }
 
-/* The last one counts. */
+/* If there are several root= arguments, Linux uses the last. */
 static char *root_argument(const BootSummary *boot, const Options *options)
 {
     g_auto(GStrv) roots = kernel_argument_values(boot, options, "root=");
@@ -95,7 +101,7 @@ static char *root_argument(const BootSummary *boot, const Options *options)
     return g_strdup(roots[0] ? roots[g_strv_length(roots) - 1] : "");
 }
 
-/* Block device 0,0 is Linux's word for a name that it could not resolve. */
+/* Linux logs block device 0,0 for a root= that it could not resolve. */
 static bool could_not_find(GBytes *kernel, const char *root)
 {
     return has_logged(kernel, "unknown-block(", "0,0", ")") ||

@@ -77,7 +77,9 @@ static LinkKind kind_of_exit(const IrOp *op, const CodeWindow *window)
     return op->imm < window->size ? LINK_JUMP : LINK_FAR_JUMP;
 }
 
-/* A jump to the following instruction is how a unit ends, or skips a conditional instruction. */
+/* Does this op come from a branch in the guest's code? A plain jump to the following instruction
+ * does not: the front end emits one to end a unit or to skip a conditional instruction. Nor does a
+ * jump to another variant. */
 static bool is_branch(const IrOp *op, const Line *line)
 {
     if (op->code == IR_JUMP && !(op->attr & IR_JUMP_CALL)) {
@@ -86,7 +88,7 @@ static bool is_branch(const IrOp *op, const Line *line)
     return op->code == IR_JUMP || op->code == IR_JUMP_INDIRECT || op->code == IR_TRANSFER;
 }
 
-static void note_lines(BlockRecord *record, const Translation *translation)
+static void record_lines(BlockRecord *record, const Translation *translation)
 {
     const IrUnit *unit = translation->unit;
     Line *line = NULL;
@@ -124,7 +126,7 @@ BlockRecord *block_graph_add(BlockGraph *graph, const Translation *translation)
             .host_size = translation->optimised ? translation->block->code_size : 0,
             .packed = translation_pack(graph->packer, translation),
         };
-        note_lines(record, translation);
+        record_lines(record, translation);
         g_hash_table_add(graph->records, record);
         graph->memory_used += memory_of(record);
     }
@@ -147,7 +149,8 @@ static void *find_or_copy(BlockGraph *graph, GHashTable *set, const void *item, 
 uint32_t block_graph_count_run(BlockGraph *graph, BlockRecord *record, uint32_t code_base,
                                uint32_t insns)
 {
-    uint32_t lines_run = MIN(insns, record->line_count); /* only the last can count as two */
+    /* Only a block's last line can be a Thumb `bl`, which counts as two instructions. */
+    uint32_t lines_run = MIN(insns, record->line_count);
 
     if (!record->latest_place || record->latest_place->code_base != code_base) {
         record->latest_place =
@@ -188,7 +191,7 @@ bool block_is_hotter(const BlockRecord *a, const BlockRecord *b)
     return a->insns != b->insns ? a->insns > b->insns : a->id < b->id;
 }
 
-static int compare_heat(const void *first, const void *second)
+static int compare_hottest_first(const void *first, const void *second)
 {
     const BlockRecord *a = *(BlockRecord *const *)first;
     const BlockRecord *b = *(BlockRecord *const *)second;
@@ -206,20 +209,20 @@ GPtrArray *block_graph_hottest(const BlockGraph *graph)
     while (g_hash_table_iter_next(&iterator, &record, NULL)) {
         g_ptr_array_add(records, record);
     }
-    g_ptr_array_sort(records, compare_heat);
+    g_ptr_array_sort(records, compare_hottest_first);
     return records;
 }
 
-static gboolean link_is_doomed(void *item, G_GNUC_UNUSED void *value, void *doomed)
+static gboolean link_is_pruned(void *item, G_GNUC_UNUSED void *value, void *pruned)
 {
     const Link *link = item;
 
-    return g_hash_table_contains(doomed, link->from) || g_hash_table_contains(doomed, link->to);
+    return g_hash_table_contains(pruned, link->from) || g_hash_table_contains(pruned, link->to);
 }
 
-static gboolean place_is_doomed(void *item, G_GNUC_UNUSED void *value, void *doomed)
+static gboolean place_is_pruned(void *item, G_GNUC_UNUSED void *value, void *pruned)
 {
-    return g_hash_table_contains(doomed, ((const Place *)item)->record);
+    return g_hash_table_contains(pruned, ((const Place *)item)->record);
 }
 
 bool block_graph_prune(BlockGraph *graph)
@@ -228,16 +231,16 @@ bool block_graph_prune(BlockGraph *graph)
         return false;
     }
     g_autoptr(GPtrArray) records = block_graph_hottest(graph);
-    g_autoptr(GHashTable) doomed = g_hash_table_new(NULL, NULL);
+    g_autoptr(GHashTable) pruned = g_hash_table_new(NULL, NULL);
     uint32_t kept = records->len / 2;
 
     for (uint32_t i = kept; i < records->len; i++) {
-        g_hash_table_add(doomed, records->pdata[i]);
+        g_hash_table_add(pruned, records->pdata[i]);
     }
     graph->memory_used -= (sizeof(Link) + ITEM_OVERHEAD) *
-                          g_hash_table_foreach_remove(graph->links, link_is_doomed, doomed);
+                          g_hash_table_foreach_remove(graph->links, link_is_pruned, pruned);
     graph->memory_used -= (sizeof(Place) + ITEM_OVERHEAD) *
-                          g_hash_table_foreach_remove(graph->places, place_is_doomed, doomed);
+                          g_hash_table_foreach_remove(graph->places, place_is_pruned, pruned);
     for (uint32_t i = 0; i < records->len; i++) {
         BlockRecord *record = records->pdata[i];
 

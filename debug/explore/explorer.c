@@ -1,6 +1,6 @@
 /* -explore: follows the CPU from block to block, and feeds the graph and the timeline. */
 #include "debug/common/debug-tools.h"
-#include "debug/profile/profiler.h"
+#include "debug/common/profiler.h"
 #include "page.h"
 #include "resumptions.h"
 #include "target-arm/debug.h"
@@ -8,11 +8,11 @@
 
 /* The block that is running, or else the one that ran last. */
 typedef struct Run {
-    BlockRecord *record; /* NULL if there is none, or the graph has forgotten it */
+    BlockRecord *record; /* NULL if no block has run, or its record was pruned */
     uint32_t code_base;
     CodePoint start;
     bool privileged;
-    bool is_under_way;
+    bool is_running;
     uint32_t lines_run;
     LinkKind exit_kind;
     uint32_t next_pc;
@@ -24,8 +24,8 @@ typedef struct Explorer {
     InsnCounter *counter;
     BlockGraph *graph;
     Timeline *timeline;
-    GPtrArray *records;       /* by block number */
-    BlockRecord *lone_record; /* of an instruction that is run alone */
+    GPtrArray *records;              /* by block number */
+    BlockRecord *single_insn_record; /* of an instruction that is run without a block */
     Run run;
     Resumptions resumptions;
 
@@ -65,8 +65,8 @@ static void add_event(Explorer *explorer, uint32_t source)
     explorer->has_event = false;
 }
 
-/* With the device lock. No instruction has run since the interrupt, so its source still requests.
- */
+/* Put a pending interrupt on the timeline. Needs the device lock. No instruction has run since the
+ * CPU took the interrupt, so the controller still shows which source requested it. */
 static void add_interrupt(Explorer *explorer)
 {
     const Machine *machine = explorer->machine;
@@ -76,9 +76,10 @@ static void add_interrupt(Explorer *explorer)
               interrupt_source_pending(machine->board, explorer->event_kind == EXCEPTION_FIQ));
 }
 
-/* One that a block raises waits until the block's instructions are counted, and an interrupt until
- * it is safe to take the device lock. */
-static void note_exception(void *opaque, const ArmCpu *cpu, ArmException kind, uint32_t from_pc)
+/* An exception is not always put on the timeline at once. One that a running block raises waits
+ * until block_exited() has counted the block's instructions. An interrupt waits until
+ * block_entered(), where it is safe to take the device lock and ask for its source. */
+static void exception_taken(void *opaque, const ArmCpu *cpu, ArmException kind, uint32_t from_pc)
 {
     Explorer *explorer = opaque;
     Run *run = &explorer->run;
@@ -97,12 +98,13 @@ static void note_exception(void *opaque, const ArmCpu *cpu, ArmException kind, u
     explorer->event_point = code_point(cpu, from_pc, explorer->event.privileged);
     run->exit_kind = LINK_EXCEPTION;
     run->next_pc = cpu->tcg.pc;
-    if (!run->is_under_way && !is_interrupt(kind)) {
+    if (!run->is_running && !is_interrupt(kind)) {
         add_event(explorer, INTERRUPT_SOURCES);
     }
 }
 
-/* After the flush no block is left whose record has gone. */
+/* Pruning frees records whose blocks may still be in the cache. So the cache is flushed too, and a
+ * block that runs again is translated again and gets a record. */
 static void keep_graph_small(Explorer *explorer)
 {
     if (block_graph_prune(explorer->graph)) {
@@ -112,7 +114,7 @@ static void keep_graph_small(Explorer *explorer)
     }
 }
 
-static void note_translation(void *opaque, const Translation *translation)
+static void block_translated(void *opaque, const Translation *translation)
 {
     Explorer *explorer = opaque;
     BlockRecord *record = block_graph_add(explorer->graph, translation);
@@ -121,23 +123,25 @@ static void note_translation(void *opaque, const Translation *translation)
         g_ptr_array_set_size(explorer->records, (int)translation->block->number + 1);
         explorer->records->pdata[translation->block->number] = record;
     } else {
-        explorer->lone_record = record;
+        explorer->single_insn_record = record;
     }
 }
 
-static void note_entry(void *opaque, const Block *block)
+static void block_entered(void *opaque, const Block *block)
 {
     Explorer *explorer = opaque;
     const TcgCpu *cpu = &explorer->cpu->tcg;
     Run *run = &explorer->run;
-    BlockRecord *record = block ? explorer->records->pdata[block->number] : explorer->lone_record;
+    BlockRecord *record =
+        block ? explorer->records->pdata[block->number] : explorer->single_insn_record;
 
     if (explorer->has_event) {
         device_lock();
         add_interrupt(explorer);
         device_unlock();
     }
-    if (run->record && run->next_pc == cpu->pc) { /* else a reset or a debugger has moved it */
+    /* The PC differs from `next_pc` if a reset or a debugger has moved it; that is no link. */
+    if (run->record && run->next_pc == cpu->pc) {
         block_graph_count_link(explorer->graph, run->record, run->lines_run, run->exit_kind,
                                record);
     }
@@ -145,7 +149,7 @@ static void note_entry(void *opaque, const Block *block)
                  .code_base = cpu->code_base,
                  .start = code_point(explorer->cpu, cpu->pc, cpu->privileged),
                  .privileged = cpu->privileged,
-                 .is_under_way = true};
+                 .is_running = true};
 }
 
 static LinkKind kind_of_exit(const Run *run)
@@ -163,12 +167,12 @@ static LinkKind kind_of_exit(const Run *run)
     return target == last->offset + last->length && !always_leaves ? LINK_NEXT : last->exit_kind;
 }
 
-static void note_exit(void *opaque, G_GNUC_UNUSED const Block *block, uint32_t insns)
+static void block_exited(void *opaque, G_GNUC_UNUSED const Block *block, uint32_t insns)
 {
     Explorer *explorer = opaque;
     Run *run = &explorer->run;
 
-    run->is_under_way = false;
+    run->is_running = false;
     run->next_pc = explorer->cpu->tcg.pc;
     run->lines_run = block_graph_count_run(explorer->graph, run->record, run->code_base, insns);
     run->exit_kind = explorer->has_event ? LINK_EXCEPTION : kind_of_exit(run);
@@ -210,9 +214,9 @@ static void start(void *profiler)
 {
     Explorer *explorer = profiler;
     TcgObserver observer = {
-        .translated = note_translation,
-        .entering = note_entry,
-        .ran = note_exit,
+        .translated = block_translated,
+        .entering = block_entered,
+        .ran = block_exited,
         .unchained = true,
         .counts_insns = true,
         .opaque = explorer,
@@ -221,7 +225,7 @@ static void start(void *profiler)
     explorer->run = (Run){0};
     insn_counter_start(explorer->counter);
     block_cache_add_observer(explorer->cpu->cache, &observer);
-    arm_add_exception_observer(explorer->cpu, (ArmExceptionObserver){note_exception, explorer});
+    arm_add_exception_observer(explorer->cpu, (ArmExceptionObserver){exception_taken, explorer});
 }
 
 static void stop(void *profiler)

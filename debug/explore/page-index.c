@@ -1,12 +1,11 @@
 /* The page's index, as JSON. Its tables are flat lists of numbers, which a browser reads fastest;
- * page/data.js names their columns. Blocks and functions are given by their place in their table.
- */
+ * page/data.js names their columns. One table refers to a block or a function by its row number. */
 #include <inttypes.h>
 #include <json.h>
 
 #include "config.h"
 #include "debug/common/cpu-print.h"
-#include "debug/profile/profiler.h"
+#include "debug/common/profiler.h"
 #include "page.h"
 
 #define ABSENT (-1)
@@ -15,7 +14,7 @@ typedef struct Indexer {
     const PageSource *source;
     const GPtrArray *blocks;
     uint32_t limit;
-    GHashTable *block_numbers; /* from a record's id to its place, plus one */
+    GHashTable *block_numbers; /* from a record's id to its row number plus one */
     GString *json;
 } Indexer;
 
@@ -89,7 +88,8 @@ static void add_functions(Indexer *x)
     end_list(x);
 }
 
-/* A unit follows branches, so its code is in pieces: a list of offsets and lengths. */
+/* The translator follows branches, so a block's guest code need not be contiguous. Each contiguous
+ * span is written as its offset from the block's start and its length. */
 static void add_spans(Indexer *x, const BlockRecord *record)
 {
     const Line *end = record->lines + record->line_count;
@@ -184,7 +184,9 @@ static int compare_places(const void *first, const void *second)
                                 : compare_numbers(a->record->id, b->record->id);
 }
 
-/* Each further function that a block is part of: one that it ran on into, or is mapped as. */
+/* Add a row for each function that the block belongs to besides the one where it first started: a
+ * function that it continues into, or one at another address where its page is mapped. Returns the
+ * number of rows added. */
 static uint32_t add_place(Indexer *x, const Place *place, int64_t block)
 {
     const BlockRecord *record = place->record;

@@ -1,5 +1,6 @@
-/* A block's four views, as the text that page/data.js reads. Listings are printable ASCII, so
- * control characters can mark where a line, a guest instruction's lines, a view and a block end. */
+/* A block's four views, as the text that page/listings.js reads. Listings are printable ASCII, so
+ * control characters can mark the end of a line, of a guest instruction's lines, of a view and of a
+ * block. */
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,7 +22,7 @@ struct BlockLister {
     const BlockRecord *record;
     const Translation *translation;
     ListingView view;
-    uint32_t line;         /* of the record */
+    uint32_t line;         /* an index into record->lines */
     uint32_t latest_value; /* N of the last tN that was defined */
     GString *text;
 };
@@ -47,8 +48,9 @@ static void move_to_instruction(BlockLister *lister, uint32_t guest_address)
     }
 }
 
-/* Each tN becomes its distance from the value that was defined last. Like instructions then give
- * the same text wherever they stand, which compresses far better. */
+/* Write each value tN as its distance from the value that was defined last: after t6, "t7 = add t5,
+ * t6" becomes "t1 = add t2, t1". Similar guest instructions then give the same text anywhere in a
+ * block, which compresses far better. */
 static void append_ir(BlockLister *lister, const char *line)
 {
     for (const char *at = line; *at;) {
@@ -74,7 +76,8 @@ static void add_line(void *opaque, uint32_t guest_address, const char *line)
     GString *text = lister->text;
 
     move_to_instruction(lister, guest_address);
-    if (lister->view == LISTING_GUEST) { /* the index has the address */
+    /* The line's address is left out, because the index has it. */
+    if (lister->view == LISTING_GUEST) {
         g_string_append_printf(text, "%" PRIu64 "%s", times_finished(lister->record, lister->line),
                                strchr(line, ' ') + 1);
     } else if (lister->view == LISTING_HOST) {

@@ -1,56 +1,62 @@
-/* The order in which blocks get room on the page. */
+/* Ranks the blocks, to decide which of them get room on the page. */
 #include "debug/common/debug-tools.h"
 #include "page.h"
 
-/* These come before any function's sample, so that a large kernel cannot crowd them out. */
+/* This many of the hottest blocks come before the functions' samples, so that the many functions of
+ * a large kernel cannot displace them. */
 #define HOTTEST_COUNT 1000
 
-/* The block that an interrupt returns to is often run only then, so its heat would not keep it. */
+/* The block to which an interrupt returns often runs only that once, so it would rank too low by
+ * its count. The blocks of the latest events are therefore preferred. */
 #define LATEST_EVENTS_KEPT 256 /* of each lane */
 
-/* A block that is shown in full for a function, however cold the function is. */
+/* A sample is a block that is listed in full to represent a function, however rarely the function
+ * ran. */
 typedef struct Sample {
     const BlockRecord *record;
     uint32_t address; /* of an instruction of the function that it has run */
 } Sample;
 
-/* A tail call can be part of its caller's block. Such a function gets a block of its own too. */
+/* A function has up to two samples, because its entry may lie in the middle of another function's
+ * block, as after a tail call. */
 typedef struct Samples {
-    Sample entry; /* has the function's lowest address that ran */
-    Sample own;   /* starts in the function: at its entry, or else the hottest */
+    Sample entry; /* the block with the lowest address of the function that ran */
+    Sample own;   /* a block that starts in the function: at its entry, or else the hottest */
 } Samples;
 
-/* `preference` is positive if the offer lies at a better address, and negative if at a worse. */
-static void keep_better(Sample *best, Sample offer, int64_t preference)
+/* Replace `best` if `candidate` is better. A block with host code wins first. Next `preference`
+ * decides: it is positive if the candidate's address is better, and negative if it is worse. Then
+ * the hotter block wins. */
+static void keep_better(Sample *best, Sample candidate, int64_t preference)
 {
-    if (best->record && !best->record->host_size != !offer.record->host_size) {
-        preference = offer.record->host_size ? 1 : -1; /* it has all four views */
+    if (best->record && !best->record->host_size != !candidate.record->host_size) {
+        preference = candidate.record->host_size ? 1 : -1;
     }
     if (!best->record || preference > 0 ||
-        (preference == 0 && block_is_hotter(offer.record, best->record))) {
-        *best = offer;
+        (preference == 0 && block_is_hotter(candidate.record, best->record))) {
+        *best = candidate;
     }
 }
 
-static void offer_place(const FunctionCounts *functions, const Place *place, Samples *by_rank)
+static void consider_place(const FunctionCounts *functions, const Place *place, Samples *by_rank)
 {
     const BlockRecord *record = place->record;
     uint32_t lines_reached = block_lines_reached(record);
 
     for (uint32_t i = 0; i < lines_reached; i++) {
-        Sample offer = {record, place->code_base + record->lines[i].offset};
+        Sample candidate = {record, place->code_base + record->lines[i].offset};
         const Function *function =
-            function_counts_find(functions, offer.address, record->key & CODE_KEY_PRIVILEGED);
+            function_counts_find(functions, candidate.address, record->key & CODE_KEY_PRIVILEGED);
 
         if (!function) {
             continue;
         }
         Samples *best = &by_rank[function->rank];
 
-        keep_better(&best->entry, offer, (int64_t)best->entry.address - offer.address);
+        keep_better(&best->entry, candidate, (int64_t)best->entry.address - candidate.address);
         if (i == 0) {
-            keep_better(&best->own, offer,
-                        (offer.address == function->address) -
+            keep_better(&best->own, candidate,
+                        (candidate.address == function->address) -
                             (best->own.address == function->address));
         }
     }
@@ -67,7 +73,7 @@ static GHashTable *choose_samples(const PageSource *source)
 
     g_hash_table_iter_init(&iterator, source->graph->places);
     while (g_hash_table_iter_next(&iterator, &place, NULL)) {
-        offer_place(source->functions, place, by_rank);
+        consider_place(source->functions, place, by_rank);
     }
     for (uint32_t i = 0; i < function_count; i++) {
         g_hash_table_add(records, (void *)by_rank[i].entry.record);

@@ -1,5 +1,5 @@
-/* Puts the page together, and keeps it within its size. All that comes from the guest is compressed
- * and in base64, so none of it can be taken for markup. */
+/* Assembles the page and keeps it within its size limit. Everything that comes from the guest is
+ * compressed and encoded in base64, so a browser can never interpret it as HTML. */
 #include "page.h"
 
 #include <libdeflate.h>
@@ -11,13 +11,13 @@
 #define CHUNK_TEXT_SIZE   (512u << 10)
 #define COMPRESSION_LEVEL 6
 
-/* Generous guesses, once they are encoded. */
+/* Generous estimates of sizes in bytes, after compression and base64. */
 #define GUEST_LINE_SIZE 12
 #define MAX_CHUNK_SIZE  (CHUNK_TEXT_SIZE / 2)
 
 #define DATA_MARKER "<!-- data -->\n"
 
-/* From scripts/embed-page.sh. */
+/* Generated from page/ by scripts/embed-page.sh. */
 extern const unsigned char explore_page_template[];
 
 static char *encode(const GString *text)
@@ -31,7 +31,8 @@ static char *encode(const GString *text)
     return g_base64_encode(packed, size);
 }
 
-/* Drops the blocks for which there is no room, and returns the size written. */
+/* Write the index, halving its limit until it fits. Blocks that do not fit are removed from
+ * `blocks`. Returns the size written. */
 static size_t write_index(const PageSource *source, GPtrArray *blocks, FILE *file)
 {
     for (uint32_t limit = MAX_INDEX_ITEMS;; limit /= 2) {
@@ -59,8 +60,9 @@ static size_t count_lines(const GPtrArray *blocks, uint32_t first)
     return count;
 }
 
-/* The essential blocks are listed in full. After them, up to half of the room is kept for the
- * colder blocks' guest code. */
+/* Write the listings, a chunk at a time, until `room` bytes are used. The essential blocks get all
+ * four views. Later blocks get them only while enough room remains for the guest code of all the
+ * others; that reserve is at most half of the room. */
 static void write_listings(const PageSource *source, const GPtrArray *blocks,
                            uint32_t essential_count, size_t room, FILE *file)
 {

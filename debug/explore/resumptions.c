@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-static void forget(Resumptions *resumptions, uint32_t index)
+static void remove_entry(Resumptions *resumptions, uint32_t index)
 {
     Suspended *entry = &resumptions->suspended[index];
 
@@ -14,7 +14,7 @@ static void forget(Resumptions *resumptions, uint32_t index)
 void resumptions_await(Resumptions *resumptions, CodePoint point, TimelineEvent *event)
 {
     if (resumptions->count == MAX_SUSPENDED) {
-        forget(resumptions, 0);
+        remove_entry(resumptions, 0);
     }
     resumptions->suspended[resumptions->count++] = (Suspended){point, event, event->at};
 }
@@ -28,7 +28,7 @@ void resumptions_note_run(Resumptions *resumptions, CodePoint point, uint64_t bl
             if (entry->event->at == entry->at) {
                 entry->event->block_id = block_id;
             }
-            forget(resumptions, i);
+            remove_entry(resumptions, i);
         }
     }
 }

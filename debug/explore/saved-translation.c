@@ -1,4 +1,6 @@
-/* A translation, packed away so that it can be listed long after its block has gone. */
+/* Saves a translation in compressed form. Before compression it is a Header, the IR and the guest's
+ * instructions; then, for native code, the optimised IR, each instruction's host address and the
+ * host code. */
 #include "saved-translation.h"
 
 #include <string.h>
@@ -17,8 +19,8 @@ typedef struct Header {
 struct TranslationPacker {
     ZSTD_CCtx *compressor;
     ZSTD_DCtx *decompressor;
-    GByteArray *plain;
-    uint32_t position;
+    GByteArray *plain; /* the uncompressed bytes */
+    uint32_t position; /* where take() reads next in `plain` */
 
     /* What an unpacked translation points to. */
     Translation translation;

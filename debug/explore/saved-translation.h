@@ -1,5 +1,6 @@
-/* A translation, packed away so that it can be listed long after its block has gone. Listing them
- * all as they were made would take most of the run, and most are never shown. */
+/* Saves a translation in compressed form, so that it can be listed after its block has left the
+ * cache. Making every listing at translation time would take most of the run, and most are never
+ * shown. */
 #ifndef DEBUG_EXPLORE_SAVED_TRANSLATION_H
 #define DEBUG_EXPLORE_SAVED_TRANSLATION_H
 
@@ -12,10 +13,11 @@ void translation_packer_free(TranslationPacker *packer);
 
 GBytes *translation_pack(TranslationPacker *packer, const Translation *translation);
 
-/* Valid until the packer is used again. It holds only what list_translation() reads. */
+/* The result is valid until the packer is used again. It holds only the fields that
+ * list_translation() reads. */
 const Translation *translation_unpack(TranslationPacker *packer, GBytes *packed);
 
-/* Two translations have the same one if they are of the same code, in the same place, into the
+/* A hash that is equal for two translations of the same code, at the same place in RAM, into the
  * same IR. */
 uint64_t translation_fingerprint(const Translation *translation);
 

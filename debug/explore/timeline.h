@@ -1,5 +1,9 @@
-/* When exceptions were taken. Its clock is the number of instructions so far, which is exact and
- * never goes back. Its size is bounded, however long the run. */
+/* Records when exceptions were taken. Time is measured in instructions executed, which is exact and
+ * never goes back.
+ *
+ * Each kind of exception, and each source of interrupts, has a lane: one row of the page's chart.
+ * To bound the memory, a lane keeps only its latest events in full, and a histogram of all. When
+ * the run outgrows the histogram, its bins double in width. */
 #ifndef DEBUG_EXPLORE_TIMELINE_H
 #define DEBUG_EXPLORE_TIMELINE_H
 
@@ -14,9 +18,11 @@
 #define LANE_COUNT     ((EXCEPTION_FIQ + 1) * LANES_PER_KIND)
 
 typedef struct TimelineEvent {
-    uint64_t at;
-    uint64_t block_id; /* of the BlockRecord that went on from `pc`, else that ran last, or 0 */
-    uint64_t detail;   /* an interrupt's guest time in us, a data abort's address, an SVC's r7 */
+    uint64_t at; /* the number of instructions before it */
+    /* The BlockRecord in which the code resumed at `pc`; failing that, the one that ran before the
+     * event; or 0. */
+    uint64_t block_id;
+    uint64_t detail; /* an interrupt's guest time in us, a data abort's address, an SVC's r7 */
     uint32_t pc;
     bool privileged;
 } TimelineEvent;
@@ -24,14 +30,14 @@ typedef struct TimelineEvent {
 typedef struct Lane {
     uint64_t count;
     uint64_t bins[TIMELINE_BINS];
-    TimelineEvent latest[EVENTS_PER_LANE]; /* event N is at N modulo the size */
+    TimelineEvent latest[EVENTS_PER_LANE]; /* a ring: event N is at N modulo the size */
 } Lane;
 
 typedef struct Timeline {
     uint64_t now;
-    uint32_t bin_shift; /* a bin is 2^this instructions wide */
-    uint64_t user_insns[TIMELINE_BINS];
-    Lane *lanes[LANE_COUNT]; /* NULL until it has an event */
+    uint32_t bin_shift;                 /* a bin is 2^this instructions wide */
+    uint64_t user_insns[TIMELINE_BINS]; /* instructions in user mode, in each bin */
+    Lane *lanes[LANE_COUNT];            /* NULL until it has an event */
 } Timeline;
 
 Timeline *timeline_new(void);
@@ -39,7 +45,8 @@ void timeline_free(Timeline *timeline);
 
 void timeline_advance(Timeline *timeline, uint32_t insns, bool privileged);
 
-/* The event happens now. Returns the lane's copy, which a later event overwrites in the end. */
+/* Add an event at the current time. Returns the lane's copy, which is overwritten after
+ * EVENTS_PER_LANE more events. */
 TimelineEvent *timeline_add(Timeline *timeline, ArmException kind, uint32_t source,
                             TimelineEvent event);
 

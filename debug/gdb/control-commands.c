@@ -8,11 +8,11 @@
 #include "registers.h"
 #include "state/replay/replay.h"
 
-/* In GDB's numbering. */
+/* The signals in a stop reply, as GDB numbers them. */
 #define SIGNAL_INTERRUPT 2
 #define SIGNAL_TRAP      5
 
-#define OUTPUT_PORTION 1024
+#define OUTPUT_PORTION 1024 /* bytes of monitor output in one packet */
 
 const char *gdb_stop_reply(GdbStub *stub)
 {
@@ -36,7 +36,8 @@ const char *gdb_stop_reply(GdbStub *stub)
     return stub->reply->str;
 }
 
-/* It is this question, not a mere connection, that stops the guest. */
+/* The "?" packet, which GDB sends first to ask why the target has halted. The guest is stopped here
+ * rather than when the socket connects, so a stray connection does not disturb it. */
 static const char *attach(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
 {
     stub->is_attached = true;
@@ -72,7 +73,8 @@ static const char *kill_and_confirm(GdbStub *stub, Cursor *arguments)
     return refusal ? refusal : REPLY_OK;
 }
 
-/* The monitor may have started the guest behind GDB's back, hence the stop. */
+/* Continue or step. A step first stops the guest, because the monitor may have started it without
+ * GDB knowing. */
 static const char *resume(GdbStub *stub, bool step)
 {
     stub->is_attached = true;
@@ -116,7 +118,8 @@ static const char *step_at(GdbStub *stub, Cursor *arguments)
     return resume_at(stub, arguments, true);
 }
 
-/* With one thread the first action is the one that applies. A CPU has no use for a signal. */
+/* vCont lists an action for each thread. There is one thread, so the first action applies. A signal
+ * number is parsed and ignored, as a bare CPU has no signals. */
 static const char *resume_by_actions(GdbStub *stub, Cursor *arguments)
 {
     uint32_t signal = 0;
@@ -134,7 +137,8 @@ static const char *resume_by_actions(GdbStub *stub, Cursor *arguments)
     return resume(stub, step);
 }
 
-/* GDB takes an error for a stop, so the reason goes to the emulator's own terminal too. */
+/* Step or continue backwards. GDB treats an error reply to this as an ordinary stop and may not
+ * show its text, so the reason is printed on stderr too. */
 static const char *reverse(GdbStub *stub, bool just_one)
 {
     g_autoptr(GError) error = NULL;

@@ -3,10 +3,12 @@
 
 #include <string.h>
 
-/* LLDB knows neither armv5te nor the target description's armv5tej, which GDB needs for BXJ. */
+/* The closest architecture that LLDB accepts. It knows neither armv5te nor armv5tej, which the
+ * target description names so that GDB can disassemble BXJ. */
 #define TRIPLE "armv5e-none-none-eabi"
 
-/* Once LLDB knows that a watchpoint stops the CPU before the access, it steps over that itself. */
+/* The reply says that a watchpoint stops the CPU before the access. LLDB then steps over the access
+ * by itself when it resumes. */
 static const char *describe_host(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
 {
     g_string_assign(stub->reply, "triple:");

@@ -44,7 +44,8 @@ static PacketEvent finish(PacketReader *reader, int low_digit)
     return reader->overflowed ? PACKET_TOO_LONG : PACKET_COMPLETE;
 }
 
-/* A $ is never part of a packet, so it starts one even after another that was cut short. */
+/* A '$' never occurs inside a packet, so it always starts a new one, even if the previous packet
+ * was cut short. */
 PacketEvent packet_read(PacketReader *reader, uint8_t byte)
 {
     if (byte == '$') {

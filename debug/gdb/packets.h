@@ -25,29 +25,31 @@ typedef enum PacketState {
     PACKET_AWAITS_LOW_DIGIT,
 } PacketState;
 
-/* Starts zeroed. A complete payload is unescaped and followed by a NUL. */
+/* The state of the packet parser; zero it before use. After PACKET_COMPLETE, `payload` is unescaped
+ * and followed by a NUL. */
 typedef struct PacketReader {
     PacketState state;
-    uint8_t sum;
-    int high_digit;
+    uint8_t sum;    /* the checksum of the payload so far */
+    int high_digit; /* of the checksum that GDB sent; -1 if it was not a hex digit */
     bool overflowed;
     size_t length;
     char payload[GDB_PACKET_SIZE + 1];
 } PacketReader;
 
+/* Feed one byte from GDB to the parser. */
 PacketEvent packet_read(PacketReader *reader, uint8_t byte);
 
 /* Replace `frame` with the escaped and framed payload. */
 void packet_frame(GString *frame, const char *payload, size_t length);
 
-/* What is left of a payload. Each function consumes what it reads, and only if it succeeds. */
+/* The unread part of a payload. Each cursor function advances the cursor only if it succeeds. */
 typedef struct Cursor {
     const char *at;
     const char *end;
 } Cursor;
 
 bool cursor_skip(Cursor *cursor, const char *text);
-bool cursor_number(Cursor *cursor, uint32_t *number);
+bool cursor_number(Cursor *cursor, uint32_t *number); /* in hex */
 bool cursor_hex_bytes(Cursor *cursor, void *data, size_t length);
 
 static inline size_t cursor_left(const Cursor *cursor)

@@ -4,13 +4,14 @@
 
 #include "target-arm/cpu.h"
 
-/* r0-r15 come first. The gap is where GDB once had the FPA's registers. */
+/* r0-r15 have the numbers 0 to 15. GDB reserves 16 to 24 for FPA, an obsolete floating-point
+ * unit. */
 #define GDB_CPSR 25
 
 /* The XML target description; release it with g_free(). */
 char *gdb_describe_target(void);
 
-/* False if there is no such register, or it is read-only. */
+/* Both return false if there is no such register; writing also does for a read-only one. */
 bool gdb_read_register(ArmCpu *cpu, uint32_t number, uint32_t *value);
 bool gdb_write_register(ArmCpu *cpu, uint32_t number, uint32_t value);
 

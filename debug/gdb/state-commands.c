@@ -71,7 +71,8 @@ static bool parse_range(Cursor *arguments, uint32_t *address, uint32_t *length)
            cursor_number(arguments, length);
 }
 
-/* Word by word, because the reply may be what could be read before a hole. */
+/* Read word by word, because the protocol allows a short reply: if the range runs into unmapped
+ * memory, GDB gets the bytes before that. */
 static const char *read_memory(GdbStub *stub, Cursor *arguments)
 {
     uint32_t address = 0;
@@ -103,6 +104,7 @@ static const char *store(GdbStub *stub, uint32_t address, const void *data, size
                        ? arm_debug_write_physical(stub->cpu, address, data, length)
                        : arm_debug_write(stub->cpu, address, data, length);
 
+    /* The write may have replaced a `b .` on which the CPU sleeps. */
     if (length > 0) {
         vcpu_repeat_spin(stub->machine->vcpu);
     }
@@ -134,8 +136,9 @@ static const char *write_binary_memory(GdbStub *stub, Cursor *arguments)
     return store(stub, address, arguments->at, length);
 }
 
-/* Types 0 and 1, software and hardware breakpoints, are the same here: neither changes memory.
- * The protocol wants a repeated request to be harmless, so a point is first removed. */
+/* Insert or remove a breakpoint or watchpoint. Types 0 and 1, software and hardware breakpoints,
+ * are the same here, as neither changes memory. The protocol requires that a repeated insertion has
+ * no effect, so the point is always removed first. */
 static const char *change_point(GdbStub *stub, Cursor *arguments, bool insert)
 {
     static const WatchKind kinds[] = {0, 0, WATCH_WRITES, WATCH_READS, WATCH_BOTH};
@@ -165,7 +168,9 @@ static const char *change_point(GdbStub *stub, Cursor *arguments, bool insert)
         arm_add_watchpoint(stub->cpu, point);
     } else if (insert) {
         arm_add_breakpoint(stub->cpu, point.address);
-        if (!vcpu_icount(stub->machine->vcpu)) { /* else a breakpoint would change the run */
+        /* A CPU that sleeps on a `b .` must execute it again to hit a breakpoint there. Under
+         * -icount that would add an instruction to the count, and so change the run. */
+        if (!vcpu_icount(stub->machine->vcpu)) {
             vcpu_repeat_spin(stub->machine->vcpu);
         }
     }

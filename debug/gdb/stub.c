@@ -1,4 +1,4 @@
-/* One conversation with GDB: acknowledging packets, finding their commands, reporting events. */
+/* One session with GDB: acknowledging packets, dispatching their commands, and reporting stops. */
 #include "commands.h"
 
 #include <stdio.h>
@@ -113,6 +113,8 @@ void gdb_stub_notify(GdbStub *stub, MachineEvent event)
         stub->is_reversing = false;
         report_stop(stub);
     } else if (event == MACHINE_EVENT_SHUTDOWN && stub->awaits_stop) {
+        /* The emulator stays open after such a shutdown, so GDB gets a stop reply later and no "W"
+         * (exited) packet. */
         bool only_halted =
             machine->state == RUN_STATE_RUNNING &&
             (machine->cause == CAUSE_GUEST_SHUTDOWN || machine->options->no_shutdown);
@@ -140,7 +142,8 @@ bool gdb_refuses_writes(const GdbStub *stub)
     return true;
 }
 
-/* A search backwards has its own copy of the points, which it puts back when it is stopped. */
+/* Reverse execution works with its own copy of the breakpoints and watchpoints, and restores that
+ * copy when it stops. So stop it first, or the removed points would come back. */
 void gdb_remove_debug_points(GdbStub *stub)
 {
     if (stub->is_reversing) {

@@ -13,7 +13,7 @@
 
 typedef struct Entry {
     const MonitorCommand *command;
-    void *feature;
+    void *feature;          /* that declares the command; NULL for the monitor's own */
     const char *name;       /* the command's name, up to any '|' */
     const char *short_name; /* what follows that, or NULL */
 } Entry;
@@ -85,7 +85,7 @@ static void print_entry(const Entry *entry, GString *output)
     g_string_append_printf(output, "%-*s -- %s\n", HELP_COLUMN, usage, command->description);
 }
 
-/* A topic is a command, "info" for that family, or "" for all. */
+/* `topic` is a command's name, "info" for all the info commands, or "" for every command. */
 static bool print_help(const Machine *machine, const char *topic, GString *output, GError **error)
 {
     g_autoptr(GArray) entries = list_entries(machine);
@@ -112,7 +112,8 @@ bool monitor_help(const MonitorCall *call, GError **error)
     return print_help(call->machine, topic, call->output, error);
 }
 
-/* A format may follow a name directly, as in x/4i. */
+/* Consume the next word. A '/' also ends a word, because a format may follow a command's name
+ * directly, as in x/4i. */
 static char *take_word(const char **text)
 {
     const char *start = *text + strspn(*text, SPACES);
@@ -134,6 +135,8 @@ static char *take_name(const char **text)
     return g_steal_pointer(&first);
 }
 
+/* The number of arguments is checked against the usage text. In "FILE [on|off]" one word is
+ * required and a second is allowed; "..." allows any number more. */
 static bool accepts_word_count(const MonitorCommand *command, size_t count)
 {
     const char *arguments = command->arguments ? command->arguments : "";

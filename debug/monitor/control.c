@@ -1,4 +1,5 @@
-/* The monitor's commands that steer the machine. */
+/* The monitor's commands that stop, resume, reset and quit the machine, and choose what is
+ * logged. */
 #include <string.h>
 
 #include "monitor.h"

@@ -1,4 +1,4 @@
-/* The monitor's arithmetic. */
+/* The monitor's expressions, evaluated by a recursive-descent parser. */
 #include <string.h>
 
 #include "monitor.h"
@@ -7,7 +7,7 @@
 
 #define MAX_NESTING 64
 
-/* From the loosest to the tightest. */
+/* The binary operators, from the lowest precedence to the highest. */
 static const char *const operator_levels[] = {"|", "^", "&", "+-", "*/%"};
 
 typedef struct Parser {
@@ -17,6 +17,7 @@ typedef struct Parser {
     GError **error;
 } Parser;
 
+/* Skip blanks and return the next character without consuming it. */
 static char peek(Parser *parser)
 {
     parser->next += strspn(parser->next, " \t");

@@ -54,7 +54,7 @@ static bool show_counters(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-/* What the CPU sees: where regions overlap, only the one that answers. */
+/* The address space as the CPU sees it: where regions overlap, only the one on top is shown. */
 static bool show_regions(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     const AddressSpace *space = call->machine->space;
@@ -78,7 +78,8 @@ static bool show_regions(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-/* Neighbouring sections or pages that continue each other. */
+/* A run of sections or pages that are contiguous, both virtually and physically, and have the same
+ * attributes. `info tlb` prints one line for each. */
 typedef struct Span {
     uint64_t start;
     uint64_t end;
@@ -176,7 +177,8 @@ static void print_element(const Device *device, const StateField *field, uint32_
     }
 }
 
-/* From the state table, so that looking pops no FIFO and clears no flag. */
+/* The values come from the device's state table and not through its read function, so that showing
+ * them pops no FIFO and clears no flag. */
 static void print_state(Device *device, GString *output)
 {
     g_string_append_printf(output, "%s (%s)\n", device->name, device->type->name);

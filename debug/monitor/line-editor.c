@@ -9,6 +9,7 @@
 #define KEY_ESCAPE      0x1b
 #define KEY_BACKSPACE   0x7f
 
+/* How far the editor has read an escape sequence, such as Escape [ A for the up arrow. */
 typedef enum Sequence {
     SEQUENCE_NONE,
     SEQUENCE_BEGUN,     /* after Escape */
@@ -22,10 +23,10 @@ struct LineEditor {
     GString *line;
     size_t cursor;
     GPtrArray *history;
-    uint32_t recalled; /* an index into the history; its length stands for the new line */
+    uint32_t recalled; /* the history entry on show; history->len for the new line */
     Sequence sequence;
     uint8_t parameter; /* the sequence's first digit */
-    bool after_return;
+    bool after_return; /* the last key was CR, so an LF now belongs to the same Enter */
 };
 
 LineEditor *line_editor_new(const char *prompt, size_t limit, GString *echo)
@@ -117,7 +118,8 @@ static void move_to(LineEditor *editor, size_t position)
     redraw(editor);
 }
 
-/* An overlong line stays so, or what is left of it could pass for a command. */
+/* A line that is over the limit has lost characters, so it can only be erased as a whole. Otherwise
+ * the remainder could be run as a command that the user never typed. */
 static void erase(LineEditor *editor, size_t start, size_t end)
 {
     if (editor->line->len <= editor->limit || end - start == editor->line->len) {
@@ -126,7 +128,8 @@ static void erase(LineEditor *editor, size_t start, size_t end)
     }
 }
 
-/* Typing at the end echoes just that, which keeps a script's transcript plain. */
+/* A character typed at the end of the line is echoed without a redraw, so that the output of a
+ * script contains no escape sequences. */
 static void insert(LineEditor *editor, char character)
 {
     if (editor->line->len > editor->limit) {
@@ -152,7 +155,7 @@ static void recall(LineEditor *editor, uint32_t index)
     }
 }
 
-static void remember(LineEditor *editor)
+static void add_to_history(LineEditor *editor)
 {
     GPtrArray *history = editor->history;
     const char *last = history->len > 0 ? g_ptr_array_index(history, history->len - 1) : "";
@@ -168,6 +171,8 @@ static void remember(LineEditor *editor)
 /* Returns the control key that an escape sequence stands for once it is complete, else 0. */
 static uint8_t continue_sequence(LineEditor *editor, uint8_t key)
 {
+    /* A sequence that ends in endings[i] acts as Ctrl plus meanings[i]: the four arrows, Home and
+     * End (each in three spellings), and Delete. */
     static const char endings[] = "ABCDHF17483";
     static const char meanings[] = "PNFBAEAAEED";
 
@@ -244,7 +249,7 @@ LineEvent line_editor_key(LineEditor *editor, uint8_t key)
 
     editor->after_return = key == '\r';
     if ((key == '\r' || key == '\n') && !completes_return) {
-        remember(editor);
+        add_to_history(editor);
         g_string_append_c(editor->echo, '\n');
         return LINE_ENTERED;
     }

@@ -1,5 +1,6 @@
-/* Editing one line on a raw terminal, with a history. The libraries for this serve one terminal per
- * process through a FILE, while monitors are many and may share theirs with a serial port. */
+/* Editing one line on a raw terminal, with a history. Libraries such as readline do not fit: they
+ * serve one terminal per process through a FILE, while there may be several monitors, and a monitor
+ * may share its terminal with a serial port. */
 #ifndef DEBUG_MONITOR_LINE_EDITOR_H
 #define DEBUG_MONITOR_LINE_EDITOR_H
 
@@ -15,18 +16,20 @@ typedef enum LineEvent {
     LINE_WANTS_COMPLETION,
 } LineEvent;
 
-/* A line stops growing one byte past `limit`, so that its reader can tell. What the terminal should
- * show is appended to `echo`. */
+/* A line stops growing at `limit` + 1 bytes, so that the caller can detect one that is too long.
+ * The editor appends to `echo` whatever the terminal should show. */
 LineEditor *line_editor_new(const char *prompt, size_t limit, GString *echo);
 void line_editor_free(LineEditor *editor);
 
-/* Show the prompt, with an empty line behind it. */
+/* Start a new, empty line and show the prompt. */
 void line_editor_begin(LineEditor *editor);
 
+/* Process one byte from the terminal. */
 LineEvent line_editor_key(LineEditor *editor, uint8_t key);
 const char *line_editor_text(const LineEditor *editor);
 
-/* Extend the line as far as these, which all start with it, agree; or else list them. */
+/* Tab completion. Every candidate starts with the current line. Extend the line to their longest
+ * common prefix, or list them if that adds nothing. */
 void line_editor_complete(LineEditor *editor, const GPtrArray *candidates);
 
 #endif

@@ -9,11 +9,11 @@
 
 #define MAX_COUNT 65536
 
-/* As after the slash of x/4xw. */
+/* What follows the slash in a command such as x/4xw. */
 typedef struct Format {
     uint32_t count;
-    char style;
-    uint32_t size; /* of an item; 0 if it was not given */
+    char style;    /* one of x, d, u, o, c and i, as in GDB */
+    uint32_t size; /* of an item, in bytes; 0 if it was not given */
 } Format;
 
 typedef struct Dump {
@@ -56,7 +56,9 @@ static bool parse_format(const char **text, Format *format, GError **error)
     return true;
 }
 
-static bool is_shunned(const Dump *dump)
+/* Reading a device's register can change the device, so it is forbidden during recording and
+ * replay. */
+static bool is_forbidden_device(const Dump *dump)
 {
     const ArmCpu *cpu = vcpu_cpu(dump->machine->vcpu);
     ArmMappingInfo mapping = {.physical = dump->address};
@@ -69,7 +71,7 @@ static bool read_item(const Dump *dump, void *data, uint32_t length, GError **er
 {
     ArmCpu *cpu = vcpu_cpu(dump->machine->vcpu);
 
-    if (is_shunned(dump)) {
+    if (is_forbidden_device(dump)) {
         return fail(error,
                     "reading the device at 0x%08x could change a recorded run; use 'info device'",
                     dump->address);
@@ -135,7 +137,8 @@ static bool dump_values(Dump *dump, GError **error)
     return shown == format->count;
 }
 
-/* Only the first half of a Thumb `bl` needs the next halfword, which may not be there. */
+/* Try to read 4 bytes, which a Thumb `bl` needs. Any other Thumb instruction needs only 2, and may
+ * be the last of the mapped memory. */
 static bool dump_instruction(Dump *dump, Disassembler *disassembler, bool is_thumb, GError **error)
 {
     uint8_t code[4] = {0};

@@ -1,4 +1,4 @@
-/* What the monitor's files share. */
+/* The command tables and helpers that the files of the monitor share. */
 #ifndef DEBUG_MONITOR_MONITOR_H
 #define DEBUG_MONITOR_MONITOR_H
 
@@ -6,23 +6,24 @@
 
 #define MONITOR_MAX_LINE 4096
 
-/* Each ends with {0}. */
+/* Each table ends with {0}. */
 extern const MonitorCommand monitor_control_commands[];
 extern const MonitorCommand monitor_memory_commands[];
 extern const MonitorCommand monitor_info_commands[];
 
 bool monitor_help(const MonitorCall *call, GError **error);
+/* Append the registers and state of the device called `name`. */
 bool monitor_print_device(const Machine *machine, const char *name, GString *output,
                           GError **error);
 
 /* The full names of the commands that start with `prefix`, sorted. */
 GPtrArray *monitor_complete(const Machine *machine, const char *prefix);
 
-/* Is it a command's name or short name? */
+/* Is `name` the full or short name of a command? */
 bool monitor_is_command(const Machine *machine, const char *name);
 
-/* Numbers, registers such as $pc, brackets and C's arithmetic, in 32 bits. The CPU must be frozen.
- */
+/* Evaluate an expression of numbers, registers such as $pc, brackets and C's operators, in 32 bits.
+ * The CPU must be paused. */
 bool monitor_evaluate(const Machine *machine, const char *text, uint32_t *value, GError **error);
 
 /* A prompt with line editing on a chardev. */

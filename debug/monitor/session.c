@@ -6,7 +6,7 @@
 #include "monitor.h"
 #include "util/text-decoder.h"
 
-#define PROMPT "(qemu) " /* scripts wait for it */
+#define PROMPT "(qemu) " /* QEMU's, because scripts wait for it */
 #define BANNER "emu-arm " EMU_ARM_VERSION " monitor - type 'help' for more information\n"
 
 struct MonitorSession {
@@ -42,7 +42,8 @@ static void handle_key(const MonitorSession *session, uint8_t key)
     }
 }
 
-/* In a script or a paste, a tab separates words, unless it follows half of a command's name. */
+/* In a script or pasted text a tab normally separates words. It asks for completion only when it
+ * follows an incomplete command name. */
 static bool tab_is_space(const MonitorSession *session)
 {
     const char *line = line_editor_text(session->editor);
@@ -55,7 +56,7 @@ static void receive(void *opaque, const uint8_t *data, size_t length)
 {
     MonitorSession *session = opaque;
     g_autoptr(GString) keys = g_string_new(NULL);
-    bool is_typed = length == 1;
+    bool is_typed = length == 1; /* a person's keys arrive one at a time */
 
     text_decode(&session->decoder, data, length, keys);
     for (size_t i = 0; i < keys->len && !main_loop_is_quitting(session->machine->loop); i++) {

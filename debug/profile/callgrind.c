@@ -3,8 +3,8 @@
 
 #include "config.h"
 #include "debug/common/debug-tools.h"
-#include "debug/profile/function-counts.h"
-#include "debug/profile/profiler.h"
+#include "debug/common/function-counts.h"
+#include "debug/common/profiler.h"
 
 typedef struct Callgrind {
     Machine *machine;
@@ -17,7 +17,8 @@ typedef struct Writer {
     const Function *current;
 } Writer;
 
-/* A name always follows a number, or one that began with a bracket would be read as a number. */
+/* The format reads "fn=(12)" as a reference to name number 12. So the number is always written
+ * before the name, in case a name itself begins with a bracket. */
 static void write_count(void *opaque, uint32_t address, bool privileged, uint64_t count)
 {
     Writer *writer = opaque;

@@ -40,7 +40,8 @@ static bool holds_binary_data(const char *path)
     return length > 0 && memchr(start, 0, (size_t)length);
 }
 
-/* `-profile vmlinux` is an easy mistake. */
+/* Binary files are refused because `-profile vmlinux` is an easy mistake, and would destroy the
+ * kernel. */
 bool report_file_check(const char *path, GError **error)
 {
     struct stat status;

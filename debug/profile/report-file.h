@@ -2,9 +2,10 @@
 #ifndef DEBUG_PROFILE_REPORT_FILE_H
 #define DEBUG_PROFILE_REPORT_FILE_H
 
-#include "debug/profile/profiler.h"
+#include "debug/common/profiler.h"
 
-/* Could a report be written there without destroying something precious? It changes nothing. */
+/* Check that a report can be written to `path`, and that it would not replace a binary file. No
+ * file is changed. */
 bool report_file_check(const char *path, GError **error);
 
 /* Do two paths, which need not exist, name one file? */

@@ -35,7 +35,8 @@ const QmpCommand *qmp_command_at(const Machine *machine, size_t index, void **fe
     return command;
 }
 
-/* A string with a NUL inside would mean less in C than it says. */
+/* json_type_null stands for "any type". A string with a NUL inside is rejected, because C code
+ * would see only its first part. */
 static bool has_type(json_object *value, json_type type)
 {
     if (type == json_type_string && json_object_is_type(value, type)) {
@@ -55,7 +56,8 @@ static const QmpParameter *find_parameter(const QmpParameter *parameters, const 
     return NULL;
 }
 
-/* `what` is "Parameter" or the like. */
+/* Check an object's members against a list of parameters. `what` names a member in error messages,
+ * for example "Parameter". */
 static bool check_members(json_object *object, const QmpParameter *parameters, const char *what,
                           GError **error)
 {

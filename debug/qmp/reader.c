@@ -9,10 +9,10 @@
 #define MAX_REQUEST_SIZE (1u << 20)
 #define MAX_DEPTH        64
 
-/* Clients send this, which is never UTF-8, to get back in step. */
+/* A client sends this byte, which never occurs in UTF-8, to reset the parser after an error. */
 #define RESYNCHRONISE 0xff
 
-/* From g_utf8_get_char_validated(). */
+/* What g_utf8_get_char_validated() returns when it needs more bytes. */
 #define INCOMPLETE_CHARACTER ((gunichar)-2)
 
 #define WHITE_SPACE " \t\r\n"
@@ -61,7 +61,8 @@ static bool skip_digits(const char **text)
     return count > 0;
 }
 
-/* json-c accepts numbers such as "1." and would repeat them in an id, where they are no JSON. */
+/* Check a number against JSON's grammar. json-c also accepts forms such as "1.", and would copy
+ * them from a request's id into the reply, which would then be invalid JSON. */
 static bool is_number(const char *text)
 {
     text += *text == '-';
@@ -81,7 +82,8 @@ static bool is_number(const char *text)
     return !*text;
 }
 
-/* Call this at each byte outside strings, before it joins the text. */
+/* Check that each word outside strings is a keyword or a number. Call this for each byte outside
+ * strings, before the byte is appended to the text. */
 static bool check_word(QmpReader *reader, uint8_t byte, GError **error)
 {
     static const char *const keywords[] = {"", "true", "false", "null", NULL};
@@ -146,8 +148,9 @@ static bool take_plain(QmpReader *reader, uint8_t byte, GError **error)
     return take(reader, byte, error);
 }
 
-/* Outside strings JSON is ASCII. But scripts that were joined have byte-order marks in the middle,
- * and those that were pasted have no-break spaces; both count as white space. */
+/* Outside strings, JSON allows only ASCII. But concatenated script files may have byte-order marks
+ * in the middle, and text pasted from a web page may have no-break spaces. Both are treated as
+ * white space. */
 static bool take_non_ascii(QmpReader *reader, uint8_t byte, GError **error)
 {
     char *bytes = reader->character;

@@ -1,5 +1,5 @@
 /* The items of -d that watch the translator and the CPU. An observer is installed only while its
- * item is on, so one that is off costs nothing. */
+ * item is on, so an item that is off costs nothing. */
 #include "debug/trace/trace.h"
 
 #include <inttypes.h>
@@ -21,12 +21,13 @@ struct Trace {
     const SymbolTable *symbols;
     const GArray *filter;
     Disassembler *disassembler;
-    GHashTable *shown_steps;
-    GString *text;
+    GHashTable *shown_steps;     /* the set that is_repeated_step() keeps */
+    GString *text;               /* the record that is being built */
     uint32_t host_lines_address; /* the guest instruction whose host code is being listed */
 };
 
-/* A record is written in one piece, so that no other line lands inside it. */
+/* A record of several lines is written in one piece, so that another thread's line cannot appear in
+ * the middle of it. */
 static void end_record(Trace *trace)
 {
     log_line("%s", trace->text->str);
@@ -62,7 +63,8 @@ static void log_view(Trace *trace, const Translation *translation, ListingView v
     end_record(trace);
 }
 
-/* An instruction that is run alone is translated each time, but worth showing only once. */
+/* An instruction that is run without a block, as in a single step, is translated anew each time. To
+ * log it only once, remember the address and encoding of each such instruction. */
 static bool is_repeated_step(Trace *trace, const Translation *translation)
 {
     const CodeWindow *window = translation->window;
@@ -82,7 +84,8 @@ static bool is_repeated_step(Trace *trace, const Translation *translation)
     return !g_hash_table_add(trace->shown_steps, key);
 }
 
-/* A block follows branches, so it may reach a function that it does not start in. */
+/* Does any instruction of the block pass -dfilter? The first address is not enough: the translator
+ * follows branches, so a block may reach a function that it does not start in. */
 static bool touches_filter(const Trace *trace, const Translation *translation)
 {
     const IrUnit *unit = translation->unit;
@@ -126,14 +129,14 @@ static void log_translation(void *opaque, const Translation *translation)
 
 static void log_entry(void *opaque, const Block *block)
 {
-    static const Block lone_instruction = {.variant = VARIANT_ONE_INSN, .insn_count = 1};
+    static const Block single_instruction = {.variant = VARIANT_ONE_INSN, .insn_count = 1};
     Trace *trace = opaque;
     uint32_t pc = trace->cpu->tcg.pc & ~1u;
 
     if (!address_filter_passes(trace->filter, pc)) {
         return;
     }
-    block = block ? block : &lone_instruction;
+    block = block ? block : &single_instruction;
     if (log_enabled(LOG_EXEC)) {
         g_string_append_printf(trace->text, "Trace 0: 0x%08" PRIxPTR " [%08x/%08x/%08x/%08x] ",
                                (uintptr_t)block->code, block->key, pc, block->variant,
@@ -168,7 +171,8 @@ static void log_exception(void *opaque, const ArmCpu *cpu, ArmException exceptio
     end_record(trace);
 }
 
-/* Changing a block observer flushes the cache, so code that is already translated shows too. */
+/* Adding or removing a block observer flushes the block cache, so code that was translated earlier
+ * is translated again and appears in the log too. */
 static void observe_blocks(Trace *trace, uint32_t categories)
 {
     TcgObserver observer = {

@@ -1,11 +1,12 @@
-// From an address to blocks, and between blocks and URLs. A URL's fragment is
+// Finds the blocks at an address, and converts between blocks and URLs. A URL's fragment is
 // #block=START, with &nth=N if several blocks start there and &at=ADDRESS to mark an instruction.
 /* global hex, counted */
 /* exported addressInBlock, hasRunIn, blocksHolding, blockUrl, readUrl */
 "use strict";
 
-// A block's code is in spans, and it may have run at several addresses. This gives the address
-// that the listing shows, and how many bytes of code the block runs before it.
+// Finds an address in a block; undefined if it is not there. A block's code consists of spans, and
+// the block may have run at several addresses (`shifts`). The result has the address under which
+// the listing shows the instruction, and how many bytes of the block's code come before it.
 function locate(block, address) {
   for (const shift of block.shifts) {
     let bytesBefore = 0;
@@ -26,7 +27,8 @@ const addressInBlock = (block, address) => locate(block, address)?.listedAt;
 
 const hasRunIn = (block, address) => locate(block, address)?.bytesBefore < block.bytesReached;
 
-// First those in which the instruction has run, and of these first those that start with it.
+// The blocks that contain an address: first those that start there, then others in which the
+// instruction has run, then the rest.
 function blocksHolding(run, address) {
   const rank = (block) => !hasRunIn(block, address) ? 2 : Math.sign(
     locate(block, address).bytesBefore);
@@ -51,7 +53,8 @@ function markedPlace(block, text) {
     : {block, problem: `The link points at ${text}, which is not in this block.`};
 }
 
-// The block and the address to mark. `problem` says what is wrong with a link.
+// Returns the block that a URL's fragment names and the address to mark in it. If the link is
+// wrong, `problem` is a sentence that says why.
 function readUrl(run, hash) {
   if (hash === "") {
     return {block: run.hottestBlocks[0]};

@@ -1,10 +1,11 @@
-// The main part of the page: one block with its facts and its links, or why there is none.
+// The main part of the page: one block with its statistics and links, or a note that says why no
+// block is shown.
 /* global select, element, breakable, isOneColumn, hex, exact, counted, percent, brief, arrowGroup,
    variantsOf, blockAnchor, blocksHolding, listingTable */
 /* exported showBlock, showNoBlock, revealBlock, focusBlock */
 "use strict";
 
-// In the order of LinkKind in block-graph.h.
+// A label and a tooltip for each LinkKind of block-graph.h, in the same order.
 const LINK_KINDS = [
   ["runs on", "No branch was taken: the block ended, or was left early"],
   ["jump", "Within the page: patched to go straight to its target"],
@@ -16,7 +17,7 @@ const LINK_KINDS = [
   ["exception", "Through the execution loop, to a vector"],
 ];
 const MAX_LINKS_SHOWN = 200;
-const TALL_WINDOW = 800; // pixels; in a lower one the listing needs the links' room
+const TALL_WINDOW = 800; // pixels; in a shorter window the links start folded
 const ENOUGH_OF_A_ROW = 100; // pixels
 
 let linksAreOpen = innerHeight >= TALL_WINDOW && !isOneColumn();
@@ -73,7 +74,7 @@ const heading = (text) => element("h2", {tabIndex: -1}, ...breakable(text));
 
 const problemNote = (problem) => element("p.notice", {id: "problem", role: "alert"}, problem);
 
-// `place` is what readUrl() gave, and `pattern` finds the lines to mark.
+// The second argument is a result of readUrl(). Lines that match `pattern` are highlighted.
 function showBlock(run, {block, address, problem}, instructions, pattern) {
   select("#block").replaceChildren(
     heading(block.name),

@@ -3,7 +3,8 @@
 /* exported readRun, nameAt, hottestFirst */
 "use strict";
 
-// A table is a flat list. `read` gets each row's values, as many as it has parameters.
+// Splits a flat list into rows, and maps each through `read`. A row has as many values as `read`
+// has parameters.
 function rows(table, read) {
   const result = [];
 
@@ -15,6 +16,8 @@ function rows(table, read) {
 
 const hottestFirst = (a, b) => b.insns - a.insns;
 
+// "name+0x1c" for an address in the function `owner`, or just the address if the code has no
+// symbol.
 function nameAt(address, owner) {
   if (!owner || / code 0x/.test(owner.name)) {
     return hex(address);
@@ -33,7 +36,7 @@ function readBlocks(index, functions) {
       thumb: Boolean(flags & 1),
       privileged: Boolean(flags & 2),
       variant: flags >> 2,
-      shifts: [0], // from `address` to each place where it ran
+      shifts: [0], // the distance from `address` to each address where the block ran
       from: [],
       to: [],
     }));
@@ -41,7 +44,9 @@ function readBlocks(index, functions) {
 
   blocks.forEach((block, number) => {
     block.number = number;
-    block.isFull = number < fullCount; // the others have only their guest code, or nothing
+    // A "full" block has all its views in the page; the others have only their guest code, or
+    // nothing.
+    block.isFull = number < fullCount;
   });
   rows(index.places, (number, owner, shift) => {
     const addOnce = (list, item) => list.includes(item) || list.push(item);
@@ -66,7 +71,8 @@ function readLane(lane, functions, blocks) {
   return {...lane, events};
 }
 
-// From an address to the blocks that start there: those shown in full, then the hottest, first.
+// Maps each address to the blocks that start there. Full blocks come first, and within each group
+// the hottest.
 function groupByStart(hottestBlocks) {
   const groups = new Map();
 
@@ -83,6 +89,8 @@ function groupByStart(hottestBlocks) {
   return groups;
 }
 
+// Returns the "run", the object that all other files work from: the index with its tables turned
+// into objects.
 async function readRun() {
   const index = JSON.parse(await unpack(select("#index")));
   const functions = rows(index.functions,

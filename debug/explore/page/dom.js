@@ -14,7 +14,8 @@ function element(tagAndClasses, properties, ...children) {
   return result;
 }
 
-// A name as the children of an element, so that it wraps between its words.
+// Splits a name into child nodes with <wbr> between them, so that a long name can wrap after "_"
+// and before "+" or ".".
 const breakable = (name) =>
   name.split(/(?<=[^_]_)|(?=[+.])/).flatMap((word, i) => i ? [element("wbr", {}), word] : [word]);
 
@@ -26,6 +27,7 @@ const exact = (count) => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 const counted = (count, noun) => `${exact(count)} ${noun}${count === 1 ? "" : "s"}`;
 const percent = (part, whole) => (100 * part / (whole || 1)).toFixed(1) + "%";
 
+// A count in few characters, such as "12.35 M".
 function brief(count) {
   const [size, unit] = [[1e12, "T"], [1e9, "G"], [1e6, "M"]].find(([at]) => count >= at) ?? [];
 

@@ -42,8 +42,9 @@ function laneMeaning(lane) {
   return MEANINGS.get(lane.device?.replace(/\d+$/, "") ?? lane.kind) ?? "";
 }
 
-// The block to open, and the address to mark in it; either may be undefined. An event's own block
-// is the one that went on after the handler. If none did, it is the last one before the handler.
+// The block to open for an event, and the address to mark in it; either may be undefined. The
+// event's `block` is the one in which the code resumed after the handler or, if it never did, the
+// last one before the handler.
 function placeOfEvent(run, lane, {block, pc}) {
   if (!isInterrupt(lane)) {
     return {block, address: block && addressInBlock(block, pc)};

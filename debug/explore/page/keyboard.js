@@ -4,10 +4,11 @@
 
 const ITEMS_IN_A_PAGE = 10;
 
-// What can be focused in an item must have a tabindex attribute.
+// The elements of a list item that can take the focus. Each must have a tabindex attribute.
 const focusablesOf = (item) =>
   [item, ...item.querySelectorAll("[tabindex]")].filter((part) => part.hasAttribute("tabindex"));
 
+// Makes `item` the one item of the group that the Tab key stops at.
 function setTabStop(group, item = group.firstElementChild) {
   group.querySelectorAll("[tabindex='0']").forEach((part) => { part.tabIndex = -1; });
   if (item) {
@@ -27,7 +28,8 @@ function moveFocus(items, event) {
   }[event.key];
   const item = items[Math.max(0, Math.min(next, items.length - 1))];
 
-  // At either end the key keeps its usual job, so that the rest of a tall item can be scrolled to.
+  // At either end of the list the browser handles the key, so that the rest of a tall item can be
+  // scrolled into view.
   if (item && item !== items[at] && !event.altKey && !event.ctrlKey && !event.metaKey) {
     event.preventDefault();
     focusablesOf(item)[0].focus({preventScroll: true});
@@ -35,7 +37,7 @@ function moveFocus(items, event) {
   }
 }
 
-// The items are the group's children.
+// Lets the arrow keys move the focus among the children of `group`.
 function arrowGroup(group) {
   group.addEventListener("keydown", (event) => moveFocus([...group.children], event));
   group.addEventListener("focusin", (event) =>

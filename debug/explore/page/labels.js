@@ -3,7 +3,7 @@
 /* exported variantsOf, nameLabel, blockAnchor */
 "use strict";
 
-// In the order of BlockVariant's bits in tcg/target.h.
+// A label and a tooltip for each bit of BlockVariant in tcg/target.h, in the same order.
 const VARIANTS = [
   ["careful", "Each memory access is checked on its own, and msr goes through a helper"],
   ["small window", "The page is mapped in pieces, so the block spans at most 1 KiB"],

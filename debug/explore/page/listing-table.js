@@ -9,13 +9,14 @@ const EXCEPTION = 7;
 
 const MAX_EXITS_IN_A_ROW = 3;
 
-// One push can take forty lines, so a long cell shows only its first ones until it is unfolded.
+// One `push` can become forty lines, so a long cell shows only its first lines until it is
+// unfolded.
 const MAX_UNFOLDED_LINES = 9;
 const FOLDED_LINES = 6;
 
 const VIEWS = [["ir", "IR"], ["optimised", "Optimised IR"], ["host", "x86-64"]];
 
-// The fields of an instruction that this block has lines for, with their headings.
+// The entries of VIEWS that the page has for this block.
 const viewsOf = (block) => VIEWS.slice(0, !block.isFull ? 0 : block.hostSize ? 3 : 1);
 
 function codeLine(text, isFound, ...prefix) {
@@ -40,7 +41,8 @@ function guestCell(run, instruction, exits, pattern) {
       element("div.exit", {}, "→ ", blockAnchor(run, link.to))));
 }
 
-// The lines that keep the instruction count are not there in an ordinary run.
+// Host instructions that only maintain the instruction count are shown in grey, because an ordinary
+// run does not generate them.
 function hostLines(lines, pattern) {
   return lines.map(({offset, text}, i) => {
     const line = codeLine(text, pattern?.test(text),
@@ -95,7 +97,8 @@ function instructionRow(run, block, instruction, number, pattern) {
   return row;
 }
 
-// `address` is of the instruction to point out, and `pattern` finds the lines to mark.
+// The row of the instruction at `address` is marked, and lines that match `pattern` are
+// highlighted.
 function listingTable(run, block, instructions, address, pattern) {
   const heading = (name, lines) =>
     element("th", {}, name, " ", element("span.hint", {}, counted(lines.length, "line")));

@@ -26,7 +26,8 @@ function chunkTexts(chunk) {
   return chunk.texts ??= unpack(chunk.script).then((text) => text.split("\f").slice(0, -1));
 }
 
-// Each tN was written as its distance from the value that was defined last.
+// Restores the numbers of IR values. append_ir() in page-listing.c wrote each tN as its distance
+// from the value that was defined last.
 function numberValues(view) {
   let latest = 0;
 
@@ -47,6 +48,7 @@ function readGuestLine(line) {
   return {count: Number(count), encoding, text, length: encoding.length < 8 ? 2 : 4};
 }
 
+// Gives each instruction its address, by walking through the block's spans.
 function placeInstructions(block, instructions) {
   let span = 0;
   let offset = 0;
@@ -88,7 +90,8 @@ async function readListing(block) {
   })));
 }
 
-// A stored guest line opens with its count, and a host line with its length; neither is code.
+// A stored guest line begins with its count, and a host line with its length. Neither is code, so
+// both are removed before matching.
 function hasLine(text, pattern) {
   const [guest, ir, optimised, host] = splitViews(text);
 

@@ -9,14 +9,15 @@ const ROWS_AT_ONCE = 200;
 const SECTIONS = ["#functions", "#blocks"];
 
 class Lists {
-  // `open` takes the URL of a block to show, and a change to the lists that goes with it.
+  // `open(url, change)` shows a block, and calls `change` to update the lists to match.
   constructor(run, open) {
     this.run = run;
     this.open = open;
     this.chosenFunction = null;
     this.chosenBlock = null;
     this.codePattern = null; // set while the blocks are those of a search through the listings
-    this.generation = 0; // a slow search must not overwrite a later one's result
+    // Counts changes of the block list, so that a slow search can see that it is out of date.
+    this.generation = 0;
     this.itemOf = new WeakMap(); // from a row to its function or block
     SECTIONS.forEach((section) => arrowGroup(select(`${section} .list`)));
     select("#search").addEventListener("input", () => this.search());
@@ -89,7 +90,8 @@ class Lists {
     }
   }
 
-  // Marks the address that was searched for, or where the block runs on into the function.
+  // The block's URL. It marks the address that was searched for or, if the block starts in another
+  // function, the entry of `owner`.
   urlOf(block, owner) {
     const entry = owner === block.owners[0] ? undefined : owner?.address;
 
@@ -97,7 +99,8 @@ class Lists {
       addressInBlock(block, addressIn(this.query)) ?? addressInBlock(block, entry));
   }
 
-  // Scrolls the list alone: in one column, scrollIntoView() would move the page too.
+  // Highlights a block's row and scrolls the list to it. scrollIntoView() is not used because in
+  // the one-column layout it would scroll the whole page too.
   markBlock(block) {
     const list = select("#blocks .list");
 

@@ -1,5 +1,5 @@
-// Going from block to block. Each has an entry in the browser's history, and Back and Forward find
-// the page as it was left: the search, the choices, the focus and every scroll position.
+// Navigation between blocks. Each visit gets an entry in the browser's history. Back and Forward
+// restore the page as it was left: the search, the choices, the focus and every scroll position.
 /* global select, element, isOneColumn, readListing, readUrl, showBlock, showNoBlock, revealBlock,
    focusBlock, Lists */
 /* exported Router */
@@ -19,14 +19,16 @@ class Router {
     this.run = run;
     this.lists = new Lists(run, (url, change) => this.open(url, change));
     this.saved = new Map(); // from a history entry's key to a function that restores its page
-    this.entry = null; // the key of the one on show; null while its block is being unpacked
-    this.generation = 0; // a slow block must not replace one that was asked for later
+    this.entry = null; // the current entry's key; null while its block is being unpacked
+    // Counts navigations, so that a block that is slow to unpack cannot replace a later one.
+    this.generation = 0;
     history.scrollRestoration = "manual";
     addEventListener("popstate", () => this.arrive());
     addEventListener("click", (event) => this.followLink(event));
   }
 
-  // The keys outlive a reload, so a counter would repeat them.
+  // The key of the current history entry. It is random because the history survives a reload, after
+  // which a counter would repeat old keys.
   static currentKey() {
     if (history.state === null) {
       history.replaceState(Math.random(), "");
@@ -53,7 +55,7 @@ class Router {
     this.show();
   }
 
-  // After Back or Forward, or a change of the URL by hand.
+  // Called after Back or Forward, or when the user has edited the URL.
   arrive() {
     this.leave();
 
@@ -68,6 +70,7 @@ class Router {
     }
   }
 
+  // Saves the state of the page under the current history entry.
   leave() {
     if (this.entry === null) {
       return;
@@ -99,7 +102,8 @@ class Router {
     if (generation !== this.generation) {
       return;
     }
-    // Beside the block, a list or a lane keeps the focus, so that its next item is one key away.
+    // In the two-column layout a list or a lane keeps the focus, so that one key moves on to its
+    // next item.
     const keepsFocus = !isOneColumn() && document.activeElement.closest(".list, #lanes");
 
     this.lists.markBlock(place.block);

@@ -3,7 +3,8 @@
 /* exported patternFor, addressIn, findByName, sampleOf */
 "use strict";
 
-// Listings pad their mnemonics, so a space stands for any number of them.
+// A regular expression for the user's text. Listings pad their mnemonics, so one space matches any
+// number of spaces.
 const patternFor = (text) =>
   new RegExp(text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replace(/\s+/g, " +"), "i");
 
@@ -15,7 +16,8 @@ const Match = {EXACT: 0, OTHER_CASE: 1, PART: 2, NONE: 3};
 // Returns a function that says how well a name matches.
 function matcherFor(query) {
   const pattern = patternFor(query);
-  const whole = new RegExp(`^${pattern.source}( at 0x\\w{8})?$`, "i"); // namesakes end like this
+  // Functions that share a name have " at 0x..." appended.
+  const whole = new RegExp(`^${pattern.source}( at 0x\\w{8})?$`, "i");
 
   return (name) => !pattern.test(name) ? Match.NONE : !whole.test(name) ? Match.PART
     : name.startsWith(query) ? Match.EXACT : Match.OTHER_CASE;
@@ -40,7 +42,8 @@ function sampleOf(owner) {
     owner.blocks[0];
 }
 
-// What holds the address or has exactly that name comes first, and the rest by heat.
+// Functions and blocks that contain the address or have exactly that name come first. Partial
+// matches follow, the hottest first.
 function findByName(run, query) {
   if (query === "") {
     return {functions: run.functions, blocks: run.hottestBlocks};

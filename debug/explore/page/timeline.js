@@ -1,4 +1,5 @@
-// A lane for each kind of exception and each source of interrupts, along the instruction count.
+// The chart of exceptions over time, where time is the instruction count. Each kind of exception
+// and each source of interrupts has a lane (a row).
 /* global select, element, exact, percent, brief, arrowGroup, isInterrupt, laneName, laneMeaning,
    describeEvent, describeBin, whyOnlyCounted, placeOfEvent, blockUrl */
 /* exported Timeline */
@@ -86,7 +87,8 @@ class Timeline {
     return this.start + (clientX - box.left) / box.width * (this.end - this.start);
   }
 
-  // Only a lane's latest events are kept one by one. Before this, there are just the bins.
+  // The time from which a lane's events are known individually. For earlier times the page has only
+  // the counts in the bins.
   detailStart(lane) {
     if (!lane.events?.length) {
       return Infinity;
@@ -97,7 +99,7 @@ class Timeline {
       : (Math.floor(lane.events[0].at / binWidth) + 1) * binWidth;
   }
 
-  // How many fall in each column.
+  // How many of the lane's events fall into each of `width` columns.
   histogram(lane, width) {
     const columns = new Float64Array(width);
     const detailStart = this.detailStart(lane);
@@ -124,7 +126,8 @@ class Timeline {
     const canvas = lane.canvas;
     const columns = this.histogram(lane, Math.ceil(canvas.clientWidth / COLUMN_PIXELS));
     const most = lane.events ? Math.max(...columns) : (this.end - this.start) / columns.length;
-    const least = lane.events ? 0.4 : 0; // a single event must show beside a flood
+    // the least bar height, so that one event shows next to thousands
+    const least = lane.events ? 0.4 : 0;
     const colour = !lane.events ? "--user" : isInterrupt(lane) ? "--interrupt"
       : lane.kind === "SVC" ? "--call" : "--fault";
     const firstClickable = this.fractionAt(this.detailStart(lane)) * columns.length;
@@ -200,7 +203,7 @@ class Timeline {
   press(lane, pointer) {
     this.dragStart = pointer.clientX;
     lane.canvas.setPointerCapture(pointer.pointerId);
-    this.move(lane, pointer); // a finger cannot point without pressing
+    this.move(lane, pointer); // a touch screen has no hover, so a press shows the tooltip
   }
 
   move(lane, pointer) {
@@ -232,7 +235,8 @@ class Timeline {
     select("#zoom-range").hidden = true;
   }
 
-  // The event that is at least a column further on than the keyboard's, or else the first in view.
+  // The event that an arrow key selects: the next one that is at least a column away from the
+  // selected event or, if none is selected, the first in view.
   nextEvent(lane, direction) {
     const column = (this.end - this.start) * COLUMN_PIXELS / lane.canvas.clientWidth;
     const events = direction > 0 ? lane.events : [...lane.events].reverse();
@@ -244,7 +248,7 @@ class Timeline {
     return events.find(({at}) => (at - lane.current.at) * direction >= column) ?? events.at(-1);
   }
 
-  // Shows `width` instructions, with the keyboard's event in the middle.
+  // Shows `width` instructions, centred on the event that was selected with the keyboard.
   zoomAround(lane, width) {
     const middle = lane.current?.at ?? (this.start + this.end) / 2;
     const start = Math.max(0, Math.min(middle - width / 2, this.run.insns + 1 - width));

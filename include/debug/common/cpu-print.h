@@ -7,17 +7,17 @@
 /* Append r0-r15 and the CPSR in QEMU's layout: five lines, the last without its newline. */
 void cpu_print_registers(const ArmCpu *cpu, GString *text);
 
-/* A hash of r0-r12, to tell whether the guest gets anywhere. It leaves out sp and lr, because a
- * handler that faults for ever may also push for ever. */
+/* A hash of r0-r12. If it stays the same, the guest is making no progress. It leaves out sp and lr,
+ * because a handler that faults endlessly may still push onto its stack each time. */
 uint32_t cpu_digest_registers(const ArmCpu *cpu, uint32_t seed);
 
-/* "svc", and so on. */
+/* The name of the mode in a CPSR or SPSR value, such as "svc". */
 const char *cpu_mode_name(uint32_t psr);
 
-/* "Data Abort", and so on. */
+/* The exception's name, such as "Data Abort". */
 const char *cpu_exception_name(ArmException exception);
 
-/* What a fault status register says: "section translation fault", and so on. */
+/* The meaning of a fault status register's value, such as "section translation fault". */
 const char *cpu_fault_name(uint32_t status);
 
 #endif

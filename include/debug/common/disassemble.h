@@ -13,7 +13,7 @@ typedef enum InstructionSet {
     INSTRUCTION_SET_COUNT
 } InstructionSet;
 
-/* For one thread at a time. */
+/* A Disassembler is not thread-safe: use it from one thread at a time. */
 typedef struct Disassembler Disassembler;
 
 /* `symbols`, which may be NULL, names the targets of guest branches. */
@@ -21,7 +21,8 @@ Disassembler *disassembler_new(const SymbolTable *symbols);
 void disassembler_free(Disassembler *disassembler);
 
 /* Append the first instruction of `code` as "address:  encoding  mnemonic operands", without a
- * newline, and return its length. What is no instruction is shown as data. `size` is not 0. */
+ * newline, and return its length in bytes. Bytes that are not a valid instruction are shown as
+ * "(data)". `size` must not be 0. */
 size_t disassemble(Disassembler *disassembler, InstructionSet set, const uint8_t *code, size_t size,
                    uint32_t address, GString *text);
 

@@ -9,7 +9,7 @@
 typedef struct Symbol {
     uint32_t address; /* without the Thumb bit */
     uint32_t size;
-    const char *name; /* printable ASCII without spaces, but otherwise as the file has it */
+    const char *name; /* any byte that is not visible ASCII is replaced by '?' */
 } Symbol;
 
 typedef struct SymbolTable SymbolTable;
@@ -17,7 +17,8 @@ typedef struct SymbolTable SymbolTable;
 SymbolTable *symbols_new(void);
 void symbols_free(SymbolTable *table);
 
-/* Add a file's symbols, which moves the Symbols already there. The kind is told by content. */
+/* Add the symbols of an ELF file or a System.map; the content says which it is. This invalidates
+ * every Symbol pointer that symbols_find() has returned. */
 bool symbols_add(SymbolTable *table, GBytes *file, GError **error);
 
 /* The symbol that covers an address, or NULL. */

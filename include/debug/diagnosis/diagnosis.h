@@ -1,4 +1,5 @@
-/* A guest that fails explains itself: when the cause is evident, it is said once on stderr. */
+/* Explains why a guest has crashed or prints nothing. When the cause is evident, it is reported
+ * once on stderr. */
 #ifndef DEBUG_DIAGNOSIS_DIAGNOSIS_H
 #define DEBUG_DIAGNOSIS_DIAGNOSIS_H
 
@@ -10,15 +11,17 @@ typedef struct Diagnosis Diagnosis;
 Diagnosis *diagnosis_new(Machine *machine, const SymbolTable *symbols);
 void diagnosis_free(Diagnosis *diagnosis);
 
-/* Judge the boot files. `serial_ports` has a bit for each UART with a cable. */
+/* Check the boot files and the kernel's arguments before the guest starts. Bit N of `serial_ports`
+ * is set if port N has a back end. */
 void diagnosis_start(Diagnosis *diagnosis, uint32_t serial_ports);
 
 void diagnosis_notify(Diagnosis *diagnosis, MachineEvent event);
 
-/* On the vCPU thread; see the features' cpu_sleeps(). */
-void diagnosis_cpu_sleeps(Diagnosis *diagnosis, bool is_for_good);
+/* Call this on the vCPU thread when the CPU goes to sleep. `is_permanent` means that nothing can
+ * wake it. */
+void diagnosis_cpu_sleeps(Diagnosis *diagnosis, bool is_permanent);
 
-/* The guest now comes from a snapshot. */
+/* Call this after a snapshot has replaced the guest. */
 void diagnosis_after_load(Diagnosis *diagnosis);
 
 #endif

@@ -2,13 +2,14 @@
 #ifndef DEBUG_TRACE_TRACE_H
 #define DEBUG_TRACE_TRACE_H
 
+#include "debug/common/address-filter.h"
 #include "debug/common/symbols.h"
-#include "debug/trace/address-filter.h"
 #include "machine/machine.h"
 
 typedef struct Trace Trace;
 
-/* It follows log_set_categories() from now on. The arguments must outlive it. */
+/* From now on log_set_categories() turns the traces on and off. The arguments must outlive the
+ * Trace. */
 Trace *trace_new(Machine *machine, const SymbolTable *symbols, const GArray *filter);
 void trace_free(Trace *trace);
 

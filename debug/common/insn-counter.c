@@ -1,38 +1,45 @@
-/* Exact counts by address. A unit is a straight list, so the number of instructions that a run
- * finished says which ones they were. */
-#include "debug/profile/insn-counter.h"
+/* Exact instruction counts by address. A block is a straight list of instructions that can only be
+ * left early, so if a run of the block finished N instructions, they were the first N of that
+ * list. */
+#include "debug/common/insn-counter.h"
 
 #define PAGE_COUNT (1u << (32 - GUEST_PAGE_BITS))
 
-/* A guest may run through all of its address space. Pages after this many get a single count. */
+/* Bounds the memory used, as a guest may execute all of its address space. After this many pages,
+ * each further page gets one count for the whole page. */
 #define MAX_DETAILED_PAGES 32768
 
 typedef struct PageCounts {
-    uint32_t address_mask;
-    uint64_t counts[]; /* one for each halfword */
+    uint32_t address_mask; /* 0 for a page that has only one count */
+    uint64_t counts[];     /* one for each halfword */
 } PageCounts;
 
-/* Where a unit's instructions are in its window, in the order in which they run. */
+/* The offsets of a block's instructions from its code base, in the order in which they run. */
 typedef struct Path {
     uint16_t offsets[MAX_UNIT_INSNS];
 } Path;
 
 struct InsnCounter {
     ArmCpu *cpu;
-    GArray *paths; /* by block number */
-    Path lone_path;
-    uint32_t code_base; /* these two as they were when the running block was entered */
+    GArray *paths;         /* of Path, by block number */
+    Path single_insn_path; /* for an instruction that is run without a block */
+
+    /* The CPU's values when it entered the running block. */
+    uint32_t code_base;
     bool privileged;
+
     uint32_t page_count;
-    PageCounts *pages[2][PAGE_COUNT]; /* by privilege; what is never touched takes no memory */
+    /* By privilege and page number. The array is large, but the host gives it memory only where it
+     * is written. */
+    PageCounts *pages[2][PAGE_COUNT];
 };
 
 static Path *path_of(InsnCounter *counter, const Block *block)
 {
-    return block ? &g_array_index(counter->paths, Path, block->number) : &counter->lone_path;
+    return block ? &g_array_index(counter->paths, Path, block->number) : &counter->single_insn_path;
 }
 
-static void note_path(void *opaque, const Translation *translation)
+static void record_path(void *opaque, const Translation *translation)
 {
     InsnCounter *counter = opaque;
     const IrUnit *unit = translation->unit;
@@ -43,14 +50,14 @@ static void note_path(void *opaque, const Translation *translation)
     uint16_t *offset = path_of(counter, translation->block)->offsets;
 
     for (const IrOp *op = unit->ops; op < unit->ops + unit->count; op++) {
-        /* Thumb's call is one op, but two instructions. */
+        /* A Thumb `bl` is translated as one `insn` op, but counts as two instructions. */
         for (uint32_t half = 0; op->code == IR_INSN && half < op->aux; half++) {
             *offset++ = (uint16_t)(op->imm + 2 * half);
         }
     }
 }
 
-static void note_place(void *opaque, G_GNUC_UNUSED const Block *block)
+static void record_entry(void *opaque, G_GNUC_UNUSED const Block *block)
 {
     InsnCounter *counter = opaque;
 
@@ -104,8 +111,8 @@ void insn_counter_free(InsnCounter *counter)
 void insn_counter_start(InsnCounter *counter)
 {
     TcgObserver observer = {
-        .translated = note_path,
-        .entering = note_place,
+        .translated = record_path,
+        .entering = record_entry,
         .ran = count_run,
         .unchained = true,
         .counts_insns = true,

@@ -1,7 +1,7 @@
 /* A profiler watches the guest run and writes what it saw to a file. Call all of its functions
  * while the CPU is paused. */
-#ifndef DEBUG_PROFILE_PROFILER_H
-#define DEBUG_PROFILE_PROFILER_H
+#ifndef DEBUG_COMMON_PROFILER_H
+#define DEBUG_COMMON_PROFILER_H
 
 #include <stdio.h>
 
@@ -10,13 +10,14 @@
 typedef struct ProfilerType {
     const char *name; /* of its option and its monitor command */
 
-    /* A profiler is created and freed stopped. Stopping forgets nothing. */
+    /* A new profiler is stopped, and must be stopped before it is destroyed. stop() keeps what has
+     * been counted, and start() adds to it. */
     void *(*create)(Machine *machine);
     void (*destroy)(void *profiler);
     void (*start)(void *profiler);
     void (*stop)(void *profiler);
 
-    /* The caller looks for errors. */
+    /* Write the report. The caller checks `file` for errors. */
     void (*write)(void *profiler, FILE *file);
 } ProfilerType;
 

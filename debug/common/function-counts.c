@@ -1,7 +1,7 @@
 /* Instruction counts, grouped by function. */
-#include "debug/profile/function-counts.h"
+#include "debug/common/function-counts.h"
 
-/* A function's key is its kind and its first address. */
+/* A function's key has its kind in the high 32 bits and its first address in the low 32. */
 typedef enum FunctionKind {
     FUNCTION_USER_PAGE,
     FUNCTION_PRIVILEGED_PAGE,
@@ -37,7 +37,7 @@ static void add_count(void *opaque, uint32_t address, bool privileged, uint64_t 
     counts->insns += count;
 }
 
-static int compare_heat(const void *first, const void *second)
+static int compare_hottest_first(const void *first, const void *second)
 {
     const Function *a = *(Function *const *)first;
     const Function *b = *(Function *const *)second;
@@ -45,8 +45,9 @@ static int compare_heat(const void *first, const void *second)
     return (a->insns < b->insns) - (a->insns > b->insns);
 }
 
-/* Static functions share names, and viewers would add their counts together. */
-static void tell_namesakes_apart(const GPtrArray *functions)
+/* Static functions in different files may have the same name, and a viewer would add their counts
+ * together. So append the address to each name that occurs more than once. */
+static void make_names_unique(const GPtrArray *functions)
 {
     g_autoptr(GHashTable) seen = g_hash_table_new(g_str_hash, g_str_equal);
     g_autoptr(GHashTable) shared = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
@@ -83,8 +84,8 @@ FunctionCounts *function_counts_new(const InsnCounter *counter, const SymbolTabl
     counts->by_key = g_hash_table_new(g_int64_hash, g_int64_equal);
     counts->hottest = g_ptr_array_new_with_free_func(free_function);
     insn_counter_visit(counter, add_count, counts);
-    g_ptr_array_sort(counts->hottest, compare_heat);
-    tell_namesakes_apart(counts->hottest);
+    g_ptr_array_sort(counts->hottest, compare_hottest_first);
+    make_names_unique(counts->hottest);
     for (uint32_t i = 0; i < counts->hottest->len; i++) {
         ((Function *)counts->hottest->pdata[i])->rank = i;
     }

@@ -1,13 +1,14 @@
-/* Counts how often the instruction at each virtual address finishes. Create, read and free a
- * counter while the CPU is paused. */
-#ifndef DEBUG_PROFILE_INSN_COUNTER_H
-#define DEBUG_PROFILE_INSN_COUNTER_H
+/* Counts how often the instruction at each virtual address is executed. An instruction that aborts
+ * is not counted. Create, read and free a counter while the CPU is paused. */
+#ifndef DEBUG_COMMON_INSN_COUNTER_H
+#define DEBUG_COMMON_INSN_COUNTER_H
 
 #include "target-arm/cpu.h"
 
 typedef struct InsnCounter InsnCounter;
 
-/* It starts out stopped. While it runs, no block is chained to another. */
+/* A new counter is stopped. While it counts, block chaining is off, so that every block returns to
+ * the execution loop. */
 InsnCounter *insn_counter_new(ArmCpu *cpu);
 void insn_counter_free(InsnCounter *counter);
 void insn_counter_start(InsnCounter *counter);

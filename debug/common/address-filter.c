@@ -1,5 +1,5 @@
 /* The address ranges of -dfilter. */
-#include "debug/trace/address-filter.h"
+#include "debug/common/address-filter.h"
 
 #include "util/error.h"
 
@@ -7,7 +7,8 @@ typedef struct Range {
     int64_t first, last;
 } Range;
 
-/* Returns what follows the number, or NULL. */
+/* Returns the text after the number, or NULL if there is no number. A huge value is clamped, so
+ * that adding two cannot overflow. */
 static const char *parse_number(const char *text, int64_t *number)
 {
     char *end = NULL;
