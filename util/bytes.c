@@ -1,4 +1,4 @@
-/* Looking into an image without ever reading past its end. */
+/* Reading a file's contents, held in a GBytes, with every access checked against its size. */
 #include "util/bytes.h"
 
 #include <string.h>
@@ -61,7 +61,8 @@ bool bytes_look_like_text(GBytes *bytes)
     text_decode(&decoder, data, MIN(size, TEXT_SAMPLE_SIZE + 3), text);
     size_t sample = size > TEXT_SAMPLE_SIZE ? text->len - 3 : text->len;
 
-    /* ARM's `b .` starts with the bytes of UTF-16's mark. */
+    /* A raw program that begins with `b .` (0xeafffffe) has the same first two bytes as UTF-16's
+     * byte-order mark. Real text goes on with an ASCII character. */
     if (decoder.unit_size > 1 && (uint8_t)text->str[0] >= 0x80) {
         return false;
     }

@@ -5,9 +5,10 @@
 
 #include "util/error.h"
 #include "util/low-memory.h"
+#include "util/units.h"
 
-#define HUGE_PAGE_SIZE ((size_t)2 << 20)
-#define RESERVE        ((size_t)8 << 20)
+#define HUGE_PAGE_SIZE ((size_t)2 * MIB)
+#define RESERVE        ((size_t)8 * MIB)
 
 static void *map_anonymous(size_t size)
 {
@@ -25,7 +26,7 @@ bool memory_can_spare(size_t size)
 static bool fail_for_memory(size_t size, GError **error)
 {
     return fail(error, "there is not enough memory: it needs %zu MiB; check `ulimit -v`",
-                (size + RESERVE) >> 20);
+                (size + RESERVE) / MIB);
 }
 
 bool memory_check(size_t size, GError **error)
@@ -61,7 +62,8 @@ static void unmap(void *opaque)
     g_free(mapping);
 }
 
-/* Not from malloc(), which would keep freed huge pages and seldom find an aligned use for them. */
+/* This uses mmap() because malloc() would keep the huge pages once they are freed, and could seldom
+ * use them again. */
 static GBytes *map_huge_pages(size_t size, uint8_t **data, GError **error)
 {
     size_t rounded = (size + HUGE_PAGE_SIZE - 1) / HUGE_PAGE_SIZE * HUGE_PAGE_SIZE;

@@ -1,4 +1,4 @@
-/* The one lock that guards device state. */
+/* The device lock. */
 #include "util/lock.h"
 
 static pthread_mutex_t device_mutex = PTHREAD_MUTEX_INITIALIZER;

@@ -7,16 +7,17 @@
 #include <unistd.h>
 
 #include "util/error.h"
+#include "util/units.h"
 
 #ifndef MADV_POPULATE_READ /* older C libraries lack the names */
 #define MADV_POPULATE_READ  22
 #define MADV_POPULATE_WRITE 23
 #endif
 
-#define SEARCH_STEP  (2u << 20)
-#define SEARCH_START (16u << 20)
+#define SEARCH_STEP  (2 * MIB)
+#define SEARCH_START (16 * MIB)
 #define SEARCH_END   0x7fe00000u
-#define PATTERN_SIZE (128u << 10)
+#define PATTERN_SIZE (128 * KIB)
 
 void *low_memory_map(size_t size, const char *purpose, GError **error)
 {
@@ -33,7 +34,7 @@ void *low_memory_map(size_t size, const char *purpose, GError **error)
             break;
         }
     }
-    fail(error, "cannot reserve %zu MiB of address space for %s: %s; check `ulimit -v`", size >> 20,
+    fail(error, "cannot reserve %zu MiB of address space for %s: %s; check `ulimit -v`", size / MIB,
          purpose, g_strerror(errno));
     return NULL;
 }
@@ -49,8 +50,8 @@ void low_memory_prefer_huge_pages(void *start, size_t size)
 {
     size_t into_page = (uintptr_t)start % (size_t)getpagesize();
 
-    madvise((uint8_t *)start - into_page, size,
-            MADV_HUGEPAGE); /* only advice: small pages work too */
+    /* A failure is harmless: small pages work too. */
+    madvise((uint8_t *)start - into_page, size, MADV_HUGEPAGE);
 }
 
 void *low_memory_map_huge(size_t size, const char *purpose, GError **error)
@@ -72,7 +73,7 @@ void low_memory_clear(void *start, size_t size)
     }
 }
 
-/* The first advice is for shared memory, and the second for private. */
+/* MADV_REMOVE frees shared memory, and fails on private memory, which needs MADV_DONTNEED. */
 void low_memory_release(void *start, size_t size)
 {
     size_t page_size = (size_t)getpagesize();
@@ -87,7 +88,8 @@ void low_memory_release(void *start, size_t size)
 
 void low_memory_prefault(void *start, size_t size, bool for_writing)
 {
-    madvise(start, size, for_writing ? MADV_POPULATE_WRITE : MADV_POPULATE_READ); /* advice too */
+    /* A failure is harmless: each page is then allocated when it is first used. */
+    madvise(start, size, for_writing ? MADV_POPULATE_WRITE : MADV_POPULATE_READ);
 }
 
 static void fill_words(uint32_t *words, size_t size, uint32_t word)
@@ -97,7 +99,7 @@ static void fill_words(uint32_t *words, size_t size, uint32_t word)
     }
 }
 
-/* A file in memory that is full of the word, or -1. */
+/* Create a small in-memory file that is filled with `word`. Returns its descriptor, or -1. */
 static int create_pattern_file(uint32_t word)
 {
     int fd = memfd_create("emu-arm-table", MFD_CLOEXEC);
@@ -137,8 +139,8 @@ bool low_memory_fill(void *start, size_t size, uint32_t word, GError **error)
     return mapped;
 }
 
-/* The memory is anonymous, as perf requires of code that a perf map names. Remapping zero bytes of
- * a shared mapping makes a second view of it. */
+/* mremap() with an old size of 0 makes a second view of a shared mapping. A memfd could be mapped
+ * twice too, but perf uses a perf map only for anonymous memory. */
 void *low_memory_make_executable(void *start, size_t size, GError **error)
 {
     void *writable =
@@ -148,7 +150,7 @@ void *low_memory_make_executable(void *start, size_t size, GError **error)
         fail(error,
              "cannot map %zu MiB for generated code: %s; check `ulimit -v`, or lower -accel "
              "tcg,tb-size=",
-             size >> 20, g_strerror(errno));
+             size / MIB, g_strerror(errno));
         return NULL;
     }
     if (mremap(writable, 0, size, MREMAP_MAYMOVE | MREMAP_FIXED, start) == MAP_FAILED ||

@@ -1,4 +1,4 @@
-/* What web pages, slides and Windows editors put in place of plain quotes, dashes and spaces. */
+/* Recognising the typographic quotes, dashes and spaces of a pasted command line. */
 #include "util/pasted-text.h"
 
 #include <stdint.h>
@@ -173,7 +173,8 @@ char *pasted_with_plain_blanks(const char *text)
     return g_string_free(g_string_append(plain, rest), false);
 }
 
-/* At either end of a value, or where it has glued the next option on. */
+/* Find a non-ASCII blank that was meant to separate words: one at either end of a value, or one in
+ * front of the next option. */
 static Character find_separating_blank(const char *value)
 {
     for (Character each = character_at(value); each.code; each = after(each)) {
@@ -190,7 +191,8 @@ static Character find_separating_blank(const char *value)
 
 /* ---- Quotes ---- */
 
-/* A comma may follow it, among properties, and so may the end of a Windows line. */
+/* Does the text have a closing quote at the end of a value? In a list of properties a comma may
+ * follow the quote, and in a Windows script a carriage return. */
 static bool has_closing_quote(const char *text)
 {
     for (Character each = character_at(text); each.code; each = after(each)) {

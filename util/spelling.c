@@ -1,4 +1,4 @@
-/* Guessing which word was meant. */
+/* "Did you mean ...?" for misspelt options, properties and commands. */
 #include "util/spelling.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-/* Text as editors save it. Windows PowerShell's `>` and Notepad's "Unicode" write UTF-16. */
+/* Conversion to UTF-8. Windows PowerShell's `>` and Notepad's "Unicode" write UTF-16. */
 #include "util/text-decoder.h"
 
 #include <string.h>
@@ -26,8 +26,8 @@ static bool is_plain_text(uint8_t byte)
     return g_ascii_isprint(byte) || g_ascii_isspace(byte);
 }
 
-/* Without a mark, UTF-16 shows as two ASCII characters that each have a zero byte beside them.
- * Two presses of Enter in a Telnet client look like that too. */
+/* Without a byte-order mark, UTF-16 is recognised by two ASCII characters that each have a zero
+ * byte beside them. A Telnet client sends CR NUL for Enter, so two of those do not count. */
 static bool is_unmarked_utf16(const uint8_t *data, size_t length, bool is_big_endian)
 {
     const uint8_t *low = data + is_big_endian;
@@ -37,7 +37,7 @@ static bool is_unmarked_utf16(const uint8_t *data, size_t length, bool is_big_en
            high[2] == 0 && !(low[0] == '\r' && low[2] == '\r');
 }
 
-/* Returns the length of the mark. */
+/* Returns the length of the byte-order mark, which the caller skips. */
 static size_t choose_encoding(TextDecoder *decoder, const uint8_t *data, size_t length)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(marks); i++) {

@@ -10,6 +10,7 @@
 
 #include "qemu-timer.h"
 #include "util/error.h"
+#include "util/file-io.h"
 
 #define MAGIC(offset, bytes) offset, bytes, sizeof(bytes) - 1
 #define CONVERT              "convert it with 'qemu-img convert -O raw'"
@@ -38,32 +39,12 @@ static const struct {
 
 bool image_file_read(int file, uint64_t offset, uint8_t *data, size_t length, uint8_t blank)
 {
-    for (size_t done = 0; done < length;) {
-        ssize_t count = pread(file, data + done, length - done, (off_t)(offset + done));
+    ssize_t count = file_read_at(file, offset, data, length);
 
-        if (count == 0) {
-            memset(data + done, blank, length - done);
-            break;
-        }
-        if (count < 0 && errno != EINTR) {
-            return false;
-        }
-        done += (size_t)MAX(count, 0);
+    if (count >= 0) {
+        memset(data + count, blank, length - (size_t)count);
     }
-    return true;
-}
-
-bool image_file_write(int file, uint64_t offset, const uint8_t *data, size_t length)
-{
-    for (size_t done = 0; done < length;) {
-        ssize_t count = pwrite(file, data + done, length - done, (off_t)(offset + done));
-
-        if (count < 0 && errno != EINTR) {
-            return false;
-        }
-        done += (size_t)MAX(count, 0);
-    }
-    return true;
+    return count >= 0;
 }
 
 uint64_t image_file_next_data(int file, uint64_t offset)

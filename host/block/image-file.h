@@ -9,7 +9,6 @@ int image_file_open(const ImageOptions *options, ImageIdentity *identity, GError
 
 /* On failure these set errno. What lies beyond the file's end reads as `blank`. */
 bool image_file_read(int file, uint64_t offset, uint8_t *data, size_t length, uint8_t blank);
-bool image_file_write(int file, uint64_t offset, const uint8_t *data, size_t length);
 bool image_file_punch_hole(int file, uint64_t offset, uint64_t length);
 
 /* Pass over a hole: the first offset from this one on with data, or IMAGE_NO_DATA. */

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "image-file.h"
+#include "util/file-io.h"
 #include "util/large-buffer.h"
 
 #define CLUSTERS_PER_LEAF 256u
@@ -133,7 +134,7 @@ static bool store_in_file(Overlay *overlay, Cluster *cluster, uint64_t offset, c
         overlay->file_size += OVERLAY_CLUSTER_SIZE;
         cluster->end = overlay->file_size;
     }
-    return image_file_write(overlay->file, place_in_file(cluster, offset), data, length);
+    return file_write_at(overlay->file, place_in_file(cluster, offset), data, length);
 }
 
 bool overlay_write(Overlay *overlay, uint64_t offset, const uint8_t *data, size_t length)

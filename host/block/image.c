@@ -7,6 +7,7 @@
 
 #include "image-file.h"
 #include "image-overlay.h"
+#include "util/file-io.h"
 
 #define NO_FILE (-1)
 
@@ -153,7 +154,7 @@ static bool fill_gap_before(Image *image, uint64_t offset)
     while (image->file_size < offset) {
         size_t length = MIN(sizeof(blank), offset - image->file_size);
 
-        if (!image_file_write(image->file, image->file_size, blank, length)) {
+        if (!file_write_at(image->file, image->file_size, blank, length)) {
             return false;
         }
         image->file_size += length;
@@ -176,7 +177,7 @@ bool image_write(Image *image, uint64_t offset, const void *data, size_t length)
         return write_overlay(image, offset, data, length);
     }
     image->has_written_file = true; /* even a write that fails may change some bytes */
-    if (!fill_gap_before(image, offset) || !image_file_write(image->file, offset, data, length)) {
+    if (!fill_gap_before(image, offset) || !file_write_at(image->file, offset, data, length)) {
         return false;
     }
     image->file_size = MAX(image->file_size, offset + length);

@@ -1,4 +1,5 @@
-/* Nodes for the devices that the user has added. The functions return a libfdt status. */
+/* Device tree nodes for the devices that the user has added with -device. The static functions
+ * return a libfdt status, which is negative for an error. */
 #include "add-on-nodes.h"
 
 #include <libfdt.h>
@@ -16,7 +17,8 @@ static int add_bus(void *fdt)
     return status < 0 ? status : fdt_setprop_string(fdt, bus, "compatible", "simple-bus");
 }
 
-/* The compiler gives a node a handle only if another refers to it. */
+/* Get a node's phandle, the number by which other nodes refer to it. dtc assigns one only to nodes
+ * that are referred to, so it may have to be added. */
 static int get_handle(void *fdt, const char *alias, uint32_t *handle)
 {
     int node = fdt_path_offset(fdt, alias);
@@ -70,7 +72,7 @@ GBytes *tree_with_add_ons(GBytes *tree, const Board *board)
     int status = fdt_open_into(g_bytes_get_data(tree, NULL), fdt, (int)room);
 
     status = status < 0 ? status : add_bus(fdt);
-    while (status == 0 && count > 0) { /* a new node comes first, and Linux numbers them in order */
+    while (status == 0 && count > 0) { /* backwards, as libfdt inserts each node first */
         status = add_node(fdt, board_add_on(board, --count));
     }
     status = status < 0 ? status : fdt_pack(fdt);

@@ -1,4 +1,4 @@
-/* Nodes for the devices that the user has added. */
+/* Device tree nodes for the devices that the user has added with -device. */
 #ifndef HW_LOADER_ADD_ON_NODES_H
 #define HW_LOADER_ADD_ON_NODES_H
 

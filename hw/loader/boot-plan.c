@@ -1,17 +1,19 @@
-/* The boot loader that -kernel stands in for: from the user's files to the contents of RAM. */
+/* With -kernel, the emulator does a boot loader's work. This file reads the kernel, initrd and
+ * device tree once, and makes a boot plan: the bytes to put in RAM at each reset, and the CPU's
+ * first registers. */
 #include "hw/loader/boot-plan.h"
 
 #include <string.h>
 
 #include "add-on-nodes.h"
-#include "buffer.h"
 #include "device-tree.h"
 #include "initrd.h"
 #include "placement.h"
 #include "tags.h"
+#include "util/buffer.h"
 #include "util/error.h"
 
-/* ARM Linux silently drops the rest. */
+/* ARM Linux silently cuts a longer command line short. */
 #define COMMAND_LINE_MAX 1023
 
 struct BootPlan {
@@ -23,7 +25,7 @@ struct BootPlan {
 /* What is known while a plan is being made. */
 typedef struct Draft {
     const BootOptions *options;
-    BootFacts facts;
+    BootParams params;
     uint32_t ram_size;
     Kernel kernel;
     GBytes *initrd; /* NULL without one */
@@ -32,7 +34,8 @@ typedef struct Draft {
     const char *initrd_compression;
 } Draft;
 
-static bool blame(GError **error, const char *option, const char *path)
+/* Put the option and its file in front of the error's message. Returns false. */
+static bool fail_in_option(GError **error, const char *option, const char *path)
 {
     g_prefix_error(error, "%s %s: ", option, path);
     return false;
@@ -45,7 +48,7 @@ static bool read_kernel(Draft *draft, const AddressSpace *space, GError **error)
 
     return (file && kernel_load(&draft->kernel, file, error) &&
             placement_check_kernel(&draft->kernel, space, error)) ||
-           blame(error, "-kernel", path);
+           fail_in_option(error, "-kernel", path);
 }
 
 static bool read_initrd(Draft *draft, GError **error)
@@ -59,7 +62,7 @@ static bool read_initrd(Draft *draft, GError **error)
     draft->initrd = file ? initrd_parse(file, &draft->kernel, draft->ram_size,
                                         &draft->initrd_compression, error)
                          : NULL;
-    return draft->initrd || blame(error, "-initrd", path);
+    return draft->initrd || fail_in_option(error, "-initrd", path);
 }
 
 static bool choose_tree(Draft *draft, const BoardType *type, const Board *board, GError **error)
@@ -69,7 +72,7 @@ static bool choose_tree(Draft *draft, const BoardType *type, const Board *board,
     if (path) {
         g_autoptr(GBytes) file = bytes_from_file(path, draft->ram_size, error);
         draft->tree = file ? device_tree_parse(file, error) : NULL;
-        return draft->tree || blame(error, "-dtb", path);
+        return draft->tree || fail_in_option(error, "-dtb", path);
     }
     if (draft->kernel.appended_tree) {
         draft->tree = g_bytes_ref(draft->kernel.appended_tree);
@@ -89,12 +92,14 @@ static bool fill_in_tree(Draft *draft, GError **error)
         return true;
     }
     g_autoptr(GBytes) before = draft->tree;
-    draft->tree = device_tree_fill_in(before, &draft->facts, error);
-    return draft->tree || (options->tree_path ? blame(error, "-dtb", options->tree_path)
-                                              : blame(error, "-kernel", options->kernel_path));
+    draft->tree = device_tree_fill_in(before, &draft->params, error);
+    return draft->tree ||
+           (options->tree_path ? fail_in_option(error, "-dtb", options->tree_path)
+                               : fail_in_option(error, "-kernel", options->kernel_path));
 }
 
-/* A bare-metal program gets a tree too, but unless it was asked for, only where there is room. */
+/* Is it an error if the tree and initrd do not fit? A bare-metal program is given a tree too, but
+ * if the user did not ask for one, it is left out when there is no room. */
 static bool needs_boot_data(const Draft *draft)
 {
     const BootOptions *options = draft->options;
@@ -110,7 +115,7 @@ static bool place_initrd_and_tree(Draft *draft, GError **error)
     uint64_t initrd_room = align_up(initrd_size, PLACEMENT_ALIGNMENT);
 
     /* The tree is filled in twice: first to learn its size, then with the initrd's address. */
-    draft->facts.initrd_size = (uint32_t)initrd_size;
+    draft->params.initrd_size = (uint32_t)initrd_size;
     if (!fill_in_tree(draft, error)) {
         return false;
     }
@@ -118,16 +123,16 @@ static bool place_initrd_and_tree(Draft *draft, GError **error)
     if (draft->kernel.appended_tree) {
         draft->kernel.working_end += tree_size;
     }
-    if (!placement_find_room(&draft->kernel, initrd_room + tree_size, &draft->facts.initrd_address,
+    if (!placement_find_room(&draft->kernel, initrd_room + tree_size, &draft->params.initrd_address,
                              error)) {
         if (needs_boot_data(draft)) {
-            return draft->initrd ? blame(error, "-initrd", options->initrd_path)
-                                 : blame(error, "-kernel", options->kernel_path);
+            return draft->initrd ? fail_in_option(error, "-initrd", options->initrd_path)
+                                 : fail_in_option(error, "-kernel", options->kernel_path);
         }
         g_clear_error(error);
         g_clear_pointer(&draft->tree, g_bytes_unref);
     }
-    draft->tree_address = draft->facts.initrd_address + (uint32_t)initrd_room;
+    draft->tree_address = draft->params.initrd_address + (uint32_t)initrd_room;
     return fill_in_tree(draft, error);
 }
 
@@ -143,18 +148,19 @@ static bool replace_with_copy(GBytes **bytes, GError **error)
     return true;
 }
 
-/* The user may rebuild a mapped file before the next reset. */
+/* The files are mapped, and the user may rebuild them before the next reset, so the plan keeps its
+ * own copies. */
 static bool copy_files(Draft *draft, GError **error)
 {
     GArray *segments = draft->kernel.segments;
 
     for (guint i = 0; i < segments->len; i++) {
         if (!replace_with_copy(&g_array_index(segments, Segment, i).data, error)) {
-            return blame(error, "-kernel", draft->options->kernel_path);
+            return fail_in_option(error, "-kernel", draft->options->kernel_path);
         }
     }
     return !draft->initrd || replace_with_copy(&draft->initrd, error) ||
-           blame(error, "-initrd", draft->options->initrd_path);
+           fail_in_option(error, "-initrd", draft->options->initrd_path);
 }
 
 static void add_tree(BootPlan *plan, uint32_t address, GBytes *tree)
@@ -186,11 +192,12 @@ static void add_kernel(BootPlan *plan, const Draft *draft)
     plan->contents.entry = kernel->entry;
 }
 
-/* The tag list is there even beside a tree. A kernel that could not be inspected may be an old
- * one; it then rejects what r2 points to and finds the list at its usual address. */
+/* The tag list is written even if there is a tree. A kernel whose strings could not be searched may
+ * be too old for device trees. It then rejects the tree in r2, and finds the tag list at its usual
+ * address. */
 static void add_boot_data(BootPlan *plan, const Draft *draft)
 {
-    g_autoptr(GBytes) tags = tags_build(&draft->facts);
+    g_autoptr(GBytes) tags = tags_build(&draft->params);
     uint32_t tags_address = draft->kernel.bank.base + TAGS_OFFSET;
 
     if (!placement_collides(&draft->kernel, tags_address, g_bytes_get_size(tags))) {
@@ -198,7 +205,7 @@ static void add_boot_data(BootPlan *plan, const Draft *draft)
         plan->contents.boot_data = tags_address;
     }
     if (draft->initrd) {
-        segments_add(plan->contents.segments, draft->facts.initrd_address, draft->initrd, 0);
+        segments_add(plan->contents.segments, draft->params.initrd_address, draft->initrd, 0);
     }
     if (draft->tree) {
         add_tree(plan, draft->tree_address, draft->tree);
@@ -234,17 +241,17 @@ static BootSummary summarise(const Draft *draft)
 static void draft_init(Draft *draft, const BootOptions *options, const BoardType *type,
                        const Board *board)
 {
-    BootFacts *facts = &draft->facts;
+    BootParams *params = &draft->params;
 
     *draft = (Draft){.options = options};
-    facts->bank_count = board_ram_banks(board, facts->banks);
-    facts->command_line_is_default = !options->command_line;
-    facts->command_line =
+    params->bank_count = board_ram_banks(board, params->banks);
+    params->command_line_is_default = !options->command_line;
+    params->command_line =
         options->command_line ? options->command_line : type->default_command_line;
-    for (size_t i = 0; i < facts->bank_count; i++) {
-        draft->ram_size += facts->banks[i].size;
+    for (size_t i = 0; i < params->bank_count; i++) {
+        draft->ram_size += params->banks[i].size;
     }
-    kernel_init(&draft->kernel, facts->banks[0]);
+    kernel_init(&draft->kernel, params->banks[0]);
 }
 
 static void draft_clear(Draft *draft)
@@ -268,7 +275,7 @@ BootPlan *boot_plan_new(const BootOptions *options, const BoardType *type, const
     Draft draft;
 
     draft_init(&draft, options, type, board);
-    if (check_command_line(draft.facts.command_line, error) && read_kernel(&draft, space, error) &&
+    if (check_command_line(draft.params.command_line, error) && read_kernel(&draft, space, error) &&
         read_initrd(&draft, error) && choose_tree(&draft, type, board, error) &&
         place_initrd_and_tree(&draft, error) && copy_files(&draft, error)) {
         plan = g_new0(BootPlan, 1);
@@ -282,7 +289,8 @@ BootPlan *boot_plan_new(const BootOptions *options, const BoardType *type, const
     return plan;
 }
 
-/* What lies outside RAM is never written, so only the amount of work needs a limit. */
+/* Installing a plan skips whatever lies outside RAM, so the addresses need no check. Only the total
+ * size is limited, so that a damaged file cannot make each reset take minutes. */
 BootPlan *boot_plan_from_contents(const BootContents *contents, const BootSummary *summary)
 {
     uint64_t total = 0;

@@ -110,36 +110,36 @@ static int remove_memory_nodes(void *fdt)
     return status == -FDT_ERR_NOTFOUND ? 0 : status;
 }
 
-static int set_memory(void *fdt, const BootFacts *facts)
+static int set_memory(void *fdt, const BootParams *params)
 {
-    g_autofree char *name = g_strdup_printf("memory@%x", facts->banks[0].base);
+    g_autofree char *name = g_strdup_printf("memory@%x", params->banks[0].base);
     int status = remove_memory_nodes(fdt);
     int node = status < 0 ? status : fdt_add_subnode(fdt, 0, name);
 
     status = node < 0 ? node : fdt_setprop_string(fdt, node, "device_type", "memory");
-    for (size_t i = 0; status == 0 && i < facts->bank_count; i++) {
-        const RamBank *bank = &facts->banks[i];
+    for (size_t i = 0; status == 0 && i < params->bank_count; i++) {
+        const RamBank *bank = &params->banks[i];
         status = fdt_appendprop_addrrange(fdt, 0, node, "reg", bank->base, bank->size);
     }
     return status;
 }
 
-static int set_command_line(void *fdt, int chosen, const BootFacts *facts)
+static int set_command_line(void *fdt, int chosen, const BootParams *params)
 {
     int length = 0;
     bool has_own = fdt_getprop(fdt, chosen, "bootargs", &length) && length > 1;
 
-    if (has_own && facts->command_line_is_default) {
+    if (has_own && params->command_line_is_default) {
         return 0;
     }
-    return fdt_setprop_string(fdt, chosen, "bootargs", facts->command_line);
+    return fdt_setprop_string(fdt, chosen, "bootargs", params->command_line);
 }
 
-static int set_initrd(void *fdt, int chosen, const BootFacts *facts)
+static int set_initrd(void *fdt, int chosen, const BootParams *params)
 {
-    uint32_t start = facts->initrd_address;
+    uint32_t start = params->initrd_address;
 
-    if (facts->initrd_size == 0) {
+    if (params->initrd_size == 0) {
         /* A tree saved from a running system may still name that system's initrd. */
         fdt_delprop(fdt, chosen, "linux,initrd-start");
         fdt_delprop(fdt, chosen, "linux,initrd-end");
@@ -148,30 +148,30 @@ static int set_initrd(void *fdt, int chosen, const BootFacts *facts)
     int status = fdt_setprop_u32(fdt, chosen, "linux,initrd-start", start);
     return status < 0
                ? status
-               : fdt_setprop_u32(fdt, chosen, "linux,initrd-end", start + facts->initrd_size);
+               : fdt_setprop_u32(fdt, chosen, "linux,initrd-end", start + params->initrd_size);
 }
 
-static int set_chosen(void *fdt, const BootFacts *facts)
+static int set_chosen(void *fdt, const BootParams *params)
 {
-    static const uint8_t no_seed[BOOT_SEED_SIZE]; /* each reset writes a fresh one over it */
+    static const uint8_t no_seed[BOOT_SEED_SIZE]; /* each reset writes a real seed over it */
     int chosen = fdt_subnode_offset(fdt, 0, "chosen");
 
     if (chosen == -FDT_ERR_NOTFOUND) {
         chosen = fdt_add_subnode(fdt, 0, "chosen");
     }
-    int status = chosen < 0 ? chosen : set_command_line(fdt, chosen, facts);
+    int status = chosen < 0 ? chosen : set_command_line(fdt, chosen, params);
     status = status < 0 ? status : fdt_setprop(fdt, chosen, "rng-seed", no_seed, sizeof no_seed);
-    return status < 0 ? status : set_initrd(fdt, chosen, facts);
+    return status < 0 ? status : set_initrd(fdt, chosen, params);
 }
 
-GBytes *device_tree_fill_in(GBytes *tree, const BootFacts *facts, GError **error)
+GBytes *device_tree_fill_in(GBytes *tree, const BootParams *params, GError **error)
 {
-    size_t room = g_bytes_get_size(tree) + strlen(facts->command_line) + EDITING_ROOM;
+    size_t room = g_bytes_get_size(tree) + strlen(params->command_line) + EDITING_ROOM;
     g_autofree void *fdt = g_malloc0(room);
     int status = fdt_open_into(g_bytes_get_data(tree, NULL), fdt, (int)room);
 
-    status = status < 0 ? status : set_memory(fdt, facts);
-    status = status < 0 ? status : set_chosen(fdt, facts);
+    status = status < 0 ? status : set_memory(fdt, params);
+    status = status < 0 ? status : set_chosen(fdt, params);
     status = status < 0 ? status : fdt_pack(fdt);
     if (status < 0) {
         fail(error, "cannot add memory and arguments to the device tree (%s); check its root node",

@@ -1,9 +1,8 @@
 /* ELF files: bare-metal programs, and Linux's vmlinux. */
 #include "kernel.h"
 
-#include <elf.h>
-
-#include "buffer.h"
+#include "util/buffer.h"
+#include "util/elf.h"
 #include "util/error.h"
 
 /* A vmlinux is linked for a virtual address of RAM that is a multiple of this. */
@@ -33,14 +32,13 @@ static const char *describe_machine(uint16_t machine)
     }
 }
 
-static bool read_header(GBytes *file, Elf32_Ehdr *header, GError **error)
+static bool check_header(const ElfFile *file, GError **error)
 {
-    if (!bytes_read(file, 0, header, sizeof *header)) {
-        return fail_truncated(error);
-    }
-    bool big_endian = header->e_ident[EI_DATA] != ELFDATA2LSB;
+    const GElf_Ehdr *header = &file->header;
 
-    if (big_endian || header->e_machine != EM_ARM || header->e_ident[EI_CLASS] != ELFCLASS32) {
+    if (!elf_file_is_for_arm(file)) {
+        bool big_endian = header->e_ident[EI_DATA] != ELFDATA2LSB;
+
         return fail(error,
                     "wrong architecture: this ELF file is for %s; the board runs "
                     "little-endian ARMv5, so build it with arm-linux-gnueabi-gcc",
@@ -55,53 +53,52 @@ static bool read_header(GBytes *file, Elf32_Ehdr *header, GError **error)
     return true;
 }
 
-/* Linkers stretch the first segment back over the file's headers, and so often out of RAM.
- * Return where in the file the program proper begins. */
-static uint32_t first_section_offset(GBytes *file, const Elf32_Ehdr *header)
+/* Linkers extend the first segment downwards to cover the file's own headers, which often puts its
+ * start below RAM. This returns the file offset of the first section, so that the loader can skip
+ * the headers; 0 if it is not known. */
+static uint32_t first_section_offset(const ElfFile *file)
 {
     uint32_t first = UINT32_MAX;
-    Elf32_Shdr section;
+    GElf_Shdr section;
 
-    for (uint64_t i = 0; i < header->e_shnum; i++) {
-        if (!bytes_read(file, header->e_shoff + i * sizeof section, &section, sizeof section)) {
-            return 0;
-        }
+    for (uint32_t i = 0; elf_file_section(file, i, &section); i++) {
         if ((section.sh_flags & SHF_ALLOC) && section.sh_type != SHT_NOBITS) {
-            first = MIN(first, section.sh_offset);
+            first = MIN(first, (uint32_t)section.sh_offset);
         }
     }
     return first == UINT32_MAX ? 0 : first;
 }
 
-static bool add_segment(Kernel *kernel, GBytes *file, uint32_t program_start,
-                        const Elf32_Phdr *segment, GError **error)
+static bool add_segment(Kernel *kernel, const ElfFile *file, uint32_t program_start,
+                        const GElf_Phdr *segment, GError **error)
 {
-    uint32_t size = segment->p_filesz;
-    uint32_t offset = size > 0 ? segment->p_offset : 0;
+    uint32_t size = (uint32_t)segment->p_filesz;
+    uint32_t offset = size > 0 ? (uint32_t)segment->p_offset : 0;
 
     if (size > segment->p_memsz) {
         return fail(error, "corrupt: an ELF segment is smaller than its data; build it again");
     }
-    if ((uint64_t)offset + size > g_bytes_get_size(file)) {
+    if (!elf_file_holds_segment(file, segment)) {
         return fail_truncated(error);
     }
     uint32_t skip = offset == 0 && size > 0 ? MIN(program_start, size) : 0;
 
     if (segment->p_memsz > skip) {
-        g_autoptr(GBytes) data = g_bytes_new_from_bytes(file, offset + skip, size - skip);
-        segments_add(kernel->segments, segment->p_paddr + skip, data, segment->p_memsz - size);
+        g_autoptr(GBytes) data = g_bytes_new_from_bytes(file->bytes, offset + skip, size - skip);
+        segments_add(kernel->segments, (uint32_t)segment->p_paddr + skip, data,
+                     (uint32_t)segment->p_memsz - size);
     }
     return true;
 }
 
-static bool add_segments(Kernel *kernel, GBytes *file, const Elf32_Ehdr *header, GError **error)
+static bool add_segments(Kernel *kernel, const ElfFile *file, GError **error)
 {
-    uint32_t program_start = first_section_offset(file, header);
-    Elf32_Phdr segment;
+    uint32_t program_start = first_section_offset(file);
+    GElf_Phdr segment;
 
-    kernel->entry = header->e_entry;
-    for (uint64_t i = 0; i < header->e_phnum; i++) {
-        if (!bytes_read(file, header->e_phoff + i * sizeof segment, &segment, sizeof segment)) {
+    kernel->entry = (uint32_t)file->header.e_entry;
+    for (uint32_t i = 0; i < file->header.e_phnum; i++) {
+        if (!elf_file_segment(file, i, &segment)) {
             return fail_truncated(error);
         }
         if (segment.p_type == PT_INTERP) {
@@ -114,8 +111,11 @@ static bool add_segments(Kernel *kernel, GBytes *file, const Elf32_Ehdr *header,
         if (!add_segment(kernel, file, program_start, &segment, error)) {
             return false;
         }
-        if (header->e_entry - segment.p_vaddr < segment.p_memsz) {
-            kernel->entry = header->e_entry - segment.p_vaddr + segment.p_paddr; /* MMU off */
+        /* The entry point is a virtual address, but the CPU starts with its MMU off. */
+        uint32_t entry_offset = (uint32_t)(file->header.e_entry - segment.p_vaddr);
+
+        if (entry_offset < segment.p_memsz) {
+            kernel->entry = (uint32_t)segment.p_paddr + entry_offset;
         }
     }
     if (kernel->segments->len == 0) {
@@ -124,6 +124,7 @@ static bool add_segments(Kernel *kernel, GBytes *file, const Elf32_Ehdr *header,
     return true;
 }
 
+/* Search the loaded bytes, and not the debug information, for the signs of a Linux kernel. */
 static bool inspect_segments(Kernel *kernel, GError **error)
 {
     g_auto(Buffer) joined = {0};
@@ -141,7 +142,8 @@ static bool inspect_segments(Kernel *kernel, GError **error)
     return true;
 }
 
-/* Even a vmlinux's "physical" addresses are virtual; it finds out at run time where it is. */
+/* A vmlinux gives virtual addresses even in its segments' physical address fields. Linux finds out
+ * at run time where it was loaded, so it is simply moved to the start of RAM. */
 static void move_into_ram(Kernel *kernel)
 {
     uint32_t shift = kernel->bank.base - (kernel->entry & ~(LINUX_BASE_ALIGNMENT - 1));
@@ -154,9 +156,14 @@ static void move_into_ram(Kernel *kernel)
 
 bool kernel_load_elf(Kernel *kernel, GBytes *file, GError **error)
 {
-    Elf32_Ehdr header = {0};
+    g_auto(ElfFile) elf = {0};
 
-    if (!read_header(file, &header, error) || !add_segments(kernel, file, &header, error) ||
+    if (!elf_file_open(&elf, file)) {
+        return g_bytes_get_size(file) < sizeof(Elf64_Ehdr)
+                   ? fail_truncated(error)
+                   : fail(error, "corrupt: the ELF header is not valid; build or copy it again");
+    }
+    if (!check_header(&elf, error) || !add_segments(kernel, &elf, error) ||
         !inspect_segments(kernel, error)) {
         return false;
     }

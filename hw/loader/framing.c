@@ -2,7 +2,8 @@
 #include "framing.h"
 
 #include <string.h>
-#include <zlib.h>
+
+#include "util/crc32.h"
 
 /* An xz stream is a multiple of four bytes long. It ends with a CRC, the six bytes that the CRC
  * covers, and a magic number. */
@@ -26,7 +27,7 @@ size_t xz_stream_length(GBytes *bytes)
 
     for (size_t at = 0; at + XZ_FOOTER_SIZE <= size; at += 4) {
         if (memcmp(data + at + 4 + XZ_FOOTER_COVERED, XZ_FOOTER_MAGIC, 2) == 0 &&
-            bytes_le32(bytes, at) == crc32_z(0, data + at + 4, XZ_FOOTER_COVERED)) {
+            bytes_le32(bytes, at) == crc32_of(data + at + 4, XZ_FOOTER_COVERED)) {
             return at + XZ_FOOTER_SIZE;
         }
     }

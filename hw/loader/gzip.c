@@ -1,4 +1,4 @@
-/* gzip streams. */
+/* Unpacking gzip streams. */
 #include "gzip.h"
 
 #include <libdeflate.h>
@@ -6,7 +6,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-#include "buffer.h"
+#include "util/buffer.h"
 #include "util/error.h"
 #include "util/low-memory.h"
 
@@ -82,7 +82,8 @@ static enum libdeflate_result unpack_quickly(GBytes *bytes, Buffer *output, size
 
 GBytes *gzip_unpack(GBytes *bytes, size_t limit, size_t *packed_size, GError **error)
 {
-    /* No real stream is much longer than what it holds. */
+    /* A real stream is never much longer than its unpacked data, so the rest of a huge file need
+     * not be read. */
     size_t longest = MIN(g_bytes_get_size(bytes), 2 * limit + MIB);
     g_autoptr(GBytes) packed = g_bytes_new_from_bytes(bytes, 0, longest);
     g_auto(Buffer) output = {0};

@@ -1,4 +1,4 @@
-/* gzip streams. */
+/* Unpacking gzip streams. */
 #ifndef HW_LOADER_GZIP_H
 #define HW_LOADER_GZIP_H
 

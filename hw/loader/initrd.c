@@ -1,4 +1,6 @@
-/* What -initrd names. Linux would report damage only as a panic, many lines later. */
+/* Checking the file of -initrd before the guest starts. Linux would report a damaged one only by a
+ * panic, long after the cause. An initrd may consist of several parts, each an archive that is
+ * perhaps compressed. */
 #include "initrd.h"
 
 #include <string.h>
@@ -21,7 +23,7 @@
 /* Real initrds have a few parts. Any after this many are left for Linux to check. */
 #define MAX_CHECKED_PARTS 256
 
-/* How much the gzip parts have unpacked to so far, and how much they may in all. */
+/* The bytes that the gzip parts have unpacked to so far, and the limit for their total. */
 typedef struct Unpacking {
     size_t total;
     size_t limit;
@@ -132,7 +134,8 @@ static void note_compression(GBytes *part, Unpacking *unpacking)
     }
 }
 
-/* Marks that Linux goes by, but that are too short for identify() to tell them from chance. */
+/* Linux also recognises these magic numbers. identify() leaves them out, because they are short
+ * enough to occur by chance. */
 static bool has_short_magic(GBytes *bytes)
 {
     return g_strcmp0(compression_of(bytes), "lzma") == 0 || bytes_match(bytes, 0, "BZh") ||
@@ -191,8 +194,8 @@ static size_t skip_zeros(GBytes *bytes, size_t at)
     return at;
 }
 
-/* An initramfs is any number of archives, each perhaps compressed, with zeros between them. What
- * follows the last may be meant for something else, as a boot configuration is. */
+/* An initramfs is any number of archives, each perhaps compressed, with zeros between them. Other
+ * data may follow the last archive, such as Linux's bootconfig, and is not checked. */
 static bool check_parts(GBytes *bytes, Unpacking *unpacking, GError **error)
 {
     size_t at = skip_zeros(bytes, 0);
@@ -231,7 +234,8 @@ GBytes *initrd_parse(GBytes *file, const Kernel *kernel, uint32_t ram_size,
     if (!initrd) {
         return NULL;
     }
-    /* What cannot fit is not read: placing it will fail, and say how much room it needs. */
+    /* A file that is too large for RAM is not checked. Placing it will fail, with a message that
+     * says how much room it needs. */
     if (kernel->is_linux && g_bytes_get_size(initrd) <= kernel->bank.size &&
         !check_parts(initrd, &unpacking, error)) {
         return NULL;

@@ -1,4 +1,4 @@
-/* What -initrd names. */
+/* Checking the file of -initrd. */
 #ifndef HW_LOADER_INITRD_H
 #define HW_LOADER_INITRD_H
 

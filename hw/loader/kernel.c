@@ -1,4 +1,4 @@
-/* Choosing the format of what -kernel names, and what all formats share. */
+/* Recognising the format of -kernel's file, and the code that all formats share. */
 #include "kernel.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-/* What -kernel names, whatever its format, as pieces of memory and an entry point. */
+/* The file of -kernel, whatever its format, as memory segments and an entry point. */
 #ifndef HW_LOADER_KERNEL_H
 #define HW_LOADER_KERNEL_H
 
@@ -15,11 +15,11 @@ typedef struct Kernel {
     RamBank bank;     /* the first one, where Linux expects everything */
     GArray *segments; /* of Segment */
     uint32_t entry;
-    uint64_t working_end; /* past all that it writes before it knows of the initrd and tree */
+    uint64_t working_end; /* the end of the RAM that it overwrites while it unpacks itself */
     bool is_linux;
     KernelFit fit;
     GBytes *elf_file;      /* NULL for other formats */
-    GBytes *appended_tree; /* followed the zImage that is the last segment; else NULL */
+    GBytes *appended_tree; /* the tree that was appended to a zImage, or NULL */
 } Kernel;
 
 void kernel_init(Kernel *kernel, RamBank bank);

@@ -20,9 +20,9 @@ static const MemoryRegion *find_ram(const AddressSpace *space, uint64_t address)
     return region && region->host && !region->read_only ? region : NULL;
 }
 
-static bool more_ram_would_do(uint64_t needed)
+static bool more_ram_would_help(uint64_t needed)
 {
-    return needed <= LARGEST_RAM_BANK;
+    return needed <= MAX_IMAGE_SIZE;
 }
 
 static bool check_range(const Kernel *kernel, const AddressSpace *space, uint32_t start,
@@ -46,7 +46,7 @@ static bool check_range(const Kernel *kernel, const AddressSpace *space, uint32_
             error,
             "too large: it needs %u MiB at 0x%08x, but RAM ends at 0x%08x; %smake it smaller",
             whole_mib(end - first->base), first->base, (uint32_t)(reached - 1),
-            more_ram_would_do(end - first->base) ? "raise -m or " : "");
+            more_ram_would_help(end - first->base) ? "raise -m or " : "");
     }
     return true;
 }
@@ -113,7 +113,7 @@ bool placement_find_room(const Kernel *kernel, uint64_t size, uint32_t *address,
                     "too large: kernel, initrd and device tree need %u MiB in the first RAM "
                     "bank, which has %u MiB; %s",
                     whole_mib(end - kernel->bank.base), whole_mib(kernel->bank.size),
-                    more_ram_would_do(end - kernel->bank.base)
+                    more_ram_would_help(end - kernel->bank.base)
                         ? "raise -m or make them smaller"
                         : "make them smaller, or give a large file system to -sd");
     }

@@ -3,8 +3,8 @@
 
 #include "util/error.h"
 
-/* No flags are set up at the entry point, so real programs begin with an unconditional
- * instruction. That is the only mark that tells one from arbitrary data. */
+/* The condition flags are unknown at the entry point, so a real program begins with an
+ * unconditional instruction. Nothing else tells a raw program from arbitrary data. */
 static bool starts_like_arm_code(GBytes *file)
 {
     uint32_t instruction = bytes_le32(file, 0);
@@ -29,7 +29,7 @@ bool kernel_load_raw(Kernel *kernel, GBytes *file, uint32_t address, GError **er
         }
         address = kernel->bank.base + KERNEL_TEXT_OFFSET;
     }
-    if (size <= kernel->bank.size) { /* no Linux is larger, and a search would read it all */
+    if (size <= kernel->bank.size) { /* do not search a file that cannot fit anyway */
         kernel_inspect(kernel, file);
     }
     segments_add(kernel->segments, address, file, 0);

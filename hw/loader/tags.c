@@ -1,4 +1,5 @@
-/* The tag list. Each tag is its length in words, its kind, and then its contents. */
+/* The tag list (Linux's ATAGs). Each tag is its length in words, its kind, and then its
+ * contents. */
 #include "tags.h"
 
 #include <string.h>
@@ -40,21 +41,21 @@ static void put_command_line(GByteArray *list, const char *text)
     g_byte_array_append(list, padding, 4 - length % 4);
 }
 
-GBytes *tags_build(const BootFacts *facts)
+GBytes *tags_build(const BootParams *params)
 {
     GByteArray *list = g_byte_array_new();
     const uint32_t core[] = {ROOT_READ_ONLY, 4 * KIB /* page size */, 0 /* root device */};
 
     put_tag(list, TAG_CORE, core, G_N_ELEMENTS(core));
-    for (size_t i = 0; i < facts->bank_count; i++) {
-        const uint32_t memory[] = {facts->banks[i].size, facts->banks[i].base};
+    for (size_t i = 0; i < params->bank_count; i++) {
+        const uint32_t memory[] = {params->banks[i].size, params->banks[i].base};
         put_tag(list, TAG_MEMORY, memory, G_N_ELEMENTS(memory));
     }
-    if (facts->initrd_size > 0) {
-        const uint32_t initrd[] = {facts->initrd_address, facts->initrd_size};
+    if (params->initrd_size > 0) {
+        const uint32_t initrd[] = {params->initrd_address, params->initrd_size};
         put_tag(list, TAG_INITRD, initrd, G_N_ELEMENTS(initrd));
     }
-    put_command_line(list, facts->command_line);
+    put_command_line(list, params->command_line);
     put_word(list, 0); /* a tag of no length and no kind ends the list */
     put_word(list, 0);
     return g_byte_array_free_to_bytes(list);

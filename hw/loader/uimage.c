@@ -1,11 +1,10 @@
 /* U-Boot's legacy image format, which mkimage wraps around a kernel or an initrd. */
 #include "uimage.h"
 
-#include <zlib.h>
-
 #include "gzip.h"
 #include "identify.h"
 #include "kernel.h"
+#include "util/crc32.h"
 #include "util/error.h"
 
 /* The words are big-endian. */
@@ -44,7 +43,7 @@ enum {
 
 static bool crc_matches(const void *data, size_t size, uint32_t big_endian_crc)
 {
-    return crc32_z(0, data, size) == GUINT32_FROM_BE(big_endian_crc);
+    return crc32_of(data, size) == GUINT32_FROM_BE(big_endian_crc);
 }
 
 static bool read_header(GBytes *file, UimageHeader *header, GError **error)
@@ -85,10 +84,10 @@ static GBytes *unwrap(GBytes *file, UimageHeader *header, GError **error)
         fail(error, "the uImage is empty; build it again");
         return NULL;
     }
-    if (size > LARGEST_RAM_BANK) {
+    if (size > MAX_IMAGE_SIZE) {
         fail(error,
              "too large: the uImage holds %u MiB, and no RAM bank has over %u MiB; make it smaller",
-             whole_mib(size), whole_mib(LARGEST_RAM_BANK));
+             whole_mib(size), whole_mib(MAX_IMAGE_SIZE));
         return NULL;
     }
     g_autoptr(GBytes) data = g_bytes_new_from_bytes(file, sizeof *header, size);
@@ -179,7 +178,8 @@ bool kernel_load_uimage(Kernel *kernel, GBytes *file, GError **error)
     if (!program) {
         return false;
     }
-    /* An entry just past a header at the load address means that the image runs where it lies. */
+    /* mkimage's convention for an image that is run in place: the load address is that of the
+     * header, and the entry point is just after the header. */
     if (entry_offset == sizeof header && identify(program).format == FORMAT_ZIMAGE) {
         address = entry;
         entry_offset = 0;

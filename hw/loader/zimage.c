@@ -1,7 +1,8 @@
 /* Linux's self-decompressing zImage.
  *
- * It unpacks the kernel to the bottom of RAM, and first moves itself up if it is in the way. The
- * work here is to learn how far up all that reaches. */
+ * Its decompressor unpacks the kernel to the bottom of RAM, and first moves itself up if it is in
+ * the way. This file works out how much RAM that overwrites, so that the initrd and the tree can be
+ * put above it. */
 #include "kernel.h"
 
 #include <string.h>
@@ -31,10 +32,11 @@
 /* The decompressor's code, which the compressed kernel follows, is well under this size. */
 #define DECOMPRESSOR_MAX_SIZE (128 * KIB)
 
-/* Its bss, stack and heap, and the room that it takes to edit an appended tree. */
+/* The decompressor's bss, stack and heap, and the room that it needs to edit an appended tree. */
 #define DECOMPRESSOR_WORK_SIZE MIB
 
-/* It takes RAM to start at its own address, rounded down to a multiple of this. */
+/* The decompressor assumes that RAM starts at its own address, rounded down to a multiple of
+ * this. */
 #define RAM_START_ALIGNMENT (128 * MIB)
 
 /* The best of the kernel's compressors, xz, shrinks it about threefold. */
@@ -81,7 +83,8 @@ static GBytes *find_gzip_payload(GBytes *zimage)
     return NULL;
 }
 
-/* A trial run finds damage, which the decompressor would answer by hanging in silence. */
+/* Unpack the kernel once here, to learn its size and to find damage. On damaged data the guest's
+ * decompressor would hang without a message. */
 static bool inspect_payload(Kernel *kernel, GBytes *zimage, UnpackedSizes *sizes, GError **error)
 {
     g_autoptr(GBytes) payload = find_gzip_payload(zimage);
@@ -155,7 +158,8 @@ bool kernel_load_zimage(Kernel *kernel, GBytes *file, uint32_t address, GError *
         address = bytes_le32(file, HEADER_LINK_START); /* 0 if it is position independent */
     }
     if (address == 0) {
-        /* Just above the unpacked kernel, it need not move itself. */
+        /* Placed just above where the kernel will be unpacked, the decompressor need not move
+         * itself. */
         bool clear = unpacked_size < MIN(kernel->bank.size, RAM_START_ALIGNMENT - MIB);
         address = kernel->bank.base + (clear ? (uint32_t)unpacked_size : KERNEL_TEXT_OFFSET);
     }

@@ -2,56 +2,59 @@
 #include "hw/plugin/file.h"
 
 #include <dlfcn.h>
-#include <elf.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <link.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "util/elf.h"
 #include "util/error.h"
 
 #define MAX_NAME_LENGTH 24
 #define HOW_TO_BUILD    "build it with `cc -shared -fPIC $(pkg-config --cflags emu-arm)`"
 
-/* The dynamic loader would map the missing part, and die of SIGBUS. */
-static bool is_whole(int fd, const ElfW(Ehdr) * header, uint64_t file_size)
+/* dlopen() would map the missing end of a truncated file, and then crash with SIGBUS. */
+static bool is_whole(const ElfFile *file)
 {
-    ElfW(Phdr) segment;
+    GElf_Phdr segment;
 
-    for (uint64_t i = 0; i < header->e_phnum; i++) {
-        off_t at = (off_t)(header->e_phoff + i * sizeof segment);
-
-        if (pread(fd, &segment, sizeof segment, at) != sizeof segment ||
-            segment.p_offset > file_size || segment.p_filesz > file_size - segment.p_offset) {
+    for (uint32_t i = 0; i < file->header.e_phnum; i++) {
+        if (!elf_file_segment(file, i, &segment) || !elf_file_holds_segment(file, &segment)) {
             return false;
         }
     }
     return true;
 }
 
+static bool check_elf(GBytes *bytes, GError **error)
+{
+    g_auto(ElfFile) file = {0};
+
+    if (!elf_file_open(&file, bytes) || file.header.e_type != ET_DYN) {
+        return fail(error, "this is not a shared object; " HOW_TO_BUILD);
+    }
+    if (elf_file_is_for_arm(&file) && sizeof(void *) == sizeof(uint64_t)) {
+        return fail(error, "this is built for the guest's ARM, but a plug-in runs on the host; "
+                           "build it with the host's compiler");
+    }
+    return is_whole(&file) || fail(error, "the file is truncated; build or copy it again");
+}
+
 static bool check_contents(int fd, GError **error)
 {
-    ElfW(Ehdr) header;
     struct stat status;
 
     if (fstat(fd, &status) != 0 || !S_ISREG(status.st_mode)) {
         return fail(error, "this is not a regular file; name the plug-in's .so");
     }
-    if (read(fd, &header, sizeof header) != sizeof header ||
-        memcmp(header.e_ident, ELFMAG, SELFMAG) != 0 || header.e_type != ET_DYN) {
-        return fail(error, "this is not a shared object; " HOW_TO_BUILD);
-    }
-    if (header.e_machine == EM_ARM && sizeof(void *) == sizeof(uint64_t)) {
-        return fail(error, "this is built for the guest's ARM, but a plug-in runs on the host; "
-                           "build it with the host's compiler");
-    }
-    bool has_our_class =
-        header.e_ident[EI_CLASS] == (sizeof(void *) == 8 ? ELFCLASS64 : ELFCLASS32);
+    g_autoptr(GMappedFile) mapping = g_mapped_file_new_from_fd(fd, false, NULL);
 
-    return !has_our_class || is_whole(fd, &header, (uint64_t)status.st_size) ||
-           fail(error, "the file is truncated; build or copy it again");
+    if (!mapping) {
+        return fail(error, "cannot map the plug-in into memory; check that it is the right file");
+    }
+    g_autoptr(GBytes) bytes = g_mapped_file_get_bytes(mapping);
+    return check_elf(bytes, error);
 }
 
 static bool check_file(const char *path, GError **error)
@@ -62,10 +65,10 @@ static bool check_file(const char *path, GError **error)
         return fail(error,
                     "cannot open the plug-in: %s; check the path after file=", g_strerror(errno));
     }
-    bool is_fit = check_contents(fd, error);
+    bool is_valid = check_contents(fd, error);
 
     close(fd);
-    return is_fit;
+    return is_valid;
 }
 
 static void *open_library(const char *path, GError **error)

@@ -1,5 +1,5 @@
-/* Errors for the user travel as GErrors whose message names the thing, the cause and the way out.
- */
+/* Errors for the user are passed up as GErrors. A message names the file or option at fault, the
+ * cause, and what to do about it. */
 #ifndef UTIL_ERROR_H
 #define UTIL_ERROR_H
 

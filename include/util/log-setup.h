@@ -10,7 +10,7 @@ typedef struct LogItem {
     const char *description;
 } LogItem;
 
-/* Ends with a NULL name. */
+/* The items that -d accepts. The table ends with a NULL name. */
 extern const LogItem log_items[];
 
 /* Start logging these categories to a file, or to stderr if `path` is NULL. */
@@ -19,8 +19,9 @@ bool log_open(uint32_t categories, const char *path, GError **error);
 /* Log these categories from now on. Call it with the device lock, on the main thread. */
 void log_set_categories(uint32_t categories);
 
-/* The one listener is called instead of a change to `log_categories`, which it makes itself, so
- * that it can pause the CPU first. NULL removes it. */
+/* Some categories change how code is translated, so the CPU must be paused to switch them. While a
+ * switcher is set, log_set_categories() only calls it, and the switcher assigns `log_categories`
+ * itself. NULL removes the switcher. */
 typedef void LogSwitcher(void *opaque, uint32_t categories);
 void log_set_switcher(LogSwitcher *switcher, void *opaque);
 

@@ -29,7 +29,7 @@ static inline bool log_enabled(uint32_t categories)
     return G_UNLIKELY(log_categories & categories);
 }
 
-/* Write one line; the newline is added. Safe on either thread. */
+/* Write one line; the newline is added. May be called from any thread. */
 void log_line(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
 /* A macro, so that the arguments cost nothing while the category is off. */

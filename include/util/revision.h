@@ -1,15 +1,16 @@
-/* The board's revisions. A change that a guest can observe starts a new revision. Snapshots and
- * recordings store theirs, so an old file runs on the behaviour that it was made with. */
+/* Revisions of the emulated hardware, like QEMU's versioned machine types. Any change that a guest
+ * can observe starts a new revision. Snapshots and recordings store their revision, so an old file
+ * runs with the behaviour that it was made with. */
 #ifndef UTIL_REVISION_H
 #define UTIL_REVISION_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-#define FIRST_REVISION  1 /* that of a file which names none */
+#define FIRST_REVISION  1 /* also that of a file which stores no revision */
 #define LATEST_REVISION 2
 
-/* What earlier revisions lack. docs/board.md describes each. */
+/* The corrections that earlier revisions lack. docs/board.md describes each. */
 typedef enum Fix {
     FIX_CPU_ID,
     FIX_CPU_DEBUG_REGISTERS,

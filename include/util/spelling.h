@@ -1,11 +1,12 @@
-/* Guessing which word was meant. */
+/* "Did you mean ...?" for misspelt options, properties and commands. */
 #ifndef UTIL_SPELLING_H
 #define UTIL_SPELLING_H
 
 #include <glib.h>
 #include <stdbool.h>
 
-/* Set `typed`, zero the rest, offer each valid word, then fail. */
+/* To look a word up, start with {.typed = word} and call spelling_offer() for each valid word. If
+ * none matches, call spelling_fail(). */
 typedef struct Spelling {
     const char *typed;
     const char *closest; /* NULL while nothing comes close */

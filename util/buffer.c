@@ -1,5 +1,5 @@
-/* Memory whose size a file decides. */
-#include "buffer.h"
+/* A growing byte array that reports running out of memory as an error. */
+#include "util/buffer.h"
 
 #include <string.h>
 

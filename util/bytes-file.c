@@ -1,24 +1,23 @@
 /* Reading the file that an option names, which may be huge, a device or a pipe without an end. */
 #include "util/bytes.h"
 
-#include <elf.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "buffer.h"
+#include "util/buffer.h"
+#include "util/elf.h"
 #include "util/error.h"
 
 #define READ_SIZE (64 * KIB)
 
-/* Only an ELF file holds more than it loads: its debug information. */
+/* An ELF file may be larger than any RAM bank, because its debug information is not loaded. */
 static size_t limit_for(const Buffer *contents, size_t stream_limit)
 {
-    bool is_elf = contents->length >= SELFMAG && memcmp(contents->data, ELFMAG, SELFMAG) == 0;
+    bool is_elf = elf_has_magic(contents->data, contents->length);
 
-    return is_elf ? stream_limit : MIN(stream_limit, LARGEST_RAM_BANK);
+    return is_elf ? stream_limit : MIN(stream_limit, MAX_IMAGE_SIZE);
 }
 
 static GBytes *read_stream(int fd, size_t limit, GError **error)
@@ -47,7 +46,7 @@ static GBytes *read_stream(int fd, size_t limit, GError **error)
     return NULL;
 }
 
-/* Mapping spares reading what is not needed, such as a vmlinux's debug information. */
+/* With a mapping, the host never reads what is not used, such as a vmlinux's debug information. */
 static GBytes *map_or_read(int fd, size_t stream_limit, GError **error)
 {
     struct stat status;
@@ -69,7 +68,8 @@ static GBytes *map_or_read(int fd, size_t stream_limit, GError **error)
     return read_stream(fd, stream_limit, error);
 }
 
-/* /dev/zero never ends, a terminal waits for ever, and even opening a serial port can. */
+/* Character devices are refused before they are opened: /dev/zero never ends, a terminal waits for
+ * input, and even opening a serial port can block. */
 static bool is_character_device(const char *path)
 {
     struct stat status;

@@ -1,10 +1,11 @@
-/* Memory whose size a file decides. Unlike GLib's arrays, it reports running out as an error. */
-#ifndef HW_LOADER_BUFFER_H
-#define HW_LOADER_BUFFER_H
+/* A growing byte array for data whose size a user's file decides. When the host runs out of memory
+ * it reports an error, where GLib's arrays would abort. */
+#ifndef UTIL_BUFFER_H
+#define UTIL_BUFFER_H
 
 #include "util/bytes.h"
 
-/* Starts as {0}. */
+/* Initialise it as {0}. */
 typedef struct Buffer {
     uint8_t *data;
     size_t length;
@@ -15,7 +16,7 @@ typedef struct Buffer {
 bool buffer_reserve(Buffer *buffer, size_t count, GError **error);
 bool buffer_append(Buffer *buffer, const void *data, size_t count, GError **error);
 
-/* Hand over the contents, and leave the buffer empty. */
+/* Return the contents, which the caller then owns, and leave the buffer empty. */
 GBytes *buffer_steal(Buffer *buffer);
 
 void buffer_clear(Buffer *buffer);
