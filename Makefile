@@ -29,9 +29,9 @@ $(BUILD)/config.mk: configure VERSION
 
 SOURCE_FOLDERS := util tcg target-arm host hw machine state debug
 SOURCES := $(filter-out main.c,$(wildcard *.c)) $(sort $(shell find $(SOURCE_FOLDERS) -name '*.c'))
-ifneq ($(HOST_X86_64),yes)
-SOURCES := $(filter-out tcg/x86_64/%,$(SOURCES))
-endif
+# Of the translator's native back ends, only the one for this host is compiled.
+FOREIGN_BACKENDS := $(filter-out tcg/opt/ tcg/interp/ tcg/$(HOST_ARCH)/,$(wildcard tcg/*/))
+SOURCES := $(filter-out $(FOREIGN_BACKENDS:=%),$(SOURCES))
 TREES := $(patsubst %.dts,$(BUILD)/%.dtb,$(sort $(wildcard hw/boards/*/*.dts)))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/builtin-trees.o $(BUILD)/explore-page.o
 ARCHIVE = $(BUILD)/libemu-arm.a
@@ -39,7 +39,7 @@ UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*/test-*.c))
 UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 TEST_TOOLS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c))
 FUZZ_TARGETS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz-*.c))
-FUZZ_SUPPORT = $(BUILD)/tests/fuzz/rig.o
+FUZZ_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(filter-out tests/fuzz/fuzz-%,$(wildcard tests/fuzz/*.c)))
 
 WARNINGS = -Wall -Wextra -Wmissing-prototypes -Wstrict-prototypes -Wold-style-definition
 
@@ -47,14 +47,15 @@ WARNINGS = -Wall -Wextra -Wmissing-prototypes -Wstrict-prototypes -Wold-style-de
 ALL_CFLAGS = -std=c11 -g -D_GNU_SOURCE -Iinclude -I$(BUILD) -pthread -fPIE $(WARNINGS) \
 	$(CONFIG_CFLAGS) $(CFLAGS)
 COMPILE = $(CC) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
-LINK = $(CC) $(ALL_CFLAGS) -pie $(CONFIG_LDFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
+# Plug-ins see the functions of emu-arm-plugin.h, and no others.
+EXPORTS = -Wl,--export-dynamic-symbol='emu_arm_*'
+LINK = $(CC) $(ALL_CFLAGS) -pie $(EXPORTS) $(CONFIG_LDFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
 
 # $(call step,LABEL) opens a recipe line: it prints the label, or with V=1 the whole command.
 step = $(if $(V),,@printf '  %-5s %s\n' $(1) $@ &&) mkdir -p $(@D) &&
 
-# Plug-ins see the functions of emu-arm-plugin.h, and no others.
 $(BUILD)/emu-arm: $(BUILD)/main.o $(ARCHIVE)
-	$(call step,LINK) $(LINK) -Wl,--export-dynamic-symbol='emu_arm_*'
+	$(call step,LINK) $(LINK)
 
 $(ARCHIVE): $(OBJECTS) $(BUILD)/contents
 	$(call step,AR) rm -f $@ && $(AR) qcs $@ $(OBJECTS)
@@ -86,7 +87,7 @@ $(UNIT_TESTS) $(TEST_TOOLS): %: %.o $(UNIT_SUPPORT) $(ARCHIVE)
 
 fuzz-targets: $(FUZZ_TARGETS)
 
-$(FUZZ_TARGETS): %: %.o $(FUZZ_SUPPORT) $(ARCHIVE)
+$(FUZZ_TARGETS): %: %.o $(FUZZ_SUPPORT) $(UNIT_SUPPORT) $(ARCHIVE)
 	$(call step,LINK) $(LINK) -fsanitize=fuzzer
 
 -include $(wildcard $(patsubst %.o,%.d,$(BUILD)/main.o $(OBJECTS) $(UNIT_SUPPORT) $(FUZZ_SUPPORT) \
@@ -165,7 +166,7 @@ fuzz:
 		--enable-sanitizers --extra-cflags='-O1 -fsanitize=fuzzer-no-link'
 	@$(MAKE) $(PARALLEL) BUILD=$(BUILD)/fuzz all unit-tests fuzz-targets
 	@$(subst $(abspath $(BUILD)),$(abspath $(BUILD))/fuzz,$(PYTEST)) -m fuzz -rP \
-		tests/fuzz tests/test_hostile.py $(ARGS)
+		tests/fuzz tests/system/hw/test_hostile.py $(ARGS)
 
 bench:
 	@scripts/install-packages.sh build guest bench
@@ -183,7 +184,7 @@ help:
 	@echo 'make             build $(BUILD)/emu-arm (BUILD=DIR picks the folder, V=1 shows commands)'
 	@echo 'make run         build it and the demo guest, and boot to a shell (ARGS= adds options)'
 	@echo 'make run FILES=  the same with host files in the guest, each as FILE[:GUEST-PATH]'
-	@echo 'make lesson-NAME run a lesson: uart, timer, mmu, program, module, peripheral or board'
+	@echo 'make lesson-NAME run a lesson: uart, timer, mmu, program, module, peripheral, board or translator'
 	@echo 'make guest       build the demo guest and link it into $(BUILD)/guest'
 	@echo 'make check       run the tests (ARGS= goes to pytest)'
 	@echo 'make check-full  run the long tests too'

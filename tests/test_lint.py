@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from building import make, run
-from emulator import BUILD, ROOT
+from support.building import make, run
+from support.emulator import BUILD, ROOT
 
 pytestmark = pytest.mark.lint
 
@@ -30,7 +30,7 @@ def test_compiler_warnings():
 def test_cppcheck():
     run("cppcheck", "--quiet", "--error-exitcode=1", "--std=c11", "--inline-suppr",
         "--enable=warning,performance,portability", "--library=gtk,posix,gnu",
-        f"-j{os.cpu_count()}", "-D__x86_64__", "-DCONFIG_HOST_X86_64", '-DEMU_ARM_VERSION="0"',
+        f"-j{os.cpu_count()}", "-D__x86_64__", '-DEMU_ARM_VERSION="0"',
         "-DCONFIG_SDL", "-DCONFIG_SLIRP",
         "-Iinclude", "-Itests/baremetal/runtime", *files(".c"))
 
@@ -62,3 +62,7 @@ def test_mypy():
     tooling = [name for name in files(".py")
                if not os.path.basename(name).startswith(("test_", "conftest"))]
     run("mypy", *tooling)
+
+
+def test_layers():
+    run("scripts/check-layers.py")

@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 from typing import Callable, Sequence
 
-from emulator import BUILD
+from support.emulator import BUILD
 from footprint import footprint_source
-from guests import CROSS, LinuxGuest, extend_initrd, linux_guest
+from support.guests import CROSS, LinuxGuest, extend_initrd, linux_guest
 from workloads import PACKAGES
 
 SOURCE = Path(__file__).parent

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional, Sequence
 
-from emulator import BINARY, Argument, Emulator
-from guests import LinuxGuest
+from support.emulator import BINARY, Argument, Emulator
+from support.guests import LinuxGuest
 from peripherals import blank_card
 from prepare import NATIVE_FILES, OUTPUT
 from workloads import Setup

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from building import make
-from emulator import BUILD
+from support.building import make
+from support.emulator import BUILD
 from report import Row, as_table
 
 

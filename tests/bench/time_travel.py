@@ -8,9 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Sequence
 
-from control import Monitor, Peer, connect, server
-from emulator import BINARY, Emulator
-from guests import LinuxGuest
+from support.control import Monitor, Peer, connect, server
+from support.emulator import BINARY, Emulator
+from support.guests import LinuxGuest
 from prepare import OUTPUT
 from runners import EMU_ARM, START_UP_RAM_MIB, Runner, time_command
 from workloads import RECORDED, Setup
