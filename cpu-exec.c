@@ -2,8 +2,6 @@
  * to block by itself, and comes back here only for what it cannot do. */
 #include "cpu-exec.h"
 
-#include "target-arm/debug.h"
-
 /* ARM instructions are aligned; bit 1 can only come from an ill-formed interworking branch. */
 static void align_pc(TcgCpu *cpu)
 {

@@ -1,60 +1,60 @@
-/* The vCPU thread: start, stop, halt and wake. */
+/* The vCPU thread: it runs guest code, and sleeps while the CPU is paused or waits for an
+ * interrupt. The thread holds the device lock except while it waits or runs guest code. */
 #include "cpus.h"
 
-#include <inttypes.h>
 #include <signal.h>
 
 #include "cpu-exec.h"
+#include "cpus-ops.h"
 #include "util/error.h"
 #include "util/lock.h"
-#include "util/log.h"
 
+/* Bytes of the RAM pool. */
 typedef struct RamRange {
     uint32_t offset;
     uint32_t length;
 } RamRange;
 
-/* Everything but `wanted_back` is guarded by the device lock. */
+/* Everything but `is_kicked` is guarded by the device lock. */
 struct Vcpu {
     ArmCpu *cpu;
     pthread_t thread;
-    pthread_cond_t work_changed;
-    pthread_cond_t became_idle;
-    atomic_bool wanted_back;
+    pthread_cond_t work_changed; /* wakes the vCPU thread */
+    pthread_cond_t became_idle;  /* wakes a thread that waits for `busy` to end */
+    atomic_bool is_kicked;       /* cpu_exec() must return */
     bool has_thread;
     bool may_run;
     bool stepping;
-    bool busy; /* the thread may change the CPU or the clock, even without the lock */
+    bool busy; /* the thread may change the CPU or the clock, even while it has released the lock */
     bool must_quit;
-    GArray *changed_ram; /* RamRanges that the block cache has yet to hear of */
+    bool logs_counters;  /* TRANSITION */
+    GArray *changed_ram; /* RamRanges whose translations have yet to be invalidated */
     VcpuSleepHook *sleep_hook;
     void *sleep_hook_opaque;
     VcpuStopHook *stop_hook;
     void *stop_hook_opaque;
-    VcpuSemihostingHook *semihosting_hook;
-    void *semihosting_hook_opaque;
-    const VcpuPilot *pilot;
-    void *pilot_opaque;
-    uint64_t steps; /* exact only with a pilot */
-    Icount icount;
+    VcpuHostCallHook *host_call_hook;
+    void *host_call_hook_opaque;
+    VcpuOps ops; /* all NULL if there are none */
+    void *ops_opaque;
 };
 
-static void call_back_from_guest(Vcpu *vcpu)
+static bool has_ops(const Vcpu *vcpu)
 {
-    atomic_store(&vcpu->wanted_back, true);
-    tcg_request_exit(&vcpu->cpu->tcg);
+    return vcpu->ops.schedule;
 }
 
-static void reconsider(void *opaque)
+/* True during record and replay, where nothing but the ops may decide when a step happens. */
+static bool counts_every_step(const Vcpu *vcpu)
 {
-    Vcpu *vcpu = opaque;
-
-    call_back_from_guest(vcpu);
-    pthread_cond_signal(&vcpu->work_changed);
+    return vcpu->ops.account_interrupt;
 }
 
-/* The block cache belongs to the vCPU thread, so DMA can only leave it a note. */
-static void note_changed_ram(void *opaque, uint32_t offset, uint32_t length)
+/* ---- Writes to RAM that the CPU did not make ---- */
+
+/* DMA may overwrite translated code from the main thread. Only the vCPU thread may touch the block
+ * cache, so the range is queued for it. */
+static void queue_changed_ram(void *opaque, uint32_t offset, uint32_t length)
 {
     Vcpu *vcpu = opaque;
     GArray *ranges = vcpu->changed_ram;
@@ -65,11 +65,14 @@ static void note_changed_ram(void *opaque, uint32_t offset, uint32_t length)
     } else {
         g_array_append_vals(ranges, &(RamRange){offset, length}, 1);
     }
-    reconsider(vcpu);
+    vcpu_kick(vcpu);
 }
 
-static void forget_changed_code(Vcpu *vcpu)
+static void invalidate_changed_code(Vcpu *vcpu)
 {
+    if (vcpu->changed_ram->len == 0) {
+        return;
+    }
     for (uint32_t i = 0; i < vcpu->changed_ram->len; i++) {
         const RamRange *range = &g_array_index(vcpu->changed_ram, RamRange, i);
 
@@ -78,39 +81,37 @@ static void forget_changed_code(Vcpu *vcpu)
     g_array_set_size(vcpu->changed_ram, 0);
 }
 
-static bool counts_time(const Vcpu *vcpu)
-{
-    return vcpu->icount.options.enabled;
-}
+/* ---- Running guest code ---- */
 
-static void account(Vcpu *vcpu, uint32_t insns)
+static void account(const Vcpu *vcpu, uint32_t insns)
 {
-    if (counts_time(vcpu)) {
-        vcpu->steps += insns;
-        icount_account(&vcpu->icount, insns);
+    if (has_ops(vcpu)) {
+        vcpu->ops.account(vcpu->ops_opaque, insns);
     }
 }
 
-/* One instruction may touch devices, since the clock is exact in front of it. */
-static void execute(Vcpu *vcpu, bool just_one, uint64_t most_steps)
+/* When instructions are counted, the virtual clock is brought up to date only between two calls of
+ * this function. So a long run stops before any device access, and that instruction is then run
+ * with `just_one`. */
+static void execute(Vcpu *vcpu, bool just_one, uint64_t max_steps)
 {
     ArmCpu *cpu = vcpu->cpu;
-    int32_t budget = counts_time(vcpu) ? icount_budget(&vcpu->icount) : INT32_MAX;
+    int32_t budget = has_ops(vcpu) ? vcpu->ops.budget(vcpu->ops_opaque) : INT32_MAX;
 
-    budget = (int32_t)MIN((uint64_t)budget, most_steps);
+    budget = (int32_t)MIN((uint64_t)budget, max_steps);
     cpu->tcg.budget = budget;
     cpu->stop = ARM_STOP_NONE;
-    cpu->stops_at_devices = counts_time(vcpu) && !just_one;
-    atomic_store(&vcpu->wanted_back, false);
+    cpu->stops_at_devices = has_ops(vcpu) && !just_one;
+    atomic_store(&vcpu->is_kicked, false);
     device_unlock();
     if (just_one) {
         cpu_step(cpu);
     } else {
-        cpu_exec(cpu, &vcpu->wanted_back, !vcpu->pilot);
+        cpu_exec(cpu, &vcpu->is_kicked, !counts_every_step(vcpu));
     }
     device_lock();
-    /* A semihosting call counts when it is done, however often it has had to wait. */
-    account(vcpu, (uint32_t)(budget - cpu->tcg.budget) - (cpu->stop == ARM_STOP_SEMIHOSTING));
+    /* A host call may be tried many times, so it is counted only once it has been served. */
+    account(vcpu, (uint32_t)(budget - cpu->tcg.budget) - (cpu->stop == ARM_STOP_HOST_CALL));
 }
 
 static void pause_for(Vcpu *vcpu, VcpuStopReason reason)
@@ -119,83 +120,100 @@ static void pause_for(Vcpu *vcpu, VcpuStopReason reason)
     vcpu->stop_hook(vcpu->stop_hook_opaque, reason);
 }
 
-/* False if the call has to be made again. */
-static bool serve_semihosting(Vcpu *vcpu)
+/* Returns false if the call has to be made again. */
+static bool serve_host_call(Vcpu *vcpu)
 {
-    TcgCpu *tcg = &vcpu->cpu->tcg;
-    uint32_t next_pc = tcg->pc + (tcg->pc & 1 ? 2 : 4);
-
-    if (vcpu->semihosting_hook(vcpu->semihosting_hook_opaque)) {
-        tcg->pc = next_pc;
+    if (vcpu->host_call_hook(vcpu->host_call_hook_opaque)) {
+        arm_skip_instruction(vcpu->cpu);
         account(vcpu, 1);
         return true;
     }
-    if (vcpu->may_run && !atomic_load(&vcpu->wanted_back)) {
+    if (vcpu->may_run && !atomic_load(&vcpu->is_kicked)) {
         device_lock_wait(&vcpu->work_changed);
     }
     return false;
 }
 
-/* The CPU's exception observers expect the lock to be free. */
+/* Returns true if there was an interrupt to take. */
 static bool take_interrupt(Vcpu *vcpu)
 {
     if (!arm_unmasked_lines(vcpu->cpu)) {
         return false;
     }
-    device_unlock();
+    device_unlock(); /* exception observers are always called without the lock */
     bool taken = arm_take_interrupt(vcpu->cpu);
     device_lock();
-    vcpu->steps += taken;
+    if (taken && counts_every_step(vcpu)) {
+        vcpu->ops.account_interrupt(vcpu->ops_opaque);
+    }
     return taken;
 }
 
-static bool pilot_passes(const Vcpu *vcpu, VcpuStopReason reason)
+static bool skips_stop(const Vcpu *vcpu, VcpuStopReason reason)
 {
-    return vcpu->pilot && vcpu->pilot->passes && vcpu->pilot->passes(vcpu->pilot_opaque, reason);
+    return vcpu->ops.skips_stop && vcpu->ops.skips_stop(vcpu->ops_opaque, reason);
 }
 
-/* Run the instruction in front of which the CPU has stopped, if nobody needs to hear of that. */
-static void pass_stops(Vcpu *vcpu)
+/* If the CPU has stopped before an instruction for a reason that need not be reported, runs that
+ * instruction. */
+static void step_over_silent_stop(Vcpu *vcpu)
 {
     ArmCpu *cpu = vcpu->cpu;
 
     if ((cpu->stop == ARM_STOP_DEVICE && vcpu->may_run && !arm_unmasked_lines(cpu)) ||
-        (cpu->stop == ARM_STOP_BREAKPOINT && pilot_passes(vcpu, VCPU_STOP_BREAKPOINT))) {
+        (cpu->stop == ARM_STOP_BREAKPOINT && skips_stop(vcpu, VCPU_STOP_BREAKPOINT))) {
         execute(vcpu, true, 1);
     }
-    if (cpu->stop == ARM_STOP_WATCHPOINT && pilot_passes(vcpu, VCPU_STOP_WATCHPOINT)) {
+    if (cpu->stop == ARM_STOP_WATCHPOINT && skips_stop(vcpu, VCPU_STOP_WATCHPOINT)) {
         cpu->debug.ignores_watchpoints = true;
         execute(vcpu, true, 1);
         cpu->debug.ignores_watchpoints = false;
     }
 }
 
-/* An interrupt is a step of its own, so that a debugger sees the vector's instruction too. A step
- * is reported even if the CPU has been asked to pause meanwhile, or resuming would take another. */
-static void run_guest(Vcpu *vcpu, uint64_t most_steps)
+/* Runs guest code once, and handles whatever made it stop. */
+static void run_guest(Vcpu *vcpu, uint64_t max_steps)
 {
     ArmCpu *cpu = vcpu->cpu;
-    bool interrupt_is_step = vcpu->pilot || (vcpu->stepping && counts_time(vcpu));
+    /* A debugger that steps into an interrupt then sees the instruction at the vector too. */
+    bool interrupt_is_step = counts_every_step(vcpu) || (vcpu->stepping && has_ops(vcpu));
 
     cpu->sleep = ARM_AWAKE;
     if (!interrupt_is_step || !take_interrupt(vcpu)) {
-        execute(vcpu, vcpu->stepping, most_steps);
-        pass_stops(vcpu);
+        execute(vcpu, vcpu->stepping, max_steps);
+        step_over_silent_stop(vcpu);
     }
     ArmStop stop = cpu->stop;
 
     cpu->stop = ARM_STOP_NONE;
-    if (stop == ARM_STOP_SEMIHOSTING && !serve_semihosting(vcpu)) {
+    if (stop == ARM_STOP_HOST_CALL && !serve_host_call(vcpu)) {
         return;
     }
     if (stop == ARM_STOP_BREAKPOINT || stop == ARM_STOP_WATCHPOINT) {
         pause_for(vcpu, stop == ARM_STOP_BREAKPOINT ? VCPU_STOP_BREAKPOINT : VCPU_STOP_WATCHPOINT);
     } else if (vcpu->stepping) {
+        /* Reported even if a pause was requested meanwhile, or resuming would step twice. */
         pause_for(vcpu, VCPU_STOP_STEP);
     }
 }
 
-static void sleep_until_changed(Vcpu *vcpu)
+/* ---- Sleeping ---- */
+
+bool vcpu_is_asleep(const Vcpu *vcpu)
+{
+    const ArmCpu *cpu = vcpu->cpu;
+
+    return cpu->sleep != ARM_AWAKE && !(atomic_load(&cpu->lines) & arm_waking_lines(cpu));
+}
+
+void vcpu_wake_if_interrupted(Vcpu *vcpu)
+{
+    if (!vcpu_is_asleep(vcpu)) {
+        vcpu->cpu->sleep = ARM_AWAKE;
+    }
+}
+
+void vcpu_announce_sleep(const Vcpu *vcpu)
 {
     uint32_t waking = arm_waking_lines(vcpu->cpu);
 
@@ -203,50 +221,27 @@ static void sleep_until_changed(Vcpu *vcpu)
         vcpu->sleep_hook(vcpu->sleep_hook_opaque, (waking & PSR_MASK_IRQ ? VCPU_LINE_IRQ : 0) |
                                                       (waking & PSR_MASK_FIQ ? VCPU_LINE_FIQ : 0));
     }
-    if (counts_time(vcpu)) {
-        icount_idle(&vcpu->icount, &vcpu->work_changed);
-    } else {
-        device_lock_wait(&vcpu->work_changed);
-    }
 }
 
-static bool is_asleep(const Vcpu *vcpu)
+pthread_cond_t *vcpu_wake_condition(Vcpu *vcpu)
 {
-    const ArmCpu *cpu = vcpu->cpu;
-
-    return cpu->sleep != ARM_AWAKE && !(atomic_load(&cpu->lines) & arm_waking_lines(cpu));
+    return &vcpu->work_changed;
 }
 
-void vcpu_settle(Vcpu *vcpu)
-{
-    clocks_advance_virtual(vcpu->icount.clocks, 0);
-    if (!is_asleep(vcpu)) {
-        vcpu->cpu->sleep = ARM_AWAKE;
-    }
-}
+/* ---- The thread ---- */
 
-/* Waiting for the host may change the shift, which the pilot must see before the next step. */
-static void follow_pilot(Vcpu *vcpu)
+/* Returns the most steps to run now, or 0 after it has waited; see VcpuOps.schedule. */
+static uint64_t schedule(Vcpu *vcpu)
 {
-    if (!is_asleep(vcpu) && icount_wait_for_host(&vcpu->icount, &vcpu->work_changed)) {
-        return;
+    if (has_ops(vcpu)) {
+        return vcpu->ops.schedule(vcpu->ops_opaque);
     }
-    vcpu_settle(vcpu);
-    VcpuLeg leg = vcpu->pilot->steer(vcpu->pilot_opaque);
-
-    forget_changed_code(vcpu);
-    if (!vcpu->may_run) {
-        return;
+    if (!vcpu_is_asleep(vcpu)) {
+        return VCPU_NO_STEP_LIMIT;
     }
-    if (leg.steps == 0) {
-        device_lock_wait(&vcpu->work_changed);
-    } else if (!is_asleep(vcpu)) {
-        run_guest(vcpu, leg.steps);
-    } else if (leg.idle_limit_ns == NO_DEADLINE) {
-        sleep_until_changed(vcpu);
-    } else {
-        icount_skip_idle(&vcpu->icount, &vcpu->work_changed, leg.idle_limit_ns);
-    }
+    vcpu_announce_sleep(vcpu);
+    device_lock_wait(&vcpu->work_changed);
+    return 0;
 }
 
 static void *vcpu_thread(void *opaque)
@@ -255,18 +250,17 @@ static void *vcpu_thread(void *opaque)
 
     device_lock();
     while (!vcpu->must_quit) {
-        forget_changed_code(vcpu);
+        invalidate_changed_code(vcpu);
         if (!vcpu->may_run) {
             device_lock_wait(&vcpu->work_changed);
             continue;
         }
         vcpu->busy = true;
-        if (vcpu->pilot) {
-            follow_pilot(vcpu);
-        } else if (is_asleep(vcpu)) {
-            sleep_until_changed(vcpu);
-        } else if (!icount_wait_for_host(&vcpu->icount, &vcpu->work_changed)) {
-            run_guest(vcpu, UINT64_MAX);
+        uint64_t max_steps = schedule(vcpu);
+
+        if (max_steps > 0) {
+            invalidate_changed_code(vcpu); /* the ops may have delivered input by DMA */
+            run_guest(vcpu, max_steps);
         }
         vcpu->busy = false;
         pthread_cond_broadcast(&vcpu->became_idle);
@@ -275,7 +269,8 @@ static void *vcpu_thread(void *opaque)
     return NULL;
 }
 
-/* Signals from outside are the main thread's business; faults must still reach their handlers. */
+/* The new thread blocks all signals from outside, so that they go to the main thread. Signals that
+ * report a fault in the thread itself must still reach their handlers. */
 static bool start_thread(Vcpu *vcpu, GError **error)
 {
     static const int faults[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP};
@@ -295,9 +290,13 @@ static bool start_thread(Vcpu *vcpu, GError **error)
            fail(error, "cannot start the CPU's thread: %s; check `ulimit -u`", g_strerror(status));
 }
 
-Vcpu *vcpu_new(AddressSpace *space, const AccelOptions *options, GError **error)
+/* ---- Setting up ---- */
+
+#undef vcpu_new /* TRANSITION */
+Vcpu *vcpu_new(const ArmCpuModel *model, AddressSpace *space, const AccelOptions *options,
+               GError **error)
 {
-    ArmCpu *cpu = arm_cpu_new(space, error);
+    ArmCpu *cpu = arm_cpu_new(model, space, error);
 
     if (!cpu) {
         return NULL;
@@ -314,37 +313,18 @@ Vcpu *vcpu_new(AddressSpace *space, const AccelOptions *options, GError **error)
         return NULL;
     }
     arm_cpu_reset(cpu);
-    address_space_observe_writes(space, note_changed_ram, vcpu);
+    address_space_observe_writes(space, queue_changed_ram, vcpu);
     return vcpu;
 }
 
-char *vcpu_describe_counters(const Vcpu *vcpu)
+Vcpu *vcpu_new_old(AddressSpace *space, const AccelOptions *options, GError **error)
 {
-    const TcgCounters *counters = &vcpu->cpu->tcg.counters;
-    GString *text = g_string_new(NULL);
-    const struct {
-        const char *name;
-        uint64_t value;
-    } rows[] = {
-        {"block lookups", counters->block_lookups},
-        {"blocks translated", counters->blocks_translated},
-        {"guest instructions translated", counters->guest_insns_translated},
-        {"host instructions generated", counters->host_insns_generated},
-        {"host bytes generated", counters->host_bytes_generated},
-        {"code pages dropped", counters->code_pages_dropped},
-        {"code cache flushes", counters->cache_flushes},
-        {"slow memory accesses", counters->slow_accesses},
-        {"TLB fills", counters->tlb_fills},
-        {"TLB flushes", counters->tlb_flushes},
-    };
+    Vcpu *vcpu = vcpu_new(arm_cpu_models[0], space, options, error);
 
-    for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
-        g_string_append_printf(text, "%-40s %12" PRIu64 "\n", rows[i].name, rows[i].value);
+    if (vcpu) {
+        vcpu->logs_counters = true;
     }
-    g_string_append_printf(text, "%-40s %12.2f", "host instructions per guest instruction",
-                           (double)counters->host_insns_generated /
-                               (double)MAX(counters->guest_insns_translated, 1));
-    return g_string_free(text, false);
+    return vcpu;
 }
 
 void vcpu_free(Vcpu *vcpu)
@@ -356,13 +336,11 @@ void vcpu_free(Vcpu *vcpu)
         pthread_join(vcpu->thread, NULL);
         device_lock();
     }
-    if (log_enabled(LOG_JIT_STATS)) {
-        g_autofree char *counters = vcpu_describe_counters(vcpu);
-
-        log_line("%s", counters);
+    if (vcpu->logs_counters) { /* TRANSITION */
+        jit_counters_log(vcpu->cpu);
     }
-    if (counts_time(vcpu)) {
-        clocks_observe_virtual(vcpu->icount.clocks, NULL, NULL);
+    if (has_ops(vcpu)) {
+        vcpu->ops.destroy(vcpu->ops_opaque);
     }
     address_space_observe_writes(vcpu->cpu->space, NULL, NULL);
     g_clear_pointer(&vcpu->cpu->cache, block_cache_free);
@@ -371,6 +349,11 @@ void vcpu_free(Vcpu *vcpu)
     pthread_cond_destroy(&vcpu->work_changed);
     pthread_cond_destroy(&vcpu->became_idle);
     g_free(vcpu);
+}
+
+ArmCpu *vcpu_cpu(const Vcpu *vcpu)
+{
+    return vcpu->cpu;
 }
 
 void vcpu_set_sleep_hook(Vcpu *vcpu, VcpuSleepHook *hook, void *opaque)
@@ -385,71 +368,36 @@ void vcpu_set_stop_hook(Vcpu *vcpu, VcpuStopHook *hook, void *opaque)
     vcpu->stop_hook_opaque = opaque;
 }
 
-void vcpu_enable_semihosting(Vcpu *vcpu, bool for_user_mode, VcpuSemihostingHook *hook,
-                             void *opaque)
+void vcpu_set_host_call_hook(Vcpu *vcpu, VcpuHostCallHook *hook, void *opaque)
 {
-    vcpu->semihosting_hook = hook;
-    vcpu->semihosting_hook_opaque = opaque;
-    vcpu->cpu->debug.semihosting = true;
-    vcpu->cpu->debug.semihosting_for_user = for_user_mode;
+    vcpu->host_call_hook = hook;
+    vcpu->host_call_hook_opaque = opaque;
 }
 
-void vcpu_retry_semihosting(Vcpu *vcpu)
+void vcpu_set_ops(Vcpu *vcpu, const VcpuOps *ops, void *opaque)
 {
-    pthread_cond_signal(&vcpu->work_changed);
+    vcpu->ops = *ops;
+    vcpu->ops_opaque = opaque;
+    arm_set_insn_counting(vcpu->cpu, true);
 }
 
-void vcpu_enable_icount(Vcpu *vcpu, const IcountOptions *options, Clocks *clocks)
+void *vcpu_ops_opaque(const Vcpu *vcpu)
 {
-    icount_init(&vcpu->icount, options, clocks);
-    clocks_observe_virtual(clocks, reconsider, vcpu);
-    vcpu->cpu->tcg.counts_insns = true;
+    return vcpu->ops_opaque;
 }
 
-void vcpu_set_pilot(Vcpu *vcpu, const VcpuPilot *pilot, void *opaque)
-{
-    vcpu->pilot = pilot;
-    vcpu->pilot_opaque = opaque;
-}
+/* ---- Requests to the thread ---- */
 
 void vcpu_kick(Vcpu *vcpu)
 {
-    reconsider(vcpu);
+    atomic_store(&vcpu->is_kicked, true);
+    tcg_request_exit(&vcpu->cpu->tcg);
+    pthread_cond_signal(&vcpu->work_changed);
 }
 
-uint64_t vcpu_steps(const Vcpu *vcpu)
+void vcpu_retry_host_call(Vcpu *vcpu)
 {
-    return vcpu->steps;
-}
-
-void vcpu_set_steps(Vcpu *vcpu, uint64_t steps)
-{
-    vcpu->steps = steps;
-}
-
-void vcpu_realign(Vcpu *vcpu)
-{
-    icount_realign(&vcpu->icount);
-}
-
-IcountOptions *vcpu_pace(Vcpu *vcpu)
-{
-    return &vcpu->icount.options;
-}
-
-const Icount *vcpu_icount(const Vcpu *vcpu)
-{
-    return counts_time(vcpu) ? &vcpu->icount : NULL;
-}
-
-void vcpu_set_insn_count(Vcpu *vcpu, uint64_t insns)
-{
-    vcpu->icount.insns = insns;
-}
-
-ArmCpu *vcpu_cpu(Vcpu *vcpu)
-{
-    return vcpu->cpu;
+    pthread_cond_signal(&vcpu->work_changed);
 }
 
 void vcpu_set_line(Vcpu *vcpu, VcpuLine line, bool level)
@@ -464,17 +412,15 @@ void vcpu_set_line(Vcpu *vcpu, VcpuLine line, bool level)
     }
 }
 
-void vcpu_repeat_spin(Vcpu *vcpu)
+bool vcpu_may_run(const Vcpu *vcpu)
 {
-    if (vcpu->cpu->sleep == ARM_SPINNING) {
-        vcpu->cpu->sleep = ARM_AWAKE;
-    }
+    return vcpu->may_run;
 }
 
 void vcpu_resume(Vcpu *vcpu)
 {
-    if (counts_time(vcpu)) {
-        icount_resume(&vcpu->icount);
+    if (has_ops(vcpu)) {
+        vcpu->ops.resumed(vcpu->ops_opaque);
     }
     vcpu->may_run = true;
     vcpu->stepping = false;
@@ -485,7 +431,7 @@ void vcpu_step(Vcpu *vcpu)
 {
     vcpu_resume(vcpu);
     vcpu->stepping = true;
-    if (!vcpu->pilot) {
+    if (!counts_every_step(vcpu)) {
         vcpu_repeat_spin(vcpu);
     }
 }
@@ -493,7 +439,7 @@ void vcpu_step(Vcpu *vcpu)
 void vcpu_request_pause(Vcpu *vcpu)
 {
     vcpu->may_run = false;
-    reconsider(vcpu);
+    vcpu_kick(vcpu);
 }
 
 void vcpu_pause(Vcpu *vcpu)
@@ -502,8 +448,15 @@ void vcpu_pause(Vcpu *vcpu)
     while (vcpu->busy) {
         device_lock_wait(&vcpu->became_idle);
     }
-    if (counts_time(vcpu)) {
-        icount_pause(&vcpu->icount);
+    if (has_ops(vcpu)) {
+        vcpu->ops.paused(vcpu->ops_opaque);
+    }
+}
+
+void vcpu_repeat_spin(Vcpu *vcpu)
+{
+    if (vcpu->cpu->sleep == ARM_SPINNING) {
+        vcpu->cpu->sleep = ARM_AWAKE;
     }
 }
 

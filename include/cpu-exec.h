@@ -2,7 +2,7 @@
 #ifndef CPU_EXEC_H
 #define CPU_EXEC_H
 
-#include "target-arm/cpu.h"
+#include "target-arm/cpu-state.h"
 
 /* Run guest code, without the device lock, until the CPU falls asleep, stops or has spent its
  * budget, or `*wanted_back` is set. Whoever sets that must then call tcg_request_exit(). Without

@@ -1,122 +1,116 @@
-/* The vCPU thread: start, stop, halt and wake. Every call needs the device lock. */
+/* The vCPU (virtual CPU): the thread that runs guest code, and the calls that start, pause, step
+ * and wake it. Every function here must be called with the device lock held. */
 #ifndef CPUS_H
 #define CPUS_H
 
-#include "exec.h"
-#include "machine/icount.h"
+#include "target-arm/cpu.h"
 #include "tcg/accel.h"
 
 typedef struct Vcpu Vcpu;
 
-/* The CPU's two interrupt inputs, as bits so that they form sets. */
+/* The CPU's two interrupt inputs. The values are bits, so that they can be combined into a set. */
 typedef enum VcpuLine {
     VCPU_LINE_IRQ = 1 << 0,
     VCPU_LINE_FIQ = 1 << 1,
 } VcpuLine;
 
-/* Called on the vCPU thread, with the lock held, just before it sleeps in wait-for-interrupt or
- * in a branch to itself. Only the lines in `waking_lines` (or a reset) can end that sleep, so the
- * board can tell whether the CPU has halted for good. */
-typedef void VcpuSleepHook(void *opaque, uint32_t waking_lines);
-
+/* Why the CPU has paused for a debugger. */
 typedef enum VcpuStopReason {
     VCPU_STOP_STEP,
     VCPU_STOP_BREAKPOINT,
-    VCPU_STOP_WATCHPOINT, /* the CPU's debug.hit says which */
+    VCPU_STOP_WATCHPOINT, /* arm_watchpoint_hit() says which one */
     VCPU_STOP_REPLAY_BEGIN,
     VCPU_STOP_REPLAY_END,
 } VcpuStopReason;
 
-/* Called on the vCPU thread, with the lock held, when the CPU has paused itself. */
+/* Call this once the address space has its RAM. The CPU starts paused, in its reset state. */
+Vcpu *vcpu_new(const ArmCpuModel *model, AddressSpace *space, const AccelOptions *options,
+               GError **error);
+void vcpu_free(Vcpu *vcpu);
+
+/* The CPU that this thread runs, for the functions in target-arm/cpu.h and target-arm/debug.h. */
+ArmCpu *vcpu_cpu(const Vcpu *vcpu);
+
+/* ---- Hooks. They are called on the vCPU thread, with the device lock held. ---- */
+
+/* Called just before the CPU sleeps in wait-for-interrupt or in a branch to itself. Only a reset or
+ * one of the VcpuLines in `waking_lines` can end that sleep, so the board can work out whether the
+ * CPU has halted permanently. */
+typedef void VcpuSleepHook(void *opaque, uint32_t waking_lines);
+
+/* Called when the CPU has paused itself after a step, or at a breakpoint or watchpoint. */
 typedef void VcpuStopHook(void *opaque, VcpuStopReason reason);
 
-/* Called likewise at a semihosting call. True means done, and the CPU goes on after it. After
- * false the CPU waits, and asks again when vcpu_retry_semihosting() or anything else wakes it. */
-typedef bool VcpuSemihostingHook(void *opaque);
+/* Called at an instruction that asks the host for a service; see arm_enable_semihosting(). If the
+ * hook returns true, the CPU goes on after that instruction. If it returns false, the thread waits
+ * until it is kicked or otherwise woken, and then calls the hook again. */
+typedef bool VcpuHostCallHook(void *opaque);
 
-/* What the CPU may do before it asks its pilot again. */
-typedef struct VcpuLeg {
-    uint64_t steps;        /* with 0 it waits until it is kicked or resumed */
-    int64_t idle_limit_ns; /* if it is asleep, its clock jumps, but not beyond this */
-} VcpuLeg;
-
-/* The CPU runs and idles as it would without a pilot. */
-#define VCPU_FREE_LEG ((VcpuLeg){UINT64_MAX, NO_DEADLINE})
-
-/* A pilot, which needs -icount, records or replays a run. It counts in steps: an instruction, or
- * the entry into an interrupt. Hooks run on the vCPU thread, with the lock. */
-typedef struct VcpuPilot {
-    /* Between two steps, with the CPU settled. Input may be delivered here. */
-    VcpuLeg (*steer)(void *opaque);
-
-    /* Optional. True lets the CPU run past the breakpoint or watchpoint that it has met. */
-    bool (*passes)(void *opaque, VcpuStopReason reason);
-} VcpuPilot;
-
-/* Call this once the address space has its RAM. The CPU starts paused, in its reset state. */
-Vcpu *vcpu_new(AddressSpace *space, const AccelOptions *options, GError **error);
-void vcpu_free(Vcpu *vcpu);
 void vcpu_set_sleep_hook(Vcpu *vcpu, VcpuSleepHook *hook, void *opaque);
-
 void vcpu_set_stop_hook(Vcpu *vcpu, VcpuStopHook *hook, void *opaque);
+void vcpu_set_host_call_hook(Vcpu *vcpu, VcpuHostCallHook *hook, void *opaque);
 
-/* These two come before the CPU first runs. */
-void vcpu_enable_semihosting(Vcpu *vcpu, bool for_user_mode, VcpuSemihostingHook *hook,
-                             void *opaque);
-void vcpu_enable_icount(Vcpu *vcpu, const IcountOptions *options, Clocks *clocks);
-
-void vcpu_retry_semihosting(Vcpu *vcpu);
-
-/* Before the CPU first runs, too. */
-void vcpu_set_pilot(Vcpu *vcpu, const VcpuPilot *pilot, void *opaque);
-
-/* Have the CPU ask its pilot again soon. Either thread. */
-void vcpu_kick(Vcpu *vcpu);
-
-/* These are for a pilot, while it steers or the CPU is paused. Settling fires the timers that are
- * due, and wakes the CPU if a line is raised. */
-void vcpu_settle(Vcpu *vcpu);
-uint64_t vcpu_steps(const Vcpu *vcpu);
-void vcpu_set_steps(Vcpu *vcpu, uint64_t steps);
-IcountOptions *vcpu_pace(Vcpu *vcpu);
-void vcpu_realign(Vcpu *vcpu); /* see icount_realign() */
-
-/* NULL without -icount. */
-const Icount *vcpu_icount(const Vcpu *vcpu);
-
-/* While paused, for a restored state. */
-void vcpu_set_insn_count(Vcpu *vcpu, uint64_t insns);
-
-/* The state behind target-arm/cpu.h and debug.h. It is exact only while the CPU is paused. */
-struct ArmCpu *vcpu_cpu(Vcpu *vcpu);
-
-/* The translator's counters as a table; release it with g_free(). */
-char *vcpu_describe_counters(const Vcpu *vcpu);
-
-void vcpu_set_line(Vcpu *vcpu, VcpuLine line, bool level);
+/* ---- Running and pausing ---- */
 
 void vcpu_resume(Vcpu *vcpu);
 
-/* Resume for one instruction. Interrupts wait meanwhile, except under -icount. */
+/* Resumes for one instruction. Interrupts are held back meanwhile, except under -icount. */
 void vcpu_step(Vcpu *vcpu);
 
-/* Ask the CPU to pause soon. Devices may cause this from either thread. */
+/* Asks the CPU to pause soon, and returns at once. May be called from either thread. */
 void vcpu_request_pause(Vcpu *vcpu);
 
-/* Return once the CPU has paused. Main thread only; the lock is released while it waits. */
+/* Returns once the CPU has paused. For the main thread only; releases the lock while it waits. */
 void vcpu_pause(Vcpu *vcpu);
 
-/* While paused: run again a branch to itself on which the CPU sleeps, as a debugger has changed it
- * or set a breakpoint. This counts as an instruction, so a mere pause must not do it. */
+/* Makes the thread leave guest code or stop waiting, and decide afresh what to do. May be called
+ * from either thread. */
+void vcpu_kick(Vcpu *vcpu);
+
+/* Wakes the thread if it is waiting to repeat a host call. Running guest code is not disturbed. */
+void vcpu_retry_host_call(Vcpu *vcpu);
+
+/* Raises or lowers an interrupt input. May be called from either thread. */
+void vcpu_set_line(Vcpu *vcpu, VcpuLine line, bool level);
+
+/* ---- Changes that need the CPU to be paused ---- */
+
+/* If the CPU sleeps in a branch to itself, makes it run that branch once more, because a debugger
+ * has overwritten the branch or set a breakpoint on it. Under -icount this counts as an
+ * instruction, so an ordinary pause must not call it. */
 void vcpu_repeat_spin(Vcpu *vcpu);
 
-/* Before the CPU first runs, or before its state is restored, which drops all translations. */
+/* Translations depend on the board's revision. So call this only before the CPU first runs, or just
+ * before its state is restored, which drops all translations. */
 void vcpu_set_revision(Vcpu *vcpu, uint32_t revision);
 
-/* While paused: take the reset exception (supervisor mode, interrupts masked, MMU off, PC 0). */
+/* Takes the reset exception: supervisor mode, interrupts masked, MMU off, PC 0. */
 void vcpu_reset(Vcpu *vcpu);
 
-/* While paused: start at `entry` (bit 0 selects Thumb) with r0-r2 as a boot loader sets them. */
+/* Makes the CPU start at `entry` (bit 0 selects Thumb), with r0-r2 as a boot loader sets them. */
 void vcpu_set_entry(Vcpu *vcpu, uint32_t entry, uint32_t r0, uint32_t r1, uint32_t r2);
+
+/* TRANSITION: everything from here on */
+#include "machine/jit-counters.h"
+#include "machine/replay-hooks.h"
+Vcpu *vcpu_new_old(AddressSpace *space, const AccelOptions *options, GError **error);
+#define VCPU_PICK(a, b, c, d, name, ...) name
+#define vcpu_new(...)                    VCPU_PICK(__VA_ARGS__, vcpu_new, vcpu_new_old, 0)(__VA_ARGS__)
+#define vcpu_enable_semihosting(v, user, hook, opaque)                                             \
+    (arm_enable_semihosting(vcpu_cpu(v), user), vcpu_set_host_call_hook(v, hook, opaque))
+#define vcpu_retry_semihosting    vcpu_retry_host_call
+#define vcpu_describe_counters(v) jit_counters_describe(vcpu_cpu(v))
+#define vcpu_enable_icount        icount_attach
+#define vcpu_icount               icount_of
+#define vcpu_pace(v)              (&icount_of(v)->options)
+#define vcpu_realign(v)           icount_realign(icount_of(v))
+#define vcpu_set_insn_count(v, n) ((void)(icount_of(v) && (icount_of(v)->insns = (n))))
+#define VcpuLeg                   ReplayBudget
+#define VCPU_FREE_LEG             REPLAY_NO_LIMIT
+#define VcpuPilot                 ReplayHooks
+#define vcpu_set_pilot            replay_set_hooks
+#define vcpu_settle               replay_sync_cpu
+#define vcpu_steps                replay_current_step
+#define vcpu_set_steps            replay_set_current_step
 
 #endif

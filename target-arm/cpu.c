@@ -5,13 +5,14 @@
 #include "util/log.h"
 #include "util/low-memory.h"
 
-ArmCpu *arm_cpu_new(AddressSpace *space, GError **error)
+ArmCpu *arm_cpu_new(const ArmCpuModel *model, AddressSpace *space, GError **error)
 {
     ArmCpu *cpu = low_memory_map(sizeof(ArmCpu), "the CPU", error);
 
     if (!cpu) {
         return NULL;
     }
+    cpu->model = model;
     cpu->space = space;
     cpu->revision = LATEST_REVISION;
     cpu->exception_observers = g_array_new(false, false, sizeof(ArmExceptionObserver));

@@ -57,6 +57,31 @@ void arm_remove_all_debug_points(ArmCpu *cpu)
     g_array_set_size(cpu->debug.watchpoints, 0);
 }
 
+uint32_t arm_count_debug_points(const ArmCpu *cpu)
+{
+    return cpu->debug.breakpoints->len + cpu->debug.watchpoints->len;
+}
+
+GArray *arm_copy_breakpoints(const ArmCpu *cpu)
+{
+    return g_array_copy(cpu->debug.breakpoints);
+}
+
+GArray *arm_copy_watchpoints(const ArmCpu *cpu)
+{
+    return g_array_copy(cpu->debug.watchpoints);
+}
+
+Watchpoint arm_watchpoint_hit(const ArmCpu *cpu)
+{
+    return cpu->debug.hit;
+}
+
+void arm_set_watchpoint_hit(ArmCpu *cpu, Watchpoint watchpoint)
+{
+    cpu->debug.hit = watchpoint;
+}
+
 const Watchpoint *arm_find_watchpoint(const ArmCpu *cpu, uint32_t address, uint32_t length,
                                       WatchKind kind)
 {
@@ -100,20 +125,6 @@ void arm_sync_debug_points(ArmCpu *cpu)
     block_cache_request_flush(cpu->cache);
 }
 
-void arm_add_exception_observer(ArmCpu *cpu, ArmExceptionObserver observer)
-{
-    g_array_append_val(cpu->exception_observers, observer);
-}
-
-void arm_remove_exception_observer(ArmCpu *cpu, const void *opaque)
-{
-    for (uint32_t i = cpu->exception_observers->len; i-- > 0;) {
-        if (g_array_index(cpu->exception_observers, ArmExceptionObserver, i).opaque == opaque) {
-            g_array_remove_index(cpu->exception_observers, i);
-        }
-    }
-}
-
 bool arm_debug_translate(const ArmCpu *cpu, uint32_t address, ArmMappingInfo *info)
 {
     Mapping mapping = mmu_walk(cpu, address, true);
@@ -140,7 +151,12 @@ static unsigned widest_access(uint32_t address, size_t length)
     return address % 4 == 0 && length >= 4 ? 4 : address % 2 == 0 && length >= 2 ? 2 : 1;
 }
 
-bool arm_debug_shuns(const ArmCpu *cpu, uint32_t physical)
+void arm_debug_forbid_devices(ArmCpu *cpu)
+{
+    cpu->debug.shuns_devices = true;
+}
+
+bool arm_debug_is_forbidden(const ArmCpu *cpu, uint32_t physical)
 {
     const MemoryRegion *region = address_space_find(cpu->space, physical);
 
@@ -153,7 +169,7 @@ bool arm_debug_read_physical(ArmCpu *cpu, uint32_t address, void *data, size_t l
         uint32_t value = 0;
 
         size = widest_access(address + done, length - done);
-        if (arm_debug_shuns(cpu, address + done) ||
+        if (arm_debug_is_forbidden(cpu, address + done) ||
             !address_space_read(cpu->space, address + done, size, &value)) {
             return false;
         }
@@ -169,7 +185,7 @@ bool arm_debug_write_physical(ArmCpu *cpu, uint32_t address, const void *data, s
 
         size = widest_access(address + done, length - done);
         memcpy(&value, (const uint8_t *)data + done, size);
-        if (arm_debug_shuns(cpu, address + done) ||
+        if (arm_debug_is_forbidden(cpu, address + done) ||
             !address_space_write(cpu->space, address + done, size, value)) {
             return false;
         }
@@ -220,43 +236,4 @@ bool arm_debug_peek(const ArmCpu *cpu, uint32_t address, void *data, size_t leng
         memcpy(data, region->host + (physical - region->base), length);
     }
     return region && region->host;
-}
-
-bool arm_mmu_is_on(const ArmCpu *cpu)
-{
-    return cpu->cp15.control & CONTROL_MMU;
-}
-
-static ArmBank bank_of_mode(uint32_t psr)
-{
-    static const ArmBank banks[PSR_MODE + 1] = {
-        [MODE_FIQ] = BANK_FIQ,
-        [MODE_IRQ] = BANK_IRQ,
-        [MODE_SUPERVISOR] = BANK_SUPERVISOR,
-        [MODE_ABORT] = BANK_ABORT,
-        [MODE_UNDEFINED] = BANK_UNDEFINED,
-    };
-
-    return banks[psr & PSR_MODE];
-}
-
-uint32_t *arm_banked_register(ArmCpu *cpu, ArmMode mode, uint32_t index)
-{
-    ArmBank bank = bank_of_mode(mode);
-    ArmBank running = bank_of_mode(cpu->control);
-
-    if (index >= ARM_SP && bank != running) {
-        return index == ARM_SP ? &cpu->banks.sp[bank] : &cpu->banks.lr[bank];
-    }
-    if (index >= 8 && (bank == BANK_FIQ) != (running == BANK_FIQ)) {
-        return &cpu->banks.other_high[index - 8];
-    }
-    return &cpu->regs[index];
-}
-
-uint32_t *arm_banked_spsr(ArmCpu *cpu, ArmMode mode)
-{
-    ArmBank bank = bank_of_mode(mode);
-
-    return bank == bank_of_mode(cpu->control) ? &cpu->spsr : &cpu->banks.spsr[bank];
 }

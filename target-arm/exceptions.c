@@ -61,3 +61,17 @@ bool arm_take_interrupt(ArmCpu *cpu)
     }
     return lines != 0;
 }
+
+void arm_add_exception_observer(ArmCpu *cpu, ArmExceptionObserver observer)
+{
+    g_array_append_val(cpu->exception_observers, observer);
+}
+
+void arm_remove_exception_observer(ArmCpu *cpu, const void *opaque)
+{
+    for (uint32_t i = cpu->exception_observers->len; i-- > 0;) {
+        if (g_array_index(cpu->exception_observers, ArmExceptionObserver, i).opaque == opaque) {
+            g_array_remove_index(cpu->exception_observers, i);
+        }
+    }
+}

@@ -2,7 +2,7 @@
 #ifndef TARGET_ARM_INTERNALS_H
 #define TARGET_ARM_INTERNALS_H
 
-#include "target-arm/cpu.h"
+#include "target-arm/cpu-state.h"
 
 /* The IR's globals. The first fifteen are r0-r14. */
 typedef enum ArmGlobal {

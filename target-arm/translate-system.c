@@ -18,7 +18,7 @@ static void call_host_or_raise(Translator *t, bool asks_host, ArmException excep
     bool is_allowed = t->window->privileged || t->debug->semihosting_for_user;
 
     if (asks_host && t->debug->semihosting && is_allowed) {
-        transfer(t, HELPER_STOP, t->offset, ir_const(t->ir, ARM_STOP_SEMIHOSTING));
+        transfer(t, HELPER_STOP, t->offset, ir_const(t->ir, ARM_STOP_HOST_CALL));
     } else {
         raise_exception(t, exception);
     }

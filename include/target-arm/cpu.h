@@ -1,22 +1,33 @@
-/* The ARM926EJ-S: its state, and what the execution loop asks of it. */
+/* The guest CPU as the rest of the emulator sees it. ArmCpu is opaque here; its layout is in
+ * cpu-state.h, which only the CPU's own code may include. debug.h adds breakpoints and access to
+ * memory.
+ *
+ * While translated code runs, it keeps guest registers in host registers. So call these functions
+ * only while the CPU is paused, or from a hook or observer that the vCPU thread calls. */
 #ifndef TARGET_ARM_CPU_H
 #define TARGET_ARM_CPU_H
 
 #include "exec.h"
+#include "target-arm/models.h"
 #include "translate-all.h"
-#include "util/revision.h"
 
-#define ARM_SP 13
-#define ARM_LR 14
-#define ARM_PC 15
+typedef struct ArmCpu ArmCpu;
 
+/* Register numbers; r0-r12 are 0-12. */
+#define ARM_SP   13
+#define ARM_LR   14
+#define ARM_PC   15
+#define ARM_SPSR 16 /* only for the functions on banked registers */
+
+/* Fields of a program status register: the current one (CPSR) or a saved one (SPSR). */
 #define PSR_MODE      0x1fu
 #define PSR_THUMB     (1u << 5)
 #define PSR_MASK_FIQ  (1u << 6)
 #define PSR_MASK_IRQ  (1u << 7)
-#define PSR_SATURATED (1u << 27)
+#define PSR_SATURATED (1u << 27) /* the Q flag */
 #define PSR_NZCV      0xf0000000u
 
+/* The values of the PSR_MODE field. */
 typedef enum ArmMode {
     MODE_USER = 0x10,
     MODE_FIQ = 0x11,
@@ -26,16 +37,6 @@ typedef enum ArmMode {
     MODE_UNDEFINED = 0x1b,
     MODE_SYSTEM = 0x1f,
 } ArmMode;
-
-typedef enum ArmBank {
-    BANK_USER,
-    BANK_FIQ,
-    BANK_IRQ,
-    BANK_SUPERVISOR,
-    BANK_ABORT,
-    BANK_UNDEFINED,
-    BANK_COUNT
-} ArmBank;
 
 typedef enum ArmException {
     EXCEPTION_RESET,
@@ -47,149 +48,86 @@ typedef enum ArmException {
     EXCEPTION_FIQ,
 } ArmException;
 
-/* N, Z, C and V are kept in the form that is cheapest to write: the two operands of the latest
- * comparison, and a word for each flag that something else has set since. */
-typedef struct ArmFlags {
-    uint32_t a, b;
-    uint32_t form; /* ArmFlagForm; directly after b, so that one 64-bit store writes both */
-    uint32_t n;    /* N is its bit 31 */
-    uint32_t z;    /* Z is set if it is zero */
-    uint32_t c, v; /* bit 31 */
-} ArmFlags;
-
-typedef enum ArmFlagForm {
-    FORM_SUBTRACTION = 0, /* all four flags are those of a - b, unless a bit says otherwise */
-    FORM_NZ_WORDS = 1 << 0,
-    FORM_C_WORD = 1 << 1,
-    FORM_V_WORD = 1 << 2,
-    FORM_ALL_WORDS = FORM_NZ_WORDS | FORM_C_WORD | FORM_V_WORD,
-    FORM_ADDITION = 1 << 3,
-} ArmFlagForm;
-
-/* The registers of the modes that are not running. */
-typedef struct ArmBanks {
-    uint32_t sp[BANK_COUNT];
-    uint32_t lr[BANK_COUNT];
-    uint32_t spsr[BANK_COUNT];
-    uint32_t other_high[5]; /* r8-r12: the user's in FIQ mode, else those of FIQ mode */
-} ArmBanks;
-
+/* The registers of the system control coprocessor, with the names that ARM's manuals use. */
 typedef struct ArmCp15 {
-    uint32_t control;
-    uint32_t table_base;
-    uint32_t domains;
-    uint32_t data_fault_status;
-    uint32_t prefetch_fault_status;
-    uint32_t fault_address;
-    uint32_t data_lockdown;
-    uint32_t code_lockdown;
-    uint32_t tlb_lockdown;
-    uint32_t process_id;
-    uint32_t context_id;
-    uint32_t cache_debug;
+    uint32_t control;               /* c1, SCTLR */
+    uint32_t table_base;            /* c2, TTBR: where the first-level page table is */
+    uint32_t domains;               /* c3, DACR: two bits of access rights for each domain */
+    uint32_t data_fault_status;     /* c5, DFSR */
+    uint32_t prefetch_fault_status; /* c5, IFSR */
+    uint32_t fault_address;         /* c6, FAR */
+    uint32_t data_lockdown;         /* c9; stored, but has no effect */
+    uint32_t code_lockdown;         /* c9; stored, but has no effect */
+    uint32_t tlb_lockdown;          /* c10; stored, but has no effect */
+    uint32_t process_id;            /* c13, FCSEIDR: relocates the lowest 32 MiB of addresses */
+    uint32_t context_id;            /* c13, CONTEXTIDR */
+    uint32_t cache_debug;           /* c15; stored, but has no effect */
 } ArmCp15;
 
+/* The registers of the debug coprocessor. */
 typedef struct ArmCp14 {
     uint32_t channel_status; /* of the debug communications channel */
     uint32_t debug_status;
 } ArmCp14;
 
-/* What the entries of one TLB assume about the domain register. */
-typedef struct ArmTlbDomains {
-    uint32_t in_use; /* both bits of each domain that has entries */
-    uint32_t rights;
-} ArmTlbDomains;
-
+/* While the CPU sleeps, its thread waits and uses no host time. */
 typedef enum ArmSleep {
     ARM_AWAKE,
-    ARM_WAITING,  /* for an interrupt, masked or not */
+    ARM_WAITING,  /* in wait-for-interrupt, which any interrupt ends, even a masked one */
     ARM_SPINNING, /* in a branch to itself, which only an unmasked interrupt can end */
 } ArmSleep;
 
-/* Why the CPU has left the execution loop, in front of an instruction. */
-typedef enum ArmStop {
-    ARM_STOP_NONE,
-    ARM_STOP_BREAKPOINT,
-    ARM_STOP_WATCHPOINT,
-    ARM_STOP_SEMIHOSTING,
-    ARM_STOP_DEVICE, /* see `stops_at_devices` */
-} ArmStop;
+const ArmCpuModel *arm_cpu_model(const ArmCpu *cpu);
+AddressSpace *arm_address_space(const ArmCpu *cpu);
+ArmSleep arm_sleep_state(const ArmCpu *cpu);
 
-typedef enum WatchKind {
-    WATCH_WRITES = 1 << 0,
-    WATCH_READS = 1 << 1,
-    WATCH_BOTH = WATCH_WRITES | WATCH_READS,
-} WatchKind;
+/* ---- Registers ---- */
 
-typedef struct Watchpoint {
-    uint32_t address;
-    uint32_t length;
-    WatchKind kind;
-} Watchpoint;
+/* The address of the next instruction to run. */
+uint32_t arm_read_pc(const ArmCpu *cpu);
 
-typedef struct ArmDebug {
-    GArray *breakpoints; /* addresses */
-    GArray *watchpoints;
-    Watchpoint hit; /* after ARM_STOP_WATCHPOINT */
-    bool ignores_watchpoints;
-    bool shuns_devices; /* a debugger's access to one fails, since it could change the run */
+/* The same address with bit 0 set in Thumb state, which is the form that bx takes. */
+uint32_t arm_read_interworking_pc(const ArmCpu *cpu);
 
-    /* What the translations were made for. */
-    GArray *translated_breakpoints;
-    bool translated_for_watching;
-    bool semihosting;
-    bool semihosting_for_user; /* lets user mode reach the host behind the kernel's back */
-} ArmDebug;
+/* r0-r15 of the current mode. r15 reads as arm_read_pc(), not 8 bytes ahead. Writing r15 keeps the
+ * instruction set, and wakes a sleeping CPU if the address changes. */
+uint32_t arm_read_register(const ArmCpu *cpu, uint32_t number);
+void arm_write_register(ArmCpu *cpu, uint32_t number, uint32_t value);
 
-typedef struct ArmCpu ArmCpu;
+/* r0-r14 or ARM_SPSR of any valid mode, whether or not the CPU is in that mode. */
+uint32_t arm_read_banked_register(const ArmCpu *cpu, ArmMode mode, uint32_t number);
+void arm_write_banked_register(ArmCpu *cpu, ArmMode mode, uint32_t number, uint32_t value);
 
-/* Called on the vCPU thread, without the device lock, once the CPU has entered the exception. */
+uint32_t arm_read_cpsr(const ArmCpu *cpu);
+uint32_t arm_read_spsr(const ArmCpu *cpu); /* of the current mode */
+
+/* These two are cheaper than arm_read_cpsr(), which has to compute the flags. */
+ArmMode arm_current_mode(const ArmCpu *cpu);
+bool arm_is_privileged(const ArmCpu *cpu);
+
+/* The pointer stays valid for as long as the CPU exists. */
+const ArmCp15 *arm_cp15(const ArmCpu *cpu);
+bool arm_mmu_is_on(const ArmCpu *cpu);
+
+/* May be called from a device's write handler. Returns the address of the store instruction that
+ * is being executed, or 0 if the write does not come from the CPU. */
+uint32_t arm_current_store_pc(const ArmCpu *cpu);
+
+/* ---- Exceptions ---- */
+
+/* `taken` is called on the vCPU thread, without the device lock, once the CPU is at the exception's
+ * vector. `from_pc` is the instruction that caused the exception, or that the interrupt came
+ * before, with bit 0 set for Thumb. */
 typedef struct ArmExceptionObserver {
     void (*taken)(void *opaque, const ArmCpu *cpu, ArmException exception, uint32_t from_pc);
     void *opaque;
 } ArmExceptionObserver;
 
-struct ArmCpu {
-    TcgCpu tcg; /* holds the PC, whose bit 0 is the CPSR's Thumb bit */
-    uint32_t regs[15];
-    ArmFlags flags;
-    uint32_t control;   /* the CPSR's mode and interrupt masks */
-    uint32_t saturated; /* its Q bit, in place */
-    uint32_t spsr;
-    ArmBanks banks;
-    ArmCp15 cp15;
-    ArmCp14 cp14;
-    ArmSleep sleep;
-    uint32_t revision; /* the board's; translations depend on it */
+/* Call these only while the CPU is paused. `opaque` identifies the observer to remove. */
+void arm_add_exception_observer(ArmCpu *cpu, ArmExceptionObserver observer);
+void arm_remove_exception_observer(ArmCpu *cpu, const void *opaque);
 
-    _Atomic uint32_t lines; /* the raised inputs, as the CPSR bits that mask them */
-    bool data_abort_pending;
-    uint32_t user_tlb_stale; /* non-zero while it holds entries that the domain register forbids */
-    ArmTlbDomains tlb_domains[2];
-    Tlb tlbs[2];
-    AddressSpace *space;
-    BlockCache *cache;
-
-    ArmStop stop;
-    bool stops_at_devices; /* so that the clock can be brought up to that very instruction */
-    ArmDebug debug;
-    GArray *exception_observers; /* ArmExceptionObservers; change it only while the CPU is paused */
-};
-
-/* The caller then gives it a block cache, and resets it. */
-ArmCpu *arm_cpu_new(AddressSpace *space, GError **error);
-void arm_cpu_free(ArmCpu *cpu);
-void arm_cpu_reset(ArmCpu *cpu);
-
-uint32_t arm_read_cpsr(const ArmCpu *cpu);
-void arm_write_cpsr(ArmCpu *cpu, uint32_t value);
-
-/* The PC must be at the instruction that caused the exception, or that an interrupt precedes. */
-void arm_take_exception(ArmCpu *cpu, ArmException exception);
-
-/* True if there was one to take. */
-bool arm_take_pending_abort(ArmCpu *cpu);
-bool arm_take_interrupt(ArmCpu *cpu);
+/* ---- Semihosting ---- */
 
 /* `svc 0x123456` or `hlt #0xf000`; in Thumb, `svc 0xab` or `hlt #0x3c`. */
 static inline bool arm_is_semihosting_call(uint32_t insn, bool thumb)
@@ -198,19 +136,27 @@ static inline bool arm_is_semihosting_call(uint32_t insn, bool thumb)
                  : (insn & 0x0fffffff) == 0x0f123456 || insn == 0xe10f0070;
 }
 
-static inline uint32_t arm_unmasked_lines(const ArmCpu *cpu)
-{
-    return atomic_load(&cpu->lines) & ~cpu->control;
-}
+/* Makes those instructions call the host (see vcpu_set_host_call_hook()) instead of raising an
+ * exception. They do so in user mode only with `for_user_mode`, since that lets any guest program
+ * bypass its kernel. Call this before the CPU first runs. */
+void arm_enable_semihosting(ArmCpu *cpu, bool for_user_mode);
 
-/* The lines, as CPSR bits, that can end the CPU's present sleep. */
-static inline uint32_t arm_waking_lines(const ArmCpu *cpu)
-{
-    return (PSR_MASK_IRQ | PSR_MASK_FIQ) & (cpu->sleep == ARM_WAITING ? ~0u : ~cpu->control);
-}
+/* ---- The translator, for tracers and profilers ---- */
 
-/* Find the code key for the PC, and add VARIANT_SMALL_WINDOW if its page needs that.
- * False means that the CPU took a prefetch abort instead. */
-bool arm_locate_code(ArmCpu *cpu, uint32_t *key, uint32_t *variant);
+/* Both pointers stay valid for as long as the CPU exists. The TcgCpu has the translator's counters,
+ * the TLBs and the names of the globals; the block cache takes TcgObservers. */
+const TcgCpu *arm_tcg_cpu(const ArmCpu *cpu);
+BlockCache *arm_block_cache(const ArmCpu *cpu);
+
+/* The size of the state that generated code can address. It starts at arm_tcg_cpu(). */
+size_t arm_cpu_state_size(void);
+
+/* Chooses whether code translated from now on counts the instructions that it runs. Flush the block
+ * cache after a change. */
+void arm_set_insn_counting(ArmCpu *cpu, bool enabled);
+
+#ifndef IN_DEBUG_H                /* TRANSITION */
+#include "target-arm/cpu-state.h" /* TRANSITION */
+#endif                            /* TRANSITION */
 
 #endif

@@ -96,7 +96,7 @@ static Outcome *run_stretches(uint32_t seed, AccelOptions options)
     Outcome *outcomes = g_new(Outcome, STRETCHES);
     AddressSpace *space = address_space_new(NULL);
     const uint8_t *ram = address_space_add_ram(space, "ram", 0, RAM_SIZE);
-    ArmCpu *cpu = arm_cpu_new(space, NULL);
+    ArmCpu *cpu = arm_cpu_new(arm_cpu_model_find("arm926"), space, NULL);
     atomic_bool wanted_back = false;
 
     options.cache_mib = ACCEL_CACHE_MIB_MIN;
