@@ -1,8 +1,8 @@
 /* The FEC's DMA: frames between the wire and two rings of buffer descriptors in guest RAM. */
 #include <string.h>
-#include <zlib.h>
 
 #include "imx-fec-state.h"
+#include "util/crc32.h"
 #include "util/log.h"
 
 typedef struct Descriptor {
@@ -150,7 +150,7 @@ static bool is_own_address(const Fec *fec, const uint8_t *frame)
 /* The top six bits of the destination's CRC pick one of 64 bits in a pair of registers. */
 static bool hash_matches(const Fec *fec, const uint8_t *frame, uint32_t upper, uint32_t lower)
 {
-    uint32_t bit = ~(uint32_t)crc32(0, frame, MAC_ADDRESS_SIZE) >> 26;
+    uint32_t bit = ~crc32_of(frame, MAC_ADDRESS_SIZE) >> 26;
 
     return fec->registers[bit >= 32 ? upper : lower] >> bit % 32 & 1;
 }
@@ -244,7 +244,7 @@ static void restore_wire_format(uint8_t *wire, const uint8_t *frame, size_t leng
 
     memcpy(wire, frame, kept);
     memset(wire + kept, 0, padded - kept);
-    uint32_t crc = GUINT32_TO_LE((uint32_t)crc32(0, wire, (uInt)padded));
+    uint32_t crc = GUINT32_TO_LE(crc32_of(wire, padded));
     memcpy(wire + padded, &crc, CRC_SIZE);
 }
 
