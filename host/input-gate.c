@@ -1,4 +1,4 @@
-/* The one gate through which the outside world reaches the guest. */
+/* The input gate, through which all input from the host reaches the guest. */
 #include "host/input-gate.h"
 
 #include <glib.h>

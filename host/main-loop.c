@@ -7,15 +7,15 @@
 
 #include "util/lock.h"
 
-#define PATIENCE_MS 1000
+#define GRACE_PERIOD_MS 1000
 
 struct MainLoop {
     bool exit_requested;
     bool has_failed;
     ExitCause cause;
     char *message;
-    guint patience_timeout;
-    bool out_of_patience;
+    guint grace_timeout;
+    bool grace_has_ended;
 };
 
 static int poll_unlocked(GPollFD *fds, guint count, int timeout_ms)
@@ -38,7 +38,7 @@ MainLoop *main_loop_new(void)
 
 void main_loop_free(MainLoop *loop)
 {
-    g_clear_handle_id(&loop->patience_timeout, g_source_remove);
+    g_clear_handle_id(&loop->grace_timeout, g_source_remove);
     g_main_context_set_poll_func(NULL, NULL);
     g_main_context_release(NULL);
     g_free(loop->message);
@@ -50,25 +50,26 @@ bool main_loop_turn(MainLoop *loop, bool may_wait)
     return !loop->exit_requested && (g_main_context_iteration(NULL, may_wait) || may_wait);
 }
 
-static gboolean lose_patience(void *opaque)
+static gboolean end_grace_period(void *opaque)
 {
     MainLoop *loop = opaque;
 
-    loop->patience_timeout = 0;
-    loop->out_of_patience = true;
+    loop->grace_timeout = 0;
+    loop->grace_has_ended = true;
     return G_SOURCE_REMOVE;
 }
 
 void main_loop_limit_patience(MainLoop *loop)
 {
-    if (!loop->patience_timeout && !loop->out_of_patience) {
-        loop->patience_timeout = g_timeout_add(PATIENCE_MS, lose_patience, loop);
+    if (!loop->grace_timeout && !loop->grace_has_ended) {
+        loop->grace_timeout = g_timeout_add(GRACE_PERIOD_MS, end_grace_period, loop);
     }
 }
 
 void main_loop_request_exit(MainLoop *loop, ExitCause cause, const char *message)
 {
-    /* The first cause counts, except that the guest's own may be overtaken while output drains. */
+    /* The first request wins, except that another cause may replace the guest's own, while the
+     * guest's output is still being written. */
     if (loop->exit_requested && (loop->cause != EXIT_CAUSE_GUEST || cause == EXIT_CAUSE_GUEST)) {
         return;
     }
@@ -89,7 +90,7 @@ void main_loop_fail(MainLoop *loop)
 
 void main_loop_finish(MainLoop *loop, bool (*done)(const void *opaque), const void *opaque)
 {
-    while (!done(opaque) && !loop->out_of_patience) {
+    while (!done(opaque) && !loop->grace_has_ended) {
         g_main_context_iteration(NULL, true);
     }
 }

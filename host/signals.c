@@ -1,5 +1,5 @@
-/* Signals: an orderly exit where one is possible, and a restored terminal in every case.
- * The state is global because a handler has no argument to carry it. */
+/* Signal handlers. They exit cleanly where that is possible, and always restore the terminal. The
+ * state is global because a handler has no argument to carry it. */
 #include "host/signals.h"
 
 #include <errno.h>
@@ -84,7 +84,8 @@ static void on_fatal_signal(int number, siginfo_t *info, void *context G_GNUC_UN
 {
     terminal_restore();
     sigaction(number, &signals.inherited[number], NULL);
-    /* A real fault recurs on return, and so shows its true origin to a debugger or sanitizer. */
+    /* After a real fault, returning runs the faulting instruction again, so a debugger or sanitizer
+     * sees where it happened. Any other signal has to be raised again. */
     if (!is_fault(number) || info->si_code <= 0) {
         raise(number);
     }
@@ -99,7 +100,8 @@ static Handler *choose_handler(int number, const struct sigaction *inherited)
     case SIGTERM:
         return on_exit_signal;
     case SIGHUP:
-        return is_default ? on_exit_signal : NULL; /* nohup */
+        return is_default ? on_exit_signal
+                          : NULL; /* an ignored SIGHUP, as under nohup, stays ignored */
     case SIGCONT:
         return on_continue;
     case SIGTSTP:
@@ -133,8 +135,9 @@ static gboolean handle_in_main_loop(int fd, GIOCondition condition G_GNUC_UNUSED
     return G_SOURCE_CONTINUE;
 }
 
-/* A write beyond `ulimit -f` then fails with EFBIG. This runs before main(), because some options
- * write their files as soon as they are parsed. */
+/* Ignore SIGXFSZ, so that a write beyond `ulimit -f` fails with EFBIG instead of killing the
+ * process. This runs before main(), because some options write their files as soon as they are
+ * parsed. */
 __attribute__((constructor)) static void survive_file_size_limit(void)
 {
     signal(SIGXFSZ, SIG_IGN);
@@ -148,7 +151,7 @@ void signals_install(MainLoop *loop, void (*continued)(void *opaque), void *opaq
     signals.wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     signals.wake_watch = g_unix_fd_add(signals.wake_fd, G_IO_IN, handle_in_main_loop, NULL);
 
-    signal(SIGPIPE, SIG_IGN); /* it becomes an error of the write that caused it */
+    signal(SIGPIPE, SIG_IGN); /* the write then fails with EPIPE */
 
     for (int number = 1; number < NSIG; number++) {
         if (sigaction(number, NULL, &signals.inherited[number]) == 0) {

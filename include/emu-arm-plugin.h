@@ -57,11 +57,12 @@ extern const EmuArmPlugin emu_arm_plugin;
 
 /* ---- In create() only ---- */
 
-/* The value of NAME=VALUE after -device, valid for good; NULL if it was not given. The emulator
- * refuses an option that the plug-in has not asked for. */
+/* The value of NAME=VALUE after -device, or NULL if it was not given. The string is never freed.
+ * The emulator refuses an option that the plug-in has not asked for. */
 const char *emu_arm_option(EmuArmDevice *device, const char *name);
 
-/* A decimal or 0x number. After a bad one this gives `preset`, and the emulator will not start. */
+/* An option that is a decimal or 0x number. Returns `preset` if it was not given, and also if it is
+ * not valid; the emulator then refuses to start. */
 uint64_t emu_arm_option_number(EmuArmDevice *device, const char *name, uint64_t preset,
                                uint64_t minimum, uint64_t maximum);
 
@@ -85,7 +86,7 @@ EmuArmTimer *emu_arm_add_timer(EmuArmDevice *device, void (*expired)(void *opaqu
 /* The line keeps its level. True is high, which requests an interrupt. */
 void emu_arm_set_irq(EmuArmDevice *device, bool level);
 
-/* Virtual time. A device that knows no other time can be replayed. */
+/* The virtual time. A device can be replayed only if it reads no other clock. */
 int64_t emu_arm_now_ns(EmuArmDevice *device);
 
 /* Expire once, at this virtual time but at least 1 ns from now. It replaces an earlier setting. */

@@ -1,4 +1,4 @@
-/* The way from a device to an image: changes of medium, the tap, and reports of host errors. */
+/* Drives: changes of medium, the tap for replay, and reports of the host's I/O errors. */
 #include "host/block/drive.h"
 
 #include <errno.h>
@@ -10,7 +10,7 @@ struct Drive {
     uint32_t channel;
     Image *image;
     Medium medium;
-    int reported_errno; /* a guest retries, and the user needs to hear it only once */
+    int reported_errno; /* guests retry, so each error is reported only once */
 
     MediumChanged *changed;
     void *changed_opaque;
@@ -18,8 +18,8 @@ struct Drive {
     void *tap_opaque;
 };
 
-/* An INPUT_MEDIUM event: a byte each for `present` and `read_only`, then the size, low byte first.
- */
+/* An INPUT_MEDIUM event is a byte each for `present` and `read_only`, and then the size as a
+ * little-endian 64-bit number. */
 #define EVENT_SIZE_OFFSET 2
 #define EVENT_LENGTH      10
 

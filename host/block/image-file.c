@@ -1,4 +1,4 @@
-/* The host's files behind an image: opening, refusing other formats, locking, whole transfers. */
+/* The host's file behind an image: opening and locking it, and refusing formats other than raw. */
 #include "image-file.h"
 
 #include <errno.h>
@@ -87,8 +87,8 @@ static bool check_format(int file, GError **error)
     return true;
 }
 
-/* Many may read, or one may write. QEMU takes the same kind of lock, and it ends with the process.
- */
+/* Take a shared lock for reading, or an exclusive one for writing. QEMU takes the same kind of
+ * lock, and the host releases it when the process ends. */
 static bool lock(int file, const ImageOptions *options, GError **error)
 {
     struct flock whole = {.l_type = changes_file(options) ? F_WRLCK : F_RDLCK};

@@ -11,7 +11,8 @@ int image_file_open(const ImageOptions *options, ImageIdentity *identity, GError
 bool image_file_read(int file, uint64_t offset, uint8_t *data, size_t length, uint8_t blank);
 bool image_file_punch_hole(int file, uint64_t offset, uint64_t length);
 
-/* Pass over a hole: the first offset from this one on with data, or IMAGE_NO_DATA. */
+/* The first offset at or after `offset` that is not in a hole of a sparse file, or
+ * IMAGE_NO_DATA. */
 uint64_t image_file_next_data(int file, uint64_t offset);
 
 #endif

@@ -1,4 +1,5 @@
-/* A table of two levels, like a page table, says where each cluster of the image is kept. */
+/* The copy-on-write overlay. A two-level table, like a page table, says where each written cluster
+ * of the image is kept. */
 #include "image-overlay.h"
 
 #include <string.h>

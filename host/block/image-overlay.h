@@ -1,5 +1,5 @@
-/* The chunks of an image that the guest has replaced. They are kept in memory, or in a nameless
- * file whose size follows what was written, and not where on the image it was written. */
+/* A copy-on-write overlay holds the chunks of an image that the guest has written. They are kept in
+ * memory or in a temporary file, whose size depends only on how much was written. */
 #ifndef HOST_BLOCK_IMAGE_OVERLAY_H
 #define HOST_BLOCK_IMAGE_OVERLAY_H
 
@@ -16,7 +16,7 @@ typedef enum ChunkState {
 
 typedef struct Overlay Overlay;
 
-/* In memory for an image without a path, else in TMPDIR. */
+/* The overlay is kept in memory if the image has no path, and otherwise in TMPDIR. */
 Overlay *overlay_new(const ImageOptions *options, GError **error);
 void overlay_free(Overlay *overlay);
 

@@ -1,4 +1,4 @@
-/* The bytes of a card or flash chip: those of a file or a copy, with or without an overlay. */
+/* The contents of a card or flash chip, from a file or a snapshot, with or without an overlay. */
 #include "host/block/image.h"
 
 #include <errno.h>
@@ -32,7 +32,8 @@ bool image_next_change(const Image *image, uint64_t *chunk)
     return next != IMAGE_NO_DATA;
 }
 
-/* A hole reads as zeros, so it can be passed over only where those are blank. */
+/* A hole in a sparse file reads as zeros. It can be skipped only if zero is the blank value, which
+ * it is not for flash. */
 static uint64_t next_data_in_file(const Image *image, uint64_t offset)
 {
     if (image_is_copy(image)) {
@@ -142,7 +143,8 @@ static bool write_overlay(Image *image, uint64_t offset, const uint8_t *data, si
     return true;
 }
 
-/* A hole would read as zeros. Growing from the front keeps the file valid at every moment. */
+/* Before a write beyond the file's end, fill the gap with blank bytes, because a hole would read as
+ * zeros. Filling it in ascending order keeps the file valid if we are interrupted. */
 static bool fill_gap_before(Image *image, uint64_t offset)
 {
     uint8_t blank[16 * IMAGE_CHUNK_SIZE];

@@ -32,7 +32,7 @@ typedef struct CharContext {
     InputGate *gate;
 } CharContext;
 
-/* `place` is given where the back end leads, for the user. */
+/* Opens a back end, and describes where it leads in `place`, for `info chardev`. */
 typedef Chardev *CharOpener(const CharContext *context, const CharSettings *settings,
                             GString *place, GError **error);
 

@@ -1,15 +1,18 @@
-/* The cable between a back end and a serial port or a tool. It holds input until the port has room,
- * and a tool's output until the back end has. */
+/* The Chardev, between a back end and a serial port or a tool. It queues input until the front end
+ * has room, and output until the back end has. */
 #include "host/chardev/chardev-backend.h"
 
 #include <string.h>
 
+#include "util/units.h"
+
 /* Reading far ahead of the guest lets a back end see Ctrl-A x behind a long paste. The limit
  * keeps an endless source, such as `yes`, from filling the host's memory. */
-#define INPUT_QUEUE_LIMIT (4u << 20)
+#define INPUT_QUEUE_LIMIT (4 * MIB)
 
-/* Few commands fit in this, so few answers pile up before a lagging peer is noticed. */
-#define TOOL_PORTION 64
+/* A tool gets its input in pieces of this size. Each holds only a few commands, so few replies pile
+ * up if the peer is not reading them. */
+#define TOOL_INPUT_LIMIT 64
 
 typedef struct Chunk {
     InputKind kind;
@@ -67,7 +70,7 @@ void chardev_free(Chardev *chardev)
     g_free(chardev);
 }
 
-/* The far side of the gate. */
+/* The input gate delivers this Chardev's events here. */
 static void receive_event(void *opaque, const InputEvent *event)
 {
     const Chardev *chardev = opaque;
@@ -207,7 +210,8 @@ void chardev_notify_writable(Chardev *chardev)
 
 /* ---- Input ---- */
 
-/* A tool has handled all that its peer said before the back end reads on and finds it gone. */
+/* For a tool, the back end reads more only when the queue is empty. So all of a peer's commands
+ * have run before the back end notices that it has disconnected. */
 bool chardev_wants_input(const Chardev *chardev)
 {
     return chardev->input_size < (chardev->tool ? 1 : INPUT_QUEUE_LIMIT);
@@ -221,7 +225,7 @@ static size_t room_for_input(const Chardev *chardev)
     if (chardev->tool->has_room) {
         return chardev->tool->has_room(chardev->frontend_opaque) ? SIZE_MAX : 0;
     }
-    return chardev_backlog(chardev) == 0 ? TOOL_PORTION : 0;
+    return chardev_backlog(chardev) == 0 ? TOOL_INPUT_LIMIT : 0;
 }
 
 static void hand_over(const Chardev *chardev, const InputEvent *event)
@@ -293,7 +297,8 @@ static gboolean deliver_to_tool(void *opaque)
     return G_SOURCE_REMOVE;
 }
 
-/* A tool runs its commands from the main loop, never in the middle of somebody's output. */
+/* A tool's input is delivered later, from the main loop, so that a command never runs in the middle
+ * of other output. */
 void chardev_accept_input(Chardev *chardev)
 {
     if (!chardev->tool) {
@@ -335,7 +340,8 @@ void chardev_queue_end(Chardev *chardev)
     }
 }
 
-/* What a device has yet to read stays; a tool starts afresh with each peer. */
+/* When the peer disconnects, a tool's queued input is dropped, so that the next peer starts afresh.
+ * A device's input is kept. */
 void chardev_notify_connected(Chardev *chardev, bool connected)
 {
     if (chardev->tool && !connected && !chardev->delivering) {

@@ -26,7 +26,7 @@ typedef struct Entry {
 struct Chardevs {
     CharContext context;
     GPtrArray *entries;
-    GPtrArray *cables;      /* every Chardev, the ports of multiplexers included */
+    GPtrArray *all;         /* every Chardev, the ports of multiplexers included */
     GQueue wanting_monitor; /* of Entry */
     bool stdio_is_taken;
 };
@@ -51,13 +51,13 @@ Chardevs *chardevs_new(MainLoop *loop, Clocks *clocks, InputGate *gate)
 
     chardevs->context = (CharContext){.loop = loop, .clocks = clocks, .gate = gate};
     chardevs->entries = g_ptr_array_new_with_free_func(free_entry);
-    chardevs->cables = g_ptr_array_new_with_free_func(free_cable);
+    chardevs->all = g_ptr_array_new_with_free_func(free_cable);
     return chardevs;
 }
 
 void chardevs_free(Chardevs *chardevs)
 {
-    g_ptr_array_unref(chardevs->cables);
+    g_ptr_array_unref(chardevs->all);
     g_ptr_array_unref(chardevs->entries);
     g_queue_clear(&chardevs->wanting_monitor);
     g_free(chardevs);
@@ -109,7 +109,7 @@ static Entry *add_entry(Chardevs *chardevs, const CharSettings *settings, GError
     }
     entry->mux = settings->mux ? mux_new(&chardevs->context, entry->chardev) : NULL;
     g_ptr_array_add(chardevs->entries, entry);
-    g_ptr_array_add(chardevs->cables, entry->chardev);
+    g_ptr_array_add(chardevs->all, entry->chardev);
     return entry;
 }
 
@@ -131,7 +131,7 @@ static Chardev *take(Chardevs *chardevs, Entry *entry, GError **error)
     if (entry->mux) {
         Chardev *port = mux_add_port(entry->mux);
 
-        g_ptr_array_add(chardevs->cables, port);
+        g_ptr_array_add(chardevs->all, port);
         return port;
     }
     if (entry->is_taken) {
@@ -198,15 +198,15 @@ void chardevs_describe(const Chardevs *chardevs, GString *text)
 
 void chardevs_start(Chardevs *chardevs)
 {
-    for (uint32_t i = 0; i < chardevs->cables->len; i++) {
-        chardev_start(g_ptr_array_index(chardevs->cables, i));
+    for (uint32_t i = 0; i < chardevs->all->len; i++) {
+        chardev_start(g_ptr_array_index(chardevs->all, i));
     }
 }
 
 static bool any_cable(const Chardevs *chardevs, bool (*test)(const Chardev *chardev))
 {
-    for (uint32_t i = 0; i < chardevs->cables->len; i++) {
-        if (test(g_ptr_array_index(chardevs->cables, i))) {
+    for (uint32_t i = 0; i < chardevs->all->len; i++) {
+        if (test(g_ptr_array_index(chardevs->all, i))) {
             return true;
         }
     }
@@ -220,8 +220,8 @@ bool chardevs_await_peer(const Chardevs *chardevs)
 
 void chardevs_hide_congestion(Chardevs *chardevs, void (*changed)(void *opaque), void *opaque)
 {
-    for (uint32_t i = 0; i < chardevs->cables->len; i++) {
-        chardev_hide_congestion(g_ptr_array_index(chardevs->cables, i), changed, opaque);
+    for (uint32_t i = 0; i < chardevs->all->len; i++) {
+        chardev_hide_congestion(g_ptr_array_index(chardevs->all, i), changed, opaque);
     }
 }
 

@@ -8,7 +8,7 @@
 #include "host/terminal.h"
 #include "output-buffer.h"
 
-/* No signal tells a running background job that `fg` has been typed, so it has to look. */
+/* No signal tells a running background job that `fg` has been typed, so it polls for that. */
 #define FOREGROUND_CHECK_NS (NS_PER_SECOND / 5)
 
 typedef struct Console {

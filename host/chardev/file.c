@@ -1,4 +1,4 @@
-/* The character back ends without input: a file, and nothing. */
+/* The two character back ends without input: file and null. */
 #include <errno.h>
 #include <fcntl.h>
 #include <unistd.h>
@@ -25,7 +25,8 @@ static void output_failed(void *opaque, int reason)
     main_loop_request_exit(file->loop, EXIT_CAUSE_ERROR, message);
 }
 
-/* Only now, so that a refused command line spares the old contents. Pipes and devices have none. */
+/* The file is emptied here and not when it is opened, so that an error later in the command line
+ * leaves its old contents. Pipes and devices cannot be emptied. */
 static void start(void *opaque)
 {
     File *file = opaque;

@@ -1,4 +1,5 @@
-/* Several ports on one back end, with QEMU's Ctrl-A keys. All may write; one has the input. */
+/* The multiplexer: several ports share one back end, with QEMU's Ctrl-A keys. All ports may write,
+ * and one at a time receives the input. */
 #include <string.h>
 
 #include "backends.h"
@@ -26,7 +27,8 @@ static Chardev *focused(const Mux *mux)
     return g_ptr_array_index(mux->ports, mux->focus);
 }
 
-/* Keys that are held down in front of a stalled reader must not pile up their answers. */
+/* Our own messages are dropped while the reader is stalled, so that a held-down key cannot make
+ * them pile up. */
 static void print(Mux *mux, const char *text)
 {
     if (chardev_backlog(mux->shared) < CHARDEV_READ_SIZE) {
@@ -156,7 +158,7 @@ static void shared_is_writable(void *opaque)
     }
 }
 
-/* Each peer finds itself at the first device. */
+/* For each new connection, the input goes to the first device again. */
 static void shared_is_connected(void *opaque, bool connected)
 {
     Mux *mux = opaque;

@@ -1,7 +1,8 @@
 /* Batched output to a descriptor, without ever blocking.
  *
- * O_NONBLOCK is no answer for standard output: the flag is shared with the shell and the rest of
- * the pipeline. Instead each write follows a poll and is no larger than what that promises. */
+ * Standard output cannot be set to O_NONBLOCK, because that flag is shared with the shell and the
+ * rest of the pipeline. Instead each write follows a poll(), and is small enough that it cannot
+ * block. */
 #include "output-buffer.h"
 
 #include <errno.h>
@@ -13,7 +14,8 @@
 
 #define CAPACITY (16u << 10)
 
-/* A UART sends byte by byte. Waiting this long, which nobody notices, gathers them. */
+/* A UART sends one byte at a time. This delay, too short to notice, collects many for one
+ * write(). */
 #define BATCH_DELAY_NS 1000000
 
 struct OutputBuffer {
@@ -28,7 +30,7 @@ struct OutputBuffer {
     uint8_t data[CAPACITY];
 };
 
-/* Returns how many bytes have left, which may be none. */
+/* Returns how many bytes were written, which may be none. */
 static size_t write_once(OutputBuffer *buffer, const uint8_t *data, size_t length)
 {
     struct pollfd request = {.fd = buffer->fd, .events = POLLOUT};

@@ -21,10 +21,10 @@ void output_buffer_free(OutputBuffer *buffer);
 /* Returns how many bytes were taken. */
 size_t output_buffer_write(OutputBuffer *buffer, const void *data, size_t length);
 
-/* Takes all of a few bytes or, as a short write, none. */
+/* Take either all of the data, which must be short, or none of it. */
 bool output_buffer_write_whole(OutputBuffer *buffer, const void *data, size_t length);
 
-/* Write now what would otherwise wait a moment for more. */
+/* Write the buffered output now, without waiting for more. */
 void output_buffer_flush(OutputBuffer *buffer);
 bool output_buffer_is_drained(const OutputBuffer *buffer);
 

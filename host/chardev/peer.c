@@ -1,5 +1,5 @@
-/* A peer that comes and goes. Only the end of its input, never a failed write, shows that it has
- * gone, so whatever it said last is still heard, and answered if it still listens. */
+/* The connection to a peer. Only the end of its input, never a failed write, counts as a
+ * disconnection. So its last commands are still run, and answered if it is still reading. */
 #include "peer.h"
 
 #include <errno.h>
@@ -11,45 +11,45 @@ int peer_release(Peer *peer)
     int fd = peer->output ? peer->fd : -1;
 
     g_clear_handle_id(&peer->input_watch, g_source_remove);
-    g_clear_handle_id(&peer->departure, g_source_remove);
+    g_clear_handle_id(&peer->disconnect_source, g_source_remove);
     g_clear_pointer(&peer->output, output_buffer_free);
-    peer->is_leaving = false;
+    peer->is_disconnecting = false;
     return fd;
 }
 
-static gboolean depart(void *opaque)
+static gboolean finish_disconnect(void *opaque)
 {
     Peer *peer = opaque;
 
-    peer->departure = 0;
-    peer->left(peer, peer_release(peer));
+    peer->disconnect_source = 0;
+    peer->disconnected(peer, peer_release(peer));
     chardev_notify_connected(peer->chardev, false);
     chardev_notify_writable(peer->chardev);
     return G_SOURCE_REMOVE;
 }
 
-static void depart_if_drained(void *opaque)
+static void disconnect_if_drained(void *opaque)
 {
     Peer *peer = opaque;
 
-    if (peer->is_leaving && !peer->departure && chardev_is_drained(peer->chardev)) {
-        peer->departure = g_idle_add_full(G_PRIORITY_HIGH, depart, peer, NULL);
+    if (peer->is_disconnecting && !peer->disconnect_source && chardev_is_drained(peer->chardev)) {
+        peer->disconnect_source = g_idle_add_full(G_PRIORITY_HIGH, finish_disconnect, peer, NULL);
     }
 }
 
-void peer_dismiss(void *opaque)
+void peer_disconnect(void *opaque)
 {
     Peer *peer = opaque;
 
     if (peer->output) {
-        peer->is_leaving = true;
+        peer->is_disconnecting = true;
         output_buffer_flush(peer->output);
     }
 }
 
 static bool wants_input(const Peer *peer)
 {
-    return peer->output && !peer->is_leaving && chardev_wants_input(peer->chardev);
+    return peer->output && !peer->is_disconnecting && chardev_wants_input(peer->chardev);
 }
 
 static void read_some(Peer *peer)
@@ -65,7 +65,7 @@ static void read_some(Peer *peer)
         if (!peer->is_terminal && !peer->speaks_telnet) {
             chardev_queue_end(peer->chardev);
         }
-        peer_dismiss(peer);
+        peer_disconnect(peer);
     }
 }
 
@@ -93,14 +93,15 @@ void peer_resume_input(void *opaque)
     }
 }
 
-/* A guest that talks on must not keep a departed peer's place taken. */
+/* Once the peer is disconnecting, only a tool's replies are still sent. Otherwise a guest that
+ * keeps printing would hold the connection open, and block the next peer. */
 size_t peer_write(void *opaque, const uint8_t *data, size_t length)
 {
     Peer *peer = opaque;
     const CharTool *tool = chardev_tool(peer->chardev);
     bool is_answer = tool && !tool->has_room;
 
-    if (!peer->output || (peer->is_leaving && !is_answer)) {
+    if (!peer->output || (peer->is_disconnecting && !is_answer)) {
         return length;
     }
     return peer->speaks_telnet ? telnet_write(peer->output, data, length)
@@ -132,10 +133,10 @@ static void output_failed(void *opaque G_GNUC_UNUSED, int reason G_GNUC_UNUSED)
 {
 }
 
-void peer_arrive(Peer *peer, int fd)
+void peer_connect(Peer *peer, int fd)
 {
     static const OutputEvents events = {
-        .writable = output_writable, .failed = output_failed, .drained = depart_if_drained};
+        .writable = output_writable, .failed = output_failed, .drained = disconnect_if_drained};
 
     peer->fd = fd;
     peer->output = output_buffer_new(fd, peer->clocks, &events, peer);

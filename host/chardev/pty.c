@@ -11,7 +11,7 @@
 #include "peer.h"
 #include "util/error.h"
 
-/* No event says that a program has opened the other side, so we have to look. */
+/* No event says that a program has opened the other side, so we poll for that. */
 #define PEER_CHECK_NS (NS_PER_SECOND / 10)
 
 typedef struct Pty {
@@ -27,7 +27,7 @@ static void look_for_peer(void *opaque)
     struct pollfd request = {.fd = pty->master, .events = POLLIN};
 
     if (poll(&request, 1, 0) >= 0 && (request.revents & POLLIN || !(request.revents & POLLHUP))) {
-        peer_arrive(&pty->peer, pty->master);
+        peer_connect(&pty->peer, pty->master);
     } else {
         timer_arm_after(&pty->check_timer, PEER_CHECK_NS);
     }
@@ -102,7 +102,7 @@ Chardev *pty_open(const CharContext *context, const CharSettings *settings, GStr
 
     pty->peer = (Peer){.chardev = chardev_new(context->gate, &backend, pty),
                        .clocks = context->clocks,
-                       .left = peer_left,
+                       .disconnected = peer_left,
                        .is_terminal = true};
     pty->master = master;
     pty->announcement = /* scripts look for QEMU's words */

@@ -1,5 +1,5 @@
-/* The character back end on a TCP or Unix socket, as a server for one peer at a time or a client.
- */
+/* The character back end on a TCP or Unix socket. It is either a client, or a server for one peer
+ * at a time. */
 #include <errno.h>
 #include <glib-unix.h>
 #include <netdb.h>
@@ -58,15 +58,16 @@ static void close_descriptor(Socket *sock)
 
 /* ---- Peers ---- */
 
-/* Output is gathered before it gets here, so the kernel's own delay would only add to it. */
-static void welcome(Socket *sock, int fd)
+/* Output is already batched, so TCP_NODELAY is set: the kernel's own batching would only add
+ * delay. */
+static void adopt_connection(Socket *sock, int fd)
 {
     g_unix_set_fd_nonblocking(fd, true, NULL);
     if (!sock->settings.path) {
         switch_on(fd, IPPROTO_TCP, TCP_NODELAY);
     }
     sock->has_had_peer = true;
-    peer_arrive(&sock->peer, fd);
+    peer_connect(&sock->peer, fd);
 }
 
 static void retry_later(Socket *sock)
@@ -85,9 +86,9 @@ static gboolean peer_knocks(int fd, GIOCondition condition G_GNUC_UNUSED, void *
 
     sock->watch = 0;
     if (connection >= 0) {
-        welcome(sock, connection);
+        adopt_connection(sock, connection);
     } else {
-        timer_arm_after(&sock->retry_timer, NS_PER_SECOND / 10); /* descriptors may be short */
+        timer_arm_after(&sock->retry_timer, NS_PER_SECOND / 10); /* we may be out of descriptors */
     }
     return G_SOURCE_REMOVE;
 }
@@ -101,7 +102,7 @@ static gboolean connecting_ended(int fd, GIOCondition condition, void *opaque)
         retry_later(sock);
     } else {
         sock->fd = -1;
-        welcome(sock, fd);
+        adopt_connection(sock, fd);
     }
     return G_SOURCE_REMOVE;
 }
@@ -232,7 +233,7 @@ static bool open_unix(Socket *sock, GString *place, GError **error)
     g_strlcpy(local->sun_path, path, sizeof local->sun_path);
     sock->address.length = sizeof *local;
     if (sock->settings.server && socket_inode(path)) {
-        unlink(path); /* left by an earlier run; any other kind of file is spared */
+        unlink(path); /* a socket from an earlier run; other files are kept */
     }
     if (!try_address(sock)) {
         return refuse_address(sock, errno, error);
@@ -290,13 +291,13 @@ Chardev *socket_open(const CharContext *context, const CharSettings *settings, G
                                         .flush = peer_flush,
                                         .is_drained = peer_is_drained,
                                         .awaits_peer = awaits_peer,
-                                        .disconnect = peer_dismiss,
+                                        .disconnect = peer_disconnect,
                                         .free = free_socket};
     Socket *sock = g_new0(Socket, 1);
 
     sock->peer = (Peer){.chardev = chardev_new(context->gate, &backend, sock),
                         .clocks = context->clocks,
-                        .left = peer_left,
+                        .disconnected = peer_left,
                         .speaks_telnet = settings->telnet};
     sock->settings = *settings;
     sock->fd = -1;

@@ -16,7 +16,8 @@ typedef enum TelnetState {
 
 void telnet_greet(TelnetState *state, OutputBuffer *output);
 
-/* Queue the data and the breaks among these bytes, which it overwrites. */
+/* Remove the Telnet commands from received bytes, in place, and queue the data and any breaks as
+ * input. */
 void telnet_receive(TelnetState *state, Chardev *chardev, uint8_t *data, size_t length);
 
 /* As output_buffer_write(). */

@@ -1,4 +1,4 @@
-/* A picture's memory. */
+/* Allocating and resizing pictures. */
 #include <string.h>
 
 #include "host/display/screen.h"

@@ -1,4 +1,4 @@
-/* A picture as a PPM or PNG file. */
+/* Writing a picture as a PPM or PNG file. */
 #include "host/display/screendump.h"
 
 #include <errno.h>

@@ -109,7 +109,8 @@ static bool is_set(const char *variable)
     return value && *value;
 }
 
-/* Left alone, SDL would take over the signals, or open a window that nobody can see. */
+/* By default SDL would install its own signal handlers and, without a display, open an invisible
+ * window. */
 static bool start_sdl(const Sdl *sdl, GError **error)
 {
     sdl->SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
@@ -250,7 +251,7 @@ bool window_next_event(Window *window, WindowEvent *event)
 
 #else
 
-/* No Window can exist, so nothing reaches the functions after this one. */
+/* Built without SDL, this always fails, so the functions after it are never called. */
 Window *window_new(const char *title G_GNUC_UNUSED, uint32_t width G_GNUC_UNUSED,
                    uint32_t height G_GNUC_UNUSED, GError **error)
 {

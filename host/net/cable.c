@@ -1,11 +1,12 @@
-/* The Ethernet cable: a queue towards the guest, the link, and the place where frames are captured.
- */
+/* The Netdev: a queue of frames for the guest, the state of the link, and packet capture. */
 #include "host/net/cable.h"
 
 #include <string.h>
 
-#define COMFORTABLE_QUEUE 64
-#define LONGEST_QUEUE     1024
+/* In frames. Back ends are asked to stop reading at the first mark, and frames are dropped at the
+ * second. */
+#define QUEUE_HIGH_WATER 64
+#define QUEUE_LIMIT      1024
 
 struct Netdev {
     InputGate *gate;
@@ -27,7 +28,7 @@ static void capture(const Netdev *net, const uint8_t *frame, size_t length)
     }
 }
 
-static void passed_gate(void *opaque, const InputEvent *event)
+static void receive_event(void *opaque, const InputEvent *event)
 {
     Netdev *net = opaque;
 
@@ -45,7 +46,7 @@ Netdev *netdev_new(InputGate *gate, const uint8_t mac_address[MAC_ADDRESS_SIZE])
     Netdev *net = g_new0(Netdev, 1);
 
     net->gate = gate;
-    net->channel = input_gate_add_channel(gate, passed_gate, net);
+    net->channel = input_gate_add_channel(gate, receive_event, net);
     input_gate_name_channel(gate, net->channel, "network");
     net->paused = true;
     memcpy(net->mac_address, mac_address, MAC_ADDRESS_SIZE);
@@ -118,14 +119,14 @@ void netdev_send(Netdev *net, const uint8_t *frame, size_t length)
 
 void netdev_queue_input(Netdev *net, const uint8_t *frame, size_t length)
 {
-    if (net->link_is_up && net->input.length < LONGEST_QUEUE) {
+    if (net->link_is_up && net->input.length < QUEUE_LIMIT) {
         g_queue_push_tail(&net->input, g_bytes_new(frame, length));
     }
 }
 
 bool netdev_wants_input(const Netdev *net)
 {
-    return net->input.length < COMFORTABLE_QUEUE;
+    return net->input.length < QUEUE_HIGH_WATER;
 }
 
 static void retry_input(void *net)

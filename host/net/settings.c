@@ -1,4 +1,4 @@
-/* What -nic and -object filter-dump say. */
+/* Parsing -nic and -object filter-dump. */
 #include "host/net/settings.h"
 
 #include <arpa/inet.h>
@@ -141,7 +141,7 @@ static bool parse_tap_fd(void *target, const char *value, GError **error)
     return valid;
 }
 
-/* The type has chosen the table by the time that this sees it. */
+/* For properties that need no action, such as the type, which parse_kind() has already read. */
 static bool ignore(void *target G_GNUC_UNUSED, const char *value G_GNUC_UNUSED,
                    GError **error G_GNUC_UNUSED)
 {
@@ -200,7 +200,8 @@ static bool parse_kind(NicSettings *settings, const char *list, GError **error)
     return spelling_fail(&spelling, "network type", "begin with user, tap or none", error);
 }
 
-/* By default an address ends as it does in QEMU's 10.0.2.0/24. */
+/* Check that an address lies in the network. If the user gave none, use the host part of QEMU's
+ * default, 10.0.2.`ending`. */
 static bool place_in_network(const UserSettings *user, const char *name, struct in_addr *address,
                              uint32_t ending, GError **error)
 {

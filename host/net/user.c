@@ -40,7 +40,8 @@ static const struct {
     {SLIRP_POLL_ERR, G_IO_ERR}, {SLIRP_POLL_HUP, G_IO_HUP},
 };
 
-/* Adding or removing a descriptor wakes the loop, so one that stays is changed in place. */
+/* Adding or removing a descriptor wakes the main loop, so the watch of a known descriptor is
+ * modified instead. */
 static int watch_socket(int fd, int events, void *opaque)
 {
     UserNet *user = opaque;
@@ -94,7 +95,7 @@ static gboolean before_poll(GSource *source, int *timeout_ms)
     return false;
 }
 
-/* libslirp runs its own timers from here, so it gets a turn after every poll. */
+/* libslirp also runs its timers from here, so it is called after every poll. */
 static gboolean after_poll(GSource *source)
 {
     UserNet *user = (UserNet *)source;
@@ -115,14 +116,16 @@ static void log_guest_error(const char *message, void *opaque G_GNUC_UNUSED)
     LOG(LOG_GUEST_ERRORS, "user network: %s", message);
 }
 
-/* libslirp warns of odd packets through GLib, which would let a guest write to stderr. */
+/* libslirp warns of malformed packets through GLib's log. Redirect that, or a guest could flood
+ * stderr. */
 static void log_warning(const char *domain G_GNUC_UNUSED, GLogLevelFlags level G_GNUC_UNUSED,
                         const char *message, void *opaque)
 {
     log_guest_error(message, opaque);
 }
 
-/* On the guest's clock, no connection times out while a debugger holds the guest. */
+/* libslirp runs on the guest's clock, so that no connection times out while a debugger has stopped
+ * the guest. */
 static int64_t now_ns(void *opaque)
 {
     return clocks_now_ns(((UserNet *)opaque)->clocks, CLOCK_KIND_VIRTUAL);
@@ -138,7 +141,7 @@ static void wake_main_loop(void *opaque G_GNUC_UNUSED)
 }
 
 /* The guest decides how many connections and fragments libslirp keeps, and libslirp aborts when
- * memory runs out. So frames are lost before that. */
+ * memory runs out. So when memory is low, frames are dropped instead. */
 static bool can_afford_frame(UserNet *user)
 {
     if (user->affordable_frames == 0 && memory_can_spare(FRAMES_PER_CHECK * MEMORY_PER_FRAME)) {
@@ -156,7 +159,8 @@ static bool can_afford_frame(UserNet *user)
     return false;
 }
 
-/* Any frame may open a socket or make room in a window, which changes what there is to poll. */
+/* Any frame may open a socket or make room in a TCP window, which changes the set of descriptors to
+ * poll. */
 static void send_from_guest(void *opaque, const uint8_t *frame, size_t length)
 {
     if (can_afford_frame(opaque)) {
@@ -250,7 +254,7 @@ void user_net_describe(UserNet *user, GString *output)
 
 #else
 
-/* No UserNet can exist, so nothing reaches the functions after this one. */
+/* Built without libslirp, this always fails, so the functions after it are never called. */
 UserNet *user_net_new(const UserSettings *settings G_GNUC_UNUSED, Netdev *net G_GNUC_UNUSED,
                       Clocks *clocks G_GNUC_UNUSED, GError **error)
 {

@@ -76,7 +76,7 @@ static void reset(Device *device)
     if (instance->plugin->reset) {
         instance->plugin->reset(instance->self);
     }
-    fetch_fields(device); /* a snapshot without this device resets it and then hands these back */
+    fetch_fields(device); /* loading a snapshot that lacks this device stores these again */
 }
 
 /* ---- Its type, which depends on what create() has asked for ---- */
@@ -117,8 +117,8 @@ static size_t build_state_table(EmuArmDevice *instance)
     return end;
 }
 
-/* A snapshot fits only a type of the same name, so the name tells apart all that would not fit.
- * Stored snapshots hold it: its form must never change. */
+/* A snapshot loads only into a device type of the same name. So the name includes every setting
+ * that must match. Snapshots store it, so its format must never change. */
 static const char *type_name(const EmuArmDevice *instance)
 {
     const ExpansionPin *pin = instance->add_on->pin;

@@ -1,4 +1,5 @@
-/* Creating an instance of a plug-in, and the calls with which it describes itself meanwhile. */
+/* Creating an instance of a plug-in, and the functions that its create() calls to describe the
+ * device. */
 #include "instance.h"
 
 #include <inttypes.h>
@@ -12,7 +13,8 @@
 #define MAX_STATE_SIZE      (64u << 20)
 #define MAX_FIELD_NAME_SIZE 200
 
-/* A late call would leave the state table incomplete, so it is ignored, but not in silence. */
+/* These functions work only during create(). A later call is ignored, with a warning, because the
+ * state table has been built by then. */
 static bool is_in_time(const EmuArmDevice *device, const char *function)
 {
     if (!device->is_being_created) {

@@ -4,7 +4,7 @@
 
 #include "hw/plugin/plugin.h"
 
-/* From emu_arm_add_state(). */
+/* A piece of saved state that the plug-in has declared with emu_arm_add_state(). */
 typedef struct PluginField {
     const char *name;
     void *data;
@@ -19,7 +19,8 @@ struct EmuArmTimer {
     void *opaque;
 };
 
-/* A state table describes one struct, so copies of the plug-in's fields follow the timers. */
+/* The Device that stands for a plug-in on the board. A state table can describe only one struct, so
+ * copies of the plug-in's fields are kept at the end of this one. */
 typedef struct PluginDevice {
     Device device;
     EmuArmDevice *instance;

@@ -1,4 +1,5 @@
-/* What a plug-in can do to the running machine. Before and after its time on the board, nothing. */
+/* The functions through which a plug-in acts on the running machine. They do nothing while its
+ * device is not on the board. */
 #include "instance.h"
 #include "util/log.h"
 
@@ -21,7 +22,8 @@ int64_t emu_arm_now_ns(EmuArmDevice *device)
     return clocks_now_ns(device->clocks, CLOCK_KIND_VIRTUAL);
 }
 
-/* Never for now, or a guest that programs a period of 0 would stop the clock for good. */
+/* The deadline is always in the future. Otherwise a guest that programs a period of 0 would make
+ * the timer fire endlessly, and stop the virtual clock. */
 void emu_arm_timer_set(EmuArmTimer *timer, int64_t deadline_ns)
 {
     if (timer && timer->owner->on_board) {

@@ -17,7 +17,7 @@ typedef struct Entropy {
 
 void entropy_init(Entropy *entropy, InputGate *gate, bool is_fixed);
 
-/* Bring a new `seed` in through the gate. */
+/* Get a new `seed`. It passes through the input gate, so that a replay gets the recorded one. */
 void entropy_renew(Entropy *entropy);
 
 #endif

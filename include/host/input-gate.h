@@ -1,8 +1,9 @@
-/* The one gate through which the outside world reaches the guest.
+/* The input gate: all input from the host reaches the guest through here.
  *
- * A back end never calls a device. It describes what happened as an event, plain bytes on a
- * numbered channel, and passes that through here. The events and their virtual times are then all
- * that makes one run differ from another. Every call needs the device lock. */
+ * A back end never calls a device directly. It describes the input as an event, which is plain
+ * bytes on a numbered channel, and passes it through the gate. Two runs can then differ only in
+ * these events and their virtual times, so recording the events is enough to replay a run. Every
+ * call needs the device lock. */
 #ifndef HOST_INPUT_GATE_H
 #define HOST_INPUT_GATE_H
 
@@ -10,7 +11,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Recordings hold these numbers, so a new kind goes at the end. */
+/* Recordings store these numbers, so add a new kind at the end. */
 typedef enum InputKind {
     INPUT_SERIAL_BYTES,
     INPUT_SERIAL_BREAK,
@@ -38,25 +39,31 @@ typedef void InputRetry(void *opaque);
 InputGate *input_gate_new(void);
 void input_gate_free(InputGate *gate);
 
+/* Returns the number of a new channel, whose events go to `receiver`. */
 uint32_t input_gate_add_channel(InputGate *gate, InputReceiver *receiver, void *opaque);
 
-/* Recordings know a channel by this name. One that has none is not recorded. */
+/* Set the name that identifies a channel in recordings. A channel without a name is not
+ * recorded. */
 void input_gate_name_channel(InputGate *gate, uint32_t channel, const char *name);
 
-/* A sender that keeps a queue asks this before each event. If the event has to wait, `retry` is
- * called soon, on either thread, with the channel's `opaque`. */
+/* May an event be passed now? While recording, input can enter only between two guest instructions.
+ * A sender that has a queue asks before each event. After a false result, `retry` is called soon,
+ * on either thread, with the channel's `opaque`. */
 bool input_gate_admits(InputGate *gate, uint32_t channel, InputRetry *retry);
 
-/* The event takes effect before this returns, unless a replay drops it; the sender has made sure
- * that there is room. A sender that has not been admitted must be on the main thread. */
+/* Deliver an event before returning; a replay drops it instead. The sender must have checked that
+ * the device has room. Without asking input_gate_admits() first, only the main thread may call
+ * this. */
 void input_gate_pass(InputGate *gate, const InputEvent *event);
 
-/* While a replay is only making its way to some point, the guest's output is dropped. */
+/* Should the guest's output be dropped? It is while a replay runs forward only to reach an earlier
+ * point, as in reverse debugging. */
 bool input_gate_mutes_output(const InputGate *gate);
 
 /* ---- For recording and replay ---- */
 
-/* A tap gets the events of the named channels, and delivers those that it sees fit. */
+/* A tap intercepts the events of the named channels. It calls input_gate_deliver() for those that
+ * should reach the guest. */
 typedef struct InputTap {
     bool (*admits)(void *opaque);
     InputReceiver *pass;
@@ -65,7 +72,7 @@ typedef struct InputTap {
 void input_gate_set_tap(InputGate *gate, const InputTap *tap, void *opaque);
 void input_gate_deliver(InputGate *gate, const InputEvent *event);
 
-/* Call back a sender that was not admitted. False if none waits. */
+/* Call the `retry` of one sender that was not admitted. Returns false if none is waiting. */
 bool input_gate_retry_one(InputGate *gate);
 
 const char *input_gate_channel_name(const InputGate *gate, uint32_t channel);

@@ -1,4 +1,4 @@
-/* Signals: an orderly exit where one is possible, and a restored terminal in every case. */
+/* Signal handlers. They exit cleanly where that is possible, and always restore the terminal. */
 #ifndef HOST_SIGNALS_H
 #define HOST_SIGNALS_H
 

@@ -1,5 +1,4 @@
-/* Raw mode for the terminal on standard input. A process has one terminal, so this has no handle.
- */
+/* Raw mode for the terminal on standard input. A process has only one, so the state is global. */
 #ifndef HOST_TERMINAL_H
 #define HOST_TERMINAL_H
 
@@ -18,13 +17,16 @@ bool terminal_claim(TerminalStyle style);
 /* Undo terminal_claim(). Safe in a signal handler. */
 void terminal_restore(void);
 
-/* After a stop, during which the shell may have set its own modes: make the next claim set ours. */
+/* Call this after the process has been stopped and continued. The shell may have changed the
+ * terminal's modes meanwhile, so the next terminal_claim() sets them again. */
 void terminal_mark_stale(void);
 
-/* If `fd` is a terminal, open it anew as a non-blocking descriptor that nobody shares; else -1. */
+/* If `fd` is a terminal, open it again as a private, non-blocking descriptor. Otherwise return
+ * -1. */
 int terminal_reopen(int fd, int access_mode);
 
-/* Call this before opening any file, or the file could take the place of a closed stream. */
+/* If stdin, stdout or stderr is closed, reserve its descriptor. Call this before opening any file,
+ * or that file could get the descriptor and receive the stream's output. */
 void terminal_reserve_standard_streams(void);
 
 #endif

@@ -15,12 +15,12 @@ constexpr uint64_t DEFAULT_SLICES_PER_SECOND = 10000;
 constexpr uint64_t MAX_SLICE = 1000000;
 constexpr uint32_t RESET_CYCLES = 16;
 
-/* An access takes cycles, but no time of the CPU's, so it borrows them from the future. A guest
- * that polls would borrow without end; what exceeds this is not paid back. */
+/* A bus access takes cycles of the design but no virtual time, so the design's clock gets ahead. A
+ * guest that polls would put it ever further ahead, so the lead is limited to this. */
 constexpr uint64_t MAX_LEAD_CYCLES = 256;
 
-/* These two matter only without -icount, when virtual time runs on while the design is simulated.
- */
+/* These two limits matter only without -icount, when virtual time keeps running while the design is
+ * simulated. */
 constexpr int64_t MAX_BURST_NS = 2000000;
 constexpr int64_t MAX_BACKLOG_NS = 250000000;
 constexpr uint64_t CYCLES_PER_LOOK_AT_TIME = 256;
@@ -146,7 +146,7 @@ void Clock::run_slice()
             design.is_halted() || (design.is_as_remembered() && !design.has_outside_influence());
     }
     if (!asleep) {
-        /* Rest for as long as this took, so that the CPU and the monitor get their turn. */
+        /* Wait as long as this burst took, so that the CPU and the monitor get time to run. */
         int64_t end_ns = emu_arm_now_ns(device);
 
         emu_arm_timer_set(timer, std::max(time_of(cycle + slice), end_ns + (end_ns - start_ns)));

@@ -31,11 +31,11 @@ class Clock
     const Signal *clk, *rst, *irq;
     EmuArmTimer *timer;
     uint64_t given_hz, given_slice;
-    uint64_t due = 0; /* the cycle that virtual time had reached at the last look */
+    uint64_t due = 0; /* the cycle that virtual time had reached when last read */
     bool irq_level = false;
     bool has_warned = false;
 
-    /* Saved. */
+    /* These are saved in snapshots. */
     uint64_t hz;
     uint64_t slice;
     uint64_t cycle = 0; /* how far the design has come, counted from virtual time 0 */

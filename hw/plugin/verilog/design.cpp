@@ -6,7 +6,8 @@
 #include <cstdarg>
 #include <cstring>
 
-/* Left alone, Verilator's run-time prints on the guest's console and ends the process. */
+/* By default, Verilator's run-time would print on the guest's console, and could end the
+ * process. */
 static void print_to_log(const char *format, ...) EMU_ARM_PRINTF(1);
 #define VL_PRINTF print_to_log
 #define VL_USER_FINISH
@@ -24,7 +25,7 @@ struct Halt {
     std::string reason;
 };
 
-/* Of the design that runs now. The emulator never calls two at once. */
+/* The output of the design that is running. The emulator never runs two at once. */
 static struct Output {
     EmuArmDevice *device;
     std::string line;

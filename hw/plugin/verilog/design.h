@@ -62,7 +62,7 @@ class Design
     std::vector<Signal> signals;
     std::vector<uint8_t> at_power_on;
     std::vector<uint8_t> remembered;
-    std::string hidden_state; /* what it has that `signals` lacks, if anything */
+    std::string hidden_state; /* any state of the design that `signals` does not cover */
     bool reads_time = false;
     double ticks_per_second;
     uint8_t halted = 0;

@@ -110,7 +110,7 @@ uint32_t Wishbone::transfer(uint32_t offset, uint32_t lanes, bool is_write, uint
     return is_acknowledged ? result : 0;
 }
 
-/* One that is wider than the bus takes several transfers, the lowest address first. */
+/* An access that is wider than the bus takes several transfers, the lowest address first. */
 uint32_t Wishbone::access(uint32_t offset, uint32_t size, bool is_write, uint32_t value)
 {
     uint32_t bus_size = dat_i->width() / 8;

@@ -1,5 +1,6 @@
-/* A drive is a card slot or a flash chip's array: the one way from a device to an image.
- * Transfers are synchronous, so the host's timing never shows. Every call needs the device lock. */
+/* A drive is a card slot or a flash chip's memory array. A device reads and writes its image only
+ * through a drive. Transfers are synchronous, so the guest never sees the host's timing. Every call
+ * needs the device lock. */
 #ifndef HOST_BLOCK_DRIVE_H
 #define HOST_BLOCK_DRIVE_H
 
@@ -14,6 +15,7 @@ struct StorageBackends {
     Drive *nand;
 };
 
+/* What a device knows of the card or image in its drive. */
 typedef struct Medium {
     bool present;
     bool read_only;
@@ -25,14 +27,17 @@ typedef struct Medium {
 typedef void MediumChanged(void *opaque);
 
 Medium drive_medium(const Drive *drive);
+
+/* Call `changed` whenever a medium is inserted or removed. */
 void drive_watch(Drive *drive, MediumChanged *changed, void *opaque);
 
-/* The user has been told of a failure; the device tells the guest. A failed read gives zeros. */
+/* These return false if the host's I/O failed. The drive reports that to the user, and the device
+ * should report it to the guest. A failed read gives zeros. */
 bool drive_read(Drive *drive, uint64_t offset, void *data, size_t length);
 bool drive_write(Drive *drive, uint64_t offset, const void *data, size_t length);
 bool drive_erase(Drive *drive, uint64_t offset, uint64_t length);
 
-/* ---- For the host's side. ---- */
+/* ---- For the machine and for replay ---- */
 
 typedef enum DriveOperation {
     DRIVE_READ,
@@ -48,25 +53,27 @@ typedef struct DriveRequest {
     const void *write_data;
 } DriveRequest;
 
-/* A tap gets every request in place of the image. It may pass it on with drive_serve() and look at
- * the result, or answer by itself. */
+/* A tap intercepts every request before it reaches the image. When recording, it passes the request
+ * on with drive_serve() and stores the result. In a replay it answers from the recording. */
 typedef bool DriveTap(void *opaque, Drive *drive, const DriveRequest *request);
 
 Drive *drive_new(InputGate *gate);
 void drive_free(Drive *drive);
 
-/* As recordings know it. */
+/* The name that identifies the drive in recordings. */
 void drive_set_name(Drive *drive, const char *name);
 const char *drive_name(const Drive *drive);
 
-/* Close the present image and take over this one, or NULL. The device hears of it through the
- * input gate. */
+/* Close the current image and take ownership of `image`, which may be NULL. The device is notified
+ * through the input gate. */
 void drive_change(Drive *drive, Image *image);
 
-/* For a restored state, whose device knows of this medium already. The image stays. */
+/* Set the medium after a saved state has been loaded. The device is not notified, since its own
+ * state is restored too, and the image does not change. */
 void drive_restore_medium(Drive *drive, Medium medium);
 
-/* Tell the device which image is really there. */
+/* Notify the device of the image that is now in the drive, which may differ from the restored
+ * medium. */
 void drive_announce_medium(const Drive *drive);
 
 /* NULL while the drive is empty. */

@@ -1,5 +1,6 @@
-/* The bytes of a card or flash chip: a raw file, changed in place or seen through an overlay.
- * Nothing is buffered here, so a write that has returned outlives the process. */
+/* The contents of a card or flash chip: a raw file that is either changed in place, or left
+ * unchanged under a copy-on-write overlay. Nothing is buffered here, so a completed write survives
+ * a crash of the emulator. */
 #ifndef HOST_BLOCK_IMAGE_H
 #define HOST_BLOCK_IMAGE_H
 
@@ -22,11 +23,11 @@ typedef struct ImageOptions {
     bool snapshot;  /* writes go to an overlay, which is dropped at the end */
     bool force_raw; /* accept a file that begins like one of another format */
     ImageCache cache;
-    uint8_t blank; /* what lies beyond the file's end */
+    uint8_t blank; /* the value of erased bytes, and of those beyond the file's end */
 } ImageOptions;
 
-/* The file as it was when it was opened. Its chunks that have not changed still hold those bytes.
- */
+/* The file's size and date when it was opened. A snapshot stores them, to detect later that the
+ * file has been changed. */
 typedef struct ImageIdentity {
     uint64_t size;
     int64_t modified_ns;
@@ -34,7 +35,8 @@ typedef struct ImageIdentity {
 
 #define IMAGE_NO_DATA UINT64_MAX
 
-/* Bytes in place of a file's. The functions behave like image_read() and image_next_data(). */
+/* A source of an image's original contents other than a file, such as a snapshot. The functions
+ * behave like image_read() and image_next_data(). */
 typedef struct ImageOriginal {
     uint64_t size;
     bool (*read)(void *opaque, uint64_t offset, uint8_t *data, size_t length);
@@ -50,11 +52,12 @@ Image *image_open(const ImageOptions *options, GError **error);
 void image_close(Image *image);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Image, image_close)
 
-/* An overlay on bytes from elsewhere, which it releases even on failure. The path is only shown. */
+/* Open an overlay on `original`, which is released even on failure. The path in `options` is used
+ * only in messages. */
 Image *image_open_copy(const ImageOptions *options, ImageOriginal original, GError **error);
 bool image_is_copy(const Image *image);
 
-/* An empty file without a name, in TMPDIR. The result is a descriptor, or -1. */
+/* Create an empty, unlinked file in TMPDIR. Returns a descriptor, or -1. */
 int image_open_temporary_file(GError **error);
 
 const ImageOptions *image_options(const Image *image);
@@ -66,13 +69,15 @@ bool image_write(Image *image, uint64_t offset, const void *data, size_t length)
 bool image_erase(Image *image, uint64_t offset, uint64_t length); /* make the bytes blank */
 bool image_flush(Image *image);
 
-/* The way out for such an errno, after a semicolon; or else "". */
+/* Advice for such an errno, to append to a message: "; ..." or else "". */
 const char *image_advice(int cause);
 
-/* The first offset from this one on whose byte may not be blank, or IMAGE_NO_DATA. */
+/* The first offset at or after `offset` that may hold a non-blank byte, or IMAGE_NO_DATA. This lets
+ * a caller skip the empty parts of a large image. */
 uint64_t image_next_data(const Image *image, uint64_t offset);
 
-/* Move *chunk up to the number of the next chunk that the overlay has replaced, if there is one. */
+/* Advance *chunk to the first chunk, at or after it, that the overlay has replaced. Returns false
+ * if there is none. */
 bool image_next_change(const Image *image, uint64_t *chunk);
 
 #endif

@@ -10,19 +10,21 @@
 
 typedef struct Chardevs Chardevs;
 
-/* It owns every back end that it opens, so they outlive the board and the features. */
+/* The Chardevs owns every back end that it opens, so those outlive the board and the features. */
 Chardevs *chardevs_new(MainLoop *loop, Clocks *clocks, InputGate *gate);
 void chardevs_free(Chardevs *chardevs);
 
-/* -chardev. Errors do not name the option. */
+/* Open the back end that a -chardev option describes. Errors do not name the option. */
 bool chardevs_define(Chardevs *chardevs, const char *properties, GError **error);
 
-/* As after -serial: "tcp::1234,server=on,wait=off", "unix:PATH", "pty", "chardev:ID" and so on.
- * `label`, such as "gdb", names it for the user. Errors do not name the option. */
+/* Open a back end from a description as after -serial: "tcp::1234,server=on,wait=off", "unix:PATH",
+ * "pty", "chardev:ID" and so on. `label`, such as "gdb", names it for the user. Errors do not name
+ * the option. */
 Chardev *chardevs_open(Chardevs *chardevs, const char *description, const char *label,
                        GError **error);
 
-/* A port for a monitor on the next back end that was opened with "mon:", or NULL. */
+/* A back end that was opened with "mon:" is shared with a monitor. Each call returns the monitor's
+ * port on the next such back end, and NULL after the last. */
 Chardev *chardevs_open_monitor_port(Chardevs *chardevs);
 
 bool chardevs_stdio_is_taken(const Chardevs *chardevs);
@@ -33,15 +35,18 @@ void chardevs_describe(const Chardevs *chardevs, GString *text);
 /* Does a server with wait=on still lack its first peer? */
 bool chardevs_await_peer(const Chardevs *chardevs);
 
-/* From now on no device notices a slow reader. Instead `changed` is called, on either thread, and
- * must hold the guest up for as long as chardevs_are_congested(). */
+/* Under -icount, a slow reader must not change what the guest sees. After this call a device's
+ * writes always succeed. Instead `changed` is called, on either thread, and must pause the guest
+ * for as long as chardevs_are_congested(). */
 void chardevs_hide_congestion(Chardevs *chardevs, void (*changed)(void *opaque), void *opaque);
 bool chardevs_are_congested(const Chardevs *chardevs);
 
-/* Begin to read. Call it again whenever the process has been stopped and continued. */
+/* Start reading input. Call it again whenever the process has been stopped and continued, as by
+ * Ctrl-Z and `fg`. */
 void chardevs_start(Chardevs *chardevs);
 
-/* Run the main loop until all output has left, or the user will wait no longer. */
+/* At exit, run the main loop until all output has been written. main_loop_finish() limits the
+ * wait. */
 void chardevs_drain(Chardevs *chardevs);
 
 #endif

@@ -1,5 +1,6 @@
-/* What an LCD controller is plugged into. Nothing is pushed: whoever wants to see the picture asks
- * for it, so a screen that nobody watches costs nothing. Every call needs the device lock. */
+/* The back end of an LCD controller. The controller draws only when a window or a screendump asks
+ * for the picture, so a screen that nobody watches costs nothing. Every call needs the device
+ * lock. */
 #ifndef HOST_DISPLAY_SCREEN_H
 #define HOST_DISPLAY_SCREEN_H
 
@@ -11,7 +12,7 @@ typedef struct Picture {
     uint32_t width;
     uint32_t height;
     uint32_t *pixels;   /* 0x00RRGGBB, row after row */
-    GByteArray *source; /* the controller's note of what it drew this from */
+    GByteArray *source; /* the controller's copy of its inputs, to detect changes */
 } Picture;
 
 /* Black, and the size of the baseboard's panel. */
@@ -23,8 +24,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Picture, picture_free)
 void picture_resize(Picture *picture, uint32_t width, uint32_t height);
 
 typedef struct Screen {
-    /* Set by the controller. It brings a picture up to date and says whether that changed it.
-     * The guest can never tell that it was called. */
+    /* Set by the controller. It redraws the picture, and returns whether the picture has changed.
+     * It has no effect that the guest could see. */
     bool (*update)(void *opaque, Picture *picture);
     void *opaque;
 } Screen;

@@ -1,4 +1,4 @@
-/* A picture as a file. */
+/* Writing a picture to a file. */
 #ifndef HOST_DISPLAY_SCREENDUMP_H
 #define HOST_DISPLAY_SCREENDUMP_H
 

@@ -8,7 +8,7 @@ typedef struct Window Window;
 
 typedef enum WindowEventKind {
     WINDOW_CLOSED,
-    WINDOW_EXPOSED, /* it must be shown again */
+    WINDOW_EXPOSED, /* it was uncovered or resized, and must be redrawn */
     WINDOW_PRESSED,
     WINDOW_MOVED,
     WINDOW_RELEASED,
@@ -22,15 +22,15 @@ typedef struct WindowEvent {
     char text[32]; /* as a terminal would send the key */
 } WindowEvent;
 
-/* The error says why there can be no window. */
+/* Returns NULL, with the reason, if no window can be opened. */
 Window *window_new(const char *title, uint32_t width, uint32_t height, GError **error);
 void window_free(Window *window);
 void window_set_title(Window *window, const char *title);
 
-/* The picture is scaled to fit. The window follows when the picture's size changes. */
+/* Show the picture, scaled to fit. The window is resized when the picture's size changes. */
 void window_show(Window *window, const Picture *picture);
 
-/* False when no event waits. */
+/* Take the next event. Returns false if there is none. */
 bool window_next_event(Window *window, WindowEvent *event);
 
 #endif

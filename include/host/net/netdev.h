@@ -1,5 +1,6 @@
-/* A network back end: what an Ethernet port is plugged into. Every call needs the device lock.
- * Frames run from the destination address to the end of the payload, without the checksum. */
+/* A Netdev carries frames between an Ethernet controller and a back end on the host, as in QEMU. A
+ * frame runs from the destination address to the end of the payload, without the checksum. Every
+ * call needs the device lock. */
 #ifndef HOST_NET_NETDEV_H
 #define HOST_NET_NETDEV_H
 
@@ -11,7 +12,7 @@
 
 typedef struct Netdev Netdev;
 
-/* The device's side of the cable. */
+/* The callbacks of the Ethernet controller. */
 typedef struct NetFrontend {
     bool (*can_receive)(void *opaque, size_t length);
     void (*receive)(void *opaque, const uint8_t *frame, size_t length);
@@ -24,11 +25,13 @@ void netdev_attach(Netdev *net, const NetFrontend *frontend, void *opaque);
 const uint8_t *netdev_mac_address(const Netdev *net);
 void netdev_set_mac_address(Netdev *net, const uint8_t address[MAC_ADDRESS_SIZE]);
 
-/* Never blocks, and never calls the device: an answer waits for netdev_accept_input(). */
+/* Send a frame to the host. This never blocks, and never calls back into the device: an immediate
+ * reply is queued until netdev_accept_input(). */
 void netdev_send(Netdev *net, const uint8_t *frame, size_t length);
 
-/* Deliver the frames that wait. A device calls this last in a register write, so that the guest
- * cannot tell it from a delivery between two instructions. */
+/* Deliver the queued frames. A device calls this as the last step of a register write. The guest
+ * then sees the same as if they had arrived between two instructions, which is where a replay
+ * delivers them. */
 void netdev_accept_input(Netdev *net);
 
 #endif

@@ -1,4 +1,4 @@
-/* What -nic and -object filter-dump say. Errors do not name the option. */
+/* The settings of -nic and -object filter-dump. Errors do not name the option. */
 #ifndef HOST_NET_SETTINGS_H
 #define HOST_NET_SETTINGS_H
 
@@ -13,6 +13,7 @@ typedef enum NicKind {
     NIC_TAP,
 } NicKind;
 
+/* A hostfwd= rule, which forwards a port of the host to the guest. */
 typedef struct Forward {
     bool is_udp;
     struct in_addr host_address;
@@ -42,7 +43,7 @@ typedef struct NicSettings {
     uint8_t mac_address[MAC_ADDRESS_SIZE];
     UserSettings user;
     const char *tap_name;
-    int tap_fd; /* -1 unless one was handed over */
+    int tap_fd; /* from fd=, or -1 */
     const char *dump_path;
     const char *dump_nic_id;
     uint32_t dump_length; /* 0 for whole frames */
@@ -52,7 +53,7 @@ bool nic_settings_parse(NicSettings *settings, const char *list, GError **error)
 bool nic_settings_parse_dump(NicSettings *settings, const char *list, GError **error);
 void nic_settings_clear(NicSettings *settings);
 
-/* [tcp|udp]:[HOSTADDR]:HOSTPORT, and with `to_guest` also -[GUESTADDR]:GUESTPORT. */
+/* Parse [tcp|udp]:[HOSTADDR]:HOSTPORT, followed by -[GUESTADDR]:GUESTPORT if `to_guest` is set. */
 bool forward_parse(Forward *forward, const char *rule, bool to_guest, GError **error);
 
 #endif

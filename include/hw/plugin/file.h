@@ -9,7 +9,8 @@
 /* The file stays loaded until the exit, since its libraries may have started threads. */
 const EmuArmPlugin *plugin_file_load(const char *path, GError **error);
 
-/* Is it fit to name a device, and its node in the tree? `what` starts the message. */
+/* Is this a valid name for a device and its device tree node? The error message starts with
+ * `what`. */
 bool plugin_check_name(const char *what, const char *name, GError **error);
 
 #endif

@@ -1,5 +1,4 @@
-/* A device from a plug-in, as the rest of the emulator sees it. Every call needs the device lock.
- */
+/* The emulator's interface to a plug-in device. Every call needs the device lock. */
 #ifndef HW_PLUGIN_PLUGIN_H
 #define HW_PLUGIN_PLUGIN_H
 
@@ -9,15 +8,17 @@
 /* Linux maps registers into a program by the page. */
 #define PLUGIN_ALIGNMENT 0x1000u
 
-/* Have the plug-in create an instance. `add_on` comes with a name and gets its size; the rest of it
- * is needed by plugin_attach(). `options` maps names to values. Both must outlive the instance. */
+/* Call the plug-in's create(). `add_on` must have its name set, and gets its size here; its other
+ * fields must be set before plugin_attach(). `options` maps names to values. Both must outlive the
+ * instance. */
 EmuArmDevice *plugin_new(const EmuArmPlugin *plugin, AddOn *add_on, GHashTable *options,
                          const BoardConfig *config, GError **error);
 
-/* Put it on the board, whose next reset powers it on. */
+/* Add the device to the board. The board's next reset powers it on. */
 void plugin_attach(EmuArmDevice *device, Board *board);
 
-/* The first ends the plug-in's part, while the board still exists. The second follows the board. */
+/* plugin_detach() calls the plug-in's destroy(), while the board still exists. Call plugin_free()
+ * after the board has been freed. */
 void plugin_detach(EmuArmDevice *device);
 void plugin_free(EmuArmDevice *device);
 
