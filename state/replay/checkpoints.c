@@ -26,7 +26,7 @@ typedef struct Frame {
 } Frame;
 
 typedef struct Checkpoint {
-    PlayerMark mark;
+    PlayerPosition mark;
     GBytes *state;
     Page *pages[]; /* one for each frame; NULL for zeros */
 } Checkpoint;
@@ -184,7 +184,7 @@ static bool keep_page(Checkpoints *checkpoints, const Frame *frame, Page *earlie
 }
 
 /* NULL if the host's memory runs short. */
-static Checkpoint *copy_machine(Checkpoints *checkpoints, PlayerMark mark)
+static Checkpoint *copy_machine(Checkpoints *checkpoints, PlayerPosition mark)
 {
     const Checkpoint *base = checkpoints->base;
     GBytes *state =
@@ -227,7 +227,7 @@ static void make_do_with_less(Checkpoints *checkpoints)
 
 void checkpoints_take(Checkpoints *checkpoints)
 {
-    PlayerMark mark = player_tell(checkpoints->player);
+    PlayerPosition mark = player_tell(checkpoints->player);
     uint32_t index = count_until(checkpoints, mark.step);
 
     if ((index > 0 && step_at(checkpoints, index - 1) == mark.step) ||

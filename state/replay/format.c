@@ -11,7 +11,7 @@ uint32_t digest_bytes(const void *data, size_t length)
     return libdeflate_crc32(0, data, length);
 }
 
-uint32_t digest_cpu(Vcpu *vcpu)
+uint32_t registers_checksum(Vcpu *vcpu)
 {
     const ArmCpu *cpu = vcpu_cpu(vcpu);
     uint32_t words[ARM_PC + 2] = {[ARM_PC] = cpu->tcg.pc & ~1u, arm_read_cpsr(cpu)};

@@ -16,7 +16,7 @@ G_STATIC_ASSERT(G_BYTE_ORDER == G_LITTLE_ENDIAN);
 #define RECORDING_VERSION 1
 
 typedef struct RecordingHead {
-    char magic[sizeof RECORDING_MAGIC - 1];
+    char magic[sizeof RECORDING_MAGIC - 1]; /* without a terminating zero */
     uint32_t version;
 } RecordingHead;
 
@@ -48,7 +48,7 @@ typedef struct __attribute__((packed)) EntryHead {
     uint32_t length;
     uint64_t step;
     int64_t time_ns;
-    uint32_t cpu_digest; /* 0 for none */
+    uint32_t registers_crc; /* 0 for none */
 } EntryHead;
 
 typedef struct Entry {
@@ -70,7 +70,7 @@ static inline bool entry_is_input(const Entry *entry)
 }
 
 /* Of the paused CPU's r0-r15 and CPSR; never 0. */
-uint32_t digest_cpu(Vcpu *vcpu);
+uint32_t registers_checksum(Vcpu *vcpu);
 
 uint32_t digest_bytes(const void *data, size_t length);
 

@@ -149,7 +149,8 @@ static const Entry *due_entry(Player *player)
         entry->head.step != current_step(player) || entry->head.time_ns != now_ns(player)) {
         return NULL;
     }
-    if (entry->head.cpu_digest && entry->head.cpu_digest != digest_cpu(player->machine->vcpu)) {
+    if (entry->head.registers_crc &&
+        entry->head.registers_crc != registers_checksum(player->machine->vcpu)) {
         diverge(player, "the registers differ");
         return NULL;
     }
@@ -354,13 +355,13 @@ void player_set_goal(Player *player, uint64_t step)
     timer_cancel(&player->halt_timer);
 }
 
-PlayerMark player_tell(const Player *player)
+PlayerPosition player_tell(const Player *player)
 {
-    return (PlayerMark){reader_tell(player->reader), current_step(player),
-                        vcpu_pace(player->machine->vcpu)->shift};
+    return (PlayerPosition){reader_tell(player->reader), current_step(player),
+                            vcpu_pace(player->machine->vcpu)->shift};
 }
 
-void player_seek(Player *player, PlayerMark mark)
+void player_seek(Player *player, PlayerPosition mark)
 {
     g_clear_error(&player->fault);
     reader_seek(player->reader, mark.next_entry);

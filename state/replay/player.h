@@ -17,11 +17,11 @@ typedef struct PlayerListener {
 } PlayerListener;
 
 /* With the machine's state, this is a point in the replay. */
-typedef struct PlayerMark {
-    ReaderMark next_entry;
+typedef struct PlayerPosition {
+    ReaderPosition next_entry;
     uint64_t step;
     uint32_t shift;
-} PlayerMark;
+} PlayerPosition;
 
 /* The reader must be past the settings, and outlive the player. From now on live input is dropped.
  */
@@ -41,8 +41,8 @@ void player_set_goal(Player *player, uint64_t step);
 void player_conclude(Player *player, bool stays);
 
 /* Within machine_freeze(). */
-PlayerMark player_tell(const Player *player);
-void player_seek(Player *player, PlayerMark mark);
+PlayerPosition player_tell(const Player *player);
+void player_seek(Player *player, PlayerPosition mark);
 
 /* See replay_peek_answer(). */
 const uint8_t *player_peek_answer(Player *player, const char *name, size_t least, size_t *length);

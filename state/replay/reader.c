@@ -10,11 +10,13 @@
 #include <zstd.h>
 
 #include "machine/icount.h"
+#include "util/crc32.h"
 #include "util/error.h"
+#include "util/file-io.h"
 
 struct Reader {
     int file;
-    ReaderMark mark; /* of `entry` */
+    ReaderPosition mark; /* of `entry` */
     uint64_t next_block_offset;
     GByteArray *block;
     Entry entry;
@@ -25,7 +27,7 @@ struct Reader {
 /* False, and no damage, if the file ends first. */
 static bool read_at(Reader *reader, uint64_t offset, void *data, size_t length)
 {
-    ssize_t count = TEMP_FAILURE_RETRY(pread(reader->file, data, length, (off_t)offset));
+    ssize_t count = file_read_at(reader->file, offset, data, length);
 
     if (count < 0) {
         return fail(&reader->damage, "cannot read it: %s", g_strerror(errno));
@@ -47,7 +49,7 @@ static bool load_block(Reader *reader)
     if (!read_at(reader, offset, &head, sizeof head)) {
         return false;
     }
-    if (head.head_crc != digest_bytes(&head, offsetof(BlockHead, head_crc)) ||
+    if (head.head_crc != crc32_of(&head, offsetof(BlockHead, head_crc)) ||
         head.packed_size > MAX_BLOCK_SIZE || head.plain_size > MAX_BLOCK_SIZE) {
         return fail_damaged(reader);
     }
@@ -58,7 +60,7 @@ static bool load_block(Reader *reader)
     }
     g_byte_array_set_size(reader->block, head.plain_size);
     reader->next_block_offset = offset + sizeof head + head.packed_size;
-    return (head.packed_crc == digest_bytes(packed, head.packed_size) &&
+    return (head.packed_crc == crc32_of(packed, head.packed_size) &&
             ZSTD_decompress(reader->block->data, head.plain_size, packed, head.packed_size) ==
                 head.plain_size) ||
            fail_damaged(reader);
@@ -96,7 +98,7 @@ static bool find_entry(Reader *reader)
 {
     for (;; pass_entry(reader)) {
         if (reader->mark.entry_offset == reader->block->len) {
-            reader->mark = (ReaderMark){reader->next_block_offset, 0};
+            reader->mark = (ReaderPosition){reader->next_block_offset, 0};
             if (!load_block(reader)) {
                 return false;
             }
@@ -110,7 +112,7 @@ static bool find_entry(Reader *reader)
     }
 }
 
-void reader_seek(Reader *reader, ReaderMark mark)
+void reader_seek(Reader *reader, ReaderPosition mark)
 {
     g_clear_error(&reader->damage);
     reader->mark = mark;
@@ -135,7 +137,7 @@ const GError *reader_damage(const Reader *reader)
     return reader->damage;
 }
 
-ReaderMark reader_tell(const Reader *reader)
+ReaderPosition reader_tell(const Reader *reader)
 {
     return reader->mark;
 }
@@ -176,7 +178,7 @@ Reader *reader_open(const char *path, GError **error)
     Reader *reader = g_new(Reader, 1);
 
     *reader = (Reader){.file = file, .block = g_byte_array_new()};
-    reader_seek(reader, (ReaderMark){sizeof(RecordingHead), 0});
+    reader_seek(reader, (ReaderPosition){sizeof(RecordingHead), 0});
     return reader;
 }
 

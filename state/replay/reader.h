@@ -6,10 +6,10 @@
 
 typedef struct Reader Reader;
 
-typedef struct ReaderMark {
+typedef struct ReaderPosition {
     uint64_t block_offset; /* in the file */
     uint32_t entry_offset; /* in the unpacked block */
-} ReaderMark;
+} ReaderPosition;
 
 Reader *reader_open(const char *path, GError **error);
 void reader_close(Reader *reader);
@@ -21,7 +21,7 @@ void reader_advance(Reader *reader);
 /* Why there is no next entry; NULL if the file merely ends. */
 const GError *reader_damage(const Reader *reader);
 
-ReaderMark reader_tell(const Reader *reader);
-void reader_seek(Reader *reader, ReaderMark mark);
+ReaderPosition reader_tell(const Reader *reader);
+void reader_seek(Reader *reader, ReaderPosition mark);
 
 #endif

@@ -48,7 +48,7 @@ static void add_entry(Recorder *recorder, uint8_t type, const char *name, const 
     EntryHead head = stamp(recorder, type, length);
 
     if (head.step != recorder->watched_step) {
-        head.cpu_digest = digest_cpu(recorder->machine->vcpu);
+        head.registers_crc = registers_checksum(recorder->machine->vcpu);
     }
     writer_add(recorder->writer, head, name, data, length);
 }

@@ -11,7 +11,9 @@
 #include <unistd.h>
 #include <zstd.h>
 
+#include "util/crc32.h"
 #include "util/error.h"
+#include "util/file-io.h"
 
 /* Small enough for a replay to unpack at each seek. */
 #define BLOCK_TARGET (256u << 10)
@@ -30,20 +32,19 @@ struct Writer {
 
     /* Shared with the thread. An empty block ends it. */
     int file;
+    uint64_t file_size;
     GAsyncQueue *full, *spare; /* of GString */
     atomic_int failure;        /* an errno */
 };
 
 /* ---- The thread ---- */
 
-static void write_all(Writer *writer, const uint8_t *data, size_t size)
+static void append_to_file(Writer *writer, const void *data, size_t size)
 {
-    for (size_t done = 0; done < size && !writer->failure;) {
-        ssize_t count = TEMP_FAILURE_RETRY(write(writer->file, data + done, size - done));
-
-        writer->failure = count < 0 ? errno : 0;
-        done += (size_t)MAX(count, 0);
+    if (!writer->failure && !file_write_at(writer->file, writer->file_size, data, size)) {
+        writer->failure = errno;
     }
+    writer->file_size += size;
 }
 
 static void write_block(Writer *writer, ZSTD_CCtx *packer, const GString *entries, uint8_t *room)
@@ -56,11 +57,11 @@ static void write_block(Writer *writer, ZSTD_CCtx *packer, const GString *entrie
         writer->failure = ENOMEM;
         return;
     }
-    BlockHead head = {(uint32_t)size, (uint32_t)entries->len, digest_bytes(packed, size), 0};
+    BlockHead head = {(uint32_t)size, (uint32_t)entries->len, crc32_of(packed, size), 0};
 
-    head.head_crc = digest_bytes(&head, offsetof(BlockHead, head_crc));
+    head.head_crc = crc32_of(&head, offsetof(BlockHead, head_crc));
     memcpy(room, &head, sizeof head);
-    write_all(writer, room, sizeof head + size);
+    append_to_file(writer, room, sizeof head + size);
 }
 
 static void *write_blocks(void *opaque)
@@ -158,9 +159,10 @@ static bool may_replace(int file, GError **error)
 /* The file is never cut to nothing, after which ext4 would make close() start writing it out. */
 static bool write_head(Writer *writer, GError **error)
 {
-    static const RecordingHead head = {RECORDING_MAGIC, RECORDING_VERSION};
+    RecordingHead head = {.version = RECORDING_VERSION};
 
-    write_all(writer, (const uint8_t *)&head, sizeof head);
+    memcpy(head.magic, RECORDING_MAGIC, sizeof head.magic);
+    append_to_file(writer, &head, sizeof head);
     if (!writer->failure && ftruncate(writer->file, sizeof head) != 0) {
         writer->failure = errno;
     }

@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-#include "fields.h"
 #include "packed.h"
+#include "state/snapshot/fields.h"
 #include "util/large-buffer.h"
 
 typedef struct SavedBoot {

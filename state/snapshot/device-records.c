@@ -3,7 +3,7 @@
 
 #include <inttypes.h>
 
-#include "fields.h"
+#include "state/snapshot/fields.h"
 #include "util/error.h"
 
 bool device_records_can_be_written(const Board *board, GError **error)
@@ -33,7 +33,8 @@ void device_records_write(GString *output, Board *board)
 {
     size_t group = record_begin(output, "devices", RECORD_GROUP);
 
-    /* One that catches up with the clock may signal another, so none is written before that. */
+    /* A device may update itself to the current time in before_save, and so raise another device's
+     * input. All devices must therefore have done that before the first one is written. */
     for (size_t i = 0; board_device(board, i); i++) {
         device_before_save(board_device(board, i));
     }
@@ -68,7 +69,7 @@ static bool check_device(Record saved, const Device *device, GError **error)
     static const char *const names[] = {"type", "base", "fields", NULL};
     Record fields = record_find(saved, "fields");
 
-    fields.name = saved.name; /* for messages */
+    fields.name = saved.name; /* so that an error names the device */
     return check_identity(saved, device, error) && record_check_names(saved, names, error) &&
            fields_check(fields, device->type->state, error);
 }
@@ -85,7 +86,8 @@ bool device_records_check(Record root, const Board *board, GError **error)
     return true;
 }
 
-/* A device or field that is newer than the file starts from its reset. */
+/* If the file is older than a device or one of its fields, the missing state gets its reset
+ * value. */
 static void reset_if_incomplete(Record saved, Device *device)
 {
     if (!saved.name || !fields_are_complete(record_find(saved, "fields"), device->type->state)) {

@@ -1,6 +1,6 @@
-/* Between state tables and records. Fields are matched by name, so a later release may add some,
- * reorder them, widen a number and lengthen an array. */
-#include "fields.h"
+/* Converting between state tables and records. Fields are matched by name, so a later release may
+ * add fields, reorder them, widen a number or lengthen an array, and still read older files. */
+#include "state/snapshot/fields.h"
 
 #include <string.h>
 
@@ -9,7 +9,7 @@ static uint32_t stored_width(const StateField *field)
     return field->kind == STATE_KIND_TIMER ? sizeof(int64_t) : field->element_size;
 }
 
-/* A plug-in's memories can be large. */
+/* Byte buffers are copied in one piece, because a plug-in's can be large. */
 static bool is_bytes(const StateField *field)
 {
     return field->kind == STATE_KIND_BUFFER && field->element_size == 1;

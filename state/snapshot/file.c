@@ -1,17 +1,18 @@
-/* Opening a snapshot's file, and reading it later without trusting that it is still the same. */
+/* Opening a snapshot file and reading from it. Another program may overwrite the file at any time,
+ * so every read is verified against checksums that were computed when it was opened. */
 #include "file.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <libdeflate.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "io.h"
 #include "lease.h"
-#include "outline.h"
+#include "metadata.h"
+#include "util/crc32.h"
 #include "util/error.h"
 #include "util/large-buffer.h"
 
@@ -19,9 +20,9 @@ struct SnapshotFile {
     int fd;
     char *path;
     Lease *lease;
-    uint64_t size; /* of the records */
-    GBytes *outline;
-    uint32_t *checksums; /* of all the records before each piece, and lastly of the whole */
+    uint64_t size; /* of the records, in bytes */
+    GBytes *metadata;
+    uint32_t *checksums; /* element N is the CRC-32 of the first N chunks */
 };
 
 static bool check_header(const SnapshotHeader *header, uint64_t file_size, GError **error)
@@ -63,7 +64,7 @@ static bool read_header(int fd, SnapshotHeader *header, GError **error)
 
 static bool check_records(SnapshotFile *file, const SnapshotHeader *header, GError **error)
 {
-    size_t count = file->size / SNAPSHOT_PIECE_SIZE + 2;
+    size_t count = file->size / SNAPSHOT_CHUNK_SIZE + 2;
     uint32_t checksum = 0;
 
     if (!memory_check(count * sizeof(uint32_t), error)) {
@@ -83,7 +84,7 @@ SnapshotFile *snapshot_file_open(const char *path, GError **error)
     SnapshotHeader header = {0};
 
     file->path = g_strdup(path);
-    /* O_NONBLOCK, so that naming a pipe gives an error and not a wait. */
+    /* Without O_NONBLOCK, opening a named pipe would block instead of leading to an error. */
     file->fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
     if (file->fd < 0) {
         fail(error, "cannot open it: %s", g_strerror(errno));
@@ -92,10 +93,11 @@ SnapshotFile *snapshot_file_open(const char *path, GError **error)
     if (!read_header(file->fd, &header, error)) {
         return NULL;
     }
-    /* The outline comes first, so that a huge file of nonsense is refused without reading it. */
+    /* The metadata is parsed before the checksum is computed, so that a huge malformed file is
+     * refused without being read in full. */
     file->size = GUINT64_FROM_LE(header.size);
-    file->outline = outline_read(file->fd, file->size, error);
-    return file->outline && check_records(file, &header, error) ? g_steal_pointer(&file) : NULL;
+    file->metadata = metadata_read(file->fd, file->size, error);
+    return file->metadata && check_records(file, &header, error) ? g_steal_pointer(&file) : NULL;
 }
 
 SnapshotFile *snapshot_file_ref(SnapshotFile *file)
@@ -111,7 +113,7 @@ static void clear_file(void *opaque)
     if (file->fd >= 0) {
         close(file->fd);
     }
-    g_bytes_unref(file->outline);
+    g_bytes_unref(file->metadata);
     g_free(file->checksums);
     g_free(file->path);
 }
@@ -121,37 +123,38 @@ void snapshot_file_unref(SnapshotFile *file)
     g_rc_box_release_full(file, clear_file);
 }
 
-void snapshot_file_guard(SnapshotFile *file)
+void snapshot_file_preserve(SnapshotFile *file)
 {
     if (!file->lease) {
         file->lease = lease_take(file->fd, file->path);
     }
 }
 
-GBytes *snapshot_file_outline(const SnapshotFile *file)
+GBytes *snapshot_file_metadata(const SnapshotFile *file)
 {
-    return file->outline;
+    return file->metadata;
 }
 
 Record snapshot_file_root(const SnapshotFile *file)
 {
-    return record_root(file->outline);
+    return record_root(file->metadata);
 }
 
 const uint8_t *snapshot_file_read(const SnapshotFile *file, uint64_t offset, size_t length,
-                                  uint8_t *room)
+                                  uint8_t *buffer)
 {
-    uint64_t first_piece = offset / SNAPSHOT_PIECE_SIZE;
-    uint64_t end_piece = (offset + length + SNAPSHOT_PIECE_SIZE - 1) / SNAPSHOT_PIECE_SIZE;
-    uint64_t start = first_piece * SNAPSHOT_PIECE_SIZE;
-    size_t span = MIN(end_piece * SNAPSHOT_PIECE_SIZE, file->size) - start;
+    uint64_t first_chunk = offset / SNAPSHOT_CHUNK_SIZE;
+    uint64_t end_chunk = (offset + length + SNAPSHOT_CHUNK_SIZE - 1) / SNAPSHOT_CHUNK_SIZE;
+    uint64_t start = first_chunk * SNAPSHOT_CHUNK_SIZE;
+    size_t span = MIN(end_chunk * SNAPSHOT_CHUNK_SIZE, file->size) - start;
 
-    if (!records_read(file->fd, start, room, span)) {
+    if (!records_read(file->fd, start, buffer, span)) {
         return NULL;
     }
-    if (libdeflate_crc32(file->checksums[first_piece], room, span) != file->checksums[end_piece]) {
+    /* Continuing the CRC of the earlier chunks over these chunks must give the stored result. */
+    if (crc32_continue(file->checksums[first_chunk], buffer, span) != file->checksums[end_chunk]) {
         errno = ESTALE;
         return NULL;
     }
-    return room + (offset - start);
+    return buffer + (offset - start);
 }

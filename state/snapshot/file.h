@@ -1,43 +1,50 @@
-/* A snapshot's file: a header with the version and the checksum, and then the records. It stays
- * open while it is in use, because its frames are read only when they are needed. */
+/* Reading a snapshot file, which is a header followed by records (see record.h).
+ *
+ * Only the small records are loaded into memory (see metadata.h). The compressed data is read when
+ * it is needed, so the file stays open for as long as it is in use. */
 #ifndef STATE_SNAPSHOT_FILE_H
 #define STATE_SNAPSHOT_FILE_H
 
-#include "record.h"
+#include "state/snapshot/record.h"
 
 #define SNAPSHOT_MAGIC   "EMUSNAP\n"
 #define SNAPSHOT_VERSION 1
 
-/* Little-endian. Every version begins with the first two. */
+/* The numbers are little-endian. Every version of the format begins with `magic` and `version`. */
 typedef struct SnapshotHeader {
     char magic[sizeof(SNAPSHOT_MAGIC) - 1];
     uint32_t version;
     uint32_t checksum; /* the CRC-32 of the records */
-    uint64_t size;     /* of the records */
+    uint64_t size;     /* of the records, in bytes */
 } SnapshotHeader;
 
+/* Reference-counted, because a drive's image may still read from the file after the load. */
 typedef struct SnapshotFile SnapshotFile;
 
-/* This checks the header and the checksum. */
+/* Open the file, and check its header and checksum. Returns NULL on failure. */
 SnapshotFile *snapshot_file_open(const char *path, GError **error);
 SnapshotFile *snapshot_file_ref(SnapshotFile *file);
 void snapshot_file_unref(SnapshotFile *file);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SnapshotFile, snapshot_file_unref)
 
-/* For a file that stays in use: keep its contents, if possible, when it is overwritten. */
-void snapshot_file_guard(SnapshotFile *file);
+/* Call this if the file will be read long after it was opened. If the host allows it, the old
+ * contents then stay readable when another program overwrites the file (see lease.h). */
+void snapshot_file_preserve(SnapshotFile *file);
 
-/* The records as outline.h describes them. */
-GBytes *snapshot_file_outline(const SnapshotFile *file);
+/* The file's records without the compressed data (see metadata.h), as bytes and as a group. Both
+ * belong to the file. */
+GBytes *snapshot_file_metadata(const SnapshotFile *file);
 Record snapshot_file_root(const SnapshotFile *file);
 
-/* The file is read and checked in whole pieces, so a read needs more room than it asks for. */
-#define SNAPSHOT_PIECE_SIZE       ((size_t)32 << 10)
-#define SNAPSHOT_ROOM_FOR(length) ((length) + 2 * SNAPSHOT_PIECE_SIZE)
+/* The file is read and verified in whole chunks, so the buffer for a read of `length` bytes needs
+ * room for a partial chunk at each end. */
+#define SNAPSHOT_CHUNK_SIZE          ((size_t)32 << 10)
+#define SNAPSHOT_BUFFER_SIZE(length) ((length) + 2 * SNAPSHOT_CHUNK_SIZE)
 
-/* Returns where in `room` the bytes are. On failure it returns NULL and sets errno, to ESTALE if
- * the file has been overwritten since it was opened. Any thread may call this. */
+/* Read `length` bytes of the records into `buffer`, whose size is SNAPSHOT_BUFFER_SIZE(length), and
+ * return where in the buffer they start. On failure this returns NULL and sets errno; ESTALE means
+ * that the file has been overwritten since it was opened. May be called from any thread. */
 const uint8_t *snapshot_file_read(const SnapshotFile *file, uint64_t offset, size_t length,
-                                  uint8_t *room);
+                                  uint8_t *buffer);
 
 #endif

@@ -1,46 +1,32 @@
-/* Whole transfers to and from a snapshot's records, and their checksum. */
+/* Reading, writing and checksumming the records in a snapshot file. */
 #include "io.h"
 
 #include <errno.h>
-#include <libdeflate.h>
-#include <unistd.h>
 
+#include "util/crc32.h"
 #include "util/error.h"
+#include "util/file-io.h"
 
-/* Small enough to stay in the host's cache between reading and summing. */
-#define CHECKSUM_BUFFER_SIZE (4 * SNAPSHOT_PIECE_SIZE)
+/* Small enough that the bytes are still in the host's cache when their CRC is computed. */
+#define CHECKSUM_BUFFER_SIZE (4 * SNAPSHOT_CHUNK_SIZE)
 
 bool records_read(int fd, uint64_t offset, void *data, size_t length)
 {
-    for (size_t done = 0; done < length;) {
-        off_t at = (off_t)(sizeof(SnapshotHeader) + offset + done);
-        ssize_t count = TEMP_FAILURE_RETRY(pread(fd, (uint8_t *)data + done, length - done, at));
+    ssize_t count = file_read_at(fd, sizeof(SnapshotHeader) + offset, data, length);
 
-        if (count <= 0) {
-            errno = count == 0 ? ESTALE : errno;
-            return false;
-        }
-        done += (size_t)count;
+    if (count >= 0 && (size_t)count < length) {
+        errno = ESTALE;
+        return false;
     }
-    return true;
+    return count >= 0;
 }
 
 bool records_write(int fd, uint64_t offset, const void *data, size_t length)
 {
-    for (size_t done = 0; done < length;) {
-        off_t at = (off_t)(sizeof(SnapshotHeader) + offset + done);
-        ssize_t count =
-            TEMP_FAILURE_RETRY(pwrite(fd, (const uint8_t *)data + done, length - done, at));
-
-        if (count < 0) {
-            return false;
-        }
-        done += (size_t)count;
-    }
-    return true;
+    return file_write_at(fd, sizeof(SnapshotHeader) + offset, data, length);
 }
 
-bool records_checksum(int fd, uint64_t size, uint32_t *checksum, uint32_t *so_far)
+bool records_checksum(int fd, uint64_t size, uint32_t *checksum, uint32_t *running_checksums)
 {
     g_autofree uint8_t *buffer = g_malloc(CHECKSUM_BUFFER_SIZE);
 
@@ -51,11 +37,11 @@ bool records_checksum(int fd, uint64_t size, uint32_t *checksum, uint32_t *so_fa
         if (!records_read(fd, offset, buffer, length)) {
             return false;
         }
-        for (size_t at = 0; at < length; at += SNAPSHOT_PIECE_SIZE) {
+        for (size_t at = 0; at < length; at += SNAPSHOT_CHUNK_SIZE) {
             *checksum =
-                libdeflate_crc32(*checksum, buffer + at, MIN(SNAPSHOT_PIECE_SIZE, length - at));
-            if (so_far) {
-                *so_far++ = *checksum;
+                crc32_continue(*checksum, buffer + at, MIN(SNAPSHOT_CHUNK_SIZE, length - at));
+            if (running_checksums) {
+                *running_checksums++ = *checksum;
             }
         }
     }

@@ -1,5 +1,6 @@
-/* Transfers to and from a snapshot's records. Offsets count from the end of the header. On failure
- * these set errno; a file that ends too early gives ESTALE. */
+/* Access to the part of a snapshot file that holds the records. Offsets count from the end of the
+ * header. On failure these functions return false and set errno. ESTALE means that the file is
+ * shorter than it was when it was opened. */
 #ifndef STATE_SNAPSHOT_IO_H
 #define STATE_SNAPSHOT_IO_H
 
@@ -8,10 +9,11 @@
 bool records_read(int fd, uint64_t offset, void *data, size_t length);
 bool records_write(int fd, uint64_t offset, const void *data, size_t length);
 
-/* Unless `so_far` is NULL, it gets the checksum up to the end of each piece. */
-bool records_checksum(int fd, uint64_t size, uint32_t *checksum, uint32_t *so_far);
+/* Compute the CRC-32 of the first `size` bytes. Unless `running_checksums` is NULL, its element N
+ * receives the CRC-32 of chunks 0 to N (see SNAPSHOT_CHUNK_SIZE). */
+bool records_checksum(int fd, uint64_t size, uint32_t *checksum, uint32_t *running_checksums);
 
-/* The error for a read that has set errno. Returns false. */
+/* Turn the errno of a failed read into an error for the user. Returns false. */
 bool records_fail_to_read(GError **error);
 
 #endif

@@ -1,5 +1,5 @@
-/* While we hold a lease on a file, Linux holds up whoever opens it for writing. That gives us the
- * time to copy it to TMPDIR, and to point the descriptor at the copy. */
+/* While we hold a lease on a file, Linux blocks any program that opens it for writing. That gives
+ * us time to copy the file to TMPDIR, and to make our descriptor refer to the copy. */
 #include "lease.h"
 
 #include <errno.h>
@@ -45,6 +45,7 @@ static bool move_to_copy(int fd)
     return has_moved;
 }
 
+/* F_GETLEASE stops returning F_RDLCK as soon as a writer is waiting. */
 static gboolean poll_lease(void *opaque)
 {
     Lease *lease = opaque;
@@ -65,7 +66,8 @@ static gboolean poll_lease(void *opaque)
 
 Lease *lease_take(int fd, const char *path)
 {
-    /* A writer also causes a signal, so we choose one that is ignored. */
+    /* Linux also announces a writer with a signal. The default, SIGIO, would end the process, so
+     * ask for SIGURG, which is ignored. */
     if (fcntl(fd, F_SETSIG, SIGURG) != 0 || fcntl(fd, F_SETLEASE, F_RDLCK) != 0) {
         return NULL;
     }

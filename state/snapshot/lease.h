@@ -1,11 +1,13 @@
-/* Keeps the contents behind a descriptor when another program overwrites the file, as `cp` does.
- * Main thread only. */
+/* Keeps a file's old contents readable through a descriptor when another program overwrites the
+ * file, as `cp` does. This uses a Linux file lease: see F_SETLEASE in fcntl(2). Main thread
+ * only. */
 #ifndef STATE_SNAPSHOT_LEASE_H
 #define STATE_SNAPSHOT_LEASE_H
 
 typedef struct Lease Lease;
 
-/* NULL if the host grants none, as for another user's file. The path is only shown. */
+/* Returns NULL if the host refuses a lease, as it does for another user's file. `path` is used only
+ * in messages. */
 Lease *lease_take(int fd, const char *path);
 void lease_free(Lease *lease);
 

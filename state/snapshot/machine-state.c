@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "device-records.h"
-#include "fields.h"
 #include "hw/core/board-builder.h"
 #include "hw/sd/registers.h"
 #include "machine/time-feature.h"
+#include "state/snapshot/fields.h"
 #include "target-arm/saved-state.h"
 #include "util/large-buffer.h"
 

@@ -1,4 +1,5 @@
-/* Unpacking an image's blocks as the guest reads them, so that a large card delays no load. */
+/* An image's blocks are unpacked only when the guest reads them, so a snapshot with a large card
+ * loads as quickly as one without. */
 #include "packed-image.h"
 
 #include <string.h>
@@ -13,10 +14,10 @@
 
 typedef struct PackedImage {
     Packed packed;
-    GBytes *outline; /* `packed` points into this, and into the file or `room` */
-    GBytes *room;
+    GBytes *metadata;    /* referenced because `packed` points into it */
+    GBytes *frames_copy; /* NULL if the frames are read from the file */
     Unpacker *unpacker;
-    uint64_t held; /* the start of the block in `block` */
+    uint64_t cached_start; /* the offset of the block that is in `block`, or NO_BLOCK */
     uint8_t block[PACKED_BLOCK_SIZE];
 } PackedImage;
 
@@ -28,14 +29,14 @@ static uint64_t next_data(const void *opaque, uint64_t offset)
     return next < packed->size ? next : IMAGE_NO_DATA;
 }
 
-static bool hold_block(PackedImage *image, uint64_t start)
+static bool cache_block(PackedImage *image, uint64_t start)
 {
-    if (image->held != start) {
-        image->held = packed_read_block(&image->packed, image->unpacker, start, image->block)
-                          ? start
-                          : NO_BLOCK;
+    if (image->cached_start != start) {
+        image->cached_start =
+            packed_read_block(&image->packed, image->unpacker, start, image->block) ? start
+                                                                                    : NO_BLOCK;
     }
-    return image->held == start;
+    return image->cached_start == start;
 }
 
 static bool read_bytes(void *opaque, uint64_t offset, uint8_t *data, size_t length)
@@ -47,7 +48,7 @@ static bool read_bytes(void *opaque, uint64_t offset, uint8_t *data, size_t leng
         uint64_t start = at - at % PACKED_BLOCK_SIZE;
         uint64_t end = MIN(start + packed_block_length(&image->packed, start), offset + length);
 
-        if (!hold_block(image, start)) {
+        if (!cache_block(image, start)) {
             return false;
         }
         memcpy(data + (at - offset), image->block + (at - start), end - at);
@@ -61,8 +62,8 @@ static void release(void *opaque)
     PackedImage *image = opaque;
 
     g_clear_pointer(&image->packed.file, snapshot_file_unref);
-    g_bytes_unref(image->outline);
-    g_bytes_unref(image->room);
+    g_bytes_unref(image->metadata);
+    g_bytes_unref(image->frames_copy);
     unpacker_free(image->unpacker);
     g_free(image);
 }
@@ -70,14 +71,15 @@ static void release(void *opaque)
 static bool copy_frames(PackedImage *image, GError **error)
 {
     Packed *packed = &image->packed;
-    uint8_t *room = NULL;
+    uint8_t *buffer = NULL;
 
-    image->room = large_buffer_new(SNAPSHOT_ROOM_FOR(packed->frames_size), &room, error);
-    if (!image->room) {
+    image->frames_copy =
+        large_buffer_new(SNAPSHOT_BUFFER_SIZE(packed->frames_size), &buffer, error);
+    if (!image->frames_copy) {
         return false;
     }
     packed->frames =
-        snapshot_file_read(packed->file, packed->frames_offset, packed->frames_size, room);
+        snapshot_file_read(packed->file, packed->frames_offset, packed->frames_size, buffer);
     if (!packed->frames) {
         return records_fail_to_read(error);
     }
@@ -92,12 +94,12 @@ Image *packed_image_open(const ImageOptions *options, const Packed *packed, GErr
 
     image->packed = *packed;
     image->packed.file = snapshot_file_ref(packed->file);
-    image->outline = g_bytes_ref(snapshot_file_outline(packed->file));
-    image->room = NULL;
+    image->metadata = g_bytes_ref(snapshot_file_metadata(packed->file));
+    image->frames_copy = NULL;
     image->unpacker = unpacker_new();
-    image->held = NO_BLOCK;
+    image->cached_start = NO_BLOCK;
     if (packed->frames_size > LARGEST_COPY) {
-        snapshot_file_guard(packed->file);
+        snapshot_file_preserve(packed->file);
     } else if (!copy_frames(image, error)) {
         release(image);
         return NULL;

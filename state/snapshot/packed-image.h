@@ -5,7 +5,7 @@
 #include "host/block/image.h"
 #include "packed.h"
 
-/* The image keeps what it needs of the snapshot's file. */
+/* The image takes its own references, so the caller may release the snapshot file afterwards. */
 Image *packed_image_open(const ImageOptions *options, const Packed *packed, GError **error);
 
 #endif

@@ -1,25 +1,26 @@
-/* Checking and unpacking bulk data. */
+/* Validating and unpacking packed data (see packed.h). An "entry" is a position in its index. */
 #include <errno.h>
 #include <stdatomic.h>
 #include <string.h>
 
 #include "io.h"
-#include "outline.h"
+#include "metadata.h"
 #include "packed.h"
 #include "util/large-buffer.h"
 
 #define LARGEST_SIZE (UINT64_C(1) << 48)
 #define MAX_THREADS  4
 
-/* A huge page's worth, so that two threads seldom wait for the same fault. */
-#define BLOCKS_PER_TURN 8
+/* A thread takes this many blocks at a time. They fill one 2 MiB huge page, so two threads seldom
+ * wait for the same page fault. */
+#define BLOCKS_PER_BATCH 8
 
-/* The address space of a thread's stack and of its own heap in the C library. */
+/* The address space that each extra thread needs for its stack and its malloc() arena. */
 #define THREAD_MEMORY ((size_t)80 << 20)
 
 struct Unpacker {
     ZSTD_DCtx *context; /* NULL if there was no memory */
-    uint8_t room[SNAPSHOT_ROOM_FOR(PACKED_LARGEST_FRAME)];
+    uint8_t buffer[SNAPSHOT_BUFFER_SIZE(PACKED_LARGEST_FRAME)];
 };
 
 Unpacker *unpacker_new(void)
@@ -79,8 +80,8 @@ bool packed_open(Packed *packed, SnapshotFile *file, Record group, GError **erro
                        .pages = record_find(group, "pages"),
                        .ends = record_find(group, "ends"),
                        .file = file,
-                       .frames_offset = record_number(frames, OUTLINE_FRAMES_OFFSET),
-                       .frames_size = record_number(frames, OUTLINE_FRAMES_SIZE)};
+                       .frames_offset = record_number(frames, METADATA_FRAMES_OFFSET),
+                       .frames_size = record_number(frames, METADATA_FRAMES_SIZE)};
     if (packed->size > LARGEST_SIZE) {
         return record_fail_invalid(group, "size", error);
     }
@@ -92,8 +93,9 @@ bool packed_open(Packed *packed, SnapshotFile *file, Record group, GError **erro
     return record_check_names(group, names, error);
 }
 
-/* The `left` bytes of stored pages arrive without gaps. Going backwards, each moves to its place.
- */
+/* After decompression, the block's stored pages fill the first `left` bytes of `data` without gaps.
+ * Move each page to its real position, and fill the gaps with the blank value. Starting from the
+ * last page ensures that none is overwritten before it has been moved. */
 static bool spread_pages(const Packed *packed, size_t entry, uint8_t *data, size_t left)
 {
     size_t length = packed_block_length(packed, start_of(packed, entry));
@@ -118,10 +120,10 @@ static bool unpack(const Packed *packed, size_t entry, Unpacker *unpacker, uint8
 {
     uint64_t start = frame_start(packed, entry);
     size_t size = record_number(packed->ends, entry) - start;
-    const uint8_t *frame =
-        packed->frames
-            ? packed->frames + start
-            : snapshot_file_read(packed->file, packed->frames_offset + start, size, unpacker->room);
+    const uint8_t *frame = packed->frames
+                               ? packed->frames + start
+                               : snapshot_file_read(packed->file, packed->frames_offset + start,
+                                                    size, unpacker->buffer);
 
     if (!frame || !unpacker->context) {
         errno = frame ? ENOMEM : errno;
@@ -164,6 +166,7 @@ bool packed_read_block(const Packed *packed, Unpacker *unpacker, uint64_t start,
     return unpack(packed, find_entry(packed, start), unpacker, data);
 }
 
+/* Shared by the threads of one packed_read(). */
 typedef struct Job {
     const Packed *packed;
     uint8_t *data;
@@ -171,7 +174,7 @@ typedef struct Job {
     atomic_int failure; /* an errno */
 } Job;
 
-static void *work(void *opaque)
+static void *unpack_batches(void *opaque)
 {
     Job *job = opaque;
     size_t count = record_count(job->packed->blocks);
@@ -179,8 +182,8 @@ static void *work(void *opaque)
     Unpacker *unpacker = unpacker_new();
     size_t first = 0;
 
-    while ((first = atomic_fetch_add(&job->next_entry, BLOCKS_PER_TURN)) < count) {
-        for (size_t entry = first; entry < MIN(first + BLOCKS_PER_TURN, count); entry++) {
+    while ((first = atomic_fetch_add(&job->next_entry, BLOCKS_PER_BATCH)) < count) {
+        for (size_t entry = first; entry < MIN(first + BLOCKS_PER_BATCH, count); entry++) {
             uint8_t *data = job->data ? job->data + start_of(job->packed, entry) : scratch;
 
             if (!unpack(job->packed, entry, unpacker, data)) {
@@ -195,17 +198,18 @@ static void *work(void *opaque)
 bool packed_read(const Packed *packed, uint8_t *data, GError **error)
 {
     Job job = {.packed = packed, .data = data};
-    size_t turns = (record_count(packed->blocks) + BLOCKS_PER_TURN - 1) / BLOCKS_PER_TURN;
-    size_t thread_count = MIN(turns, MIN(g_get_num_processors(), MAX_THREADS));
-    GThread *helpers[MAX_THREADS] = {NULL};
+    size_t batches = (record_count(packed->blocks) + BLOCKS_PER_BATCH - 1) / BLOCKS_PER_BATCH;
+    size_t thread_count = MIN(batches, MIN(g_get_num_processors(), MAX_THREADS));
+    GThread *threads[MAX_THREADS] = {NULL};
 
     for (size_t i = 1; i < thread_count && memory_can_spare(i * THREAD_MEMORY); i++) {
-        helpers[i] = g_thread_try_new("unpack", work, &job, NULL); /* the others can do its share */
+        /* If a thread cannot be started, the other threads do its share. */
+        threads[i] = g_thread_try_new("unpack", unpack_batches, &job, NULL);
     }
-    work(&job);
+    unpack_batches(&job);
     for (size_t i = 1; i < thread_count; i++) {
-        if (helpers[i]) {
-            g_thread_join(helpers[i]);
+        if (threads[i]) {
+            g_thread_join(threads[i]);
         }
     }
     if (job.failure == EBADMSG) {

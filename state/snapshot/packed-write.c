@@ -1,4 +1,4 @@
-/* Compressing bulk data. */
+/* Writing packed data (see packed.h). */
 #include <string.h>
 
 #include "packed.h"
@@ -9,13 +9,13 @@
 
 struct Packer {
     SnapshotWriter *writer;
-    uint64_t group, frames; /* where these two records have begun */
+    uint64_t group, frames; /* where the contents of these two records start */
     uint64_t frames_size;
     uint64_t size;
     uint8_t blank;
-    GString *blocks, *pages, *ends;
+    GString *blocks, *pages, *ends; /* the index, which is written after the frames */
     ZSTD_CCtx *context;
-    uint8_t gathered[PACKED_BLOCK_SIZE];
+    uint8_t gathered[PACKED_BLOCK_SIZE]; /* a block's non-blank pages, without gaps */
     uint8_t frame[PACKED_LARGEST_FRAME];
 };
 
@@ -50,7 +50,7 @@ static void append_frame(Packer *packer, size_t length)
                                           packer->gathered, length, COMPRESSION_LEVEL)
                       : 0;
 
-    if (size == 0 || ZSTD_isError(size)) { /* there is room, so only memory can have run out */
+    if (size == 0 || ZSTD_isError(size)) { /* `frame` is large enough, so memory ran out */
         fail(&packer->writer->error,
              "there is not enough memory to compress it; check `ulimit -v`");
         return;
@@ -59,11 +59,11 @@ static void append_frame(Packer *packer, size_t length)
     packer->frames_size += size;
 }
 
-static void add_to_column(Packer *packer, GString *column, uint64_t number)
+static void append_to_index(Packer *packer, GString *array, uint64_t number)
 {
     if (!packer->writer->error &&
-        memory_reserve_in(column, sizeof(number), &packer->writer->error)) {
-        record_append_number(column, number, sizeof(number));
+        memory_reserve_in(array, sizeof(number), &packer->writer->error)) {
+        record_append_number(array, number, sizeof(number));
     }
 }
 
@@ -84,27 +84,27 @@ void packer_add_block(Packer *packer, uint64_t offset, const uint8_t *data)
     }
     if (pages && !packer->writer->error) {
         append_frame(packer, gathered);
-        add_to_column(packer, packer->blocks, offset / PACKED_BLOCK_SIZE);
-        add_to_column(packer, packer->pages, pages);
-        add_to_column(packer, packer->ends, packer->frames_size);
+        append_to_index(packer, packer->blocks, offset / PACKED_BLOCK_SIZE);
+        append_to_index(packer, packer->pages, pages);
+        append_to_index(packer, packer->ends, packer->frames_size);
     }
 }
 
-static void write_column(SnapshotWriter *writer, const char *name, GString *numbers)
+static void write_index_array(SnapshotWriter *writer, const char *name, GString *numbers)
 {
-    uint64_t begun = snapshot_writer_begin(writer, name, sizeof(uint64_t));
+    uint64_t content_start = snapshot_writer_begin(writer, name, sizeof(uint64_t));
 
     snapshot_writer_append(writer, numbers->str, numbers->len);
-    snapshot_writer_end(writer, begun);
+    snapshot_writer_end(writer, content_start);
     g_string_free(numbers, true);
 }
 
 void packer_end(Packer *packer)
 {
     snapshot_writer_end(packer->writer, packer->frames);
-    write_column(packer->writer, "blocks", packer->blocks);
-    write_column(packer->writer, "pages", packer->pages);
-    write_column(packer->writer, "ends", packer->ends);
+    write_index_array(packer->writer, "blocks", packer->blocks);
+    write_index_array(packer->writer, "pages", packer->pages);
+    write_index_array(packer->writer, "ends", packer->ends);
     snapshot_writer_end(packer->writer, packer->group);
     ZSTD_freeCCtx(packer->context);
     g_free(packer);

@@ -28,7 +28,7 @@ static bool check_names(Record ram, const GPtrArray *regions, GError **error)
     return record_check_names(ram, names, error);
 }
 
-/* A region that is newer than the file has no blocks. */
+/* If the file is older than a region, that region opens as empty data, and so stays zero. */
 static bool open_region(Packed *packed, SnapshotFile *file, const MemoryRegion *region,
                         GError **error)
 {
@@ -39,15 +39,14 @@ static bool open_region(Packed *packed, SnapshotFile *file, const MemoryRegion *
             record_fail_invalid(saved, "size", error));
 }
 
-bool ram_records_check(SnapshotFile *file, const Machine *machine, bool tries_frames,
-                       GError **error)
+bool ram_records_check(SnapshotFile *file, const Machine *machine, bool verify_data, GError **error)
 {
     g_autoptr(GPtrArray) regions = machine_state_list_ram(machine);
     Packed packed;
 
     for (guint i = 0; i < regions->len; i++) {
         if (!open_region(&packed, file, g_ptr_array_index(regions, i), error) ||
-            (tries_frames && !packed_read(&packed, NULL, error))) {
+            (verify_data && !packed_read(&packed, NULL, error))) {
             return false;
         }
     }

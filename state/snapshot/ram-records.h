@@ -8,8 +8,10 @@
 
 void ram_records_write(SnapshotWriter *writer, const Machine *machine);
 
-/* Unless `tries_frames`, which takes as long as reading, that can still fail half-way. */
-bool ram_records_check(SnapshotFile *file, const Machine *machine, bool tries_frames,
+/* Check the saved regions against the machine's. With `verify_data` this also decompresses all the
+ * data, which takes as long as loading it. Without that, ram_records_read() may still fail halfway
+ * and leave RAM partly loaded. */
+bool ram_records_check(SnapshotFile *file, const Machine *machine, bool verify_data,
                        GError **error);
 bool ram_records_read(SnapshotFile *file, Machine *machine, GError **error);
 

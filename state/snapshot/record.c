@@ -1,5 +1,6 @@
-/* Writing and reading records: a name ending with a zero byte, the width, the size, the content. */
-#include "record.h"
+/* Writing and parsing records. Each is stored as its name with a terminating zero byte, its width
+ * (1 byte), its content's size (8 bytes), and its content. */
+#include "state/snapshot/record.h"
 
 #include <string.h>
 
@@ -27,29 +28,29 @@ size_t record_begin(GString *output, const char *name, uint32_t width)
     return output->len;
 }
 
-void record_end(GString *output, size_t begun)
+void record_end(GString *output, size_t content_start)
 {
-    uint64_t size = GUINT64_TO_LE(output->len - begun);
+    uint64_t size = GUINT64_TO_LE(output->len - content_start);
 
-    memcpy(output->str + begun - SIZE_BYTES, &size, SIZE_BYTES);
+    memcpy(output->str + content_start - SIZE_BYTES, &size, SIZE_BYTES);
 }
 
 void record_write_number(GString *output, const char *name, uint64_t value)
 {
-    size_t begun = record_begin(output, name, sizeof(value));
+    size_t content_start = record_begin(output, name, sizeof(value));
 
     record_append_number(output, value, sizeof(value));
-    record_end(output, begun);
+    record_end(output, content_start);
 }
 
 void record_write_bytes(GString *output, const char *name, const void *data, size_t size)
 {
-    size_t begun = record_begin(output, name, 1);
+    size_t content_start = record_begin(output, name, 1);
 
     if (size > 0) {
         g_string_append_len(output, data, (gssize)size);
     }
-    record_end(output, begun);
+    record_end(output, content_start);
 }
 
 void record_write_text(GString *output, const char *name, const char *text)
@@ -70,27 +71,28 @@ static uint64_t read_number(const uint8_t *data, uint32_t width)
     return GUINT64_FROM_LE(stored);
 }
 
-static bool is_width(uint32_t width)
+/* 0 (a group), 1, 2, 4 or 8. */
+static bool is_valid_width(uint32_t width)
 {
     return width <= sizeof(uint64_t) && (width & (width - 1)) == 0;
 }
 
-bool record_parse(const uint8_t *start, size_t room, Record *record)
+bool record_parse(const uint8_t *start, size_t available, Record *record)
 {
     size_t length = 0;
 
-    while (length < MIN(room, MAX_NAME_LENGTH) && g_ascii_isprint(start[length])) {
+    while (length < MIN(available, MAX_NAME_LENGTH) && g_ascii_isprint(start[length])) {
         length++;
     }
     size_t header_size = length + 2 + SIZE_BYTES;
 
-    if (length == 0 || header_size > room || start[length] != '\0') {
+    if (length == 0 || header_size > available || start[length] != '\0') {
         return false;
     }
     uint32_t width = start[length + 1];
     uint64_t size = read_number(start + length + 2, SIZE_BYTES);
 
-    if (!is_width(width) || size > room - header_size || size % MAX(width, 1) != 0) {
+    if (!is_valid_width(width) || size > available - header_size || size % MAX(width, 1) != 0) {
         return false;
     }
     *record = (Record){(const char *)start, width, start + header_size, size};

@@ -2,7 +2,7 @@
 #include "semihosting-records.h"
 
 #include "debug/semihosting/state.h"
-#include "fields.h"
+#include "state/snapshot/fields.h"
 #include "util/error.h"
 #include "util/large-buffer.h"
 

@@ -3,7 +3,7 @@
 #define STATE_SNAPSHOT_SEMIHOSTING_RECORDS_H
 
 #include "machine/machine.h"
-#include "record.h"
+#include "state/snapshot/record.h"
 
 void semihosting_records_write(GString *output, const Machine *machine);
 bool semihosting_records_check(Record root, const Machine *machine, GError **error);

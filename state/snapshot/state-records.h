@@ -3,8 +3,8 @@
 #define STATE_SNAPSHOT_STATE_RECORDS_H
 
 #include "host/block/drive.h"
-#include "record.h"
 #include "state/snapshot/machine-state.h"
+#include "state/snapshot/record.h"
 
 /* Reserve first, because writing aborts if memory runs out. */
 bool state_records_reserve(GString *output, const Machine *machine, GError **error);

@@ -1,4 +1,5 @@
-/* A snapshot is written to a temporary file, which is flushed and then renamed. */
+/* A snapshot is written to a temporary file, which is flushed to disk and then renamed. The rename
+ * is atomic, so a crash leaves either the old snapshot or the new one. */
 #include "writer.h"
 
 #include <errno.h>
@@ -11,9 +12,10 @@
 
 #include "io.h"
 #include "util/error.h"
+#include "util/file-io.h"
 #include "util/large-buffer.h"
 
-/* For zstd and a few blocks. */
+/* What saving allocates for zstd and for a few blocks of data. */
 #define WORKING_MEMORY ((size_t)2 << 20)
 
 #define OWN_DESCRIPTORS "/proc/self/fd"
@@ -48,7 +50,8 @@ static int open_folder(const SnapshotWriter *writer, int flags, mode_t mode)
     return open(folder, flags | O_CLOEXEC, mode);
 }
 
-/* Where the file system allows, the file has no name yet, so that even a kill leaves nothing. */
+/* If the file system supports O_TMPFILE, the file has no name until it is complete, so nothing is
+ * left behind even if the process is killed. */
 static bool create_temporary(SnapshotWriter *writer, mode_t mode)
 {
     writer->temporary = g_strdup_printf("%s.%06x", writer->target, g_random_int() >> 8);
@@ -73,7 +76,7 @@ SnapshotWriter *snapshot_writer_open(const char *path, GError **error)
     if (!memory_check(WORKING_MEMORY, error)) {
         return NULL;
     }
-    g_autofree char *resolved = realpath(path, NULL); /* a link stays one */
+    g_autofree char *resolved = realpath(path, NULL); /* replace a symlink's target, not the link */
     g_autoptr(SnapshotWriter) writer = g_new0(SnapshotWriter, 1);
 
     writer->pending = g_string_new(NULL);
@@ -111,18 +114,19 @@ uint64_t snapshot_writer_begin(SnapshotWriter *writer, const char *name, uint32_
     return writer->written + record_begin(writer->pending, name, width);
 }
 
-/* A record's size stands just before its content. */
-void snapshot_writer_end(SnapshotWriter *writer, uint64_t begun)
+/* Fill in the record's size, which is stored just before its content. */
+void snapshot_writer_end(SnapshotWriter *writer, uint64_t content_start)
 {
     write_pending(writer);
-    uint64_t size = GUINT64_TO_LE(writer->written - begun);
+    uint64_t size = GUINT64_TO_LE(writer->written - content_start);
 
-    write_at(writer, begun - sizeof(size), &size, sizeof(size));
+    write_at(writer, content_start - sizeof(size), &size, sizeof(size));
 }
 
 /* ---- Closing ---- */
 
-/* Sizes were filled in afterwards, so the checksum is found by reading the file back. */
+/* Each record's size was filled in after its content had been written, so the checksum could not be
+ * computed on the way. It is computed by reading the file back. */
 static bool write_header(const SnapshotWriter *writer)
 {
     uint32_t checksum = 0;
@@ -130,13 +134,16 @@ static bool write_header(const SnapshotWriter *writer)
     if (!records_checksum(writer->fd, writer->written, &checksum, NULL)) {
         return false;
     }
-    SnapshotHeader header = {SNAPSHOT_MAGIC, GUINT32_TO_LE(SNAPSHOT_VERSION),
-                             GUINT32_TO_LE(checksum), GUINT64_TO_LE(writer->written)};
+    SnapshotHeader header = {.version = GUINT32_TO_LE(SNAPSHOT_VERSION),
+                             .checksum = GUINT32_TO_LE(checksum),
+                             .size = GUINT64_TO_LE(writer->written)};
 
-    return pwrite(writer->fd, &header, sizeof(header), 0) == sizeof(header);
+    memcpy(header.magic, SNAPSHOT_MAGIC, sizeof(header.magic));
+    return file_write_at(writer->fd, 0, &header, sizeof(header));
 }
 
-static bool give_name(SnapshotWriter *writer)
+/* linkat() cannot replace an existing file, so a nameless file first gets the temporary name. */
+static bool move_into_place(SnapshotWriter *writer)
 {
     g_autofree char *nameless = g_strdup_printf(OWN_DESCRIPTORS "/%d", writer->fd);
 
@@ -148,7 +155,8 @@ static bool give_name(SnapshotWriter *writer)
     return !writer->has_temporary_name;
 }
 
-/* This makes the new name survive a power cut. Not every file system can do it. */
+/* Flushing the folder makes the new name survive a power cut. Errors are ignored, because not every
+ * file system supports this. */
 static void flush_folder(const SnapshotWriter *writer)
 {
     int fd = open_folder(writer, O_RDONLY, 0);
@@ -166,7 +174,7 @@ bool snapshot_writer_commit(SnapshotWriter *writer, GError **error)
         g_propagate_error(error, g_steal_pointer(&writer->error));
         return false;
     }
-    if (!write_header(writer) || fsync(writer->fd) != 0 || !give_name(writer)) {
+    if (!write_header(writer) || fsync(writer->fd) != 0 || !move_into_place(writer)) {
         return fail_to_write(error);
     }
     flush_folder(writer);
