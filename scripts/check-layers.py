@@ -31,7 +31,8 @@ PRIVATE_HEADERS = {
     "hw/boards/": ("hw/boards/", "hw/board-types"),
     "hw/soc/": ("hw/boards/", "hw/soc/"),
     "hw/core/board-builder": ("hw/",),
-    "target-arm/cpu.h": ("target-arm/", "cpu-exec", "cpus"),
+    "target-arm/cpu-state.h": ("target-arm/", "cpu-exec", "cpus"),
+    "cpu-exec.h": ("cpu-exec", "cpus"),
 }
 
 # Chips, their makers and Linux's names for them. The folders of boards and SoCs add their own.

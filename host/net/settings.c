@@ -120,12 +120,6 @@ static bool parse_mac(void *target, const char *value, GError **error)
            fail(error, "mac=%s is zero or a multicast address; begin it with 52 or 02", value);
 }
 
-static bool parse_model(void *target G_GNUC_UNUSED, const char *value, GError **error)
-{
-    return strcmp(value, "imx.fec") == 0 ||
-           fail(error, "this board has no '%s'; leave model= out, or write model=imx.fec", value);
-}
-
 static bool parse_script(void *target G_GNUC_UNUSED, const char *value, GError **error)
 {
     return strcmp(value, "no") == 0 || !*value ||
@@ -150,7 +144,8 @@ static bool ignore(void *target G_GNUC_UNUSED, const char *value G_GNUC_UNUSED,
 
 #define COMMON_PROPERTIES                                                                          \
     {.name = "type", .parse = ignore}, {.name = "id", .field = offsetof(NicSettings, id)},         \
-        {.name = "mac", .parse = parse_mac}, {.name = "model", .parse = parse_model},              \
+        {.name = "mac", .parse = parse_mac},                                                       \
+        {.name = "model", .field = offsetof(NicSettings, model)},                                  \
         {.name = "dump", .field = offsetof(NicSettings, dump_path)},
 
 static const Property none_properties[] = {COMMON_PROPERTIES{0}};
@@ -242,6 +237,13 @@ bool nic_settings_parse(NicSettings *settings, const char *list, GError **error)
     return parse_network(settings, DEFAULT_NETWORK, error) && parse_kind(settings, list, error) &&
            parse_properties(settings, kinds[settings->kind].properties, list, error) &&
            complete_user_settings(&settings->user, error);
+}
+
+bool nic_settings_check_model(const NicSettings *settings, const char *board_model, GError **error)
+{
+    return !settings->model || strcmp(settings->model, board_model) == 0 ||
+           fail(error, "this board has no '%s'; leave model= out, or write model=%s",
+                settings->model, board_model);
 }
 
 static bool parse_object_type(void *target G_GNUC_UNUSED, const char *value, GError **error)

@@ -5,8 +5,7 @@
 #include "hw/core/board.h"
 
 typedef struct BootParams {
-    RamBank banks[BOARD_MAX_RAM_BANKS];
-    size_t bank_count;
+    BoardRam ram;
     const char *command_line;
     bool command_line_is_default; /* if so, a tree's own bootargs are kept */
     uint32_t initrd_address;

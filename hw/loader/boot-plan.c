@@ -244,14 +244,14 @@ static void draft_init(Draft *draft, const BootOptions *options, const BoardType
     BootParams *params = &draft->params;
 
     *draft = (Draft){.options = options};
-    params->bank_count = board_ram_banks(board, params->banks);
+    params->ram = board_ram(board);
     params->command_line_is_default = !options->command_line;
     params->command_line =
         options->command_line ? options->command_line : type->default_command_line;
-    for (size_t i = 0; i < params->bank_count; i++) {
-        draft->ram_size += params->banks[i].size;
+    for (size_t i = 0; i < params->ram.count; i++) {
+        draft->ram_size += params->ram.banks[i].size;
     }
-    kernel_init(&draft->kernel, params->banks[0]);
+    kernel_init(&draft->kernel, type, params->ram.banks[0]);
 }
 
 static void draft_clear(Draft *draft)

@@ -112,13 +112,13 @@ static int remove_memory_nodes(void *fdt)
 
 static int set_memory(void *fdt, const BootParams *params)
 {
-    g_autofree char *name = g_strdup_printf("memory@%x", params->banks[0].base);
+    g_autofree char *name = g_strdup_printf("memory@%x", params->ram.banks[0].base);
     int status = remove_memory_nodes(fdt);
     int node = status < 0 ? status : fdt_add_subnode(fdt, 0, name);
 
     status = node < 0 ? node : fdt_setprop_string(fdt, node, "device_type", "memory");
-    for (size_t i = 0; status == 0 && i < params->bank_count; i++) {
-        const RamBank *bank = &params->banks[i];
+    for (size_t i = 0; status == 0 && i < params->ram.count; i++) {
+        const RamBank *bank = &params->ram.banks[i];
         status = fdt_appendprop_addrrange(fdt, 0, node, "reg", bank->base, bank->size);
     }
     return status;

@@ -5,6 +5,7 @@
 
 #include "gzip.h"
 #include "identify.h"
+#include "target-arm/models.h"
 #include "util/error.h"
 
 static void segment_clear(void *element)
@@ -34,9 +35,9 @@ uint64_t segment_end(const Segment *segment)
     return (uint64_t)segment->address + g_bytes_get_size(segment->data) + segment->zero_size;
 }
 
-void kernel_init(Kernel *kernel, RamBank bank)
+void kernel_init(Kernel *kernel, const BoardType *board, RamBank bank)
 {
-    *kernel = (Kernel){.bank = bank, .segments = segments_new()};
+    *kernel = (Kernel){.board = board, .bank = bank, .segments = segments_new()};
 }
 
 void kernel_clear(Kernel *kernel)
@@ -51,17 +52,26 @@ static bool mentions(GBytes *program, const char *text)
     return bytes_contain(program, text, strlen(text));
 }
 
-KernelFit kernel_fit(GBytes *program)
+/* The NUL is matched too, because a SoC's name also begins the names of its devices. */
+static bool has_whole_string(GBytes *program, const char *text)
 {
-    /* Matched with their NULs, unlike the longer names of devices and of a tree's model. */
-    static const char soc_compatible[] = "fsl,imx27";
-    static const char machine_name[] = "APF27";
+    return text && bytes_contain(program, text, strlen(text) + 1);
+}
+
+KernelFit kernel_fit(GBytes *program) /* SHIM */
+{
+    return kernel_fit_for(board_type_default(), program);
+}
+
+KernelFit kernel_fit_for(const BoardType *board, GBytes *program)
+{
+    const LinuxSupport *support = board->linux_support;
 
     if (!mentions(program, "Linux version ")) {
         return KERNEL_FIT_UNKNOWN;
     }
     /* A kernel holds the name of each CPU that it supports, for /proc/cpuinfo. */
-    if (!mentions(program, "ARM926EJ-S")) {
+    if (!mentions(program, arm_cpu_model_find(board->cpu)->core_name)) {
         if (mentions(program, "ARMv7 Processor")) {
             return KERNEL_FOR_ARMV7;
         }
@@ -69,16 +79,16 @@ KernelFit kernel_fit(GBytes *program)
             return KERNEL_FOR_ARMV6;
         }
     }
-    if (bytes_contain(program, soc_compatible, sizeof soc_compatible)) {
+    if (has_whole_string(program, support->compatible)) {
         return KERNEL_FITS;
     }
-    return bytes_contain(program, machine_name, sizeof machine_name) ? KERNEL_FITS_WITHOUT_TREE
-                                                                     : KERNEL_FOR_OTHER_SOC;
+    return has_whole_string(program, support->machine_name) ? KERNEL_FITS_WITHOUT_TREE
+                                                            : KERNEL_FOR_OTHER_SOC;
 }
 
 void kernel_inspect(Kernel *kernel, GBytes *program)
 {
-    kernel->fit = kernel_fit(program);
+    kernel->fit = kernel_fit_for(kernel->board, program);
     kernel->is_linux = kernel->fit != KERNEL_FIT_UNKNOWN;
 }
 

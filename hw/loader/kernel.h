@@ -12,6 +12,7 @@
 #define LOAD_ANYWHERE UINT32_MAX
 
 typedef struct Kernel {
+    const BoardType *board;
     RamBank bank;     /* the first one, where Linux expects everything */
     GArray *segments; /* of Segment */
     uint32_t entry;
@@ -22,7 +23,7 @@ typedef struct Kernel {
     GBytes *appended_tree; /* the tree that was appended to a zImage, or NULL */
 } Kernel;
 
-void kernel_init(Kernel *kernel, RamBank bank);
+void kernel_init(Kernel *kernel, const BoardType *board, RamBank bank);
 void kernel_clear(Kernel *kernel);
 
 /* Recognise a file by its content and hand it to one of the formats below. */

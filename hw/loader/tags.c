@@ -47,8 +47,8 @@ GBytes *tags_build(const BootParams *params)
     const uint32_t core[] = {ROOT_READ_ONLY, 4 * KIB /* page size */, 0 /* root device */};
 
     put_tag(list, TAG_CORE, core, G_N_ELEMENTS(core));
-    for (size_t i = 0; i < params->bank_count; i++) {
-        const uint32_t memory[] = {params->banks[i].size, params->banks[i].base};
+    for (size_t i = 0; i < params->ram.count; i++) {
+        const uint32_t memory[] = {params->ram.banks[i].size, params->ram.banks[i].base};
         put_tag(list, TAG_MEMORY, memory, G_N_ELEMENTS(memory));
     }
     if (params->initrd_size > 0) {

@@ -40,6 +40,7 @@ typedef struct NicSettings {
     bool given;
     NicKind kind;
     const char *id;
+    const char *model; /* NULL if none was named */
     uint8_t mac_address[MAC_ADDRESS_SIZE];
     UserSettings user;
     const char *tap_name;
@@ -52,6 +53,9 @@ typedef struct NicSettings {
 bool nic_settings_parse(NicSettings *settings, const char *list, GError **error);
 bool nic_settings_parse_dump(NicSettings *settings, const char *list, GError **error);
 void nic_settings_clear(NicSettings *settings);
+
+/* Once the board is known: fail if model= names another card than the board's. */
+bool nic_settings_check_model(const NicSettings *settings, const char *board_model, GError **error);
 
 /* Parse [tcp|udp]:[HOSTADDR]:HOSTPORT, followed by -[GUESTADDR]:GUESTPORT if `to_guest` is set. */
 bool forward_parse(Forward *forward, const char *rule, bool to_guest, GError **error);

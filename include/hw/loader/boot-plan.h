@@ -28,7 +28,8 @@ typedef enum KernelFit {
     KERNEL_FOR_OTHER_SOC,
 } KernelFit;
 
-KernelFit kernel_fit(GBytes *program);
+KernelFit kernel_fit_for(const BoardType *board, GBytes *program);
+KernelFit kernel_fit(GBytes *program); /* SHIM */
 
 /* What the loader has learnt, for the debugging tools. */
 typedef struct BootSummary {

@@ -14,11 +14,11 @@ CLEAN_TREE = {
     "hw/soc/kettle/kettle.c": "",
     "host/terminal.c": '#include "config.h"\n',
     "tcg/x86_64/encoder.c": "/* x86 */\n",
-    "target-arm/cpu.c": '#include "target-arm/cpu.h"\n/* ARM926 */\n',
+    "target-arm/cpu.c": '#include "target-arm/cpu-state.h"\n/* ARM926 */\n',
     "util/log.c": "",
     "include/debug/gdb/stub.h": "",
     "include/hw/soc/kettle/kettle.h": "",
-    "include/target-arm/cpu.h": "",
+    "include/target-arm/cpu-state.h": "",
     "include/util/log.h": "",
 }
 
@@ -41,7 +41,7 @@ def test_a_clean_tree_passes(tmp_path):
     ("util/lock.c", '#include "../debug/gdb/stub.c"', "not in its layer or a lower one"),
     ("include/util/lock.h", '#include "debug/gdb/stub.h"', "not in its layer or a lower one"),
     ("hw/soc/kettle/lid.c", '#include "../../boards/teapot/spout.h"', "only for hw/boards/"),
-    ("debug/gdb/registers.c", '#include "target-arm/cpu.h"', "only for target-arm/"),
+    ("debug/gdb/registers.c", '#include "target-arm/cpu-state.h"', "only for target-arm/"),
     ("machine/options.c", 'find("AITC");', "names 'AITC'"),
     ("debug/explore/page/events.js", "// the teapot's timer", "names 'teapot'"),
     ("state/replay/setup.c", "/* Kettle */", "names 'Kettle'"),
