@@ -17,8 +17,7 @@ void cpu_print_registers(const ArmCpu *cpu, GString *text)
     uint32_t cpsr = arm_read_cpsr(cpu);
 
     for (unsigned i = 0; i <= ARM_PC; i++) {
-        g_string_append_printf(text, "R%02u=%08x%c", i,
-                               i == ARM_PC ? cpu->tcg.pc & ~1u : cpu->regs[i],
+        g_string_append_printf(text, "R%02u=%08x%c", i, arm_read_register(cpu, i),
                                i % 4 == 3 ? '\n' : ' ');
     }
     g_string_append_printf(text, "PSR=%08x ", cpsr);
@@ -32,8 +31,8 @@ uint32_t cpu_digest_registers(const ArmCpu *cpu, uint32_t seed)
 {
     uint32_t digest = seed;
 
-    for (size_t i = 0; i < ARM_SP; i++) {
-        digest = digest * 0x01000193u + cpu->regs[i];
+    for (uint32_t i = 0; i < ARM_SP; i++) {
+        digest = digest * 0x01000193u + arm_read_register(cpu, i);
     }
     return digest;
 }

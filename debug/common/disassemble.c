@@ -5,7 +5,9 @@
 #include <dlfcn.h>
 #include <string.h>
 
-#define X86_ENCODING_WIDTH 30
+#include "tcg/host-isa.h"
+
+#define GUEST_ENCODING_WIDTH 10 /* characters */
 
 #define CAPSTONE_LIBRARY "libcapstone.so." G_STRINGIFY(CS_API_MAJOR)
 
@@ -61,16 +63,18 @@ static bool load_capstone(Disassembler *disassembler)
 static csh engine_for(Disassembler *disassembler, InstructionSet set)
 {
     const Capstone *capstone = &disassembler->capstone;
+    const HostIsa *host = host_isa();
     csh *engine = &disassembler->engines[set];
 
     if (*engine || !load_capstone(disassembler)) {
         return *engine;
     }
-    if (set != INSTRUCTION_SET_X86_64) {
+    if (set != INSTRUCTION_SET_HOST) {
         capstone->open(CS_ARCH_ARM, set == INSTRUCTION_SET_ARM ? CS_MODE_ARM : CS_MODE_THUMB,
                        engine);
-    } else if (capstone->open(CS_ARCH_X86, CS_MODE_64, engine) == CS_ERR_OK) {
-        capstone->option(*engine, CS_OPT_SYNTAX, CS_OPT_SYNTAX_ATT);
+    } else if (capstone->open((cs_arch)host->capstone_arch, (cs_mode)host->capstone_mode, engine) ==
+               CS_ERR_OK) {
+        capstone->option(*engine, CS_OPT_SYNTAX, (size_t)host->capstone_syntax);
     }
     return *engine;
 }
@@ -87,16 +91,20 @@ static size_t thumb_length(const uint8_t *code, size_t size)
     return size >= 4 && code[1] >> 3 == 0x1e && code[3] >> 3 >= 0x1d ? 4 : MIN(size, 2);
 }
 
+/* An encoding is printed in groups of this many bytes. */
 static size_t unit_size(InstructionSet set)
 {
-    return set == INSTRUCTION_SET_ARM ? 4 : set == INSTRUCTION_SET_THUMB ? 2 : 1;
+    return set == INSTRUCTION_SET_ARM     ? 4
+           : set == INSTRUCTION_SET_THUMB ? 2
+                                          : host_isa()->encoding_unit;
 }
 
 /* Append the instruction's bytes in hex, padded to the width of their column. */
 static void append_encoding(InstructionSet set, const uint8_t *code, size_t length, GString *text)
 {
     size_t unit = MIN(unit_size(set), length);
-    size_t end = text->len + (set == INSTRUCTION_SET_X86_64 ? X86_ENCODING_WIDTH : 10);
+    size_t end = text->len +
+                 (set == INSTRUCTION_SET_HOST ? host_isa()->encoding_width : GUEST_ENCODING_WIDTH);
 
     for (size_t at = 0; at < length; at += unit) {
         uint32_t value = 0;
@@ -145,7 +153,7 @@ size_t disassemble(Disassembler *disassembler, InstructionSet set, const uint8_t
     g_string_append_printf(text, "%-*s%s",
                            insn->op_str[0] ? MAX(9, (int)strlen(insn->mnemonic) + 1) : 0,
                            insn->mnemonic, insn->op_str);
-    if (set != INSTRUCTION_SET_X86_64) {
+    if (set != INSTRUCTION_SET_HOST) {
         append_target(disassembler, insn, text);
     }
     disassembler->capstone.free(insn, 1);

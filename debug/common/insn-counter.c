@@ -20,7 +20,8 @@ typedef struct Path {
 } Path;
 
 struct InsnCounter {
-    ArmCpu *cpu;
+    const TcgCpu *cpu;
+    BlockCache *cache;
     GArray *paths;         /* of Path, by block number */
     Path single_insn_path; /* for an instruction that is run without a block */
 
@@ -61,8 +62,8 @@ static void record_entry(void *opaque, G_GNUC_UNUSED const Block *block)
 {
     InsnCounter *counter = opaque;
 
-    counter->code_base = counter->cpu->tcg.code_base;
-    counter->privileged = counter->cpu->tcg.privileged;
+    counter->code_base = counter->cpu->code_base;
+    counter->privileged = counter->cpu->privileged;
 }
 
 static PageCounts *running_page(InsnCounter *counter)
@@ -93,7 +94,8 @@ InsnCounter *insn_counter_new(ArmCpu *cpu)
 {
     InsnCounter *counter = g_new0(InsnCounter, 1);
 
-    counter->cpu = cpu;
+    counter->cpu = arm_tcg_cpu(cpu);
+    counter->cache = arm_block_cache(cpu);
     counter->paths = g_array_new(false, false, sizeof(Path));
     return counter;
 }
@@ -119,12 +121,12 @@ void insn_counter_start(InsnCounter *counter)
         .opaque = counter,
     };
 
-    block_cache_add_observer(counter->cpu->cache, &observer);
+    block_cache_add_observer(counter->cache, &observer);
 }
 
 void insn_counter_stop(InsnCounter *counter)
 {
-    block_cache_remove_observer(counter->cpu->cache, counter);
+    block_cache_remove_observer(counter->cache, counter);
 }
 
 void insn_counter_visit(const InsnCounter *counter, InsnCountVisitor *visit, void *opaque)

@@ -61,9 +61,9 @@ static uint32_t list_host_until(Lister *lister, uint32_t offset, uint32_t end)
     uint32_t start = (uint32_t)(uintptr_t)translation->block->code;
 
     while (offset < end) {
-        offset += disassemble(lister->disassembler, INSTRUCTION_SET_X86_64,
-                              translation->host_code + offset, end - offset, start + offset,
-                              lister->line);
+        offset +=
+            disassemble(lister->disassembler, INSTRUCTION_SET_HOST, translation->host_code + offset,
+                        end - offset, start + offset, lister->line);
         end_line(lister);
     }
     return offset;

@@ -1,11 +1,11 @@
 /* Names for guest addresses, from ELF files and System.map files. */
 #include "debug/common/symbols.h"
 
-#include <elf.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "util/bytes.h"
+#include "util/elf.h"
 #include "util/error.h"
 #include "util/pasted-text.h"
 #include "util/text-decoder.h"
@@ -74,67 +74,67 @@ static bool fail_too_large(const char *what, GError **error)
                 what, whole_mib(MAX_TABLE_SIZE));
 }
 
-static bool read_section(GBytes *file, const Elf32_Ehdr *header, uint32_t index,
-                         Elf32_Shdr *section)
+static bool fail_corrupt(GError **error)
 {
-    uint64_t offset = header->e_shoff + (uint64_t)index * sizeof *section;
-
-    return index < header->e_shnum && bytes_read(file, offset, section, sizeof *section);
+    return fail(error, "the ELF file is truncated or corrupt; build or copy it again");
 }
 
-static void add_elf_symbol(SymbolTable *table, GBytes *file, const Elf32_Ehdr *header,
-                           const Elf32_Shdr *strings, const Elf32_Sym *symbol)
+/* Add a function, variable or label, if it lies in a section that is loaded into memory. */
+static void add_elf_symbol(SymbolTable *table, const ElfFile *file, const ElfSymbols *symbols,
+                           uint32_t index)
 {
-    size_t file_size = 0;
-    const char *text = g_bytes_get_data(file, &file_size);
-    uint64_t name_at = (uint64_t)strings->sh_offset + symbol->st_name;
-    uint32_t type = ELF32_ST_TYPE(symbol->st_info);
-    uint32_t address = type == STT_FUNC ? symbol->st_value & ~1u : symbol->st_value;
-    Elf32_Shdr home;
+    GElf_Sym symbol;
+    GElf_Shdr section;
+    size_t length = 0;
+    const char *name = elf_symbol(symbols, index, &symbol, MAX_NAME_LENGTH, &length);
 
     /* Names that begin with $ only mark where ARM code, Thumb code and data alternate. */
-    if (type > STT_FUNC || name_at >= file_size || !text[name_at] || text[name_at] == '$' ||
-        !read_section(file, header, symbol->st_shndx, &home) || !(home.sh_flags & SHF_ALLOC) ||
-        address - home.sh_addr >= home.sh_size) {
+    if (!name || name[0] == '$' || !elf_file_section(file, symbol.st_shndx, &section)) {
+        return;
+    }
+    uint32_t type = GELF_ST_TYPE(symbol.st_info);
+    uint32_t address = (uint32_t)symbol.st_value & (type == STT_FUNC ? ~1u : ~0u);
+    uint32_t offset = address - (uint32_t)section.sh_addr;
+
+    if (type > STT_FUNC || !(section.sh_flags & SHF_ALLOC) || offset >= section.sh_size) {
         return;
     }
     Entry entry = {
-        .symbol = {.address = address, .size = symbol->st_size},
-        .limit = home.sh_size - (address - home.sh_addr),
-        .rank = 2 * type + (ELF32_ST_BIND(symbol->st_info) != STB_LOCAL),
+        .symbol = {.address = address, .size = (uint32_t)symbol.st_size},
+        .limit = (uint32_t)section.sh_size - offset,
+        .rank = 2 * type + (GELF_ST_BIND(symbol.st_info) != STB_LOCAL),
     };
-    add_entry(table, entry, text + name_at,
-              strnlen(text + name_at, MIN(file_size - name_at, MAX_NAME_LENGTH)));
+    add_entry(table, entry, name, length);
 }
 
-static bool add_elf(SymbolTable *table, GBytes *file, GError **error)
+static bool add_elf(SymbolTable *table, GBytes *bytes, GError **error)
 {
-    Elf32_Ehdr header;
-    Elf32_Shdr section = {0};
-    Elf32_Shdr strings;
-    Elf32_Sym symbol;
-    bool whole = bytes_read(file, 0, &header, sizeof header);
+    g_auto(ElfFile) file = {0};
+    ElfSymbols symbols;
 
-    if (whole && (header.e_ident[EI_CLASS] != ELFCLASS32 || header.e_machine != EM_ARM)) {
+    if (!elf_file_open(&file, bytes)) {
+        return fail_corrupt(error);
+    }
+    if (!elf_file_is_for_arm(&file)) {
         return fail(error, "wrong architecture: this ELF file is not for little-endian 32-bit ARM");
     }
-    for (uint32_t i = 0; whole && i < header.e_shnum && section.sh_type != SHT_SYMTAB; i++) {
-        whole = read_section(file, &header, i, &section);
-    }
-    if (whole && section.sh_type != SHT_SYMTAB) {
+    switch (elf_file_symbols(&file, MAX_TABLE_SIZE, &symbols)) {
+    case ELF_SYMBOLS_STRIPPED:
         return fail(error, "this ELF file is stripped; give the one from before stripping");
+    case ELF_SYMBOLS_TOO_LARGE:
+        return fail_too_large("an ELF file's symbol table", error);
+    case ELF_SYMBOLS_CORRUPT:
+        return fail_corrupt(error);
+    case ELF_SYMBOLS_FOUND:
+        break;
     }
-    whole = whole && read_section(file, &header, section.sh_link, &strings);
-    for (uint64_t at = 0; whole && at + sizeof symbol <= section.sh_size; at += sizeof symbol) {
-        if (section.sh_size > MAX_TABLE_SIZE || table->new_names_size > MAX_TABLE_SIZE) {
+    for (uint32_t i = 0; i < symbols.count; i++) {
+        if (table->new_names_size > MAX_TABLE_SIZE) { /* many symbols can share one long name */
             return fail_too_large("an ELF file's symbol table", error);
         }
-        whole = bytes_read(file, section.sh_offset + at, &symbol, sizeof symbol);
-        if (whole) {
-            add_elf_symbol(table, file, &header, &strings, &symbol);
-        }
+        add_elf_symbol(table, &file, &symbols, i);
     }
-    return whole || fail(error, "the ELF file is truncated or corrupt; build or copy it again");
+    return true;
 }
 
 /* Parse a line such as "c0008000 T stext", perhaps followed by "[module]". Blank lines and
@@ -255,8 +255,8 @@ bool symbols_add(SymbolTable *table, GBytes *file, GError **error)
     uint32_t count = table->entries->len;
 
     table->new_names_size = 0;
-    bool read =
-        bytes_match(file, 0, ELFMAG) ? add_elf(table, file, error) : add_map(table, file, error);
+    bool is_elf = elf_has_magic(g_bytes_get_data(file, NULL), g_bytes_get_size(file));
+    bool read = is_elf ? add_elf(table, file, error) : add_map(table, file, error);
 
     if (!read) {
         g_array_set_size(table->entries, count);

@@ -70,36 +70,44 @@ static KernelFit check_kernel_fit(const Diagnosis *diagnosis)
     }
     g_autoptr(GBytes) image = kernel_memory(diagnosis);
 
-    return kernel_fit(image);
+    return kernel_fit_for(board_type_of(diagnosis->machine->board), image);
 }
 
 /* ---- Faults ---- */
 
-static const char *advice_on_undefined(const Diagnosis *diagnosis, KernelFit fit)
+static void advise_on_undefined(const Diagnosis *diagnosis, KernelFit fit, GString *text)
 {
+    const BoardType *board = board_type_of(diagnosis->machine->board);
+    const ArmCpuModel *model = arm_cpu_model(diagnosis->cpu);
+
     if (!diagnosis->boot.is_linux) {
-        return "code for ARMv6, ARMv7 or a VFP does that on this CPU, so check for "
-               "-mcpu=arm926ej-s -mfloat-abi=soft";
+        g_string_append_printf(
+            text,
+            "; code for ARMv6, ARMv7 or a VFP does that on this CPU, so check for "
+            "-mcpu=%s -mfloat-abi=soft",
+            model->compiler_name);
+    } else if (fit != KERNEL_FIT_UNKNOWN || diagnosis->has_had_interrupt) {
+        g_string_append(text, "; that may be an early BUG(), so add earlycon to -append");
+    } else {
+        g_string_append_printf(
+            text,
+            "; a kernel built for ARMv6 or ARMv7 does that on this ARMv%u CPU, so build it from %s",
+            model->architecture, board->linux_support->defconfig);
     }
-    if (fit != KERNEL_FIT_UNKNOWN || diagnosis->has_had_interrupt) {
-        return "that may be an early BUG(), so add earlycon to -append";
-    }
-    return "a kernel built for ARMv6 or ARMv7 does that on this ARMv5 CPU, so build it from "
-           "imx_v4_v5_defconfig";
 }
 
-static const char *advice_on_fault(const Diagnosis *diagnosis, KernelFit fit)
+static void advise_on_fault(const Diagnosis *diagnosis, KernelFit fit, GString *text)
 {
-    const Options *options = diagnosis->machine->options;
-
     if (faults_began_with_semihosting(&diagnosis->faults, diagnosis->cpu)) {
-        return options->semihosting ? "a semihosting call from user mode needs "
-                                      "-semihosting-config userspace=on"
-                                    : "that is a semihosting call, so add -semihosting";
+        g_string_append(text, diagnosis->machine->options->semihosting
+                                  ? "; a semihosting call from user mode needs "
+                                    "-semihosting-config userspace=on"
+                                  : "; that is a semihosting call, so add -semihosting");
+    } else if (diagnosis->faults.first.exception == EXCEPTION_UNDEFINED) {
+        advise_on_undefined(diagnosis, fit, text);
+    } else {
+        g_string_append(text, "; -d int shows them all");
     }
-    return diagnosis->faults.first.exception == EXCEPTION_UNDEFINED
-               ? advice_on_undefined(diagnosis, fit)
-               : "-d int shows them all";
 }
 
 static void explain_symptom(Diagnosis *diagnosis, Symptom symptom)
@@ -108,10 +116,10 @@ static void explain_symptom(Diagnosis *diagnosis, Symptom symptom)
     g_autoptr(GString) text = g_string_new(symptom == SYMPTOM_LOOP ? "warning: " : "");
 
     diagnosis->has_explained =
-        diagnosis->has_explained || warn(kernel_warning(fit, diagnosis->machine->options));
+        diagnosis->has_explained || warn(boot_warning_for_kernel(fit, diagnosis->machine));
     faults_describe(&diagnosis->faults, symptom, diagnosis->cpu, diagnosis->symbols, text);
     if (!diagnosis->has_explained && symptom != SYMPTOM_NULL_JUMP) {
-        g_string_append_printf(text, "; %s", advice_on_fault(diagnosis, fit));
+        advise_on_fault(diagnosis, fit, text);
     }
     fprintf(stderr, "emu-arm: %s\n", text->str);
 }
@@ -142,9 +150,10 @@ static void report_symptom(Diagnosis *diagnosis, Symptom symptom)
 static void exception_taken(void *opaque, const ArmCpu *cpu, ArmException exception, uint32_t pc)
 {
     Diagnosis *diagnosis = opaque;
-    bool is_from_user = (cpu->spsr & PSR_MODE) == MODE_USER;
-    bool is_expected = diagnosis->boot.is_linux && cpu->tcg.pc >= HIGH_VECTORS && is_from_user;
-    Symptom symptom = faults_record(&diagnosis->faults, diagnosis->cpu, exception, pc, is_expected);
+    bool is_from_user = (arm_read_spsr(cpu) & PSR_MODE) == MODE_USER;
+    bool is_expected =
+        diagnosis->boot.is_linux && arm_read_interworking_pc(cpu) >= HIGH_VECTORS && is_from_user;
+    Symptom symptom = faults_record(&diagnosis->faults, cpu, exception, pc, is_expected);
 
     diagnosis->has_had_interrupt |= exception == EXCEPTION_IRQ || exception == EXCEPTION_FIQ;
     diagnosis->has_run_user_code |= is_from_user;
@@ -178,7 +187,7 @@ static void check_for_stuck_kernel(Diagnosis *diagnosis, bool has_ended)
     diagnosis->digest_at_last_poll = digest;
     if (has_ended || diagnosis->unchanged_polls == POLLS_TILL_STUCK) {
         diagnosis->has_explained =
-            warn(kernel_warning(check_kernel_fit(diagnosis), diagnosis->machine->options));
+            warn(boot_warning_for_kernel(check_kernel_fit(diagnosis), diagnosis->machine));
     }
 }
 
@@ -237,7 +246,8 @@ static void poll_at_shutdown(Diagnosis *diagnosis)
     bool has_ended = machine->cause == CAUSE_GUEST_SHUTDOWN;
 
     machine_freeze(machine);
-    if (machine->options->replay_mode == REPLAY_PLAYING && diagnosis->cpu->sleep != ARM_AWAKE) {
+    if (machine->options->replay_mode == REPLAY_PLAYING &&
+        arm_sleep_state(diagnosis->cpu) != ARM_AWAKE) {
         report_crash_once(diagnosis,
                           faults_check_sleep(&diagnosis->faults, diagnosis->cpu, has_ended));
     }
@@ -262,27 +272,27 @@ void diagnosis_notify(Diagnosis *diagnosis, MachineEvent event)
     }
 }
 
-void diagnosis_start(Diagnosis *diagnosis, uint32_t serial_ports)
+void diagnosis_start(Diagnosis *diagnosis, G_GNUC_UNUSED uint32_t serial_ports)
 {
     const BootSummary *boot = &diagnosis->boot;
     const Machine *machine = diagnosis->machine;
-    const Options *options = machine->options;
 
     if (!boot->is_linux) {
         return;
     }
-    diagnosis->has_explained = warn(kernel_warning(boot->fit, options)) ||
-                               warn(tree_warning(boot, options)) ||
-                               warn(memory_warning(boot, machine));
+    diagnosis->has_explained = warn(boot_warning_for_kernel(boot->fit, machine)) ||
+                               warn(boot_warning_for_tree(boot, machine)) ||
+                               warn(boot_warning_for_memory(boot, machine));
     if (diagnosis->has_explained) {
         lost_writes_ignore_holes(diagnosis->lost_writes);
         return;
     }
-    if (warn(console_warning(boot, machine, serial_ports))) {
+    if (warn(boot_warning_for_console(boot, machine))) {
         lost_writes_ignore_ports(diagnosis->lost_writes);
     }
-    diagnosis->watches_root = !warn(card_slot_warning(boot, machine)) && diagnosis->first_bank &&
-                              boot->working_end && root_may_fail(boot, machine);
+    diagnosis->watches_root = !warn(boot_warning_for_sd_slot(boot, machine)) &&
+                              diagnosis->first_bank && boot->working_end &&
+                              root_may_fail(boot, machine);
 }
 
 /* A kernel in a snapshot has already run, so it is assumed to fit the board. */

@@ -28,14 +28,16 @@ static bool is_fault_mode(uint32_t psr)
 
 /* ---- Exceptions as they are taken ---- */
 
-static void add_abort_details(Fault *fault, ArmCpu *cpu)
+static void add_abort_details(Fault *fault, const ArmCpu *cpu)
 {
+    const ArmCp15 *cp15 = arm_cp15(cpu);
+    uint32_t spsr = arm_read_spsr(cpu);
     bool is_data = fault->exception == EXCEPTION_DATA_ABORT;
 
-    fault->address = is_data ? cpu->cp15.fault_address : fault->pc & ~1u;
-    fault->status = is_data ? cpu->cp15.data_fault_status : cpu->cp15.prefetch_fault_status;
-    if (!is_fault_mode(cpu->spsr)) {
-        fault->caller_link = *arm_banked_register(cpu, cpu->spsr & PSR_MODE, ARM_LR);
+    fault->address = is_data ? cp15->fault_address : fault->pc & ~1u;
+    fault->status = is_data ? cp15->data_fault_status : cp15->prefetch_fault_status;
+    if (!is_fault_mode(spsr)) {
+        fault->caller_link = arm_read_banked_register(cpu, spsr & PSR_MODE, ARM_LR);
     }
 }
 
@@ -62,22 +64,23 @@ static void record_fault(FaultHistory *history, const ArmCpu *cpu, const Fault *
     bool is_repeat = count_repeat(history, cpu, fault->pc);
     bool is_at_vector = history->latest.exception != EXCEPTION_RESET &&
                         fault->pc == history->latest.vector &&
-                        (cpu->spsr & PSR_MODE) == history->latest.mode;
+                        (arm_read_spsr(cpu) & PSR_MODE) == history->latest.mode;
 
-    if (history->first.exception == EXCEPTION_RESET || !(is_repeat || is_fault_mode(cpu->spsr))) {
+    if (history->first.exception == EXCEPTION_RESET ||
+        !(is_repeat || is_fault_mode(arm_read_spsr(cpu)))) {
         history->first = is_at_vector ? history->latest : *fault;
     }
 }
 
-Symptom faults_record(FaultHistory *history, ArmCpu *cpu, ArmException exception, uint32_t pc,
+Symptom faults_record(FaultHistory *history, const ArmCpu *cpu, ArmException exception, uint32_t pc,
                       bool is_expected)
 {
     Fault fault = {.exception = exception,
                    .pc = pc,
-                   .vector = cpu->tcg.pc,
-                   .mode = cpu->control & PSR_MODE,
-                   .link = cpu->regs[ARM_LR]};
-    bool is_fault = is_fault_mode(cpu->control) && !is_expected;
+                   .vector = arm_read_interworking_pc(cpu),
+                   .mode = arm_current_mode(cpu),
+                   .link = arm_read_register(cpu, ARM_LR)};
+    bool is_fault = is_fault_mode(arm_current_mode(cpu)) && !is_expected;
 
     if (is_abort(exception)) {
         add_abort_details(&fault, cpu);
@@ -91,7 +94,8 @@ Symptom faults_record(FaultHistory *history, ArmCpu *cpu, ArmException exception
 
     /* A prefetch abort at its own vector repeats endlessly. The abort must come from a fault mode:
      * user code that jumps to the vector may only lack the permission to execute it. */
-    if (exception == EXCEPTION_PREFETCH_ABORT && pc == fault.vector && is_fault_mode(cpu->spsr)) {
+    if (exception == EXCEPTION_PREFETCH_ABORT && pc == fault.vector &&
+        is_fault_mode(arm_read_spsr(cpu))) {
         return SYMPTOM_VECTOR_LOOP;
     }
     return is_fault && history->repeats == LOOP_FAULTS ? SYMPTOM_LOOP : SYMPTOM_NONE;
@@ -123,36 +127,39 @@ static bool follow_jump(const ArmCpu *cpu, uint32_t *address)
 static bool spins_in_empty_handler(const Fault *fault, const ArmCpu *cpu)
 {
     uint32_t address = fault->vector;
+    uint32_t pc = arm_read_interworking_pc(cpu);
 
-    if (fault->exception == EXCEPTION_RESET || fault->mode != (cpu->control & PSR_MODE) ||
-        fault->link != cpu->regs[ARM_LR]) {
+    if (fault->exception == EXCEPTION_RESET || fault->mode != arm_current_mode(cpu) ||
+        fault->link != arm_read_register(cpu, ARM_LR)) {
         return false;
     }
-    for (uint32_t i = 0; i < MAX_VECTOR_JUMPS && address != cpu->tcg.pc; i++) {
+    for (uint32_t i = 0; i < MAX_VECTOR_JUMPS && address != pc; i++) {
         if (!follow_jump(cpu, &address)) {
             return false;
         }
     }
-    return address == cpu->tcg.pc;
+    return address == pc;
 }
 
 Symptom faults_check_sleep(FaultHistory *history, const ArmCpu *cpu, bool is_permanent)
 {
-    bool spins = cpu->sleep == ARM_SPINNING;
+    bool spins = arm_sleep_state(cpu) == ARM_SPINNING;
 
     if (spins && spins_in_empty_handler(&history->latest, cpu)) {
-        if (!is_fault_mode(cpu->control) && !is_fault_mode(cpu->spsr)) {
+        if (!is_fault_mode(arm_current_mode(cpu)) && !is_fault_mode(arm_read_spsr(cpu))) {
             history->first = history->latest;
         }
         return SYMPTOM_NO_HANDLER;
     }
     /* A process of an operating system may have its own code at address 0. */
-    if (spins && cpu->tcg.pc < VECTOR_TABLE_SIZE && (cpu->tcg.privileged || !arm_mmu_is_on(cpu))) {
+    if (spins && arm_read_interworking_pc(cpu) < VECTOR_TABLE_SIZE &&
+        (arm_is_privileged(cpu) || !arm_mmu_is_on(cpu))) {
         return SYMPTOM_NULL_JUMP;
     }
-    bool is_stuck = is_permanent || (spins && cpu->control & PSR_MASK_IRQ);
+    bool is_stuck = is_permanent || (spins && arm_read_cpsr(cpu) & PSR_MASK_IRQ);
 
-    return is_stuck && is_fault_mode(cpu->control) && history->first.exception != EXCEPTION_RESET
+    return is_stuck && is_fault_mode(arm_current_mode(cpu)) &&
+                   history->first.exception != EXCEPTION_RESET
                ? SYMPTOM_NO_HANDLER
                : SYMPTOM_NONE;
 }
@@ -171,8 +178,8 @@ static void describe_null_jump(const ArmCpu *cpu, const SymbolTable *symbols, GS
 {
     g_string_append(text,
                     "the guest has jumped to address 0, as a call through a null pointer does");
-    if (cpu->regs[ARM_LR] != 0) {
-        describe_last_call(cpu->regs[ARM_LR], symbols, text);
+    if (arm_read_register(cpu, ARM_LR) != 0) {
+        describe_last_call(arm_read_register(cpu, ARM_LR), symbols, text);
     } else {
         g_string_append(text,
                         "; lr is 0 too, so if the entry point has returned, end it with `b .`");

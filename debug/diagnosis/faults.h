@@ -40,7 +40,7 @@ typedef enum Symptom {
 
 /* Call this when the CPU has just entered an exception, raised at `pc`. `is_expected` means that an
  * operating system handles it, so it does not count as a fault. */
-Symptom faults_record(FaultHistory *history, ArmCpu *cpu, ArmException exception, uint32_t pc,
+Symptom faults_record(FaultHistory *history, const ArmCpu *cpu, ArmException exception, uint32_t pc,
                       bool is_expected);
 
 /* Call this with the device lock when the CPU goes to sleep. It may change history->first to the

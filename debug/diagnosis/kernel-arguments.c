@@ -11,7 +11,7 @@ const void *chosen_property(const BootSummary *boot, const char *name, int *leng
     return fdt ? fdt_getprop(fdt, fdt_path_offset(fdt, "/chosen"), name, length) : NULL;
 }
 
-static char *command_line(const BootSummary *boot, const Options *options)
+static char *command_line(const BootSummary *boot, const Machine *machine)
 {
     int length = 0;
     const char *in_tree = chosen_property(boot, "bootargs", &length);
@@ -19,8 +19,9 @@ static char *command_line(const BootSummary *boot, const Options *options)
     if (in_tree) {
         return g_strndup(in_tree, (size_t)length);
     }
-    return g_strdup(options->boot.command_line ? options->boot.command_line
-                                               : options->board->default_command_line);
+    const char *appended = machine->options->boot.command_line;
+
+    return g_strdup(appended ? appended : board_type_of(machine->board)->default_command_line);
 }
 
 /* Consume the next argument; NULL if there is none. As in Linux, a space between double quotes does
@@ -41,9 +42,9 @@ static char *take_argument(const char **line)
     return argument ? g_string_free(argument, false) : NULL;
 }
 
-char **kernel_argument_values(const BootSummary *boot, const Options *options, const char *prefix)
+char **kernel_argument_values(const BootSummary *boot, const Machine *machine, const char *prefix)
 {
-    g_autofree char *line = command_line(boot, options);
+    g_autofree char *line = command_line(boot, machine);
     GPtrArray *values = g_ptr_array_new();
 
     for (const char *rest = line;;) {
@@ -60,9 +61,9 @@ char **kernel_argument_values(const BootSummary *boot, const Options *options, c
     return (char **)g_ptr_array_free(values, false);
 }
 
-bool kernel_has_argument(const BootSummary *boot, const Options *options, const char *prefix)
+bool kernel_has_argument(const BootSummary *boot, const Machine *machine, const char *prefix)
 {
-    g_auto(GStrv) values = kernel_argument_values(boot, options, prefix);
+    g_auto(GStrv) values = kernel_argument_values(boot, machine, prefix);
 
     return values[0] != NULL;
 }

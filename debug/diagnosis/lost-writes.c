@@ -18,15 +18,16 @@ struct LostWrites {
 static void unplugged_port_sent(void *opaque, uint32_t port)
 {
     LostWrites *lost = opaque;
+    const SerialPorts *serial = board_type_of(lost->machine->board)->serial;
 
     if (lost->ignored_ports >> port & 1) {
         return;
     }
     lost->ignored_ports |= 1u << port;
     fprintf(stderr,
-            "emu-arm: warning: the guest prints on UART%u, to which nothing is connected; give %u "
+            "emu-arm: warning: the guest prints on %s, to which nothing is connected; give %u "
             "-serial options, of which the last is that UART's\n",
-            port + 1, port + 1);
+            serial->names[port], port + 1);
 }
 
 /* A boot loader measures the RAM by writing test values at offsets from a bank's start that are
@@ -38,12 +39,11 @@ static bool is_round(uint32_t offset)
 
 static void append_banks(const Board *board, GString *text)
 {
-    RamBank banks[BOARD_MAX_RAM_BANKS];
-    size_t count = board_ram_banks(board, banks);
+    BoardRam ram = board_ram(board);
 
-    for (size_t i = 0; i < count; i++) {
-        g_string_append_printf(text, "%s0x%08x to 0x%08x", i ? " and " : "", banks[i].base,
-                               banks[i].base + banks[i].size - 1);
+    for (size_t i = 0; i < ram.count; i++) {
+        g_string_append_printf(text, "%s0x%08x to 0x%08x", i ? " and " : "", ram.banks[i].base,
+                               ram.banks[i].base + ram.banks[i].size - 1);
     }
 }
 
@@ -51,7 +51,7 @@ static void append_banks(const Board *board, GString *text)
 static void warn_of_store(const LostWrites *lost, uint32_t address)
 {
     const Machine *machine = lost->machine;
-    uint32_t pc = vcpu_cpu(machine->vcpu)->tcg.store_pc;
+    uint32_t pc = arm_current_store_pc(vcpu_cpu(machine->vcpu));
     g_autoptr(GString) text = g_string_new(NULL);
 
     g_string_printf(text, "a store to 0x%08x", address);

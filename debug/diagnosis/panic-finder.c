@@ -137,7 +137,8 @@ uint32_t find_linux_panic(const ArmCpu *cpu)
     const MemoryRegion *region = NULL;
     uint32_t address = 0;
 
-    for (size_t i = 0; !address && (region = address_space_region(cpu->space, i)); i++) {
+    for (size_t i = 0; !address && (region = address_space_region(arm_address_space(cpu), i));
+         i++) {
         address = region->host ? find_in_region(cpu, region) : 0;
     }
     return address;

@@ -11,11 +11,8 @@
 #include <string.h>
 
 #include "host/block/drive.h"
-#include "hw/core/board-builder.h"
 #include "kernel-arguments.h"
 #include "util/bytes.h"
-
-#define CARD_DEVICE "/dev/mmcblk0"
 
 /* Does the kernel's RAM contain the three strings, joined together? */
 static bool has_logged(GBytes *kernel, const char *first, const char *second, const char *third)
@@ -73,19 +70,23 @@ static bool is_on_card(const char *root)
  * because a device tree's aliases can change it. */
 static char *suspect_root(const char *root, const BootSummary *boot, const Machine *machine)
 {
+    const BoardDrive *slot = board_type_find_drive(board_type_of(machine->board), &drive_kind_sd);
+    const Drive *card = board_find_drive(machine->board, &drive_kind_sd);
     g_autofree char *shown = g_strescape(root, NULL);
 
+    if (!slot || !slot->linux_device) { /* all of the advice below is about the SD card */
+        return NULL;
+    }
     if (is_foreign_disk(root)) {
         return g_strdup_printf("root=%s names a disk that this board does not have; its SD card "
-                               "(-sd) is " CARD_DEVICE ", with partitions " CARD_DEVICE
-                               "p1 and so on, and needs rootwait",
-                               shown);
+                               "(-sd) is %s, with partitions %sp1 and so on, and needs rootwait",
+                               shown, slot->linux_device, slot->linux_device);
     }
-    if (is_on_card(root) && !drive_medium(machine->board->config.storage->sd).present) {
+    if (is_on_card(root) && !(card && drive_medium(card).present)) {
         return g_strdup_printf("root=%s is on the SD card, but the slot is empty; add -sd FILE",
                                shown);
     }
-    if (is_on_card(root) && !kernel_has_argument(boot, machine->options, "rootwait")) {
+    if (is_on_card(root) && !kernel_has_argument(boot, machine, "rootwait")) {
         return g_strdup_printf("Linux looked for root=%s before it had found the SD card; add "
                                "rootwait to -append",
                                shown);
@@ -94,9 +95,9 @@ static char *suspect_root(const char *root, const BootSummary *boot, const Machi
 }
 
 /* If there are several root= arguments, Linux uses the last. */
-static char *root_argument(const BootSummary *boot, const Options *options)
+static char *root_argument(const BootSummary *boot, const Machine *machine)
 {
-    g_auto(GStrv) roots = kernel_argument_values(boot, options, "root=");
+    g_auto(GStrv) roots = kernel_argument_values(boot, machine, "root=");
 
     return g_strdup(roots[0] ? roots[g_strv_length(roots) - 1] : "");
 }
@@ -110,7 +111,7 @@ static bool could_not_find(GBytes *kernel, const char *root)
 
 bool root_may_fail(const BootSummary *boot, const Machine *machine)
 {
-    g_autofree char *root = root_argument(boot, machine->options);
+    g_autofree char *root = root_argument(boot, machine);
     g_autofree char *suspicion = suspect_root(root, boot, machine);
 
     return suspicion || boot->initrd_compression;
@@ -118,7 +119,7 @@ bool root_may_fail(const BootSummary *boot, const Machine *machine)
 
 char *explain_root_failure(const BootSummary *boot, const Machine *machine, GBytes *kernel)
 {
-    g_autofree char *root = root_argument(boot, machine->options);
+    g_autofree char *root = root_argument(boot, machine);
     g_autofree char *suspicion = suspect_root(root, boot, machine);
 
     if (boot->initrd_compression && could_not_unpack(kernel, boot->initrd_compression)) {

@@ -48,7 +48,7 @@ static bool is_abort(ArmException kind)
 
 static CodePoint code_point(const ArmCpu *cpu, uint32_t pc, bool privileged)
 {
-    return (CodePoint){pc, privileged ? 0 : cpu->cp15.table_base};
+    return (CodePoint){pc, privileged ? 0 : arm_cp15(cpu)->table_base};
 }
 
 static void add_event(Explorer *explorer, uint32_t source)
@@ -70,10 +70,11 @@ static void add_event(Explorer *explorer, uint32_t source)
 static void add_interrupt(Explorer *explorer)
 {
     const Machine *machine = explorer->machine;
+    uint32_t source =
+        board_most_urgent_interrupt(machine->board, explorer->event_kind == EXCEPTION_FIQ);
 
     explorer->event.detail = (uint64_t)clocks_now_ns(machine->clocks, CLOCK_KIND_VIRTUAL) / 1000;
-    add_event(explorer,
-              interrupt_source_pending(machine->board, explorer->event_kind == EXCEPTION_FIQ));
+    add_event(explorer, source < board_interrupt_count(machine->board) ? source : NO_SOURCE);
 }
 
 /* An exception is not always put on the timeline at once. One that a running block raises waits
@@ -84,22 +85,22 @@ static void exception_taken(void *opaque, const ArmCpu *cpu, ArmException kind, 
     Explorer *explorer = opaque;
     Run *run = &explorer->run;
 
-    add_event(explorer, INTERRUPT_SOURCES);
+    add_event(explorer, NO_SOURCE);
     explorer->has_event = true;
     explorer->event_kind = kind;
     explorer->event = (TimelineEvent){
         .block_id = run->record ? run->record->id : 0,
-        .detail = kind == EXCEPTION_DATA_ABORT        ? cpu->cp15.fault_address
-                  : kind == EXCEPTION_SUPERVISOR_CALL ? cpu->regs[7]
+        .detail = kind == EXCEPTION_DATA_ABORT        ? arm_cp15(cpu)->fault_address
+                  : kind == EXCEPTION_SUPERVISOR_CALL ? arm_read_register(cpu, 7)
                                                       : 0,
         .pc = from_pc & ~1u,
-        .privileged = (cpu->spsr & PSR_MODE) != MODE_USER,
+        .privileged = (arm_read_spsr(cpu) & PSR_MODE) != MODE_USER,
     };
     explorer->event_point = code_point(cpu, from_pc, explorer->event.privileged);
     run->exit_kind = LINK_EXCEPTION;
-    run->next_pc = cpu->tcg.pc;
+    run->next_pc = arm_read_interworking_pc(cpu);
     if (!run->is_running && !is_interrupt(kind)) {
-        add_event(explorer, INTERRUPT_SOURCES);
+        add_event(explorer, NO_SOURCE);
     }
 }
 
@@ -110,7 +111,7 @@ static void keep_graph_small(Explorer *explorer)
     if (block_graph_prune(explorer->graph)) {
         g_ptr_array_set_size(explorer->records, 0);
         explorer->run.record = NULL;
-        block_cache_request_flush(explorer->cpu->cache);
+        block_cache_request_flush(arm_block_cache(explorer->cpu));
     }
 }
 
@@ -130,7 +131,7 @@ static void block_translated(void *opaque, const Translation *translation)
 static void block_entered(void *opaque, const Block *block)
 {
     Explorer *explorer = opaque;
-    const TcgCpu *cpu = &explorer->cpu->tcg;
+    const TcgCpu *cpu = arm_tcg_cpu(explorer->cpu);
     Run *run = &explorer->run;
     BlockRecord *record =
         block ? explorer->records->pdata[block->number] : explorer->single_insn_record;
@@ -173,14 +174,14 @@ static void block_exited(void *opaque, G_GNUC_UNUSED const Block *block, uint32_
     Run *run = &explorer->run;
 
     run->is_running = false;
-    run->next_pc = explorer->cpu->tcg.pc;
+    run->next_pc = arm_read_interworking_pc(explorer->cpu);
     run->lines_run = block_graph_count_run(explorer->graph, run->record, run->code_base, insns);
     run->exit_kind = explorer->has_event ? LINK_EXCEPTION : kind_of_exit(run);
     if (run->lines_run > 0) {
         resumptions_note_run(&explorer->resumptions, run->start, run->record->id);
     }
     timeline_advance(explorer->timeline, insns, run->privileged);
-    add_event(explorer, INTERRUPT_SOURCES);
+    add_event(explorer, NO_SOURCE);
     keep_graph_small(explorer);
 }
 
@@ -193,7 +194,7 @@ static void *create(Machine *machine)
         .cpu = vcpu_cpu(machine->vcpu),
         .counter = insn_counter_new(vcpu_cpu(machine->vcpu)),
         .graph = block_graph_new(),
-        .timeline = timeline_new(),
+        .timeline = timeline_new(board_interrupt_count(machine->board)),
         .records = g_ptr_array_new(),
     };
     return explorer;
@@ -224,7 +225,7 @@ static void start(void *profiler)
 
     explorer->run = (Run){0};
     insn_counter_start(explorer->counter);
-    block_cache_add_observer(explorer->cpu->cache, &observer);
+    block_cache_add_observer(arm_block_cache(explorer->cpu), &observer);
     arm_add_exception_observer(explorer->cpu, (ArmExceptionObserver){exception_taken, explorer});
 }
 
@@ -234,7 +235,7 @@ static void stop(void *profiler)
 
     add_interrupt(explorer);
     arm_remove_exception_observer(explorer->cpu, explorer);
-    block_cache_remove_observer(explorer->cpu->cache, explorer);
+    block_cache_remove_observer(arm_block_cache(explorer->cpu), explorer);
     insn_counter_stop(explorer->counter);
 }
 

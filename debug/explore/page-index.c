@@ -7,6 +7,7 @@
 #include "debug/common/cpu-print.h"
 #include "debug/common/profiler.h"
 #include "page.h"
+#include "tcg/host-isa.h"
 
 #define ABSENT (-1)
 
@@ -257,13 +258,23 @@ static void add_events(Indexer *x, const Lane *lane)
     end_list(x);
 }
 
-static void add_lane(Indexer *x, const Lane *lane, ArmException kind, uint32_t source)
+static void add_interrupt_source(Indexer *x, uint32_t source)
+{
+    InterruptLine line = board_interrupt(x->source->machine->board, source);
+
+    add_number(member(x, "source"), source);
+    add_string(member(x, "device"), line.device ? line.device : "-");
+    if (line.description) {
+        add_string(member(x, "description"), line.description);
+    }
+}
+
+static void add_lane(Indexer *x, const Lane *lane)
 {
     add_raw(x, "{");
-    add_string(member(x, "kind"), cpu_exception_name(kind));
-    if (source < INTERRUPT_SOURCES) {
-        add_number(member(x, "source"), source);
-        add_string(member(x, "device"), interrupt_source_name(x->source->machine->board, source));
+    add_string(member(x, "kind"), cpu_exception_name(lane->kind));
+    if (lane->source != NO_SOURCE) {
+        add_interrupt_source(x, lane->source);
     }
     add_number(member(x, "count"), (int64_t)lane->count);
     add_bins(member(x, "bins"), lane->bins);
@@ -278,9 +289,9 @@ static void add_timeline(Indexer *x)
     add_number(member(x, "binWidth"), INT64_C(1) << timeline->bin_shift);
     add_bins(member(x, "userBins"), timeline->user_insns);
     add_raw(member(x, "lanes"), "[");
-    for (uint32_t i = 0; i < LANE_COUNT; i++) {
+    for (uint32_t i = 0; i < timeline->lane_count; i++) {
         if (timeline->lanes[i]) {
-            add_lane(x, timeline->lanes[i], i / LANES_PER_KIND, i % LANES_PER_KIND);
+            add_lane(x, timeline->lanes[i]);
         }
     }
     end_list(x);
@@ -300,6 +311,8 @@ void page_append_index(const PageSource *source, const GPtrArray *blocks, uint32
     g_string_append_c(json, '{');
     add_string(member(x, "version"), EMU_ARM_VERSION);
     add_string(member(x, "guest"), guest);
+    add_string(member(x, "hostName"), host_isa() ? host_isa()->name : "host code");
+    add_string(member(x, "hostShortName"), host_isa() ? host_isa()->short_name : "host");
     add_number(member(x, "insns"), (int64_t)source->functions->insns);
     add_number(member(x, "functionCount"), source->functions->hottest->len);
     add_number(member(x, "blockCount"), (int64_t)source->graph->last_id);

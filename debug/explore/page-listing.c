@@ -14,7 +14,7 @@
 #define END_OF_BLOCK       '\f'
 
 struct BlockLister {
-    const ArmCpu *cpu;
+    const TcgCpu *cpu;
     TranslationPacker *packer;
     Disassembler *disassembler;
 
@@ -98,7 +98,7 @@ void block_lister_append(BlockLister *lister, const BlockRecord *record, Listing
     lister->text = text;
     for (lister->view = LISTING_GUEST; lister->view <= last_view; lister->view++) {
         lister->line = lister->latest_value = 0;
-        list_translation(lister->translation, lister->view, lister->cpu->tcg.target,
+        list_translation(lister->translation, lister->view, lister->cpu->target,
                          lister->disassembler, add_line, lister);
         g_string_append_c(text, END_OF_VIEW);
     }
@@ -109,7 +109,7 @@ BlockLister *block_lister_new(const PageSource *source)
 {
     BlockLister *lister = g_new0(BlockLister, 1);
 
-    lister->cpu = vcpu_cpu(source->machine->vcpu);
+    lister->cpu = arm_tcg_cpu(vcpu_cpu(source->machine->vcpu));
     lister->packer = source->graph->packer;
     lister->disassembler = disassembler_new(source->functions->symbols);
     return lister;

@@ -87,7 +87,7 @@ static GHashTable *blocks_of_latest_events(const Timeline *timeline)
 {
     GHashTable *ids = g_hash_table_new(g_int64_hash, g_int64_equal);
 
-    for (uint32_t i = 0; i < LANE_COUNT; i++) {
+    for (uint32_t i = 0; i < timeline->lane_count; i++) {
         Lane *lane = timeline->lanes[i];
 
         for (uint32_t age = 1; lane && age <= MIN(lane->count, LATEST_EVENTS_KEPT); age++) {

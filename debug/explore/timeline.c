@@ -1,14 +1,20 @@
-/* When exceptions were taken. */
+/* Records when exceptions were taken, in bounded memory. */
 #include "timeline.h"
 
-Timeline *timeline_new(void)
+Timeline *timeline_new(uint32_t source_count)
 {
-    return g_new0(Timeline, 1);
+    /* Each kind of exception has a lane for each source, and a last one for NO_SOURCE. */
+    uint32_t lane_count = (EXCEPTION_FIQ + 1) * (source_count + 1);
+    Timeline *timeline = g_malloc0(sizeof *timeline + lane_count * sizeof(Lane *));
+
+    timeline->source_count = source_count;
+    timeline->lane_count = lane_count;
+    return timeline;
 }
 
 void timeline_free(Timeline *timeline)
 {
-    for (uint32_t i = 0; i < LANE_COUNT; i++) {
+    for (uint32_t i = 0; i < timeline->lane_count; i++) {
         g_free(timeline->lanes[i]);
     }
     g_free(timeline);
@@ -25,7 +31,7 @@ static void widen_bins(Timeline *timeline)
 {
     timeline->bin_shift++;
     merge_pairs(timeline->user_insns);
-    for (uint32_t i = 0; i < LANE_COUNT; i++) {
+    for (uint32_t i = 0; i < timeline->lane_count; i++) {
         if (timeline->lanes[i]) {
             merge_pairs(timeline->lanes[i]->bins);
         }
@@ -52,10 +58,13 @@ void timeline_advance(Timeline *timeline, uint32_t insns, bool privileged)
 TimelineEvent *timeline_add(Timeline *timeline, ArmException kind, uint32_t source,
                             TimelineEvent event)
 {
-    Lane **lane = &timeline->lanes[kind * LANES_PER_KIND + source];
+    uint32_t sources = timeline->source_count;
+    Lane **lane = &timeline->lanes[kind * (sources + 1) + MIN(source, sources)];
 
     if (!*lane) {
         *lane = g_new0(Lane, 1);
+        (*lane)->kind = kind;
+        (*lane)->source = source;
     }
     TimelineEvent *kept = &(*lane)->latest[(*lane)->count++ % EVENTS_PER_LANE];
 

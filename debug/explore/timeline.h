@@ -7,15 +7,13 @@
 #ifndef DEBUG_EXPLORE_TIMELINE_H
 #define DEBUG_EXPLORE_TIMELINE_H
 
-#include "debug/common/interrupt-sources.h"
 #include "target-arm/cpu.h"
 
 #define TIMELINE_BINS   2048
 #define EVENTS_PER_LANE 16384
 
-/* A lane for each kind of exception, and for interrupts one for each source and for none. */
-#define LANES_PER_KIND (INTERRUPT_SOURCES + 1)
-#define LANE_COUNT     ((EXCEPTION_FIQ + 1) * LANES_PER_KIND)
+/* The source of an exception that is not an interrupt, or of an interrupt that nothing requests. */
+#define NO_SOURCE UINT32_MAX
 
 typedef struct TimelineEvent {
     uint64_t at; /* the number of instructions before it */
@@ -28,6 +26,8 @@ typedef struct TimelineEvent {
 } TimelineEvent;
 
 typedef struct Lane {
+    ArmException kind;
+    uint32_t source; /* a line of the interrupt controller, or NO_SOURCE */
     uint64_t count;
     uint64_t bins[TIMELINE_BINS];
     TimelineEvent latest[EVENTS_PER_LANE]; /* a ring: event N is at N modulo the size */
@@ -37,10 +37,13 @@ typedef struct Timeline {
     uint64_t now;
     uint32_t bin_shift;                 /* a bin is 2^this instructions wide */
     uint64_t user_insns[TIMELINE_BINS]; /* instructions in user mode, in each bin */
-    Lane *lanes[LANE_COUNT];            /* NULL until it has an event */
+    uint32_t source_count;
+    uint32_t lane_count;
+    Lane *lanes[]; /* by kind and then by source; each is NULL until it has an event */
 } Timeline;
 
-Timeline *timeline_new(void);
+/* `source_count` is the number of lines of the interrupt controller. */
+Timeline *timeline_new(uint32_t source_count);
 void timeline_free(Timeline *timeline);
 
 void timeline_advance(Timeline *timeline, uint32_t insns, bool privileged);

@@ -17,17 +17,17 @@
 const char *gdb_stop_reply(GdbStub *stub)
 {
     const Machine *machine = stub->machine;
-    const Watchpoint *hit = &stub->cpu->debug.hit;
+    Watchpoint hit = arm_watchpoint_hit(stub->cpu);
     bool stopped_itself = machine->state == RUN_STATE_DEBUG;
 
     g_string_printf(stub->reply, "T%02xthread:01;",
                     stopped_itself ? SIGNAL_TRAP : SIGNAL_INTERRUPT);
     if (stopped_itself && machine->stop_reason == VCPU_STOP_WATCHPOINT) {
         g_string_append_printf(stub->reply, "%swatch:%08x;",
-                               hit->kind == WATCH_READS  ? "r"
-                               : hit->kind == WATCH_BOTH ? "a"
-                                                         : "",
-                               hit->address);
+                               hit.kind == WATCH_READS  ? "r"
+                               : hit.kind == WATCH_BOTH ? "a"
+                                                        : "",
+                               hit.address);
     } else if (stopped_itself && machine->stop_reason == VCPU_STOP_REPLAY_BEGIN) {
         g_string_append(stub->reply, "replaylog:begin;");
     } else if (stopped_itself && machine->stop_reason == VCPU_STOP_REPLAY_END) {
@@ -180,7 +180,7 @@ static const char *list_features(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
 
 static const char *read_description(GdbStub *stub, Cursor *arguments)
 {
-    g_autofree char *xml = gdb_describe_target();
+    g_autofree char *xml = gdb_describe_target(arm_cpu_model(stub->cpu));
     uint32_t offset = 0;
     uint32_t length = 0;
 

@@ -5,12 +5,10 @@
 
 #include "target-arm/debug.h"
 
-#define SPSR_INDEX 16
-
 typedef struct BankedRegister {
     const char *name;
     ArmMode mode;
-    uint32_t index; /* of the register, or SPSR_INDEX */
+    uint32_t number; /* 8 to 14, or ARM_SPSR */
 } BankedRegister;
 
 static const BankedRegister banked[] = {
@@ -28,22 +26,22 @@ static const BankedRegister banked[] = {
     {"r12_fiq", MODE_FIQ, 12},
     {"sp_fiq", MODE_FIQ, ARM_SP},
     {"lr_fiq", MODE_FIQ, ARM_LR},
-    {"spsr_fiq", MODE_FIQ, SPSR_INDEX},
+    {"spsr_fiq", MODE_FIQ, ARM_SPSR},
     {"sp_irq", MODE_IRQ, ARM_SP},
     {"lr_irq", MODE_IRQ, ARM_LR},
-    {"spsr_irq", MODE_IRQ, SPSR_INDEX},
+    {"spsr_irq", MODE_IRQ, ARM_SPSR},
     {"sp_svc", MODE_SUPERVISOR, ARM_SP},
     {"lr_svc", MODE_SUPERVISOR, ARM_LR},
-    {"spsr_svc", MODE_SUPERVISOR, SPSR_INDEX},
+    {"spsr_svc", MODE_SUPERVISOR, ARM_SPSR},
     {"sp_abt", MODE_ABORT, ARM_SP},
     {"lr_abt", MODE_ABORT, ARM_LR},
-    {"spsr_abt", MODE_ABORT, SPSR_INDEX},
+    {"spsr_abt", MODE_ABORT, ARM_SPSR},
     {"sp_und", MODE_UNDEFINED, ARM_SP},
     {"lr_und", MODE_UNDEFINED, ARM_LR},
-    {"spsr_und", MODE_UNDEFINED, SPSR_INDEX},
+    {"spsr_und", MODE_UNDEFINED, ARM_SPSR},
 };
 
-/* Read-only, under QEMU's names. */
+/* The CP15 registers are read-only, and have QEMU's names. */
 static const struct {
     const char *name;
     size_t offset;
@@ -66,13 +64,13 @@ static void describe_register(GString *xml, const char *name, const char *attrib
     g_string_append_printf(xml, "<reg name='%s' bitsize='32' %s/>", name, attributes);
 }
 
-char *gdb_describe_target(void)
+char *gdb_describe_target(const ArmCpuModel *model)
 {
     static const char system_group[] = "type='uint32' group='system' save-restore='no'";
-    GString *xml = g_string_new("<?xml version='1.0'?><!DOCTYPE target SYSTEM 'gdb-target.dtd'>"
-                                "<target><architecture>armv5tej</architecture>"
-                                "<feature name='org.gnu.gdb.arm.core'>");
+    GString *xml = g_string_new("<?xml version='1.0'?><!DOCTYPE target SYSTEM 'gdb-target.dtd'>");
 
+    g_string_append_printf(xml, "<target><architecture>%s</architecture>", model->gdb_architecture);
+    g_string_append(xml, "<feature name='org.gnu.gdb.arm.core'>");
     for (unsigned i = 0; i < ARM_SP; i++) {
         g_string_append_printf(xml, "<reg name='r%u' bitsize='32' type='uint32'/>", i);
     }
@@ -90,72 +88,40 @@ char *gdb_describe_target(void)
     return g_string_free(g_string_append(xml, "</feature></target>"), false);
 }
 
-/* NULL for the registers that are more than a plain word. */
-static uint32_t *word_of(ArmCpu *cpu, uint32_t number)
+/* NULL if the number is not that of a banked register. */
+static const BankedRegister *find_banked(uint32_t number)
 {
-    if (number < ARM_PC) {
-        return &cpu->regs[number];
-    }
-    if (number < FIRST_BANKED || number >= FIRST_CP15) {
-        return NULL;
-    }
-    const BankedRegister *reg = &banked[number - FIRST_BANKED];
-
-    return reg->index == SPSR_INDEX ? arm_banked_spsr(cpu, reg->mode)
-                                    : arm_banked_register(cpu, reg->mode, reg->index);
+    return number >= FIRST_BANKED && number < FIRST_CP15 ? &banked[number - FIRST_BANKED] : NULL;
 }
 
-bool gdb_read_register(ArmCpu *cpu, uint32_t number, uint32_t *value)
+bool gdb_read_register(const ArmCpu *cpu, uint32_t number, uint32_t *value)
 {
-    const uint32_t *word = word_of(cpu, number);
+    const BankedRegister *reg = find_banked(number);
 
-    if (word) {
-        *value = *word;
-    } else if (number == ARM_PC) {
-        *value = cpu->tcg.pc & ~1u;
+    if (number <= ARM_PC) {
+        *value = arm_read_register(cpu, number);
     } else if (number == GDB_CPSR) {
         *value = arm_read_cpsr(cpu);
+    } else if (reg) {
+        *value = arm_read_banked_register(cpu, reg->mode, reg->number);
     } else if (number >= FIRST_CP15 && number - FIRST_CP15 < G_N_ELEMENTS(cp15)) {
-        memcpy(value, (const uint8_t *)&cpu->cp15 + cp15[number - FIRST_CP15].offset, 4);
+        memcpy(value, (const uint8_t *)arm_cp15(cpu) + cp15[number - FIRST_CP15].offset, 4);
     } else {
         return false;
     }
     return true;
 }
 
-/* A CPU that is sent elsewhere no longer waits where it was. */
-static void write_pc(ArmCpu *cpu, uint32_t address)
-{
-    uint32_t pc = (address & ~1u) | (cpu->tcg.pc & 1);
-
-    if (pc != cpu->tcg.pc) {
-        cpu->tcg.pc = pc;
-        cpu->sleep = ARM_AWAKE;
-    }
-}
-
-/* GDB may write the PC of Thumb code first and the T bit afterwards, so bit 1 must survive. */
-static void write_cpsr(ArmCpu *cpu, uint32_t value)
-{
-    uint32_t before = cpu->tcg.pc;
-
-    arm_write_cpsr(cpu, value);
-    cpu->tcg.pc |= before & ~1u;
-    if (cpu->tcg.pc != before) {
-        cpu->sleep = ARM_AWAKE;
-    }
-}
-
 bool gdb_write_register(ArmCpu *cpu, uint32_t number, uint32_t value)
 {
-    uint32_t *word = word_of(cpu, number);
+    const BankedRegister *reg = find_banked(number);
 
-    if (word) {
-        *word = value;
-    } else if (number == ARM_PC) {
-        write_pc(cpu, value);
+    if (number <= ARM_PC) {
+        arm_write_register(cpu, number, value);
     } else if (number == GDB_CPSR) {
-        write_cpsr(cpu, value);
+        arm_debug_write_cpsr(cpu, value);
+    } else if (reg) {
+        arm_write_banked_register(cpu, reg->mode, reg->number, value);
     } else {
         return false;
     }

@@ -9,10 +9,10 @@
 #define GDB_CPSR 25
 
 /* The XML target description; release it with g_free(). */
-char *gdb_describe_target(void);
+char *gdb_describe_target(const ArmCpuModel *model);
 
 /* Both return false if there is no such register; writing also does for a read-only one. */
-bool gdb_read_register(ArmCpu *cpu, uint32_t number, uint32_t *value);
+bool gdb_read_register(const ArmCpu *cpu, uint32_t number, uint32_t *value);
 bool gdb_write_register(ArmCpu *cpu, uint32_t number, uint32_t value);
 
 #endif

@@ -1,6 +1,7 @@
 /* GDB's commands on registers, memory, breakpoints and watchpoints. */
 #include "commands.h"
 
+#include "machine/icount-ops.h"
 #include "registers.h"
 
 #define CORE_REGISTERS (ARM_PC + 2) /* with the CPSR */
@@ -142,7 +143,6 @@ static const char *write_binary_memory(GdbStub *stub, Cursor *arguments)
 static const char *change_point(GdbStub *stub, Cursor *arguments, bool insert)
 {
     static const WatchKind kinds[] = {0, 0, WATCH_WRITES, WATCH_READS, WATCH_BOTH};
-    const ArmDebug *debug = &stub->cpu->debug;
     Watchpoint point = {0};
     uint32_t type = 0;
 
@@ -161,7 +161,7 @@ static const char *change_point(GdbStub *stub, Cursor *arguments, bool insert)
     } else {
         return REPLY_MALFORMED;
     }
-    if (insert && debug->breakpoints->len + debug->watchpoints->len >= MAX_DEBUG_POINTS) {
+    if (insert && arm_count_debug_points(stub->cpu) >= MAX_DEBUG_POINTS) {
         return REPLY_NO_ROOM;
     }
     if (insert && point.kind) {
@@ -170,7 +170,7 @@ static const char *change_point(GdbStub *stub, Cursor *arguments, bool insert)
         arm_add_breakpoint(stub->cpu, point.address);
         /* A CPU that sleeps on a `b .` must execute it again to hit a breakpoint there. Under
          * -icount that would add an instruction to the count, and so change the run. */
-        if (!vcpu_icount(stub->machine->vcpu)) {
+        if (!icount_of(stub->machine->vcpu)) {
             vcpu_repeat_spin(stub->machine->vcpu);
         }
     }

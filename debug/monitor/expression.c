@@ -39,7 +39,7 @@ static bool read_register(const ArmCpu *cpu, const char *name, uint32_t *value)
         (name[0] != 'r' || !g_ascii_string_to_unsigned(name + 1, 10, 0, ARM_PC, &number, NULL))) {
         return false;
     }
-    *value = number == ARM_PC ? cpu->tcg.pc & ~1u : cpu->regs[number];
+    *value = arm_read_register(cpu, (uint32_t)number);
     return true;
 }
 

@@ -3,15 +3,13 @@
 
 #include "config.h"
 #include "debug/common/cpu-print.h"
-#include "debug/common/interrupt-sources.h"
-#include "hw/intc/imx-aitc.h"
+#include "machine/jit-counters.h"
 #include "monitor.h"
 #include "target-arm/debug.h"
 #include "util/spelling.h"
 
-#define ADDRESS_LIMIT      (UINT64_C(1) << 32)
-#define REGION_GRANULE     1024
-#define CONTROL_MMU_ENABLE 1u
+#define ADDRESS_LIMIT  (UINT64_C(1) << 32)
+#define REGION_GRANULE 1024
 
 static bool show_version(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
@@ -34,13 +32,13 @@ static bool show_status(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 static bool show_registers(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     const ArmCpu *cpu = vcpu_cpu(call->machine->vcpu);
-    const ArmCp15 *cp15 = &cpu->cp15;
+    const ArmCp15 *cp15 = arm_cp15(cpu);
 
     cpu_print_registers(cpu, call->output);
     g_string_append_printf(call->output,
                            "\nSPSR=%08x SCTLR=%08x TTBR=%08x DACR=%08x\n"
                            "DFSR=%08x IFSR=%08x FAR=%08x FCSEIDR=%08x\n",
-                           cpu->spsr, cp15->control, cp15->table_base, cp15->domains,
+                           arm_read_spsr(cpu), cp15->control, cp15->table_base, cp15->domains,
                            cp15->data_fault_status, cp15->prefetch_fault_status,
                            cp15->fault_address, cp15->process_id);
     return true;
@@ -48,7 +46,7 @@ static bool show_registers(const MonitorCall *call, GError **error G_GNUC_UNUSED
 
 static bool show_counters(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
-    g_autofree char *counters = vcpu_describe_counters(call->machine->vcpu);
+    g_autofree char *counters = jit_counters_describe(vcpu_cpu(call->machine->vcpu));
 
     g_string_append_printf(call->output, "%s\n", counters);
     return true;
@@ -116,7 +114,7 @@ static bool show_mappings(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     ArmMappingInfo mapping;
     Span span = {0};
 
-    if (!(cpu->cp15.control & CONTROL_MMU_ENABLE)) {
+    if (!arm_mmu_is_on(cpu)) {
         g_string_append(call->output, "the MMU is off\n");
         return true;
     }
@@ -139,15 +137,15 @@ static bool show_mappings(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 static bool show_interrupts(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     const Board *board = call->machine->board;
-    const Device *aitc = board_find_device(board, "aitc");
 
     g_string_append(call->output, "source device     route priority line      count\n");
-    for (uint32_t i = 0; aitc && i < INTERRUPT_SOURCES; i++) {
-        AitcSource source = imx_aitc_source(aitc, i);
+    for (uint32_t i = 0; i < board_interrupt_count(board); i++) {
+        InterruptLine line = board_interrupt(board, i);
+        InterruptState source = line.state;
 
         if (source.enabled || source.requesting || source.raised > 0) {
             g_string_append_printf(call->output, "%6u %-10s %-5s %8u %-4s %10" PRIu64 "\n", i,
-                                   interrupt_source_name(board, i),
+                                   line.device ? line.device : "-",
                                    !source.enabled  ? "off"
                                    : source.is_fast ? "FIQ"
                                                     : "IRQ",

@@ -64,7 +64,7 @@ static bool is_forbidden_device(const Dump *dump)
     ArmMappingInfo mapping = {.physical = dump->address};
 
     return (dump->is_physical || arm_debug_translate(cpu, dump->address, &mapping)) &&
-           arm_debug_shuns(cpu, mapping.physical);
+           arm_debug_is_forbidden(cpu, mapping.physical);
 }
 
 static bool read_item(const Dump *dump, void *data, uint32_t length, GError **error)

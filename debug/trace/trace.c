@@ -59,7 +59,8 @@ static void log_view(Trace *trace, const Translation *translation, ListingView v
                      ListingSink *sink)
 {
     g_string_append_c(trace->text, '\n');
-    list_translation(translation, view, trace->cpu->tcg.target, trace->disassembler, sink, trace);
+    list_translation(translation, view, arm_tcg_cpu(trace->cpu)->target, trace->disassembler, sink,
+                     trace);
     end_record(trace);
 }
 
@@ -131,7 +132,7 @@ static void log_entry(void *opaque, const Block *block)
 {
     static const Block single_instruction = {.variant = VARIANT_ONE_INSN, .insn_count = 1};
     Trace *trace = opaque;
-    uint32_t pc = trace->cpu->tcg.pc & ~1u;
+    uint32_t pc = arm_read_pc(trace->cpu);
 
     if (!address_filter_passes(trace->filter, pc)) {
         return;
@@ -153,7 +154,7 @@ static void log_entry(void *opaque, const Block *block)
 static void log_exception(void *opaque, const ArmCpu *cpu, ArmException exception, uint32_t from_pc)
 {
     Trace *trace = opaque;
-    const ArmCp15 *cp15 = &cpu->cp15;
+    const ArmCp15 *cp15 = arm_cp15(cpu);
 
     g_string_append_printf(trace->text, "Taking exception %d [%s] at 0x%08x ", (int)exception,
                            cpu_exception_name(exception), from_pc & ~1u);
@@ -166,8 +167,8 @@ static void log_exception(void *opaque, const ArmCpu *cpu, ArmException exceptio
         g_string_append_printf(trace->text, "\n...with IFSR 0x%x (%s)", cp15->prefetch_fault_status,
                                cpu_fault_name(cp15->prefetch_fault_status));
     }
-    g_string_append_printf(trace->text, "\n...from PSR 0x%08x to PC 0x%08x", cpu->spsr,
-                           cpu->tcg.pc);
+    g_string_append_printf(trace->text, "\n...from PSR 0x%08x to PC 0x%08x", arm_read_spsr(cpu),
+                           arm_read_interworking_pc(cpu));
     end_record(trace);
 }
 
@@ -183,9 +184,9 @@ static void observe_blocks(Trace *trace, uint32_t categories)
     };
 
     g_hash_table_remove_all(trace->shown_steps);
-    block_cache_remove_observer(trace->cpu->cache, trace);
+    block_cache_remove_observer(arm_block_cache(trace->cpu), trace);
     if (categories & BLOCK_ITEMS) {
-        block_cache_add_observer(trace->cpu->cache, &observer);
+        block_cache_add_observer(arm_block_cache(trace->cpu), &observer);
     }
 }
 

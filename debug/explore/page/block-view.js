@@ -35,7 +35,7 @@ function blockFacts(block, run) {
     hex(block.address),
     `entered ${counted(block.runs, "time")}`,
     `${counted(block.insns, "instruction")} (${percent(block.insns, run.insns)})`,
-    block.hostSize && `${block.hostSize} bytes of x86`,
+    block.hostSize && `${block.hostSize} bytes of ${run.hostShortName}`,
     block.translations > 1 && `translated ${exact(block.translations)} times`,
     places.length && `also ran at ${places.slice(0, 3).join(", ")}` +
       (places.length > 3 ? ` and ${places.length - 3} more` : ""),

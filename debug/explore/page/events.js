@@ -4,43 +4,20 @@
    placeOfEvent */
 "use strict";
 
-// By the kind of exception, or by a device's name without its number.
+// Plain words for each kind of exception. Those for an interrupt source come from the board.
 const MEANINGS = new Map(Object.entries({
   "User mode": "programs",
   "SVC": "system call",
   "Prefetch Abort": "fetch fault",
   "Data Abort": "memory fault",
-  "fec": "Ethernet",
-  "gpio": "pins",
-  "gpt": "timer",
-  "i2c": "I²C bus",
-  "iim": "fuses",
-  "lcdc": "display",
-  "nfc": "NAND flash",
-  "pwm": "pulse output",
-  "rtc": "real-time clock",
-  "sdhc": "SD card",
-  "spi": "SPI bus",
-  "uart": "serial port",
 }));
-
-// These sources have no device name, because one device drives them all.
-const FIRST_DMA_SOURCE = 32;
-const DMA_CHANNELS = 16;
 
 const isInterrupt = (lane) => lane.kind === "IRQ" || lane.kind === "FIQ";
 
 const laneName = (lane) => [lane.kind, lane.source, lane.device]
   .filter((word) => word !== undefined && word !== "-").join(" ");
 
-function laneMeaning(lane) {
-  const channel = lane.source - FIRST_DMA_SOURCE;
-
-  if (lane.device === "-" && channel >= 0 && channel < DMA_CHANNELS) {
-    return `DMA channel ${channel}`;
-  }
-  return MEANINGS.get(lane.device?.replace(/\d+$/, "") ?? lane.kind) ?? "";
-}
+const laneMeaning = (lane) => lane.description ?? MEANINGS.get(lane.kind) ?? "";
 
 // The block to open for an event, and the address to mark in it; either may be undefined. The
 // event's `block` is the one in which the code resumed after the handler or, if it never did, the

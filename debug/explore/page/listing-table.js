@@ -14,10 +14,13 @@ const MAX_EXITS_IN_A_ROW = 3;
 const MAX_UNFOLDED_LINES = 9;
 const FOLDED_LINES = 6;
 
-const VIEWS = [["ir", "IR"], ["optimised", "Optimised IR"], ["host", "x86-64"]];
+// The views besides the guest code that the page has for this block. Each is the name of a field
+// of an instruction, and a heading.
+function viewsOf(run, block) {
+  const views = [["ir", "IR"], ["optimised", "Optimised IR"], ["host", run.hostName]];
 
-// The entries of VIEWS that the page has for this block.
-const viewsOf = (block) => VIEWS.slice(0, !block.isFull ? 0 : block.hostSize ? 3 : 1);
+  return views.slice(0, !block.isFull ? 0 : block.hostSize ? 3 : 1);
+}
 
 function codeLine(text, isFound, ...prefix) {
   const [, result, operation, operands] = /^(t\d+ = |)(\S*) *(.*)/.exec(text);
@@ -81,7 +84,7 @@ function instructionRow(run, block, instruction, number, pattern) {
   const exits = block.to.filter((link) =>
     link.linesRun === number + 1 && link.kind !== RUNS_ON && link.kind !== EXCEPTION);
   const row = element("tr", {tabIndex: -1}, guestCell(run, instruction, exits, pattern),
-    ...viewsOf(block).map((view) => viewCell(instruction, view, pattern)));
+    ...viewsOf(run, block).map((view) => viewCell(instruction, view, pattern)));
 
   row.classList.toggle("unreached", instruction.count === 0);
   row.classList.toggle("unfolded", row.querySelector(".extra.found") !== null);
@@ -109,7 +112,7 @@ function listingTable(run, block, instructions, address, pattern) {
   rows[pinned]?.classList.add("pinned");
   return element("table", {},
     element("thead", {}, element("tr", {}, heading(block.thumb ? "Thumb" : "ARM", instructions),
-      ...viewsOf(block).map(([view, name]) =>
+      ...viewsOf(run, block).map(([view, name]) =>
         heading(name, instructions.flatMap((item) => item[view]))))),
     arrowGroup(element("tbody", {}, ...rows)));
 }

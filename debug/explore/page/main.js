@@ -17,6 +17,15 @@ function showTotals(run) {
   ].join(" · ");
 }
 
+// The help text has placeholders for the name of the host's instruction set.
+function nameHostInHelp(run) {
+  const fill = (selector, name) =>
+    document.querySelectorAll(selector).forEach((span) => { span.textContent = name; });
+
+  fill(".host-name", run.hostName);
+  fill(".host-short-name", run.hostShortName);
+}
+
 function goToSearch() {
   select("#search").focus();
   select("#search").select();
@@ -56,6 +65,7 @@ async function main() {
   const router = new Router(run);
 
   showTotals(run);
+  nameHostInHelp(run);
   new Timeline(run, (url) => router.open(url));
   addShortcuts();
   await router.show();

@@ -9,7 +9,7 @@
 typedef enum InstructionSet {
     INSTRUCTION_SET_ARM,
     INSTRUCTION_SET_THUMB,
-    INSTRUCTION_SET_X86_64,
+    INSTRUCTION_SET_HOST, /* only if host_isa() is not NULL */
     INSTRUCTION_SET_COUNT
 } InstructionSet;
 

@@ -6,19 +6,18 @@
 #include "machine/machine.h"
 
 /* The kernel was built for another CPU or SoC. */
-char *kernel_warning(KernelFit fit, const Options *options);
+char *boot_warning_for_kernel(KernelFit fit, const Machine *machine);
 
 /* The device tree is for another SoC. */
-char *tree_warning(const BootSummary *boot, const Options *options);
+char *boot_warning_for_tree(const BootSummary *boot, const Machine *machine);
 
 /* A mem= argument covers addresses where there is no RAM. */
-char *memory_warning(const BootSummary *boot, const Machine *machine);
+char *boot_warning_for_memory(const BootSummary *boot, const Machine *machine);
 
 /* An SD card is inserted, but the device tree does not enable its controller. */
-char *card_slot_warning(const BootSummary *boot, const Machine *machine);
+char *boot_warning_for_sd_slot(const BootSummary *boot, const Machine *machine);
 
-/* The kernel's console is not a serial port that the user can see. Bit N of `serial_ports` is set
- * if port N has a back end. */
-char *console_warning(const BootSummary *boot, const Machine *machine, uint32_t serial_ports);
+/* The kernel's console is not a serial port that the user can see. */
+char *boot_warning_for_console(const BootSummary *boot, const Machine *machine);
 
 #endif
