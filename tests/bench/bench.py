@@ -2,6 +2,7 @@
 
 import argparse
 import fnmatch
+import os
 import re
 import shlex
 import subprocess
@@ -15,8 +16,8 @@ from typing import Optional, Sequence
 from peripherals import transfer_server
 from prepare import OUTPUT, build_initrd, guest_for
 from report import Row, as_json, as_table
-from runners import (EMU_ARM, NATIVE, QEMU_BOARDS, RUNNERS, START_UP_RAM_MIB, Runner, Sample,
-                     time_command)
+from runners import (BASELINE, EMU_ARM, NATIVE, QEMU_BOARDS, RUNNERS, START_UP_RAM_MIB, Runner,
+                     Sample, time_command)
 from time_travel import time_loads, time_reverse_steps, time_session
 from workloads import LOADVM, REBOOTS, REPLAY, START_UP, WORKLOADS, Setup, Workload
 
@@ -57,9 +58,9 @@ class Benchmark:
             if LOADVM in self.workloads and runner.name != NATIVE:
                 for seconds in time_loads(runner, self.guests[LOADVM.setup]):
                     self.travel["loadvm"].add(runner.name, 1000 * seconds)
-            if REBOOTS in self.workloads and runner.name == EMU_ARM:
+            if REBOOTS in self.workloads and runner.is_emu_arm:
                 self.reboot_often(runner)
-            if REPLAY in self.workloads and runner.name == EMU_ARM:
+            if REPLAY in self.workloads and runner.is_emu_arm:
                 self.record_and_replay(runner)
 
     def run_commands(self, setup: Setup, runners: Sequence[Runner]) -> None:
@@ -106,7 +107,7 @@ class Benchmark:
     def record_and_replay(self, runner: Runner) -> None:
         plain, recording = (time_session(runner, self.guests[REPLAY.setup], self.initrd, records)
                             for records in (False, True))
-        steps = time_reverse_steps(runner.flags)
+        steps = time_reverse_steps(runner)
         for name, value in {"icount boot": plain[0], "recorded boot": recording[0],
                             "icount work": plain[1], "recorded work": recording[1],
                             "recorded / icount work": recording[1] / plain[1],
@@ -144,6 +145,12 @@ def positive(text: str) -> int:
     return int(text)
 
 
+def program(text: str) -> Path:
+    if not (os.path.isfile(text) and os.access(text, os.X_OK)):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a program; name another build's emu-arm")
+    return Path(text).resolve()
+
+
 def parse_arguments() -> argparse.Namespace:
     groups = {group: [workload.name for workload in WORKLOADS if workload.group == group]
               for group in dict.fromkeys(workload.group for workload in WORKLOADS)}
@@ -154,6 +161,8 @@ def parse_arguments() -> argparse.Namespace:
                         help="a workload, a group or a pattern such as 'code-*' (default: all)")
     parser.add_argument("-r", "--runners", type=runner_names, default=RUNNERS, metavar="LIST",
                         help=f"some of {','.join(RUNNERS)}; qemu means both boards")
+    parser.add_argument("--baseline", type=program, metavar="PROGRAM",
+                        help="also run this other build of emu-arm, and compare with it")
     parser.add_argument("-n", "--repeat", type=positive, default=3, metavar="COUNT",
                         help="rounds, each with a fresh boot of every machine (default: 3)")
     parser.add_argument("--per-boot", type=positive, default=1, metavar="COUNT",
@@ -178,7 +187,7 @@ def describe_setting(options: argparse.Namespace) -> dict[str, object]:
     qemu = subprocess.check_output(["qemu-system-arm", "--version"], text=True).splitlines()[0]
     return {"host": host_cpu(), "qemu": qemu, "repeat": options.repeat,
             "per_boot": options.per_boot, "flags": options.flags, "qemu_flags": options.qemu_flags,
-            "wrap": options.wrap}
+            "wrap": options.wrap, "baseline": options.baseline and str(options.baseline)}
 
 
 def main() -> None:
@@ -186,6 +195,8 @@ def main() -> None:
     chosen = [workload for found in options.workloads or [WORKLOADS] for workload in found]
     runners = [Runner(name, options.flags, options.wrap) if name == EMU_ARM
                else Runner(name, options.qemu_flags) for name in options.runners]
+    if options.baseline:
+        runners.append(Runner(BASELINE, options.flags, options.wrap, options.baseline))
     benchmark = Benchmark([workload for workload in WORKLOADS if workload in chosen],
                           options.per_boot)
     for index in range(options.repeat):

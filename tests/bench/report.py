@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from statistics import geometric_mean, median
 from typing import Optional, Sequence
 
-from runners import EMU_ARM, NATIVE, QEMU_BOARDS
+from runners import BASELINE, EMU_ARM, NATIVE, QEMU_BOARDS
 
 # Now and then QEMU runs a program several times slower than usual. A run that much slower than
 # its best on the same board is left out, so that it cannot flatter us.
@@ -42,6 +42,11 @@ class Row:
     def slowdown(self) -> Optional[float]:
         return ratio(self.median(EMU_ARM), self.median(NATIVE))
 
+    @property
+    def gain(self) -> Optional[float]:
+        """The baseline's figure divided by ours."""
+        return ratio(self.median(BASELINE), self.median(EMU_ARM))
+
 
 def ratio(top: Optional[float], bottom: Optional[float]) -> Optional[float]:
     return top / bottom if top and bottom else None
@@ -54,7 +59,8 @@ def mean(values: Sequence[Optional[float]]) -> Optional[float]:
 def means(rows: Sequence[Row], group: str) -> dict[str, Optional[float]]:
     members = [row for row in rows if row.group == group]
     return {"qemu_over_emu_arm": mean([row.lead for row in members]),
-            "emu_arm_over_native": mean([row.slowdown for row in members])}
+            "emu_arm_over_native": mean([row.slowdown for row in members]),
+            "baseline_over_emu_arm": mean([row.gain for row in members])}
 
 
 def cell(value: Optional[float], unit: str) -> str:
@@ -66,24 +72,29 @@ def line(name: str, cells: Sequence[str]) -> str:
 
 
 def as_table(rows: Sequence[Row]) -> str:
-    lines = [line("", [*COLUMNS, "QEMU/ours", "ours/native"])]
+    """The last two columns are shown only if there was a baseline."""
+    table = [("", [*COLUMNS, "QEMU/ours", "ours/native", BASELINE, "base/ours"])]
     for group in dict.fromkeys(row.group for row in rows):
-        lines.append(group)
+        table.append((group, []))
         for row in [row for row in rows if row.group == group]:
             figures = [cell(row.median(runner), f" {row.unit}") for runner in COLUMNS]
-            lines.append(line(f"  {row.name}",
-                              [*figures, cell(row.lead, "x"), cell(row.slowdown, "x")]))
+            table.append((f"  {row.name}",
+                          [*figures, cell(row.lead, "x"), cell(row.slowdown, "x"),
+                           cell(row.median(BASELINE), f" {row.unit}"), cell(row.gain, "x")]))
         if group in AVERAGED_GROUPS:
-            averages = [cell(value, "x") for value in means(rows, group).values()]
-            lines.append(line("  geometric mean", [""] * len(COLUMNS) + averages))
-    return "\n".join(lines)
+            lead, slowdown, gain = (cell(value, "x") for value in means(rows, group).values())
+            table.append(("  geometric mean", [""] * len(COLUMNS) + [lead, slowdown, "", gain]))
+    has_baseline = any(BASELINE in row.samples for row in rows)
+    return "\n".join(line(name, cells if has_baseline else cells[:-2]).rstrip()
+                     for name, cells in table)
 
 
 def as_json(rows: Sequence[Row], setting: dict[str, object]) -> str:
     return json.dumps({
         "setting": setting,
         "rows": [{**asdict(row), "medians": {runner: row.median(runner) for runner in row.samples},
-                  "qemu_over_emu_arm": row.lead, "emu_arm_over_native": row.slowdown}
+                  "qemu_over_emu_arm": row.lead, "emu_arm_over_native": row.slowdown,
+                  "baseline_over_emu_arm": row.gain}
                  for row in rows],
         "geometric_means": {group: means(rows, group) for group in AVERAGED_GROUPS},
     }, indent=2) + "\n"

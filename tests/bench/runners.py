@@ -14,6 +14,7 @@ from prepare import NATIVE_FILES, OUTPUT
 from workloads import Setup
 
 EMU_ARM = "emu-arm"
+BASELINE = "baseline"  # another build of emu-arm, to compare this one with
 NATIVE = "native"
 
 # Each board's device tree and console.
@@ -36,6 +37,11 @@ class Runner:
     name: str
     flags: Sequence[str] = ()
     wrapper: Sequence[str] = ()
+    binary: Argument = BINARY
+
+    @property
+    def is_emu_arm(self) -> bool:
+        return self.name in (EMU_ARM, BASELINE)
 
     def can_run(self, setup: Setup) -> bool:
         """The stock kernel supports i.MX chips only."""
@@ -48,14 +54,14 @@ class Runner:
         if setup.peripherals:
             card = blank_card(self.name)
             return [*flags, "-nic", "user", "-drive", f"if=sd,format=raw,file={card}"]
-        return flags if self.name == EMU_ARM else [*flags, "-nic", "none"]
+        return flags if self.is_emu_arm else [*flags, "-nic", "none"]
 
     def boot(self, guest: LinuxGuest, initrd: Path, ram_mib: int, arguments: str = "",
              setup: Setup = Setup()) -> Emulator:
         command: list[Argument]
-        if self.name == EMU_ARM:
+        if self.is_emu_arm:
             board = "apf27dev" if setup.peripherals else "apf27"
-            command, console = [*self.wrapper, BINARY, "-M", board], "ttymxc0"
+            command, console = [*self.wrapper, self.binary, "-M", board], "ttymxc0"
         else:
             tree, console = QEMU_BOARDS[self.name]
             command = ["qemu-system-arm", "-M", self.name, "-dtb", guest.tree(tree)]
@@ -74,7 +80,7 @@ class Runner:
 
     def finish(self, machine: Emulator, request: str) -> None:
         """emu-arm exits by itself, so that a profiler or its own counters can report."""
-        if self.name == EMU_ARM:
+        if self.is_emu_arm:
             machine.send(request)
             assert machine.wait() == 0, machine.stderr
             sys.stderr.write(machine.stderr)

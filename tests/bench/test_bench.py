@@ -28,6 +28,13 @@ def test_table_has_the_geometric_mean():
     assert as_table(rows).splitlines()[-1].split() == ["geometric", "mean", "4.00x", "-"]
 
 
+def test_table_compares_with_a_baseline():
+    rows = [row_of({"emu-arm": [2], "baseline": [old]}) for old in (1, 16)]
+    *_, second, average = as_table(rows).splitlines()
+    assert second.split()[-3:] == ["16.00", "s", "8.00x"]
+    assert average.split()[-1] == "2.00x"
+
+
 @pytest.mark.full
 def test_make_bench(tmp_path):
     results = tmp_path / "results.json"

@@ -6,13 +6,12 @@ import time
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Sequence
 
 from support.control import Monitor, Peer, connect, server
-from support.emulator import BINARY, Emulator
+from support.emulator import Emulator
 from support.guests import LinuxGuest
 from prepare import OUTPUT
-from runners import EMU_ARM, START_UP_RAM_MIB, Runner, time_command
+from runners import START_UP_RAM_MIB, Runner, time_command
 from workloads import RECORDED, Setup
 
 SOCKET = OUTPUT / "socket"
@@ -36,9 +35,9 @@ def save_at_prompt(runner: Runner, guest: LinuxGuest, name: str) -> None:
 
 
 def time_loads(runner: Runner, guest: LinuxGuest) -> list[float]:
-    """From starting the process until the shell has answered a question."""
+    """Time from starting the process on a snapshot until the shell has answered a command."""
     name = str(OUTPUT / "booted.snap")
-    if runner.name != EMU_ARM:
+    if not runner.is_emu_arm:
         image, name = OUTPUT / "snapshots.qcow2", "booted"
         subprocess.run(["qemu-img", "create", "-q", "-f", "qcow2", image, "1M"], check=True)
         runner = with_flags(runner, "-drive", f"if=none,format=qcow2,file={image}")
@@ -46,8 +45,9 @@ def time_loads(runner: Runner, guest: LinuxGuest) -> list[float]:
     times = []
     for _ in range(LOADS):
         started = time.perf_counter()
-        with (Emulator([*runner.wrapper, BINARY, "-nographic", "-loadvm", name, *runner.flags])
-              if runner.name == EMU_ARM else
+        with (Emulator([*runner.wrapper, runner.binary, "-nographic", "-loadvm", name,
+                        *runner.flags])
+              if runner.is_emu_arm else
               with_flags(runner, "-loadvm", name).boot(guest, guest.initrd, START_UP_RAM_MIB)
               ) as machine:
             machine.send("echo $((6 * 7))\n")
@@ -59,7 +59,7 @@ def time_loads(runner: Runner, guest: LinuxGuest) -> list[float]:
 
 def time_session(runner: Runner, guest: LinuxGuest, initrd: Path,
                  records: bool) -> tuple[float, float]:
-    """Under -icount: the boot, in which a recording copies the boot files, and then some work."""
+    """Time the boot and then some work, under -icount. A recording also copies the boot files."""
     icount = "shift=2" + (f",rr=record,rrfile={RECORDING}" if records else "")
     started = time.perf_counter()
     with with_flags(runner, "-icount", icount).start_server(guest, initrd, Setup(), 0) as machine:
@@ -80,7 +80,7 @@ def await_stop(stub: Peer) -> bytes:
 
 
 def run_a_little(stub: Peer) -> bool:
-    """False at the recording's end."""
+    """Replay for a moment and stop. Returns False at the end of the recording."""
     ask_gdb_stub(stub, b"c")
     stub.expect(rb"\+")
     if not stub.unread and not select.select([stub.connection], [], [], SECONDS_BETWEEN_STEPS)[0]:
@@ -88,12 +88,12 @@ def run_a_little(stub: Peer) -> bool:
     return b"replaylog:end" not in await_stop(stub)
 
 
-def time_reverse_steps(flags: Sequence[str]) -> list[float]:
-    """One at each of many places in the recording, as GDB asks for it."""
+def time_reverse_steps(runner: Runner) -> list[float]:
+    """Time one step backwards at each of many places in the recording, as GDB asks for it."""
     SOCKET.unlink(missing_ok=True)
     times = []
-    with Emulator([BINARY, "-nographic", "-replay", RECORDING, "-serial", "null", "-S",
-                   "-gdb", server(SOCKET), *flags]), closing(Peer(connect(SOCKET))) as stub:
+    with Emulator([runner.binary, "-nographic", "-replay", RECORDING, "-serial", "null", "-S",
+                   "-gdb", server(SOCKET), *runner.flags]), closing(Peer(connect(SOCKET))) as stub:
         while run_a_little(stub):
             started = time.perf_counter()
             ask_gdb_stub(stub, b"bs")
