@@ -1,6 +1,10 @@
-/* The block cache. Blocks are found by code key, which names physical memory, so no change of
- * address space touches them. They are chained directly only within a page and dropped a page at
- * a time, so nothing ever has to be unlinked. */
+/* The block cache: a hash table of blocks by code key, and a list of them for each page of RAM.
+ *
+ * A code key names physical memory, so blocks stay valid when the guest switches address space.
+ * They become invalid only when their guest code is overwritten, and then all blocks of that
+ * page are *dropped* together. A jump goes to a block without checking its key only from within
+ * the same page, so dropping never has to find and undo chained jumps. A *flush* discards every
+ * block and empties the code buffer. */
 #include "translate-all.h"
 
 #include <string.h>
@@ -11,27 +15,32 @@
 
 #define BUCKET_BITS     16
 #define POOL_PAGES      (RAM_POOL_SIZE / GUEST_PAGE_SIZE)
-#define BLOCKS_PER_SLAB 1024
-#define USED_WORDS_SIZE (GUEST_PAGE_SIZE / 4 / 8)
+#define BLOCKS_PER_SLAB 1024 /* Block structures are allocated this many at a time */
+#define USED_WORDS_SIZE                                                                            \
+    (GUEST_PAGE_SIZE / 4 / 8) /* in bytes, with one bit for each word of a page */
 
-/* Stores beside code are slow. After this many the code is dropped, in case it is no longer used;
- * each time that a page loses its code, it takes twice as many. */
-#define DATA_WRITE_PATIENCE 64u
-#define MAX_PATIENCE_SHIFT  16
+/* Every store to a page with blocks takes the slow path, even a store to mere data. After this
+ * many the blocks are dropped, in case the page no longer holds code that is used. The limit
+ * doubles with each drop, so that a page that does mix code and data is not translated over and
+ * over. */
+#define DATA_WRITE_LIMIT 64u
+#define MAX_LIMIT_SHIFT  16
 
-/* A page that has lost its code this often may be one whose "constants" are variables. */
+/* The front end builds data from the code's own page into a block as constants. If a page is
+ * dropped this often, that data may really be variables, so the folding stops. */
 #define MAX_DROPS_FOR_FOLDING 8
 
-/* Only a flush reclaims the room of dropped blocks. One is due when they hold this many guest
- * instructions and outweigh the live blocks, so it costs less than was spent on the dropped ones.
- */
+/* Dropped blocks take up room in the code buffer until a flush. The cache flushes once they hold
+ * at least this many guest instructions, and at least as many as the live blocks. Translating
+ * the live ones again then costs no more than the dropped ones did. */
 #define MIN_DROPPED_INSNS (384u << 10)
 
+/* A page of guest RAM from which code has been translated. */
 typedef struct CodePage {
     Block *blocks;
-    uint32_t data_writes;
-    uint32_t drops;
-    uint8_t used_words[USED_WORDS_SIZE];
+    uint32_t data_writes; /* stores to unused words, since the page was last emptied */
+    uint32_t drops;       /* how often writes have made it drop its blocks */
+    uint8_t used_words[USED_WORDS_SIZE]; /* the words that its blocks were made from */
 } CodePage;
 
 struct BlockCache {
@@ -40,18 +49,19 @@ struct BlockCache {
     const uint8_t *ram_pool;
     FILE *perf_map;
     bool flush_requested;
-    bool step_requested;
-    bool unchained;
-    GArray *observers;
-    GPtrArray *slabs;
-    uint32_t free_in_slab;
+    bool step_requested;   /* a store was abandoned, and must be run again by the interpreter */
+    bool unchained;        /* an observer has turned chaining off */
+    GArray *observers;     /* of TcgObserver */
+    GPtrArray *slabs;      /* arrays of Block */
+    uint32_t free_in_slab; /* unused Blocks in the last slab */
     uint32_t live_insns, dropped_insns; /* since the last flush */
-    IrUnit unit;
+    IrUnit unit;                        /* the front end's latest output */
     Block *buckets[1u << BUCKET_BITS];
-    CodePage *pages[POOL_PAGES];
-    bool maybe_in_write_tlb[POOL_PAGES];
+    CodePage *pages[POOL_PAGES];         /* NULL until code is translated from the page */
+    bool maybe_in_write_tlb[POOL_PAGES]; /* false saves searching the TLB for the page */
 };
 
+/* Fibonacci hashing: the multiplier is 2^32 divided by the golden ratio. */
 static Block **bucket_of(BlockCache *cache, uint32_t key)
 {
     return &cache->buckets[key * 0x9e3779b1u >> (32 - BUCKET_BITS)];
@@ -123,8 +133,9 @@ static Block *new_block(BlockCache *cache)
     return &slab[--cache->free_in_slab];
 }
 
-/* From now on, every store to the page reaches block_cache_prepare_store(). */
-static CodePage *watch_page(BlockCache *cache, uint32_t offset)
+/* Removes the page's write entries from the TLB, so that every store to it reaches
+ * block_cache_prepare_store(). Returns the page's record. */
+static CodePage *write_protect_page(BlockCache *cache, uint32_t offset)
 {
     uint32_t index = offset / GUEST_PAGE_SIZE;
 
@@ -176,8 +187,7 @@ static const TcgObserver *observer_at(const BlockCache *cache, uint32_t index)
                                          : NULL;
 }
 
-static void announce_translation(const BlockCache *cache, const CodeWindow *window,
-                                 const Block *block)
+static void notify_translated(const BlockCache *cache, const CodeWindow *window, const Block *block)
 {
     const TcgObserver *observer = NULL;
     Translation translation = {
@@ -207,10 +217,11 @@ static void count_translation(BlockCache *cache, const Block *block)
     }
 }
 
-/* NULL if the back end's store is full. */
+/* Translates the code at `key` and enters the block into the cache. Returns NULL if the code
+ * buffer is full. */
 static Block *generate_block(BlockCache *cache, uint32_t key, uint32_t variant, void *link)
 {
-    CodePage *page = watch_page(cache, key & CODE_KEY_OFFSET_MASK);
+    CodePage *page = write_protect_page(cache, key & CODE_KEY_OFFSET_MASK);
     CodeWindow window = window_at(cache, key, variant, page->used_words);
     Block *block = new_block(cache);
 
@@ -227,11 +238,11 @@ static Block *generate_block(BlockCache *cache, uint32_t key, uint32_t variant, 
     page->blocks = block;
     cache->live_insns += block->insn_count;
     count_translation(cache, block);
-    announce_translation(cache, &window, block);
+    notify_translated(cache, &window, block);
     return block;
 }
 
-/* Without a block, run the unit that was just translated. */
+/* Runs `block`. If that is NULL, interprets the unit that was just translated. */
 static BlockExit run(BlockCache *cache, const Block *block)
 {
     const TcgObserver *observer = NULL;
@@ -257,7 +268,8 @@ static BlockExit run(BlockCache *cache, const Block *block)
     return exit;
 }
 
-/* The translation is not kept, so the instruction is free to overwrite its own page. */
+/* Interprets one instruction. Its translation is not kept, so it may overwrite its own page. The
+ * most general variant is used, so that no failed speculation can restart it. */
 static BlockExit run_one_instruction(BlockCache *cache, uint32_t key, uint32_t variant)
 {
     uint8_t ignored_words[USED_WORDS_SIZE] = {0};
@@ -266,17 +278,18 @@ static BlockExit run_one_instruction(BlockCache *cache, uint32_t key, uint32_t v
 
     window.single_step = true;
     translate(cache, &window);
-    announce_translation(cache, &window, NULL);
+    notify_translated(cache, &window, NULL);
     return run(cache, NULL);
 }
 
-/* A perf map cannot say that an address has been reused. */
+/* Whether a flush is due. With -perfmap it never is: a flush reuses host addresses, and perf's
+ * file cannot express that. */
 static bool is_mostly_dropped(const BlockCache *cache)
 {
     return cache->dropped_insns >= MAX(cache->live_insns, MIN_DROPPED_INSNS) && !cache->perf_map;
 }
 
-/* NULL if the cache has to be flushed first. */
+/* Also chains `link` to the block. Returns NULL if the cache has to be flushed first. */
 static Block *find_or_generate(BlockCache *cache, uint32_t key, uint32_t variant, void *link)
 {
     Block *block = find_block(cache, key, variant);
@@ -305,10 +318,12 @@ BlockExit block_cache_run(BlockCache *cache, uint32_t key, uint32_t variant, voi
     if (!block) {
         flush(cache);
         block = generate_block(cache, key, variant, NULL);
-        g_assert(block); /* the smallest store holds the largest unit */
+        g_assert(block); /* even the smallest code buffer has room for the largest unit */
     }
-    if (!link && cache->backend->publish && !cache->unchained) {
-        cache->backend->publish(cache->backend, block);
+    /* Without a link, an indirect jump may have failed to find this block. Let the next one
+     * succeed. */
+    if (!link && cache->backend->add_indirect_target && !cache->unchained) {
+        cache->backend->add_indirect_target(cache->backend, block);
     }
     return run(cache, block);
 }
@@ -367,9 +382,8 @@ bool block_cache_prepare_store(BlockCache *cache, uint32_t offset)
 {
     CodePage *page = page_with_code(cache, offset);
 
-    if (!page ||
-        (!is_translated(page, offset) &&
-         ++page->data_writes < DATA_WRITE_PATIENCE << MIN(page->drops, MAX_PATIENCE_SHIFT))) {
+    if (!page || (!is_translated(page, offset) &&
+                  ++page->data_writes < DATA_WRITE_LIMIT << MIN(page->drops, MAX_LIMIT_SHIFT))) {
         return true;
     }
     drop_page(cache, page);
@@ -385,6 +399,7 @@ void block_cache_invalidate(BlockCache *cache, uint32_t offset, uint32_t length)
         if (page && is_translated(page, at)) {
             drop_page(cache, page);
         }
+        /* Go word by word through a page with code, and skip any other page whole. */
         at = page ? at + 4 : (at | GUEST_PAGE_MASK) + 1;
     }
 }

@@ -1,4 +1,6 @@
-/* The block cache: generate, index, link, invalidate, flush. For the vCPU thread alone. */
+/* The block cache. It translates guest code on first use, finds the block again later, and
+ * invalidates it when the guest's code changes. Use it only on the vCPU thread, or while the CPU
+ * is paused. Each `offset` here is a byte offset into the RAM pool, which holds all guest RAM. */
 #ifndef TRANSLATE_ALL_H
 #define TRANSLATE_ALL_H
 
@@ -11,25 +13,29 @@ BlockCache *block_cache_new(TcgCpu *cpu, const uint8_t *ram_pool, const AccelOpt
                             GError **error);
 void block_cache_free(BlockCache *cache);
 
-/* Run the code at the CPU's PC, whose key this is, translating it first if need be. `link` is
- * what the previous run returned if nothing has happened since, else NULL. */
+/* Runs the code at the CPU's PC, translating it first if need be. `key` is that PC's code key.
+ * `link` is the jump to chain to the block: pass the previous BlockExit's, or NULL if the PC has
+ * changed since, as it does at an interrupt. */
 BlockExit block_cache_run(BlockCache *cache, uint32_t key, uint32_t variant, void *link);
 
-/* While the CPU is paused. An observer stays until it is removed by its `opaque`. */
-void block_cache_remove_observer(BlockCache *cache, const void *opaque);
+/* Call these only while the CPU is paused. The cache copies `observer`, and identifies it by its
+ * `opaque`. Both request a flush, so that all code is translated again. */
 void block_cache_add_observer(BlockCache *cache, const TcgObserver *observer);
+void block_cache_remove_observer(BlockCache *cache, const void *opaque);
 
-/* Forget every translation before the next run. */
+/* Makes the running block exit soon, and discards all blocks before the next one runs. */
 void block_cache_request_flush(BlockCache *cache);
 
-/* May the TLB let stores go straight to this offset's page of the RAM pool? */
+/* Call this before giving a page a write entry in the TLB. Returns false if the page holds
+ * translated code; stores to it must then keep taking the slow path. */
 bool block_cache_allow_direct_writes(BlockCache *cache, uint32_t offset);
 
-/* Announce a store by the CPU. False means that it cost translations, perhaps the running one,
- * so the instruction must be abandoned; the run then ends with VARIANT_ONE_INSN. */
+/* Call this before the slow path stores to RAM. Returns false if the page's blocks had to be
+ * invalidated. The running block may be one of them, so the caller must abandon the instruction
+ * without storing. The run then ends with VARIANT_ONE_INSN, and the interpreter does the store. */
 bool block_cache_prepare_store(BlockCache *cache, uint32_t offset);
 
-/* Something other than the CPU has changed these bytes. */
+/* Invalidates the blocks made from bytes that DMA, a debugger or a loader has changed. */
 void block_cache_invalidate(BlockCache *cache, uint32_t offset, uint32_t length);
 
 #endif

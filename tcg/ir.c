@@ -48,6 +48,8 @@ const IrOpInfo ir_op_info[IR_OPCODE_COUNT] = {
     [IR_TRANSFER] = {"transfer", LEAVES},
 };
 
+/* Tests a condition against the four flags of an operation. An odd condition is the opposite of
+ * the even one before it, so only the even ones are listed. */
 static bool condition_holds(IrCondition condition, uint32_t result, bool carry, bool overflow)
 {
     bool zero = result == 0;
@@ -65,6 +67,7 @@ static bool condition_holds(IrCondition condition, uint32_t result, bool carry, 
     return holds[condition / 2] != (condition & 1);
 }
 
+/* A signed overflow has happened if the sum's sign differs from that of both operands. */
 static bool holds_after_addition(IrCondition condition, uint32_t a, uint32_t b, uint32_t carry_in)
 {
     uint64_t wide = (uint64_t)a + b + carry_in;
@@ -115,7 +118,7 @@ uint32_t ir_evaluate(const IrOp *op, uint32_t a, uint32_t b, uint32_t c)
     case IR_SIGN_EXTEND:
         return (uint32_t)(op->imm == 8 ? (int8_t)a : (int16_t)a);
     case IR_COND_SUB:
-        return holds_after_addition(op->attr, a, ~b, 1);
+        return holds_after_addition(op->attr, a, ~b, 1); /* a - b is a + ~b + 1 */
     case IR_COND_ADD:
         return holds_after_addition(op->attr, a, b, c);
     case IR_COND_AND:

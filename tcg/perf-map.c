@@ -12,7 +12,8 @@ FILE *perf_map_open(GError **error)
 {
     g_autofree char *path = g_strdup_printf("/tmp/perf-%d.map", (int)getpid());
 
-    /* perf dictates this guessable name, so never write through what someone else put there. */
+    /* perf dictates the name, so another user could have put a symbolic link there. Always create
+     * a new file, and never write to an existing one. */
     unlink(path);
     int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
     FILE *map = fd >= 0 ? fdopen(fd, "w") : NULL;

@@ -5,7 +5,8 @@
 
 #define TABLE_SIZE (sizeof(uint32_t) << (32 - GUEST_PAGE_BITS))
 
-/* An address in the upper half has bit 31 set already, so there an absent entry is zero. */
+/* The entry that makes address + entry have bit 31 set. That is TLB_MISS for the lower half of
+ * the address space, and 0 for the upper half, whose addresses have the bit already. */
 static uint32_t absent_entry(uint32_t page)
 {
     return ~(page << GUEST_PAGE_BITS) & TLB_MISS;
@@ -14,6 +15,7 @@ static uint32_t absent_entry(uint32_t page)
 bool tlb_init(Tlb *tlb, GError **error)
 {
     for (AccessKind kind = 0; kind < ACCESS_KIND_COUNT; kind++) {
+        /* New memory is zero, so only the lower half of each table needs filling. */
         tlb->entries[kind] = low_memory_map(TABLE_SIZE, "the TLB", error);
         if (!tlb->entries[kind] ||
             !low_memory_fill(tlb->entries[kind], TABLE_SIZE / 2, absent_entry(0), error)) {

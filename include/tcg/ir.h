@@ -1,6 +1,21 @@
-/* The intermediate representation. A unit is a straight list of ops with one entry and many exits.
- * Each op defines at most one 32-bit value, named by the op's index and never changed. The guest's
- * registers are "globals", read by `get` and written by `set`. */
+/* The intermediate representation (IR): simple operations, or *ops*, that stand between the
+ * guest's instructions and the host's.
+ *
+ * A *unit* is the IR of one block: a list of ops that is entered at the top, has no labels, and
+ * may be left at many points. Each op defines at most one 32-bit value, which is named by the
+ * op's index and never changes. This is static single assignment (SSA) form: to learn what a
+ * value is, a pass looks at the one op that defines it. What does change, such as a guest
+ * register, is a *global*, which `get` reads and `set` writes. Adding 8 to a register r2
+ * becomes:
+ *
+ *     t1 = get r2
+ *     t2 = const 8
+ *     t3 = add t1, t2
+ *     set r2, t3
+ *
+ * An op that faults leaves the unit with the globals as they are at that op. A front end must
+ * therefore emit an instruction's `set`s after its accesses, so that the instruction can
+ * restart. */
 #ifndef TCG_IR_H
 #define TCG_IR_H
 
@@ -11,64 +26,76 @@
 #define IR_MAX_OPS     2048
 #define IR_MAX_GLOBALS 32
 
-/* The wider a probe, the more often it straddles two pages. */
+/* The most bytes that one probe covers. A wider probe would cross a page boundary, and so fail,
+ * more often. */
 #define IR_MAX_PROBE_SPAN 256
 
+/* The index of an op in its unit, and so the name of the op's value. */
 typedef uint16_t IrRef;
 #define IR_NONE 0
 
+/* The comments use the names of IrOp's fields. The code base is TcgCpu.code_base. */
 typedef enum IrOpcode {
     IR_NOP,
-    IR_INSN, /* a guest instruction starts, imm bytes from the code base; it counts as aux */
-    IR_CONST,
+    IR_INSN,  /* a guest instruction starts at code base + imm; it counts as aux instructions */
+    IR_CONST, /* the number imm */
 
-    IR_GET,         /* global imm */
-    IR_SET,         /* global imm = a */
-    IR_DISCARD,     /* the globals in the mask imm no longer mean anything */
-    IR_READ_STATE,  /* the word imm bytes into the CPU state; not a global */
+    IR_GET,         /* the value of global number imm */
+    IR_SET,         /* global number imm = a */
+    IR_DISCARD,     /* the globals in the mask imm are undefined until they are set again */
+    IR_READ_STATE,  /* the word imm bytes into the CPU state, which must not be a global */
     IR_WRITE_STATE, /* that word = a */
 
     IR_ADD,
     IR_ADD_SCALED, /* a + (b << imm), imm up to 3 */
     IR_ADD_CARRY,  /* a + b + c, where c is 0 or 1 */
     IR_SUB,
-    IR_SUB_CARRY, /* a + ~b + c, likewise */
+    IR_SUB_CARRY, /* a + ~b + c, where c is 0 or 1 */
     IR_AND,
     IR_AND_NOT, /* a & ~b */
     IR_OR,
     IR_XOR,
     IR_MUL,
-    IR_MUL_HIGH_UNSIGNED,
+    IR_MUL_HIGH_UNSIGNED, /* the upper half of the 64-bit product */
     IR_MUL_HIGH_SIGNED,
     IR_SHL, /* all four shifts take their count modulo 32 */
     IR_SHR,
     IR_SAR,
     IR_ROR,
-    IR_CLZ,
-    IR_SIGN_EXTEND, /* from imm bits, 8 or 16 */
+    IR_CLZ,         /* count leading zeros; 32 if a is 0 */
+    IR_SIGN_EXTEND, /* the low imm bits of a, where imm is 8 or 16 */
 
-    /* 1 if the IrCondition attr holds for the flags of an operation, else 0. */
+    /* Conditions: 1 if the IrCondition in attr holds for the flags that the operation would set,
+     * else 0. So cond_sub with IR_LT is the signed comparison a < b. */
     IR_COND_SUB, /* a - b */
-    IR_COND_ADD, /* a + b, + c if there is one */
+    IR_COND_ADD, /* a + b, or a + b + c if there is an operand c */
     IR_COND_AND, /* a & b */
-    IR_SELECT,   /* c ? a : b */
 
-    /* From here on an op with an operand c does nothing unless c is non-zero. */
-    IR_LOAD,       /* from virtual address a, as the IrAccess attr says; b if it does nothing */
-    IR_STORE,      /* b to virtual address a */
-    IR_PROBE,      /* the host address of the imm bytes at a; else retry as a careful unit */
-    IR_LOAD_HOST,  /* from the probed address a, + imm */
-    IR_STORE_HOST, /* b to the probed address a, + imm */
-    IR_CALL,       /* helper imm (a, b), which must not touch globals */
+    IR_SELECT, /* c ? a : b */
 
-    IR_POLL,          /* leave, in front of this instruction, if an exit was requested */
-    IR_JUMP,          /* to imm bytes from the code base; attr is IrJumpFlags */
-    IR_JUMP_INDIRECT, /* to virtual address a */
-    IR_TRANSFER,      /* set the PC to code base + aux, call helper imm (a, b), go to the PC */
+    /* Loads, stores and IR_JUMP may have an operand c, a *predicate*. If c is 0 the op is skipped,
+     * and the value of a skipped load is b. For accesses, attr is an IrAccess. */
+    IR_LOAD,  /* from virtual address a */
+    IR_STORE, /* b to virtual address a */
+    /* One TLB check for the imm bytes at virtual address a. Its value is their host address. If
+     * they are not plain memory in one page, the instruction restarts in VARIANT_NO_SPECULATION. */
+    IR_PROBE,
+    IR_LOAD_HOST,  /* from host address a + imm, where a is a probe; cannot fault */
+    IR_STORE_HOST, /* b to host address a + imm, where a is a probe; cannot fault */
+    IR_CALL,       /* the result of helper number imm for (a, b); it must not touch globals */
+
+    IR_POLL,          /* leave before the current guest instruction if an exit has been requested */
+    IR_JUMP,          /* to code base + imm; attr is IrJumpFlags */
+    IR_JUMP_INDIRECT, /* to virtual address a; attr is IrJumpFlags */
+    /* Ends the unit with a helper that may change any state, as raising an exception does. Sets the
+     * PC to code base + aux, calls helper number imm with (a, b), and jumps to the PC it leaves. */
+    IR_TRANSFER,
     IR_OPCODE_COUNT
 } IrOpcode;
 
-/* Each even condition is followed by its opposite. Carry means "no borrow" after a subtraction. */
+/* Each even condition is followed by its opposite, so `condition ^ 1` negates. After a
+ * subtraction, carry means "no borrow". HIGHER and LOWER_OR_SAME compare unsigned numbers; GE to
+ * LE signed ones. */
 typedef enum IrCondition {
     IR_EQ,
     IR_NE,
@@ -93,29 +120,28 @@ typedef enum IrAccess {
     IR_ACCESS_SIZE_MASK = 3,
     IR_ACCESS_SIGNED = 1 << 2,
     IR_ACCESS_PRIVILEGED = 1 << 3,
-    IR_ACCESS_WRITE = 1 << 4,     /* of a probe: stores will go through it too */
-    IR_ACCESS_TARGET_BIT = 1 << 5 /* for the target's slow path to interpret */
+    IR_ACCESS_WRITE = 1 << 4,     /* only for a probe: stores will use its address too */
+    IR_ACCESS_TARGET_BIT = 1 << 5 /* the target defines it, and its slow path receives it */
 } IrAccess;
 
 typedef enum IrJumpFlags {
     IR_JUMP_CALL = 1 << 0,     /* a return to code base + aux is expected later */
-    IR_JUMP_RETURN = 1 << 1,   /* probably the return from the latest call */
-    IR_JUMP_LIKELY = 1 << 2,   /* a conditional jump that is usually taken */
+    IR_JUMP_RETURN = 1 << 1,   /* a hint: this probably returns from the latest call */
+    IR_JUMP_LIKELY = 1 << 2,   /* a hint: this jump is usually taken, as in a loop */
     IR_JUMP_REMAPPED = 1 << 3, /* the address space may have changed: look the target up again */
-    IR_JUMP_VARIANT = 1 << 4,  /* back to the start of this instruction, in the variant aux */
+    IR_JUMP_VARIANT = 1 << 4,  /* restart the current instruction in the BlockVariant aux */
 } IrJumpFlags;
 
 typedef struct IrOp {
-    uint8_t code; /* IrOpcode */
-    uint8_t attr;
-    IrRef a, b, c;
-    uint32_t imm;
-    uint32_t aux;
+    uint8_t code;      /* IrOpcode */
+    uint8_t attr;      /* an IrCondition, an IrAccess or IrJumpFlags, depending on the opcode */
+    IrRef a, b, c;     /* the operands: earlier ops, or IR_NONE */
+    uint32_t imm, aux; /* numbers that are known at translation time; see IrOpcode */
 } IrOp;
 
 typedef struct IrUnit {
-    uint32_t count; /* ops[0] is unused, so that IR_NONE names no value */
-    uint32_t insn_count;
+    uint32_t count; /* of ops, including ops[0], which is a `nop` so that IR_NONE names no value */
+    uint32_t insn_count; /* of guest instructions */
     IrOp ops[IR_MAX_OPS];
 } IrUnit;
 
@@ -125,22 +151,24 @@ typedef enum IrProperty {
     IR_IS_CONDITION = 1 << 2,
     IR_HAS_RESULT = 1 << 3,
     IR_HAS_EFFECT = 1 << 4, /* must run even if nothing uses its result */
-    IR_MAY_LEAVE = 1 << 5,  /* the unit can end here, so every global must be recoverable */
-    IR_SHOWS_IMM = 1 << 6,
+    IR_MAY_LEAVE = 1 << 5,  /* the unit can be left here, so every global's value must be known */
+    IR_SHOWS_IMM = 1 << 6,  /* listings print its imm */
 } IrProperty;
 
 typedef struct IrOpInfo {
     const char *name;
-    uint32_t properties;
+    uint32_t properties; /* IrProperty bits */
 } IrOpInfo;
 
 extern const IrOpInfo ir_op_info[IR_OPCODE_COUNT];
 
+/* Whether the op has any of the IrProperty bits in `properties`. */
 static inline bool ir_op_is(const IrOp *op, uint32_t properties)
 {
     return (ir_op_info[op->code].properties & properties) != 0;
 }
 
+/* The size of an IrAccess in bytes. */
 static inline uint32_t ir_access_size(uint32_t access)
 {
     return 1u << (access & IR_ACCESS_SIZE_MASK);
@@ -153,6 +181,7 @@ static inline void ir_reset(IrUnit *unit)
     unit->insn_count = 0;
 }
 
+/* Appends an op and returns its value. The functions below are shorthands for common ops. */
 static inline IrRef ir_emit(IrUnit *unit, IrOp op)
 {
     g_assert(unit->count < IR_MAX_OPS);
@@ -186,7 +215,7 @@ static inline IrRef ir_compare_imm(IrUnit *unit, IrCondition condition, IrRef a,
     return ir_condition(unit, IR_COND_SUB, condition, a, ir_const(unit, b));
 }
 
-/* 1 if a has any of the mask's bits. */
+/* 1 if a has any of the mask's bits set, else 0. */
 static inline IrRef ir_any_bit(IrUnit *unit, IrRef a, uint32_t mask)
 {
     return ir_condition(unit, IR_COND_AND, IR_NE, a, ir_const(unit, mask));
@@ -217,7 +246,9 @@ static inline void ir_write_state(IrUnit *unit, uint32_t offset, IrRef value)
     ir_emit(unit, (IrOp){.code = IR_WRITE_STATE, .a = value, .imm = offset});
 }
 
-/* What a pure op computes. The interpreter and constant folding share this one definition. */
+/* Computes a pure op from the values of its operands; pass 0 for an absent one. Both the
+ * interpreter and constant folding use this, so comparing those two cannot reveal a mistake in
+ * it. */
 uint32_t ir_evaluate(const IrOp *op, uint32_t a, uint32_t b, uint32_t c);
 
 #endif

@@ -6,7 +6,10 @@
 #include <stdint.h>
 #include <stdio.h>
 
+/* Creates the file. The caller closes it with fclose(). */
 FILE *perf_map_open(GError **error);
+
+/* Names the `size` bytes of host code at `code` after the guest address that they translate. */
 void perf_map_add(FILE *map, const void *code, uint32_t size, uint32_t guest_address);
 
 #endif

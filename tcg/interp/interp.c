@@ -1,5 +1,6 @@
-/* The back end that interprets IR just as the front end wrote it. It shares no code with the
- * optimiser or the x86 back end, which makes it their oracle, and it runs on any host. */
+/* The back end that interprets the IR just as the front end wrote it. It runs on any host, and
+ * is the plainest statement of what each op means. Tests compare generated code with it. It uses
+ * none of the optimiser's passes, but does share ir_evaluate() with constant folding. */
 #include "interp.h"
 
 #include <string.h>
@@ -13,12 +14,11 @@
 typedef struct Interpreter {
     Backend backend;
     TcgCpu *cpu;
-    IrOp *store;
-    size_t capacity;
-    size_t used;
+    IrOp *code_buffer;     /* the ops of every block, one block after another */
+    size_t capacity, used; /* in ops */
 } Interpreter;
 
-/* The host address for an access, or NULL if it needs the slow path. */
+/* Returns the host address for an access, or NULL if it misses the TLB or is misaligned. */
 static void *fast_path(const TcgCpu *cpu, AccessKind kind, uint32_t address, uint32_t access)
 {
     uint32_t host = tlb_lookup(&cpu->tlbs[(access & IR_ACCESS_PRIVILEGED) != 0], kind, address);
@@ -26,6 +26,7 @@ static void *fast_path(const TcgCpu *cpu, AccessKind kind, uint32_t address, uin
     return host & (TLB_MISS | (ir_access_size(access) - 1)) ? NULL : low_pointer(host);
 }
 
+/* Returns false if the instruction must be abandoned, as does store(). */
 static bool load(TcgCpu *cpu, uint32_t address, uint32_t access, uint32_t *value)
 {
     const void *host = fast_path(cpu, ACCESS_READ, address, access);
@@ -55,12 +56,13 @@ static bool store(TcgCpu *cpu, uint32_t pc, uint32_t address, uint32_t access, u
     void *host = fast_path(cpu, ACCESS_WRITE, address, access);
 
     if (!host) {
-        return tcg_store_slowly(cpu, pc, address, access, value);
+        return tcg_store_slow_path(cpu, pc, address, access, value);
     }
     memcpy(host, &value, ir_access_size(access));
     return true;
 }
 
+/* Ends the run, so that execution continues at `pc` in `variant`. */
 static BlockExit leave(TcgCpu *cpu, uint32_t pc, uint32_t variant, uint32_t insns_done)
 {
     cpu->pc = pc;
@@ -72,12 +74,12 @@ BlockExit interp_run_ops(TcgCpu *cpu, const IrOp *ops)
 {
     const TcgTarget *target = cpu->target;
     uint32_t values[IR_MAX_OPS];
-    uint32_t insn_pc = cpu->pc;
-    uint32_t insns_before = 0;
-    uint32_t insns_after = 0;
+    uint32_t insn_pc = cpu->pc; /* the address of the current guest instruction */
+    uint32_t insns_before = 0;  /* how many have run if the current one is abandoned */
+    uint32_t insns_after = 0;   /* how many have run if it finishes */
 
     values[IR_NONE] = 0;
-    for (uint32_t i = 1;; i++) {
+    for (uint32_t i = 1;; i++) { /* every unit ends with an op that leaves */
         const IrOp *op = &ops[i];
         uint32_t a = values[op->a];
         uint32_t b = values[op->b];
@@ -146,7 +148,7 @@ static bool interp_compile(Backend *backend, const IrUnit *unit,
                            Block *block)
 {
     Interpreter *interpreter = (Interpreter *)backend;
-    IrOp *ops = interpreter->store + interpreter->used;
+    IrOp *ops = interpreter->code_buffer + interpreter->used;
 
     if (unit->count > interpreter->capacity - interpreter->used) {
         return false;
@@ -168,16 +170,16 @@ static void interp_flush(Backend *backend)
 
 static void interp_destroy(Backend *backend)
 {
-    g_free(((Interpreter *)backend)->store);
+    g_free(((Interpreter *)backend)->code_buffer);
     g_free(backend);
 }
 
 Backend *interp_backend_new(TcgCpu *cpu, const AccelOptions *options, GError **error)
 {
-    size_t store_size = (size_t)options->cache_mib * MIB;
+    size_t size = (size_t)options->cache_mib * MIB;
 
-    if (!memory_check(store_size, error)) {
-        g_prefix_error(error, "-accel tcg,tb-size=%zu: ", store_size / MIB);
+    if (!memory_check(size, error)) {
+        g_prefix_error(error, "-accel tcg,tb-size=%zu: ", size / MIB);
         return NULL;
     }
     Interpreter *interpreter = g_new0(Interpreter, 1);
@@ -189,7 +191,7 @@ Backend *interp_backend_new(TcgCpu *cpu, const AccelOptions *options, GError **e
         .flush = interp_flush,
     };
     interpreter->cpu = cpu;
-    interpreter->capacity = store_size / sizeof(IrOp);
-    interpreter->store = g_new(IrOp, interpreter->capacity);
+    interpreter->capacity = size / sizeof(IrOp);
+    interpreter->code_buffer = g_new(IrOp, interpreter->capacity);
     return &interpreter->backend;
 }

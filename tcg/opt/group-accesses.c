@@ -1,15 +1,27 @@
-/* Accesses at small constant distances from one address nearly always hit one page: a push, a
- * stack frame, the fields of a structure. One probe checks them all and yields a host address,
- * after which each is a single host instruction that cannot fault. If the probe fails, execution
- * goes on in the careful variant of the code, where this pass has not run. */
+/* Lets several memory accesses share one TLB check.
+ *
+ * Accesses at small constant distances from one address nearly always fall in one page: think of
+ * a push, a stack frame or the fields of a structure. They form a *group*. One `probe` checks
+ * all of the group's bytes and yields a host address, after which each access is a single host
+ * instruction that cannot fault:
+ *
+ *     t2 = load t1                 t2 = probe t1, 8 bytes
+ *     t3 = add t1, 4       =>      t3 = load_host t2 + 0
+ *     t4 = load t3                 t4 = load_host t2 + 4
+ *
+ * This is speculation. A probe that fails raises no fault; it restarts its instruction in
+ * VARIANT_NO_SPECULATION, where this pass is not run and each access is checked on its own. */
 #include "tcg/opt/passes.h"
 
 #define MAX_GROUPS 128
 #define NO_GROUP   0
 
-/* Any further, and the value would have to outlive its register. */
+/* A load reuses a stored value only within this many ops of the store, because the value has to
+ * stay in a register meanwhile. */
 #define FORWARDING_DISTANCE 6
 
+/* An address as the sum of an unknown value and a constant. Two addresses with the same root lie
+ * a known distance apart. */
 typedef struct Address {
     IrRef root;
     uint32_t offset;
@@ -17,21 +29,23 @@ typedef struct Address {
 
 typedef struct Group {
     IrRef root;
-    IrRef leader;           /* the first access, where the probe goes */
-    IrRef host;             /* the probe, once it is emitted */
+    IrRef leader;           /* the group's first access; the probe goes before it */
+    IrRef host;             /* the probe in the output unit, once it is emitted */
     uint32_t leader_offset; /* from the root */
-    int32_t low, high;      /* the bytes covered, from the leader's address */
-    uint32_t access;        /* the privilege, the leader's size and whether any member writes */
-    uint32_t members;
+    int32_t low, high;      /* it covers the bytes [low, high), counted from the leader's address */
+    uint32_t access;  /* IrAccess: the privilege, the leader's size, whether any member writes */
+    uint32_t members; /* how many accesses, including the leader */
 } Group;
 
 typedef struct Grouping {
     const IrUnit *in;
-    Address addresses[IR_MAX_OPS];
-    uint8_t group_of[IR_MAX_OPS];
+    Address addresses[IR_MAX_OPS]; /* each value of `in`, seen as an address */
+    uint8_t group_of[IR_MAX_OPS];  /* for each op of `in`, an index into `groups` or NO_GROUP */
     Group groups[MAX_GROUPS];
     uint32_t group_count;
-    uint32_t first_open; /* earlier groups ended at a helper, which may change the mapping */
+    /* Groups before this one take no more members: a helper has been called since their probes,
+     * and may have changed the guest's address translation. */
+    uint32_t first_open;
 } Grouping;
 
 static Address address_of(const Grouping *g, IrRef ref)
@@ -51,7 +65,8 @@ static int32_t distance_from_leader(const Grouping *g, const Group *group, const
     return (int32_t)(g->addresses[op->a].offset - group->leader_offset);
 }
 
-/* The probe checks the alignment of the leader, which must imply that of every member. */
+/* Adds the access `op` to the group if it fits. The probe checks alignment only for the leader's
+ * size, so a member must be no larger, and lie a multiple of its own size away. */
 static bool try_join(const Grouping *g, Group *group, const IrOp *op)
 {
     int32_t size = (int32_t)ir_access_size(op->attr);
@@ -76,6 +91,8 @@ static bool try_join(const Grouping *g, Group *group, const IrOp *op)
     return true;
 }
 
+/* Puts an access into the newest group that it fits, or else, if `may_lead`, into a new one.
+ * Returns the group's index, or NO_GROUP. */
 static uint8_t find_group(Grouping *g, IrRef ref, bool may_lead)
 {
     const IrOp *op = &g->in->ops[ref];
@@ -102,8 +119,9 @@ static uint8_t find_group(Grouping *g, IrRef ref, bool may_lead)
 
 static void find_groups(Grouping *g)
 {
-    /* A failed probe restarts its instruction, so no access of that instruction may precede it.
-     * Nor may a conditional access lead: its address is often invalid when it does not happen. */
+    /* Only an instruction's first access may lead a group. A failed probe restarts the instruction,
+     * which would repeat any earlier access. Nor may a predicated access lead: when it is skipped
+     * its address is often invalid, so the probe would keep failing. */
     bool at_insn_start = false;
 
     for (IrRef ref = 1; ref < g->in->count; ref++) {
@@ -122,12 +140,14 @@ static void find_groups(Grouping *g)
     }
 }
 
+/* Emits the probe for the group's lowest address, which may lie below the leader's. */
 static IrRef emit_probe(IrUnit *out, const Group *group, IrRef leader_address)
 {
     IrOp sum = out->ops[leader_address];
     IrRef address = leader_address;
 
-    /* Adjust an addition that was made just for the leader, instead of adding to it. */
+    /* If the previous op computed the leader's address as x + k, emit x + (k + low). The first
+     * addition then usually becomes dead. */
     if (group->low != 0 && leader_address + 1u == out->count && sum.code == IR_ADD &&
         out->ops[sum.b].code == IR_CONST) {
         address = ir_binary_imm(out, IR_ADD, sum.a, out->ops[sum.b].imm + (uint32_t)group->low);
@@ -140,8 +160,8 @@ static IrRef emit_probe(IrUnit *out, const Group *group, IrRef leader_address)
                                .imm = (uint32_t)(group->high - group->low)});
 }
 
-/* A word that was stored just now, with no store since that could overlap it, need not be loaded.
- */
+/* Store-to-load forwarding: returns the value of `load` if the latest store wrote that very
+ * word, else IR_NONE. The search ends at any other store, which might overlap the word. */
 static IrRef value_just_stored(const IrUnit *out, const IrOp *load)
 {
     if (load->code != IR_LOAD_HOST || load->c || ir_access_size(load->attr) != 4) {
@@ -154,7 +174,8 @@ static IrRef value_just_stored(const IrUnit *out, const IrOp *load)
             bool same_word = op->code == IR_STORE_HOST && op->a == load->a &&
                              op->imm == load->imm && ir_access_size(op->attr) == 4;
 
-            /* Constants stay behind: the back end counts on propagation having folded them. */
+            /* A constant is not forwarded. Its users could end up with only constant operands,
+             * and back ends rely on the propagation pass having folded all such ops. */
             return same_word && !op->c && out->ops[op->b].code != IR_CONST ? op->b : IR_NONE;
         }
     }
@@ -164,7 +185,7 @@ static IrRef value_just_stored(const IrUnit *out, const IrOp *load)
 void ir_group_accesses(const IrUnit *in, IrUnit *out)
 {
     Grouping g;
-    IrRef renamed[IR_MAX_OPS];
+    IrRef renamed[IR_MAX_OPS]; /* for each value of `in`, the same value in `out` */
 
     g.in = in;
     g.groups[NO_GROUP].members = 0;

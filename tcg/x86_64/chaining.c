@@ -1,13 +1,25 @@
-/* Chaining: pointing a block's jumps at their targets, once those are known.
+/* Chaining: patching a block's jumps to go straight to their target blocks.
  *
- * A side exit costs its block nothing but the jump. What it must store is generated only when it
- * is first taken, as a bridge to its target; and if the target is new, the bridge runs into it. */
+ * A new jump leads to a stub, which returns to the execution loop. The loop finds or translates
+ * the target, and the jump is then patched. A jump that is seldom taken (a *side exit*) is
+ * nothing but one conditional jump in its block: its StubInfo lists the lazy globals that are
+ * still unstored. Chaining emits those stores as a *trampoline* between the jump and its target:
+ *
+ *     before:  jne stub          after:  jne trampoline
+ *                                        ...
+ *                            trampoline: store the pending globals that the target needs
+ *                                        jmp target
+ *
+ * If the target is being translated just now, it is placed right after the trampoline, which
+ * then needs no `jmp`. */
 #include "x86.h"
 
-#define CHECKED_ENTRY_SIZE 23
+#define CHECKED_ENTRY_SIZE 23 /* the bytes that emit_checked_entry() emits */
 #define JUMP_SIZE          5
-#define LOOP_ALIGNMENT     64
+#define LOOP_ALIGNMENT     64 /* a cache line of the host */
 
+/* Emits the entry point for far jumps, and enters it into the jump table. It checks that the key
+ * in eax is the block's, and then sets the code base from the PC in ecx. */
 static void emit_checked_entry(X86Backend *x86, Block *block)
 {
     block->checked_entry = x86->as.here;
@@ -23,8 +35,9 @@ static bool has_room(const X86Backend *x86)
     return x86->first_stub - x86->as.here >= MAX_LINK_SIZE;
 }
 
-/* Only the plain variant can be reached from other pages. */
-void x86_publish(Backend *backend, Block *block)
+/* Only the default variant gets a checked entry, because a code key does not say which variant
+ * is wanted. */
+void x86_add_indirect_target(Backend *backend, Block *block)
 {
     X86Backend *x86 = (X86Backend *)backend;
 
@@ -36,87 +49,98 @@ void x86_publish(Backend *backend, Block *block)
     }
 }
 
-static bool is_near(const Site *site)
+/* Whether the stub's target is in the same code window. A failed probe counts as a near jump to
+ * another variant of its own instruction. */
+static bool is_near(const StubInfo *stub)
 {
-    return site->kind == SITE_NEAR_JUMP || site->kind == SITE_LAST_JUMP || site->kind == SITE_PROBE;
+    return stub->kind == STUB_NEAR_JUMP || stub->kind == STUB_LAST_JUMP || stub->kind == STUB_PROBE;
 }
 
-/* The address space may have changed since the jump was taken. */
-static bool can_chain(const Site *site, const Block *target)
+/* A near jump is not checked once it is chained, so `target` must be exactly the block that it
+ * was compiled for. The execution loop may have found another if the address space has changed.
+ * A far jump is checked each time, so any block with a checked entry is safe. */
+static bool can_chain(const StubInfo *stub, const Block *target)
 {
-    return is_near(site) ? site->key == target->key && site->variant == target->variant
+    return is_near(stub) ? stub->key == target->key && stub->variant == target->variant
                          : target->variant == 0;
 }
 
-static void emit_bridge(X86Backend *x86, const Site *site, const Block *target)
+/* Emits what must happen between the jump and `target`, which may be nothing. A far jump may end
+ * up in another block, so it cannot leave out the globals that are dead in `target`. */
+static void emit_trampoline(X86Backend *x86, const StubInfo *stub, const Block *target)
 {
-    x86_emit_pending_stores(x86, &x86->pending[site->first_pending], site->pending_count,
-                            is_near(site) ? target->dead_on_entry : 0);
-    x86_emit_charge(x86, site->uncharged);
-    if (site->kind == SITE_FAR_JUMP) {
-        x86_emit_far_target(x86, site->pc_offset, site->key & CODE_KEY_PRIVILEGED);
+    x86_emit_pending_stores(x86, &x86->pending[stub->first_pending], stub->pending_count,
+                            is_near(stub) ? target->dead_on_entry : 0);
+    x86_emit_count_insns(x86, stub->uncounted_insns);
+    if (stub->kind == STUB_FAR_JUMP) {
+        x86_emit_far_target(x86, stub->pc_offset, stub->key & CODE_KEY_PRIVILEGED);
     }
 }
 
-static void redirect(X86Backend *x86, const Site *site, uint32_t destination)
+static void patch_jump(X86Backend *x86, const StubInfo *stub, uint32_t destination)
 {
-    if (site->kind == SITE_PROBE) { /* it has two jumps to its stub */
-        Assembler stub = {.here = x86_stub_of(x86, site), .to_write = x86->as.to_write};
+    if (stub->kind == STUB_PROBE) { /* two jumps may lead to its stub, so overwrite the stub */
+        Assembler code = {.here = x86_stub_address(x86, stub),
+                          .write_offset = x86->as.write_offset};
 
-        x86_jump(&stub, destination);
+        x86_jump(&code, destination);
     } else {
-        x86_retarget(&x86->as, site->displacement, destination);
+        x86_retarget(&x86->as, stub->displacement, destination);
     }
 }
 
-static void chain(X86Backend *x86, const Site *site, const Block *target, uint32_t entry)
+/* Chains the jump to `entry`, through a trampoline if it needs one. */
+static void chain(X86Backend *x86, const StubInfo *stub, const Block *target, uint32_t entry)
 {
-    uint32_t bridge = x86->as.here;
+    uint32_t trampoline = x86->as.here;
 
-    emit_bridge(x86, site, target);
-    if (x86->as.here == bridge) {
-        redirect(x86, site, entry);
+    emit_trampoline(x86, stub, target);
+    if (x86->as.here == trampoline) {
+        patch_jump(x86, stub, entry);
     } else {
         x86_jump(&x86->as, entry);
-        redirect(x86, site, bridge);
+        patch_jump(x86, stub, trampoline);
     }
 }
 
 void x86_link(Backend *backend, void *link, Block *target)
 {
     X86Backend *x86 = (X86Backend *)backend;
-    const Site *site = link;
+    const StubInfo *stub = link;
 
-    if (!can_chain(site, target) || !has_room(x86)) {
+    if (!can_chain(stub, target) || !has_room(x86)) {
         return;
     }
-    if (!is_near(site)) {
-        x86_publish(backend, target);
+    if (!is_near(stub)) {
+        x86_add_indirect_target(backend, target);
     }
-    chain(x86, site, target, is_near(site) ? low_address(target->code) : target->checked_entry);
+    chain(x86, stub, target, is_near(stub) ? low_address(target->code) : target->checked_entry);
 }
 
-static bool is_last_thing_emitted(const X86Backend *x86, const Site *site)
+/* Whether the stub's jump is the last instruction in the code buffer. A new target block can
+ * then overwrite the jump, so that execution falls through into it. */
+static bool is_last_thing_emitted(const X86Backend *x86, const StubInfo *stub)
 {
-    return (site->kind == SITE_LAST_JUMP || site->kind == SITE_LANDING) &&
-           site->displacement + sizeof(uint32_t) == x86->as.here;
+    return (stub->kind == STUB_LAST_JUMP || stub->kind == STUB_RETURN_POINT) &&
+           stub->displacement + sizeof(uint32_t) == x86->as.here;
 }
 
-/* A loop is aligned instead; the jump that asked for it is chained when it is next taken. */
-void x86_begin_block(X86Backend *x86, const Site *site, Block *block, bool is_loop)
+/* A block that loops to its own start is aligned, so no trampoline can run into it. The jump
+ * that led to such a block is chained later, by x86_link(), when it is next taken. */
+void x86_begin_block(X86Backend *x86, const StubInfo *stub, Block *block, bool is_loop)
 {
-    bool wants_checked_entry = block->variant == 0 && !(site && is_near(site));
+    bool wants_checked_entry = block->variant == 0 && !(stub && is_near(stub));
 
     if (is_loop) {
         x86->as.here +=
             -(x86->as.here + (wants_checked_entry ? CHECKED_ENTRY_SIZE : 0)) % LOOP_ALIGNMENT;
-    } else if (site && can_chain(site, block)) {
-        if (is_last_thing_emitted(x86, site)) {
+    } else if (stub && can_chain(stub, block)) {
+        if (is_last_thing_emitted(x86, stub)) {
             x86->as.here -= JUMP_SIZE;
         } else {
-            redirect(x86, site, x86->as.here);
+            patch_jump(x86, stub, x86->as.here);
         }
-        emit_bridge(x86, site, block);
+        emit_trampoline(x86, stub, block);
     }
     if (wants_checked_entry) {
         emit_checked_entry(x86, block);

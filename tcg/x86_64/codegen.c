@@ -21,20 +21,20 @@ Operand not_mem(Codegen *g, Operand operand)
     return x86_reg(RAX);
 }
 
-Site describe_site(Codegen *g, SiteKind kind)
+StubInfo describe_stub(Codegen *g, StubKind kind)
 {
     X86Backend *x86 = g->x86;
     PendingStore *stores = &x86->pending[x86->pending_count];
     uint32_t count = ra_list_pending(&g->ra, stores);
 
-    /* Neighbouring sites nearly always share their list. */
+    /* Keep the new list only if it differs from the previous stub's, which it seldom does. */
     if (count > x86->pending_count ||
         memcmp(stores - count, stores, count * sizeof(*stores)) != 0) {
         x86->pending_count += count;
     }
-    return (Site){
+    return (StubInfo){
         .kind = kind,
-        .uncharged = (uint8_t)(g->insns_before - g->insns_charged),
+        .uncounted_insns = (uint8_t)(g->insns_before - g->insns_counted),
         .pending_count = (uint8_t)count,
         .first_pending = x86->pending_count - count,
         .pc_offset = g->insn_offset,
@@ -61,7 +61,8 @@ static void gen_discard(Codegen *g, const IrOp *op)
     ra_discard_globals(&g->ra, op->imm);
 }
 
-/* Constants become immediates, and `get` only names a value on entry. */
+/* `const` and `get` have no generator. A constant becomes an immediate of the op that uses it,
+ * and a `get` only names the value that a global has on entry. */
 static Generator *const generators[IR_OPCODE_COUNT] = {
     [IR_INSN] = gen_insn,
     [IR_SET] = gen_set,
@@ -102,11 +103,12 @@ static Generator *const generators[IR_OPCODE_COUNT] = {
     [IR_TRANSFER] = gen_transfer,
 };
 
+/* Leaves before the block's first instruction unless the budget covers the whole block. */
 static void emit_budget_check(Codegen *g)
 {
     x86_alu(g->as, ALU_CMP, x86_at(&g->x86->cpu->budget), x86_imm(g->block->insn_count));
     x86_jump_if(g->as, CC_L, x86_next_stub(g->x86));
-    x86_add_site(g->x86, (Site){.kind = SITE_POLL, .pc_offset = g->insn_offset}, g->as->here);
+    x86_add_stub(g->x86, (StubInfo){.kind = STUB_POLL, .pc_offset = g->insn_offset}, g->as->here);
 }
 
 void x86_generate(X86Backend *x86, const IrUnit *unit, const CodeWindow *window, Block *block)
@@ -119,8 +121,8 @@ void x86_generate(X86Backend *x86, const IrUnit *unit, const CodeWindow *window,
     g.window = window;
     g.block = block;
     g.insn_offset = window->entry;
-    g.insns_before = g.insns_after = g.insns_charged = 0;
-    forget_flags(&g);
+    g.insns_before = g.insns_after = g.insns_counted = 0;
+    invalidate_host_flags(&g);
     ra_init(&g.ra, x86, unit);
 
     block->code = low_pointer(x86->as.here);

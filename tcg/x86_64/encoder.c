@@ -1,22 +1,26 @@
-/* The x86-64 instruction encoder: prefixes, opcode, ModRM, SIB, displacement, immediate. */
+/* The x86-64 instruction encoder. An instruction consists of prefixes, an opcode, a ModRM byte
+ * that names the operands, a SIB byte (scale, index, base) for complex addresses, a displacement
+ * and an immediate. Only the opcode is always there. */
 #include "encoder.h"
 
 #include <string.h>
 
+/* The REX prefix. W selects 64-bit operands. R, X and B are the fourth bit of the numbers of the
+ * register, the index and the base. */
 #define REX   0x40
 #define REX_W 8
 #define REX_R 4
 #define REX_X 2
 #define REX_B 1
 
-/* What the ModRM and SIB bytes hold where a register could stand. */
+/* Register numbers that have a special meaning in the ModRM and SIB bytes. */
 #define SIB_FOLLOWS 4
 #define NO_INDEX    4
 #define NO_BASE     5
 
 static void put(Assembler *as, uint64_t value, uint32_t size)
 {
-    memcpy((void *)(as->to_write + as->here), &value, size);
+    memcpy((void *)(as->write_offset + as->here), &value, size);
     as->here += size;
 }
 
@@ -31,16 +35,19 @@ static void put_opcode(Assembler *as, uint32_t byte)
     put_byte(as, byte);
 }
 
+/* Whether the value, taken as signed, is from -128 to 127. */
 static bool fits_byte(uint32_t value)
 {
     return value + 128 < 256;
 }
 
+/* Packs a ModRM byte (mode, reg, rm) or a SIB byte (scale, index, base). */
 static uint32_t fields(uint32_t two_bits, uint32_t middle, uint32_t low)
 {
     return two_bits << 6 | (middle & 7) << 3 | (low & 7);
 }
 
+/* The mode says how long the displacement is: 0 for none, 1 for a byte, 2 for four bytes. */
 static void put_memory_with_base(Assembler *as, uint32_t reg, Operand rm)
 {
     uint32_t mode = rm.value == 0 && (rm.reg & 7) != NO_BASE ? 0 : fits_byte(rm.value) ? 1 : 2;
@@ -58,7 +65,8 @@ static void put_memory_with_base(Assembler *as, uint32_t reg, Operand rm)
     }
 }
 
-/* A plain address is relative to the end of the instruction, hence `immediate_size`. */
+/* Emits the ModRM byte and what it calls for. An address without registers is encoded relative
+ * to the end of the instruction, so the size of any immediate that follows must be known. */
 static void put_operands(Assembler *as, uint32_t reg, Operand rm, uint32_t immediate_size)
 {
     if (rm.kind == OPERAND_REG) {
@@ -80,12 +88,13 @@ static uint32_t extension_bits(uint32_t reg, Operand rm)
     return (reg & 8 ? REX_R : 0) | (rm.index & 8 ? REX_X : 0) | (rm.reg & 8 ? REX_B : 0);
 }
 
-/* `reg` is a register or a further three bits of opcode. */
+/* Emits all of an instruction but its immediate. `reg` is a register or, for an instruction with
+ * only an `rm` operand, three more bits of opcode. */
 static void encode(Assembler *as, uint32_t opcode, uint32_t reg, Operand rm,
                    uint32_t immediate_size)
 {
     uint32_t rex = extension_bits(reg, rm) | (opcode & X86_WIDE ? REX_W : 0);
-    bool names_new_byte_reg =
+    bool byte_reg_needs_rex =
         opcode & X86_BYTE && (reg >= RSP || (rm.kind == OPERAND_REG && rm.reg >= RSP));
 
     if (opcode & X86_ADDRESS_32) {
@@ -97,7 +106,7 @@ static void encode(Assembler *as, uint32_t opcode, uint32_t reg, Operand rm,
     if (opcode & X86_F3) {
         put_byte(as, 0xf3);
     }
-    if (rex || names_new_byte_reg) {
+    if (rex || byte_reg_needs_rex) {
         put_byte(as, REX | rex);
     }
     if (opcode & X86_0F) {
@@ -121,7 +130,7 @@ static void encode_with_imm(Assembler *as, uint32_t opcode, uint32_t reg, Operan
     }
 }
 
-/* For opcodes whose low bits are the register. */
+/* Emits an instruction that has its register in the low three bits of the opcode. */
 static void encode_short(Assembler *as, uint32_t opcode, Reg reg, uint32_t rex)
 {
     rex |= reg & 8 ? REX_B : 0;
@@ -227,6 +236,8 @@ typedef enum VexPrefix {
     PREFIX_F2
 } VexPrefix;
 
+/* Emits the three-byte VEX prefix of the BMI instructions. It replaces REX and the other
+ * prefixes, and names a third register. It holds register numbers inverted. */
 static void put_vex(Assembler *as, VexMap map, VexPrefix prefix, bool wide, Reg reg, Reg third,
                     Operand rm)
 {
@@ -284,7 +295,7 @@ uint32_t x86_call(Assembler *as, uint32_t target)
 
 void x86_patch_word(const Assembler *as, uint32_t address, uint32_t value)
 {
-    memcpy((void *)(as->to_write + address), &value, sizeof(value));
+    memcpy((void *)(as->write_offset + address), &value, sizeof(value));
 }
 
 void x86_retarget(const Assembler *as, uint32_t displacement, uint32_t target)
@@ -292,6 +303,7 @@ void x86_retarget(const Assembler *as, uint32_t displacement, uint32_t target)
     x86_patch_word(as, displacement, target - (displacement + 4));
 }
 
+/* The label is the address after the jump, whose last byte x86_bind_label() fills in. */
 static uint32_t put_short_branch(Assembler *as, uint32_t opcode)
 {
     put_opcode(as, opcode);
@@ -299,19 +311,19 @@ static uint32_t put_short_branch(Assembler *as, uint32_t opcode)
     return as->here;
 }
 
-uint32_t x86_skip(Assembler *as)
+uint32_t x86_jump_forward(Assembler *as)
 {
     return put_short_branch(as, 0xeb);
 }
 
-uint32_t x86_skip_if(Assembler *as, ConditionCode condition)
+uint32_t x86_jump_forward_if(Assembler *as, ConditionCode condition)
 {
     return put_short_branch(as, 0x70 + condition);
 }
 
-void x86_land(const Assembler *as, uint32_t skip)
+void x86_bind_label(const Assembler *as, uint32_t label)
 {
-    *(uint8_t *)(as->to_write + skip - 1) = (uint8_t)(as->here - skip);
+    *(uint8_t *)(as->write_offset + label - 1) = (uint8_t)(as->here - label);
 }
 
 void x86_jump_to_reg(Assembler *as, Reg reg)

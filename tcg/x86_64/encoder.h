@@ -1,5 +1,7 @@
-/* The x86-64 instruction encoder. It knows formats, not the IR. Operations are 32 bits wide unless
- * they say otherwise, and every address is below 2 GiB. */
+/* The x86-64 instruction encoder: each function appends one instruction to the code. It knows
+ * nothing of the IR. Operations are 32 bits wide unless they say otherwise, and every address is
+ * below 2 GiB. The formats are in volume 2 of Intel's Software Developer's Manual; `rm` is its
+ * name for an operand that may be a register or memory. */
 #ifndef TCG_X86_64_ENCODER_H
 #define TCG_X86_64_ENCODER_H
 
@@ -33,11 +35,12 @@ typedef enum OperandKind {
     OPERAND_IMM
 } OperandKind;
 
+/* A register, an immediate, or the memory at reg + (index << scale) + value. */
 typedef struct Operand {
-    uint8_t kind;
-    uint8_t reg; /* in memory, the base */
-    uint8_t index;
-    uint8_t scale;  /* as a shift */
+    uint8_t kind;   /* OperandKind */
+    uint8_t reg;    /* the register, or the base of an address; may be NO_REG */
+    uint8_t index;  /* may be NO_REG */
+    uint8_t scale;  /* 0 to 3 */
     uint32_t value; /* the immediate or the displacement */
 } Operand;
 
@@ -61,6 +64,7 @@ static inline Operand x86_mem(Reg base, uint32_t displacement)
     return x86_indexed(base, NO_REG, 0, displacement);
 }
 
+/* The operand for a C variable, which must lie in low memory. */
 static inline Operand x86_at(const volatile void *low_pointer)
 {
     return x86_mem(NO_REG, (uint32_t)(uintptr_t)low_pointer);
@@ -71,7 +75,7 @@ static inline bool x86_is_reg(Operand operand, Reg reg)
     return operand.kind == OPERAND_REG && operand.reg == reg;
 }
 
-/* Each even code is followed by its opposite. */
+/* Each even code is followed by its opposite, so `code ^ 1` negates. */
 typedef enum ConditionCode {
     CC_O,
     CC_NO,
@@ -89,13 +93,13 @@ typedef enum ConditionCode {
     CC_G,
 } ConditionCode;
 
-/* An opcode byte, and what must precede it. */
+/* An opcode in the low byte, and above it a bit for each prefix that it needs. */
 typedef enum X86Opcode {
     X86_0F = 1 << 8,
     X86_F3 = 1 << 9,
     X86_WIDE = 1 << 10,       /* 64-bit operands */
     X86_HALF = 1 << 11,       /* 16-bit operands */
-    X86_BYTE = 1 << 12,       /* 8-bit registers, which need a prefix beyond the first four */
+    X86_BYTE = 1 << 12,       /* 8-bit registers; all but the first four need a REX prefix */
     X86_ADDRESS_32 = 1 << 13, /* ignore the upper halves of base and index */
 
     X86_MOVSXD = 0x63 | X86_WIDE,
@@ -137,14 +141,15 @@ typedef enum X86Unary {
     UNARY_NEG
 } X86Unary;
 
-/* Code is written through one mapping and run through another. */
+/* A position in the code buffer. No page is both writable and executable, so the buffer is
+ * mapped twice: code is written through one mapping and runs in the other. */
 typedef struct Assembler {
-    uint32_t here;      /* where the next byte will run */
-    uintptr_t to_write; /* added to such an address, gives the writable one */
-    uint64_t insn_count;
+    uint32_t here;          /* the executable address of the next byte */
+    uintptr_t write_offset; /* executable address + write_offset = writable address */
+    uint64_t insn_count;    /* instructions emitted, for the statistics */
 } Assembler;
 
-/* The usual form: a register, and a register or memory. */
+/* Emits an instruction of the usual form, with a register and an `rm` operand. */
 void x86_op(Assembler *as, X86Opcode opcode, Reg reg, Operand rm);
 
 /* Moves never change the flags, and a move of a register to itself emits nothing. */
@@ -160,21 +165,23 @@ void x86_shift(Assembler *as, X86Shift shift, Reg reg, uint32_t count, bool wide
 void x86_shift_by_cl(Assembler *as, X86Shift shift, Reg reg);
 void x86_complement_carry(Assembler *as);
 
-/* BMI1 and BMI2. */
+/* These three need the BMI1 and BMI2 extensions. x86_rorx() and x86_shiftx() keep the flags. */
 void x86_andn(Assembler *as, Reg to, Reg inverted, Operand rm);
 void x86_rorx(Assembler *as, Reg to, Operand rm, uint32_t count, bool wide);
 void x86_shiftx(Assembler *as, X86Shift shift, Reg to, Operand rm, Reg count);
 
-/* These three return the address of their displacement, for x86_retarget(). */
+/* These three return the address of the instruction's 32-bit displacement. Pass that to
+ * x86_retarget() to change the target later. */
 uint32_t x86_jump(Assembler *as, uint32_t target);
 uint32_t x86_jump_if(Assembler *as, ConditionCode condition, uint32_t target);
 uint32_t x86_call(Assembler *as, uint32_t target);
 void x86_retarget(const Assembler *as, uint32_t displacement, uint32_t target);
 
-/* Short forward jumps, to wherever x86_land() is then called. */
-uint32_t x86_skip(Assembler *as);
-uint32_t x86_skip_if(Assembler *as, ConditionCode condition);
-void x86_land(const Assembler *as, uint32_t skip);
+/* Forward jumps over at most 127 bytes. Each returns a label; call x86_bind_label() with it when
+ * the code has reached the jump's target. */
+uint32_t x86_jump_forward(Assembler *as);
+uint32_t x86_jump_forward_if(Assembler *as, ConditionCode condition);
+void x86_bind_label(const Assembler *as, uint32_t label);
 
 void x86_jump_to_reg(Assembler *as, Reg reg);
 void x86_call_reg(Assembler *as, Reg reg);
@@ -182,7 +189,8 @@ void x86_return(Assembler *as);
 void x86_push(Assembler *as, Reg reg);
 void x86_pop(Assembler *as, Reg reg);
 
-/* `cmp eax, value`, always with the value in the four bytes after the first. */
+/* Emits `cmp eax, value` in the form that has the value in bytes 1 to 4, however small it is.
+ * x86_patch_word() can then replace the value. */
 void x86_compare_eax_patchably(Assembler *as, uint32_t value);
 void x86_patch_word(const Assembler *as, uint32_t address, uint32_t value);
 

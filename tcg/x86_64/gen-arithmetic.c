@@ -1,12 +1,14 @@
-/* Arithmetic, logic and shifts. */
+/* Generators for arithmetic, logic and shifts. */
 #include "codegen.h"
 
+/* Where a binary op finds its operands, and the register for its result. */
 typedef struct Operands {
     Operand a, b;
     Reg to;
 } Operands;
 
-/* An address that only the very next op needs can be made where its TLB check wants it. */
+/* Whether the current op's only use is as the address of the access that follows it. It can then
+ * be computed straight into rax, where the TLB check needs it. */
 static bool is_next_address(const Codegen *g)
 {
     const IrValueLife *life = &g->ra.lives[g->ra.now];
@@ -24,6 +26,8 @@ static bool is_next_address(const Codegen *g)
     return true;
 }
 
+/* Uses the operands and defines the result. A commutative op's operands are swapped if that puts
+ * the result in the register of operand a. */
 static Operands allocate(Codegen *g, const IrOp *op)
 {
     bool is_sum = op->code == IR_ADD || op->code == IR_ADD_SCALED || op->code == IR_SUB;
@@ -44,7 +48,8 @@ static Operands allocate(Codegen *g, const IrOp *op)
     return o;
 }
 
-/* x86 overwrites its first operand, so that is copied first, without losing the second. */
+/* Emits to = a OP b. x86 has only to = to OP b, so a is first copied to `to`. If b is in that
+ * register, the copy would destroy it, so the work is done in rax. */
 static void emit_alu(Codegen *g, X86Alu alu, Operands o)
 {
     Reg work = x86_is_reg(o.b, o.to) && !x86_is_reg(o.a, o.to) ? RAX : o.to;
@@ -54,7 +59,9 @@ static void emit_alu(Codegen *g, X86Alu alu, Operands o)
     x86_move(g->as, o.to, x86_reg(work));
 }
 
-static void note_flags(Codegen *g, IrOpcode operation, IrRef a, uint64_t b)
+/* Records that the host's flags are those of the condition op `operation` on a and b, and that
+ * they describe the current op's result. `b` is an identity. */
+static void record_host_flags(Codegen *g, IrOpcode operation, IrRef a, uint64_t b)
 {
     g->flags = (HostFlags){operation, operand_identity(g, a), b, g->ra.now};
 }
@@ -65,13 +72,15 @@ void gen_add(Codegen *g, const IrOp *op)
 
     if (o.a.kind == OPERAND_REG && o.a.reg != o.to && o.b.kind != OPERAND_MEM) {
         x86_op(g->as, X86_LEA, o.to, x86_indexed(o.a.reg, o.b.reg, 0, o.b.value));
-    } else if (o.b.kind == OPERAND_IMM) { /* the form in which the front end asks for flags */
+    } else if (o.b.kind == OPERAND_IMM) {
+        /* Subtract -k. The front end expresses the flags of a + k as those of a - (-k), so a
+         * condition that follows can then use the host's flags as they are. */
         o.b.value = -o.b.value;
         emit_alu(g, ALU_SUB, o);
-        note_flags(g, IR_COND_SUB, op->a, constant_identity(o.b.value));
+        record_host_flags(g, IR_COND_SUB, op->a, constant_identity(o.b.value));
     } else {
         emit_alu(g, ALU_ADD, o);
-        note_flags(g, IR_COND_ADD, op->a, operand_identity(g, op->b));
+        record_host_flags(g, IR_COND_ADD, op->a, operand_identity(g, op->b));
     }
 }
 
@@ -84,7 +93,7 @@ void gen_add_scaled(Codegen *g, const IrOp *op)
         x86_shift(g->as, SHIFT_SHL, RAX, op->imm, false);
         x86_alu(g->as, ALU_ADD, x86_reg(RAX), o.a);
         x86_move(g->as, o.to, x86_reg(RAX));
-        forget_flags(g);
+        invalidate_host_flags(g);
         return;
     }
     Operand base = not_mem(g, o.a);
@@ -93,7 +102,9 @@ void gen_add_scaled(Codegen *g, const IrOp *op)
     x86_op(g->as, X86_LEA, o.to, x86_indexed(base.reg, index.reg, op->imm, base.value));
 }
 
-/* adc wants the carry in the host's carry flag, and sbb its opposite. */
+/* `adc` needs operand c in the host's carry flag, and `sbb` needs its opposite there. `if_carry`
+ * is the host's condition that holds if c is 1: CC_B if the flag equals c, and CC_AE if it is
+ * inverted. */
 void gen_with_carry(Codegen *g, const IrOp *op)
 {
     Condition carry = use_condition(g, op->c);
@@ -109,7 +120,7 @@ void gen_with_carry(Codegen *g, const IrOp *op)
         x86_complement_carry(g->as);
     }
     emit_alu(g, op->code == IR_ADD_CARRY ? ALU_ADC : ALU_SBB, o);
-    note_flags(g, IR_NOP, IR_NONE, 0);
+    record_host_flags(g, IR_NOP, IR_NONE, 0);
 }
 
 void gen_sub(Codegen *g, const IrOp *op)
@@ -122,7 +133,7 @@ void gen_sub(Codegen *g, const IrOp *op)
     } else {
         emit_alu(g, ALU_SUB, o);
     }
-    note_flags(g, IR_COND_SUB, op->a, operand_identity(g, op->b));
+    record_host_flags(g, IR_COND_SUB, op->a, operand_identity(g, op->b));
 }
 
 void gen_logic(Codegen *g, const IrOp *op)
@@ -137,7 +148,7 @@ void gen_logic(Codegen *g, const IrOp *op)
         x86_unary(g->as, UNARY_NOT, o.to);
     } else {
         emit_alu(g, op->code == IR_AND ? ALU_AND : op->code == IR_OR ? ALU_OR : ALU_XOR, o);
-        note_flags(g, IR_NOP, IR_NONE, 0);
+        record_host_flags(g, IR_NOP, IR_NONE, 0);
     }
 }
 
@@ -152,7 +163,7 @@ void gen_and_not(Codegen *g, const IrOp *op)
         x86_unary(g->as, UNARY_NOT, RAX);
         emit_alu(g, ALU_AND, (Operands){o.a, x86_reg(RAX), o.to});
     }
-    note_flags(g, IR_NOP, IR_NONE, 0);
+    record_host_flags(g, IR_NOP, IR_NONE, 0);
 }
 
 void gen_multiply(Codegen *g, const IrOp *op)
@@ -165,10 +176,10 @@ void gen_multiply(Codegen *g, const IrOp *op)
         x86_move(g->as, o.to, o.a);
         x86_op(g->as, X86_IMUL, o.to, o.b);
     }
-    forget_flags(g);
+    invalidate_host_flags(g);
 }
 
-/* For the ops that work on eax and ecx. */
+/* Moves operand a to eax and b to ecx, and returns the register for the result. */
 static Reg load_eax_and_ecx(Codegen *g, const IrOp *op)
 {
     Operand a = ra_use(&g->ra, op->a);
@@ -179,7 +190,7 @@ static Reg load_eax_and_ecx(Codegen *g, const IrOp *op)
 
     x86_move(g->as, RAX, a);
     x86_move(g->as, RCX, b);
-    forget_flags(g);
+    invalidate_host_flags(g);
     return to;
 }
 
@@ -241,13 +252,15 @@ void gen_count_leading_zeros(Codegen *g, const IrOp *op)
 
     if (g->x86->has_bmi) {
         x86_op(g->as, X86_LZCNT, o.to, o.a);
-    } else { /* 31 - the highest bit's number, and 63 ^ 31 is 32 */
+    } else {
+        /* `bsr` gives the number n of the highest set bit, and the count is 31 - n, or n ^ 31. For
+         * an operand of zero, n is taken as 63, which gives 32. */
         x86_op(g->as, X86_BSR, RAX, o.a);
         x86_move(g->as, o.to, x86_imm(63));
         x86_op(g->as, X86_CMOV + CC_NE, o.to, x86_reg(RAX));
         x86_alu(g->as, ALU_XOR, x86_reg(o.to), x86_imm(31));
     }
-    forget_flags(g);
+    invalidate_host_flags(g);
 }
 
 void gen_sign_extend(Codegen *g, const IrOp *op)

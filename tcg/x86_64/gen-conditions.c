@@ -1,7 +1,9 @@
-/* Conditions and selects. A condition is tested where it is used, so that `cmp` and `bne` become
- * `cmp` and `jne`; and not at all if the host's flags still hold the answer. */
+/* Generators for conditions and selects. A fused condition is tested where it is used, so a
+ * guest's comparison and branch become one `cmp` and one `jcc`. Even the `cmp` is left out if
+ * the host's flags still hold its outcome. */
 #include "codegen.h"
 
+/* The host's condition code for each IrCondition, after a `cmp` or a `sub`. */
 static const ConditionCode after_subtraction[] = {
     [IR_EQ] = CC_E,       [IR_NE] = CC_NE,
     [IR_CARRY] = CC_AE,   [IR_NO_CARRY] = CC_B,
@@ -25,13 +27,16 @@ static Condition use_operands(Codegen *g, IrRef ref)
 
 Condition use_condition(Codegen *g, IrRef ref)
 {
-    if (ir_is_fused(g->unit, &g->x86->liveness, ref)) {
+    if (ir_is_fused(g->unit, &g->x86->optimiser.liveness, ref)) {
         return use_operands(g, ref);
     }
     return (Condition){.ref = ref, .a = ra_use(&g->ra, ref)};
 }
 
-static bool flags_answer(const Codegen *g, const IrOp *op)
+/* Whether the host's flags answer the condition `op` already: they come from the same
+ * comparison, or from computing a value that `op` only tests for zero or for its sign. `attr |
+ * 1` maps a condition and its opposite to the same number. */
+static bool host_flags_hold(const Codegen *g, const IrOp *op)
 {
     uint64_t b = operand_identity(g, op->b);
     bool asks_sign_or_zero = (op->attr | 1) == IR_NE || (op->attr | 1) == IR_NOT_NEGATIVE;
@@ -44,11 +49,12 @@ static bool flags_answer(const Codegen *g, const IrOp *op)
            g->flags.b == b && op->c == IR_NONE;
 }
 
+/* Adds into the scratch register, only for the sake of the flags. */
 static void emit_addition(Codegen *g, const IrOp *op, const Condition *condition)
 {
     if (op->c) {
         x86_move(g->as, RAX, condition->c);
-        x86_unary(g->as, UNARY_NEG, RAX); /* sets the carry unless it is zero */
+        x86_unary(g->as, UNARY_NEG, RAX); /* sets the host's carry if c is not zero */
     }
     x86_move(g->as, RAX, condition->a);
     x86_alu(g->as, op->c ? ALU_ADC : ALU_ADD, x86_reg(RAX), condition->b);
@@ -76,7 +82,10 @@ static void emit_comparison(Codegen *g, const IrOp *op, const Condition *conditi
     };
 }
 
-/* x86's carry means "borrow" after a subtraction, and its "above" assumes that meaning. */
+/* Returns the condition code that tests `op`. After a subtraction x86's carry means "borrow",
+ * the opposite of the IR's, and the table allows for that. After an addition the two agree, so
+ * the table's answer is negated. x86's "above" always takes the carry as a borrow, so for that
+ * the flag itself is inverted. */
 static ConditionCode host_condition(Codegen *g, const IrOp *op)
 {
     if (op->code == IR_COND_ADD && (op->attr | 1) == IR_NO_CARRY) {
@@ -84,7 +93,7 @@ static ConditionCode host_condition(Codegen *g, const IrOp *op)
     }
     if (op->code == IR_COND_ADD && (op->attr | 1) == IR_LOWER_OR_SAME) {
         x86_complement_carry(g->as);
-        forget_flags(g);
+        invalidate_host_flags(g);
     }
     return after_subtraction[op->attr];
 }
@@ -93,7 +102,7 @@ ConditionCode test_condition(Codegen *g, const Condition *condition)
 {
     const IrOp *op = &g->unit->ops[condition->ref];
 
-    if (ir_op_is(op, IR_IS_CONDITION) && flags_answer(g, op)) {
+    if (ir_op_is(op, IR_IS_CONDITION) && host_flags_hold(g, op)) {
         return host_condition(g, op);
     }
     if (condition->compares) {
@@ -107,9 +116,10 @@ ConditionCode test_condition(Codegen *g, const Condition *condition)
     return CC_NE;
 }
 
+/* Computes a condition as the number 0 or 1. A fused condition emits nothing here. */
 void gen_condition(Codegen *g, G_GNUC_UNUSED const IrOp *op)
 {
-    if (ir_is_fused(g->unit, &g->x86->liveness, g->ra.now)) {
+    if (ir_is_fused(g->unit, &g->x86->optimiser.liveness, g->ra.now)) {
         return;
     }
     Condition condition = use_operands(g, g->ra.now);

@@ -1,27 +1,31 @@
-/* Leaving a block. A jump within the code window is chained straight to its target's code. Any
- * other looks up the code key of its virtual target, and enters a block that checks the key. */
+/* Generators for jumps, polls and calls of helpers. A near jump is chained straight to its
+ * target's code. A far or indirect jump looks up the code key of its target's virtual address,
+ * and goes to a checked entry. x86.h defines these terms, and chaining.c does the patching. */
 #include "codegen.h"
 
-/* What an exit that the block will probably take does in line: bring the CPU state up to date. */
-static void settle_state(Codegen *g, uint32_t needless_globals)
+/* Emits code that stores the pending lazy globals and updates the budget. It precedes jumps that
+ * are usually taken. A side exit leaves this work to its stub or trampoline instead. */
+static void sync_state(Codegen *g, uint32_t dead_globals)
 {
-    ra_store_pending(&g->ra, needless_globals);
-    if (g->insns_after > g->insns_charged) {
-        x86_emit_charge(g->x86, g->insns_after - g->insns_charged);
-        g->insns_charged = g->insns_after;
-        forget_flags(g);
+    ra_store_pending(&g->ra, dead_globals);
+    if (g->insns_after > g->insns_counted) {
+        x86_emit_count_insns(g->x86, g->insns_after - g->insns_counted);
+        g->insns_counted = g->insns_after;
+        invalidate_host_flags(g);
     }
 }
 
-static Site describe_jump(Codegen *g, SiteKind kind, const IrOp *op)
+/* A jump finishes its guest instruction, so that instruction is counted, unless the jump
+ * restarts it in another variant. */
+static StubInfo describe_jump(Codegen *g, StubKind kind, const IrOp *op)
 {
-    Site site = describe_site(g, kind);
+    StubInfo stub = describe_stub(g, kind);
 
-    site.pc_offset = op->imm;
+    stub.pc_offset = op->imm;
     if (!(op->attr & IR_JUMP_VARIANT)) {
-        site.uncharged = (uint8_t)(g->insns_after - g->insns_charged);
+        stub.uncounted_insns = (uint8_t)(g->insns_after - g->insns_counted);
     }
-    return site;
+    return stub;
 }
 
 static void load_helper(Codegen *g, const IrOp *op)
@@ -41,7 +45,7 @@ void gen_call(Codegen *g, const IrOp *op)
     x86_move(g->as, RCX, a);
     load_helper(g, op);
     x86_call(g->as, g->x86->thunks.call_helper);
-    forget_flags(g);
+    invalidate_host_flags(g);
     if (g->ra.lives[g->ra.now].last_use) {
         x86_move(g->as, ra_define(&g->ra, a), x86_reg(RAX));
     }
@@ -50,13 +54,15 @@ void gen_call(Codegen *g, const IrOp *op)
 void gen_poll(Codegen *g, G_GNUC_UNUSED const IrOp *op)
 {
     x86_emit_poll(g->x86, x86_next_stub(g->x86));
-    x86_add_site(g->x86, describe_site(g, SITE_POLL), g->as->here);
-    forget_flags(g);
+    x86_add_stub(g->x86, describe_stub(g, STUB_POLL), g->as->here);
+    invalidate_host_flags(g);
 }
 
-/* The return arrives here with ecx and eax ready, whether or not it is the one that was expected.
- */
-static void emit_landing(Codegen *g, const IrOp *op)
+/* Emits the code after a host `call`, to which the matching `ret` returns with the guest's PC in
+ * ecx and its key in eax. The guest need not return to where it called from, so this is a far
+ * jump, to be chained to the checked entry of the expected block. If that block's key is not
+ * known now, the jump goes to find_block. */
+static void emit_return_point(Codegen *g, const IrOp *op)
 {
     X86Backend *x86 = g->x86;
 
@@ -64,46 +70,49 @@ static void emit_landing(Codegen *g, const IrOp *op)
         x86_jump(g->as, x86->thunks.find_block);
         return;
     }
-    Site site = {.kind = SITE_LANDING, .key = g->window->key + op->aux};
+    StubInfo stub = {.kind = STUB_RETURN_POINT, .key = g->window->key + op->aux};
 
-    site.displacement = x86_jump(g->as, x86_next_stub(x86));
-    x86_add_site(x86, site, x86->thunks.find_block);
+    stub.displacement = x86_jump(g->as, x86_next_stub(x86));
+    x86_add_stub(x86, stub, x86->thunks.find_block);
 }
 
-static void emit_jump_to_site(Codegen *g, const IrOp *op, Site site, const Condition *condition)
+static void emit_jump_to_stub(Codegen *g, const IrOp *op, StubInfo stub, const Condition *condition)
 {
-    uint32_t stub = x86_next_stub(g->x86);
+    uint32_t stub_address = x86_next_stub(g->x86);
 
     if (op->c) {
-        site.displacement = x86_jump_if(g->as, test_condition(g, condition), stub);
+        stub.displacement = x86_jump_if(g->as, test_condition(g, condition), stub_address);
     } else {
-        site.displacement = (op->attr & IR_JUMP_CALL ? x86_call : x86_jump)(g->as, stub);
+        stub.displacement = (op->attr & IR_JUMP_CALL ? x86_call : x86_jump)(g->as, stub_address);
     }
-    x86_add_site(g->x86, site, g->as->here);
+    x86_add_stub(g->x86, stub, g->as->here);
     if (op->attr & IR_JUMP_CALL) {
-        emit_landing(g, op);
+        emit_return_point(g, op);
     }
 }
 
+/* A conditional far jump leaves the lookup of its key to its trampoline, so that it costs
+ * nothing when it is not taken. */
 static void jump_far(Codegen *g, const IrOp *op, const Condition *condition)
 {
-    Site site = {.kind = SITE_KEYED_JUMP};
+    StubInfo stub = {.kind = STUB_KEYED_JUMP};
 
     if (op->c) {
-        site = describe_jump(g, SITE_FAR_JUMP, op);
-        site.key = g->window->key;
+        stub = describe_jump(g, STUB_FAR_JUMP, op);
+        stub.key = g->window->key;
     } else {
-        settle_state(g, 0);
+        sync_state(g, 0);
         x86_emit_far_target(g->x86, op->imm, g->window->privileged);
     }
-    emit_jump_to_site(g, op, site, condition);
+    emit_jump_to_stub(g, op, stub, condition);
 }
 
+/* A loop within one block needs no stub, because its target is known already. */
 static void jump_to_own_head(Codegen *g, const IrOp *op, const Condition *condition)
 {
     uint32_t head = low_address(g->block->code);
 
-    settle_state(g, g->block->dead_on_entry);
+    sync_state(g, g->block->dead_on_entry);
     if (op->c) {
         x86_jump_if(g->as, test_condition(g, condition), head);
     } else {
@@ -122,14 +131,14 @@ static void jump_near(Codegen *g, const IrOp *op, const Condition *condition)
         return;
     }
     if ((!op->c && !(op->attr & IR_JUMP_VARIANT)) || op->attr & IR_JUMP_LIKELY) {
-        settle_state(g, 0);
+        sync_state(g, 0);
     }
-    Site site =
-        describe_jump(g, op->c || op->attr & IR_JUMP_CALL ? SITE_NEAR_JUMP : SITE_LAST_JUMP, op);
+    StubInfo stub =
+        describe_jump(g, op->c || op->attr & IR_JUMP_CALL ? STUB_NEAR_JUMP : STUB_LAST_JUMP, op);
 
-    site.key = g->window->key + op->imm;
-    site.variant = (uint8_t)variant;
-    emit_jump_to_site(g, op, site, condition);
+    stub.key = g->window->key + op->imm;
+    stub.variant = (uint8_t)variant;
+    emit_jump_to_stub(g, op, stub, condition);
 }
 
 void gen_jump(Codegen *g, const IrOp *op)
@@ -142,19 +151,21 @@ void gen_jump(Codegen *g, const IrOp *op)
 
 void gen_jump_indirect(Codegen *g, const IrOp *op)
 {
-    settle_state(g, 0);
+    sync_state(g, 0);
     x86_move(g->as, RCX, ra_use(&g->ra, op->a));
-    if (op->attr & IR_JUMP_RETURN) { /* no poll: returns alone end at the bottom of the stack */
+    /* A return needs no poll. A guest that does nothing but return soon reaches the bottom of the
+     * host's stack, where the enter thunk polls. */
+    if (op->attr & IR_JUMP_RETURN) {
         x86_emit_key_lookup(g->x86, g->window->privileged);
         x86_return(g->as);
         return;
     }
     x86_emit_poll(g->x86, g->x86->thunks.leave_at_ecx);
-    x86_emit_guess(g->x86);
+    x86_emit_jump_cache_lookup(g->x86);
     x86_emit_key_lookup(g->x86, g->window->privileged);
     if (op->attr & IR_JUMP_CALL) {
         x86_call_reg(g->as, RDX);
-        emit_landing(g, op);
+        emit_return_point(g, op);
     } else {
         x86_jump_to_reg(g->as, RDX);
     }
@@ -164,7 +175,7 @@ void gen_transfer(Codegen *g, const IrOp *op)
 {
     TcgCpu *cpu = g->x86->cpu;
 
-    settle_state(g, 0);
+    sync_state(g, 0);
     x86_move(g->as, RAX, x86_at(&cpu->code_base));
     x86_alu(g->as, ALU_ADD, x86_reg(RAX), x86_imm(op->aux));
     x86_store(g->as, x86_at(&cpu->pc), x86_reg(RAX), 4);

@@ -1,10 +1,15 @@
-/* Register allocation. A value is computed straight into the pinned register of the global that
- * it is meant for; the rest share the temporaries, and any pinned register that is dead. */
+/* Register allocation. A value that will be set to a pinned global is computed straight into
+ * that global's register. Other values share the three temporaries, and any pinned register
+ * whose global is dead at the time. When no register is free, a value is *spilled* to memory.
+ *
+ * Several functions take an op `after`, and consider only what the ops after that one need. It
+ * is the current op when a register is wanted for the result, which may overwrite an operand,
+ * and the previous op when the current op's operands must survive. */
 #include "regalloc.h"
 
 #include <string.h>
 
-/* Pinned registers come last: one that is dead is about to be set. */
+/* Pinned registers come last, because a global that is dead will soon be set again. */
 static const Reg allocation_order[] = {RCX, RDX, RSI, R12, R13, R15, R14,
                                        R11, R10, R9,  R8,  RBP, RDI, RBX};
 #define TEMPORARIES (1u << RCX | 1u << RDX | 1u << RSI)
@@ -20,7 +25,8 @@ static void bind(RegAlloc *ra, Reg reg, IrRef value)
     ra->regs_of[value] |= (uint16_t)(1u << reg);
 }
 
-static void note_in_home(RegAlloc *ra, uint32_t global, IrRef value)
+/* Records that the global's home now holds `value`. */
+static void record_in_home(RegAlloc *ra, uint32_t global, IrRef value)
 {
     ra->in_home[global] = value;
     ra->dirty &= ~(1u << global);
@@ -36,15 +42,15 @@ void ra_init(RegAlloc *ra, X86Backend *x86, const IrUnit *unit)
     memset(ra->memory_of, 0, unit->count * sizeof(ra->memory_of[0]));
     ra->x86 = x86;
     ra->unit = unit;
-    ra->lives = x86->liveness.values;
+    ra->lives = x86->optimiser.liveness.values;
     for (uint32_t global = 0; global < x86->cpu->target->global_count; global++) {
         Reg reg = x86->pinned[global];
 
         if (reg == NO_REG) {
-            note_in_home(ra, global, ir_entry_value(global));
+            record_in_home(ra, global, ir_entry_value(global));
         } else {
             bind(ra, reg, ir_entry_value(global));
-            ra->reserved_until[reg] = x86->liveness.exposed_until[global];
+            ra->reserved_until[reg] = x86->optimiser.liveness.observable_until[global];
         }
     }
 }
@@ -64,7 +70,9 @@ void ra_begin_op(RegAlloc *ra, IrRef ref)
     }
 }
 
-static bool suits(const RegAlloc *ra, Reg reg, IrRef value)
+/* Every TLB check overwrites rcx. So rcx can hold only a value that is dead before the next
+ * check, or whose last use is to be that check's address. */
+static bool can_hold(const RegAlloc *ra, Reg reg, IrRef value)
 {
     const IrValueLife *life = &ra->lives[value];
 
@@ -73,13 +81,15 @@ static bool suits(const RegAlloc *ra, Reg reg, IrRef value)
             ra->unit->ops[life->last_use].a == value);
 }
 
-/* "After" is the last op whose needs no longer count: this one for its result, else the previous.
- */
+/* Whether the register may be given a new value, if need be by evicting its occupant. */
 static bool is_available(const RegAlloc *ra, Reg reg, IrRef after)
 {
     return ra->reserved_until[reg] <= after && (after == ra->now || !(ra->locked >> reg & 1));
 }
 
+/* Whether the register is available and its occupant need not be saved. That is so if the
+ * occupant is dead, absent, also in another register, a constant, or in memory and not an
+ * operand again. */
 static bool is_free(const RegAlloc *ra, Reg reg, IrRef after)
 {
     IrRef value = ra->occupant[reg];
@@ -92,13 +102,14 @@ static bool is_free(const RegAlloc *ra, Reg reg, IrRef after)
 static Reg find_free(const RegAlloc *ra, IrRef value, IrRef after)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(allocation_order); i++) {
-        if (is_free(ra, allocation_order[i], after) && suits(ra, allocation_order[i], value)) {
+        if (is_free(ra, allocation_order[i], after) && can_hold(ra, allocation_order[i], value)) {
             return allocation_order[i];
         }
     }
     return NO_REG;
 }
 
+/* Returns the mask of the dirty globals that have been set to `value`. */
 static uint32_t globals_pending_on(const RegAlloc *ra, IrRef value)
 {
     uint32_t globals = 0;
@@ -117,14 +128,15 @@ static void spill_to_slot(RegAlloc *ra, IrRef value, Reg from)
     ra->memory_of[value] = low_address(slot);
 }
 
-/* The best place for a lazy global's value is the one where it has to end up anyway. */
+/* If a lazy global has been set to the value, the value is spilled to that global's home. It
+ * would have to be stored there at an exit anyway. */
 static void spill(RegAlloc *ra, IrRef value, Reg from)
 {
     for (uint32_t rest = globals_pending_on(ra, value); rest; rest &= rest - 1) {
         uint32_t global = (uint32_t)__builtin_ctz(rest);
 
         x86_store(&ra->x86->as, x86_at(global_home(ra->x86, global)), x86_reg(from), 4);
-        note_in_home(ra, global, value);
+        record_in_home(ra, global, value);
     }
     if (!ra->memory_of[value]) {
         spill_to_slot(ra, value, from);
@@ -137,7 +149,9 @@ static void unbind(RegAlloc *ra, Reg reg)
     ra->occupant[reg] = IR_NONE;
 }
 
-static void vacate(RegAlloc *ra, Reg reg, IrRef after)
+/* Empties and locks the register. An occupant that is still needed, and has no other copy, is
+ * moved to a free register or spilled. */
+static void evict(RegAlloc *ra, Reg reg, IrRef after)
 {
     IrRef value = ra->occupant[reg];
 
@@ -158,7 +172,8 @@ static void vacate(RegAlloc *ra, Reg reg, IrRef after)
     }
 }
 
-/* First a value that no op will read, then one that needs no store, then the longest-lived. */
+/* The register with the highest score is evicted. In order of weight, that favours a value that
+ * is not an operand again, one that is in memory already, and the one that is read last. */
 static uint32_t eviction_score(const RegAlloc *ra, Reg reg)
 {
     IrRef value = ra->occupant[reg];
@@ -174,7 +189,7 @@ static Reg choose_victim(const RegAlloc *ra, IrRef value, IrRef after)
 
     for (size_t i = 0; i < G_N_ELEMENTS(allocation_order); i++) {
         Reg reg = allocation_order[i];
-        uint32_t score = suits(ra, reg, value) ? eviction_score(ra, reg) : 1;
+        uint32_t score = can_hold(ra, reg, value) ? eviction_score(ra, reg) : 1;
 
         if (is_available(ra, reg, after) && score > best) {
             victim = reg;
@@ -184,9 +199,10 @@ static Reg choose_victim(const RegAlloc *ra, IrRef value, IrRef after)
     return victim;
 }
 
+/* Gives `reg` to `value`, evicting its occupant. The caller emits the code that fills it. */
 static Reg take(RegAlloc *ra, Reg reg, IrRef value, IrRef after)
 {
-    vacate(ra, reg, after);
+    evict(ra, reg, after);
     bind(ra, reg, value);
     return reg;
 }
@@ -237,13 +253,13 @@ Reg ra_define(RegAlloc *ra, Operand preferred)
 {
     IrRef value = ra->now;
     IrRef set_at = ra->lives[value].set_at;
-    Reg home = set_at ? ra->x86->pinned[ra->unit->ops[set_at].imm] : NO_REG;
+    Reg pinned = set_at ? ra->x86->pinned[ra->unit->ops[set_at].imm] : NO_REG;
 
-    if (home != NO_REG && is_available(ra, home, ra->now)) {
-        return take(ra, home, value, ra->now);
+    if (pinned != NO_REG && is_available(ra, pinned, ra->now)) {
+        return take(ra, pinned, value, ra->now);
     }
     if (preferred.kind == OPERAND_REG && TEMPORARIES >> preferred.reg & 1 &&
-        is_free(ra, preferred.reg, ra->now) && suits(ra, preferred.reg, value)) {
+        is_free(ra, preferred.reg, ra->now) && can_hold(ra, preferred.reg, value)) {
         return take(ra, preferred.reg, value, ra->now);
     }
     return allocate(ra, value, ra->now);
@@ -262,18 +278,18 @@ void ra_claim_rcx(RegAlloc *ra)
 
     ra->locked |= 1u << RCX;
     if (value != op->a || value == op->b || globals_pending_on(ra, value)) {
-        vacate(ra, RCX, ra->now - 1);
+        evict(ra, RCX, ra->now - 1);
     }
 }
 
 void ra_clobber_rcx(RegAlloc *ra)
 {
-    vacate(ra, RCX, ra->now);
+    evict(ra, RCX, ra->now);
 }
 
-/* A global's word is about to change, and may hold the only copy of a value that is still needed.
- */
-static void rescue_from_home(RegAlloc *ra, uint32_t global)
+/* A global's home is about to be overwritten. If it holds the only copy of a value that is still
+ * needed, this moves the value to a register or a spill slot. */
+static void save_old_home_value(RegAlloc *ra, uint32_t global)
 {
     IrRef value = ra->in_home[global];
     Operand home = x86_at(global_home(ra->x86, global));
@@ -294,19 +310,19 @@ static void rescue_from_home(RegAlloc *ra, uint32_t global)
     }
 }
 
-static void set_pinned(RegAlloc *ra, Reg home, IrRef value)
+static void set_pinned(RegAlloc *ra, Reg reg, IrRef value)
 {
-    if (ra->occupant[home] != value) {
+    if (ra->occupant[reg] != value) {
         Operand from = ra_use(ra, value);
 
-        x86_move(&ra->x86->as, take(ra, home, value, ra->now), from);
+        x86_move(&ra->x86->as, take(ra, reg, value, ra->now), from);
     }
-    ra->reserved_until[home] = ra->lives[ra->now].last_use;
+    ra->reserved_until[reg] = ra->lives[ra->now].last_use;
 }
 
 static void set_in_memory(RegAlloc *ra, uint32_t global, IrRef value)
 {
-    rescue_from_home(ra, global);
+    save_old_home_value(ra, global);
     if (ra->x86->cpu->target->globals[global].kind == GLOBAL_LAZY) {
         ra->pending[global] = value;
         ra->dirty |= 1u << global;
@@ -314,7 +330,7 @@ static void set_in_memory(RegAlloc *ra, uint32_t global, IrRef value)
         PendingStore store = {ra_use(ra, value), global};
 
         x86_emit_pending_stores(ra->x86, &store, 1, 0);
-        note_in_home(ra, global, value);
+        record_in_home(ra, global, value);
     }
 }
 
@@ -322,7 +338,7 @@ void ra_set_global(RegAlloc *ra, uint32_t global, IrRef value)
 {
     ra->dirty &= ~(1u << global);
     if (ra->lives[ra->now].last_use == 0) {
-        return; /* no exit can see it */
+        return; /* a dead `set`: no exit observes it */
     }
     if (ra->x86->pinned[global] != NO_REG) {
         set_pinned(ra, ra->x86->pinned[global], value);
@@ -348,12 +364,12 @@ uint32_t ra_list_pending(RegAlloc *ra, PendingStore stores[MAX_LAZY_GLOBALS])
     return count;
 }
 
-void ra_store_pending(RegAlloc *ra, uint32_t needless)
+void ra_store_pending(RegAlloc *ra, uint32_t dead_globals)
 {
     PendingStore stores[MAX_LAZY_GLOBALS];
 
-    x86_emit_pending_stores(ra->x86, stores, ra_list_pending(ra, stores), needless);
-    for (uint32_t rest = ra->dirty & ~needless; rest; rest &= rest - 1) {
-        note_in_home(ra, (uint32_t)__builtin_ctz(rest), ra->pending[__builtin_ctz(rest)]);
+    x86_emit_pending_stores(ra->x86, stores, ra_list_pending(ra, stores), dead_globals);
+    for (uint32_t rest = ra->dirty & ~dead_globals; rest; rest &= rest - 1) {
+        record_in_home(ra, (uint32_t)__builtin_ctz(rest), ra->pending[__builtin_ctz(rest)]);
     }
 }

@@ -1,6 +1,9 @@
-/* Hand-made code that blocks share: the way in and out, the search for a block, calls to C. */
+/* The thunks: routines that are generated once, at start-up, and that all blocks share. They
+ * enter and leave generated code, search for a block, and call C. x86.h describes each one, and
+ * the short sequences at the top of this file. */
 #include "x86.h"
 
+/* From the System V ABI. `caller_saved` leaves out rax and rcx, which hold no value at a call. */
 static const Reg callee_saved[] = {RBX, RBP, R12, R13, R14, R15};
 static const Reg caller_saved[] = {RDX, RSI, RDI, R8, R9, R10, R11};
 
@@ -10,7 +13,7 @@ void x86_emit_poll(X86Backend *x86, uint32_t leave)
     x86_jump_if(&x86->as, CC_B, leave);
 }
 
-void x86_emit_charge(X86Backend *x86, uint32_t insns)
+void x86_emit_count_insns(X86Backend *x86, uint32_t insns)
 {
     if (insns > 0) {
         x86_alu(&x86->as, ALU_SUB, x86_at(&x86->cpu->budget), x86_imm(insns));
@@ -35,6 +38,7 @@ void x86_emit_far_target(X86Backend *x86, uint32_t pc_offset, bool privileged)
     x86_emit_key_lookup(x86, privileged);
 }
 
+/* Emits to = from & mask, and returns the operand for the slot at that offset of `table`. */
 static Operand emit_slot(X86Backend *x86, Reg to, Reg from, uint32_t mask, const uint32_t *table)
 {
     x86_move(&x86->as, to, x86_reg(from));
@@ -42,12 +46,13 @@ static Operand emit_slot(X86Backend *x86, Reg to, Reg from, uint32_t mask, const
     return x86_mem(to, low_address(table));
 }
 
-void x86_emit_guess(X86Backend *x86)
+void x86_emit_jump_cache_lookup(X86Backend *x86)
 {
-    x86_move(&x86->as, RDX, emit_slot(x86, RDX, RCX, GUESS_TABLE_MASK, x86->guess_table));
+    x86_move(&x86->as, RDX, emit_slot(x86, RDX, RCX, JUMP_CACHE_MASK, x86->jump_cache));
 }
 
-/* Host registers are zero above bit 31, so a zero for the next word comes for free. */
+/* Whether the next pending store writes zero to the next word of the CPU state. The upper half
+ * of a host register is always zero here, so one 64-bit store can then do both. */
 static bool zero_follows(const X86Backend *x86, const PendingStore *store, Operand value)
 {
     return store[1].value.kind == OPERAND_IMM && store[1].value.value == 0 &&
@@ -56,12 +61,12 @@ static bool zero_follows(const X86Backend *x86, const PendingStore *store, Opera
 }
 
 void x86_emit_pending_stores(X86Backend *x86, const PendingStore *stores, uint32_t count,
-                             uint32_t needless)
+                             uint32_t dead_globals)
 {
     for (uint32_t i = 0; i < count; i++) {
         Operand value = stores[i].value;
 
-        if (needless >> stores[i].global & 1) {
+        if (dead_globals >> stores[i].global & 1) {
             continue;
         }
         if (value.kind == OPERAND_MEM) {
@@ -93,7 +98,8 @@ static void store_pinned(X86Backend *x86)
     }
 }
 
-/* Call the function in rax. Guest calls leave the stack at any alignment. */
+/* Emits a call to the C function in rax. Guest calls push return addresses on the host's stack,
+ * so the stack must first be aligned to the 16 bytes that C expects. */
 static void call_c(X86Backend *x86, const void *first_argument)
 {
     Assembler *as = &x86->as;
@@ -122,18 +128,20 @@ static void emit_leave(X86Backend *x86)
     x86_return(as);
 }
 
-static void emit_site_call(X86Backend *x86)
+/* Saves all registers where x86_handle_stub() can read and change them, and calls it with the
+ * stub's return address. Then either leaves, or reloads the registers and returns to the stub. */
+static void emit_call_stub_handler(X86Backend *x86)
 {
     Assembler *as = &x86->as;
 
-    x86->thunks.site = as->here;
+    x86->thunks.call_stub_handler = as->here;
     for (Reg reg = 0; reg < REG_COUNT; reg++) {
         if (reg != RSP) {
             x86_store(as, x86_at(&x86->data->saved_regs[reg]), x86_reg(reg), 4);
         }
     }
     x86_move(as, RSI, x86_mem(RSP, 0));
-    x86_move_64(as, RAX, (uintptr_t)x86_serve_site);
+    x86_move_64(as, RAX, (uintptr_t)x86_handle_stub);
     call_c(x86, x86);
     x86_test(as, x86_reg(RAX), x86_imm(1));
     x86_jump_if(as, CC_E, x86->thunks.leave);
@@ -145,7 +153,9 @@ static void emit_site_call(X86Backend *x86)
     x86_return(as);
 }
 
-/* Every checked entry keeps its key in the word after its first byte. */
+/* Looks up the key in the jump table. A checked entry starts with `cmp eax, key`, so a block's
+ * key can be read one byte into its entry. On a match, this updates the jump cache and jumps to
+ * the block; otherwise it leaves. */
 static void emit_find_block(X86Backend *x86)
 {
     Assembler *as = &x86->as;
@@ -155,16 +165,18 @@ static void emit_find_block(X86Backend *x86)
     x86->thunks.find_block = as->here;
     x86_test(as, x86_reg(RAX), x86_reg(RAX));
     x86_jump_if(as, CC_S, x86_next_stub(x86));
-    x86_add_site(x86, (Site){.kind = SITE_FETCH}, x86->thunks.find_block);
+    x86_add_stub(x86, (StubInfo){.kind = STUB_FETCH}, x86->thunks.find_block);
     x86_move(as, RDX, emit_slot(x86, RDX, RAX, JUMP_TABLE_MASK, x86->jump_table));
     x86_alu(as, ALU_CMP, x86_reg(RAX), x86_mem(RDX, 1));
     x86_jump_if(as, CC_NE, x86->thunks.leave_at_ecx);
-    x86_store(as, emit_slot(x86, RSI, RCX, GUESS_TABLE_MASK, x86->guess_table), x86_reg(RDX), 4);
+    x86_store(as, emit_slot(x86, RSI, RCX, JUMP_CACHE_MASK, x86->jump_cache), x86_reg(RDX), 4);
     x86_jump_to_reg(as, RDX);
 }
 
-/* Guest calls and returns are host ones, so that the host predicts them. A return without a call
- * comes back here, and is sent on with a fresh call. */
+/* Guest calls and returns are the host's `call` and `ret`, so that the host predicts them. The
+ * guest may return more often than it has called since this entry. Such a `ret` arrives at
+ * `underflow`, which finds the target block with a new `call`, so that the stack never runs
+ * empty. */
 static void emit_enter(X86Backend *x86)
 {
     Assembler *as = &x86->as;
@@ -185,6 +197,8 @@ static void emit_enter(X86Backend *x86)
     x86_jump(as, underflow);
 }
 
+/* The helper may read and write any global, so the pinned ones are stored before it and loaded
+ * after it. It may change the privilege too, so the key lookup is emitted once for each TLB. */
 static void emit_transfer(X86Backend *x86)
 {
     Assembler *as = &x86->as;
@@ -198,13 +212,13 @@ static void emit_transfer(X86Backend *x86)
     x86_emit_poll(x86, x86->thunks.leave_at_ecx);
     x86_alu(as, ALU_CMP, x86_at(&x86->cpu->privileged), x86_imm(0));
 
-    uint32_t to_privileged = x86_skip_if(as, CC_NE);
+    uint32_t to_privileged = x86_jump_forward_if(as, CC_NE);
 
     for (int privileged = 0; privileged < 2; privileged++) {
         if (privileged) {
-            x86_land(as, to_privileged);
+            x86_bind_label(as, to_privileged);
         }
-        x86_emit_guess(x86);
+        x86_emit_jump_cache_lookup(x86);
         x86_emit_key_lookup(x86, privileged);
         x86_jump_to_reg(as, RDX);
     }
@@ -230,7 +244,7 @@ static void emit_call_helper(X86Backend *x86)
 void x86_emit_thunks(X86Backend *x86)
 {
     emit_leave(x86);
-    emit_site_call(x86);
+    emit_call_stub_handler(x86);
     emit_find_block(x86);
     emit_enter(x86);
     emit_transfer(x86);
