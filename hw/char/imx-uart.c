@@ -465,6 +465,7 @@ static const StateField uart_state[] = {
 
 const DeviceType imx_uart_type = {
     .name = "imx-uart",
+    .description = "serial port",
     .instance_size = sizeof(Uart),
     .region_size = 0x1000,
     .register_size = 4,

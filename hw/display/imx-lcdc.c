@@ -236,6 +236,7 @@ static const StateField lcdc_state[] = {
 
 const DeviceType imx_lcdc_type = {
     .name = "imx-lcdc",
+    .description = "display",
     .instance_size = sizeof(Lcdc),
     .region_size = 0x1000,
     .register_size = 4,

@@ -276,6 +276,7 @@ static const StateField gpio_state[] = {
 
 const DeviceType imx_gpio_type = {
     .name = "imx-gpio",
+    .description = "pins",
     .instance_size = sizeof(Gpio),
     .region_size = 0x1000,
     .register_size = 4,

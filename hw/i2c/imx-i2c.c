@@ -188,6 +188,7 @@ static const StateField i2c_state[] = {
 
 const DeviceType imx_i2c_type = {
     .name = "imx-i2c",
+    .description = "I²C bus",
     .instance_size = sizeof(I2c),
     .region_size = 0x1000,
     .register_size = 4,

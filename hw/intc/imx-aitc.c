@@ -1,11 +1,15 @@
-/* The AITC: 64 level-triggered sources, each routed to IRQ, with one of 16 priorities, or FIQ. */
+/* The i.MX27 interrupt controller (AITC). It combines 64 level-triggered sources into the CPU's two
+ * inputs: a source is either "normal" (IRQ), with one of 16 priorities, or "fast" (FIQ). A handler
+ * reads NIVECSR or FIVECSR to learn which source to serve.
+ *
+ * The i.MX27 reference manual (MCIMX27RM) describes it. */
 #include "hw/intc/imx-aitc.h"
 
 #include <string.h>
 
 #define SOURCE_COUNT 64
 
-/* A bit for each source takes two registers, and the high half has the lower address. */
+/* A set of 64 sources takes two 32-bit registers. The high half is at the lower address. */
 enum {
     HIGH,
     LOW,
@@ -24,34 +28,34 @@ typedef struct Aitc {
     uint64_t intsrc;
     uint32_t intfrc[HALVES];
 
-    /* Derived, so that the work at each interrupt is a few ANDs. */
-    uint64_t above_nimask;
+    /* Computed from the registers in advance, so that each interrupt costs only a few ANDs. */
+    uint64_t above_nimask; /* the sources whose priority is above NIMASK */
     bool irq_level;
     bool fiq_level;
 
-    uint64_t raised[SOURCE_COUNT]; /* a statistic, which no guest can see */
+    uint64_t raised[SOURCE_COUNT]; /* rising edges of each source; only for tools */
 } Aitc;
 
 enum {
     INTCNTL = 0x00,
-    NIMASK = 0x04,
-    INTENNUM = 0x08,
-    INTDISNUM = 0x0C,
+    NIMASK = 0x04,    /* blocks normal interrupts up to this priority */
+    INTENNUM = 0x08,  /* enables the source whose number is written */
+    INTDISNUM = 0x0C, /* disables the source whose number is written */
     INTENABLEH = 0x10,
     INTENABLEL = 0x14,
-    INTTYPEH = 0x18,
+    INTTYPEH = 0x18, /* a set bit makes the source fast */
     INTTYPEL = 0x1C,
     NIPRIORITY7 = 0x20,
     NIPRIORITY0 = 0x3C,
-    NIVECSR = 0x40,
-    FIVECSR = 0x44,
-    INTSRCH = 0x48,
+    NIVECSR = 0x40, /* the most urgent normal source, and its priority */
+    FIVECSR = 0x44, /* the most urgent fast source */
+    INTSRCH = 0x48, /* the levels of the input lines */
     INTSRCL = 0x4C,
-    INTFRCH = 0x50,
+    INTFRCH = 0x50, /* requests forced by software */
     INTFRCL = 0x54,
-    NIPNDH = 0x58,
+    NIPNDH = 0x58, /* pending normal interrupts */
     NIPNDL = 0x5C,
-    FIPNDH = 0x60,
+    FIPNDH = 0x60, /* pending fast interrupts */
     FIPNDL = 0x64,
 };
 
@@ -273,7 +277,7 @@ static void aitc_after_load(Device *device)
     update_outputs(aitc);
 }
 
-/* INTSRC shows the input wires, which the devices lower in their own resets. */
+/* INTSRC is not cleared: it shows the input lines, which each device lowers in its own reset. */
 static void aitc_reset(Device *device)
 {
     Aitc *aitc = (Aitc *)device;
@@ -310,12 +314,29 @@ AitcSource imx_aitc_source(const Device *device, uint32_t source)
                         .raised = aitc->raised[source]};
 }
 
+static InterruptState line_state(const Device *device, uint32_t source)
+{
+    const Aitc *aitc = (const Aitc *)device;
+
+    return (InterruptState){.enabled = join(aitc->intenable) >> source & 1,
+                            .is_fast = join(aitc->inttype) >> source & 1,
+                            .requesting = requests(aitc) >> source & 1,
+                            .priority = priority_of(aitc, source),
+                            .raised = aitc->raised[source]};
+}
+
 uint32_t imx_aitc_most_urgent(const Device *device, bool fast)
 {
     const Aitc *aitc = (const Aitc *)device;
 
     return fast ? fast_vector(aitc) : normal_vector(aitc) >> 16;
 }
+
+const InterruptControllerOps imx_aitc_ops = {
+    .line_count = SOURCE_COUNT,
+    .line_state = line_state,
+    .most_urgent = imx_aitc_most_urgent,
+};
 
 bool imx_aitc_can_raise_irq(const Device *device)
 {

@@ -167,6 +167,7 @@ static const StateField iim_state[] = {
 
 const DeviceType imx_iim_type = {
     .name = "imx-iim",
+    .description = "fuses",
     .instance_size = sizeof(Iim),
     .region_size = 0x2000,
     .register_size = 4,

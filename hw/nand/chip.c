@@ -1,4 +1,9 @@
-/* A large-page SLC NAND chip: commands, address cycles, the page register and defective blocks. */
+/* A NAND flash chip with 2 KiB pages. Data sheets of Micron's MT29F2G16 family describe such chips.
+ *
+ * Each operation is a command, then address cycles that give a row (the page) and a column (the
+ * position in it), then often a second command that confirms it. Data passes through the page
+ * register: a read fills it from the flash, and programming writes it to the flash. Erasing works
+ * on blocks of 64 pages. */
 #include "hw/nand/chip.h"
 
 #include <string.h>
@@ -14,9 +19,9 @@ typedef struct NandChip {
     uint8_t address_cycle;
     uint32_t column; /* in bytes; the address cycles count words */
     uint32_t row;
-    bool failed;
+    bool failed; /* the last program or erase operation */
     bool is_protected;
-    bool host_failed;
+    bool host_failed; /* a write to the image file has failed; see confirm() */
     uint8_t page_register[sizeof(NandPage)];
 } NandChip;
 
@@ -80,7 +85,7 @@ static void read_page(NandChip *chip)
         memset(&page, NAND_ERASED, sizeof(page));
     } else if (!drive_read(chip->drive, page_offset(chip), &page, sizeof(page))) {
         /* Two wrong bits a sector make the ECC check fail. The spare bytes read as erased, or the
-         * guest would take the block for a bad one. */
+         * guest would think that the block is bad. */
         memset(page.spare, NAND_ERASED, sizeof(page.spare));
         for (size_t i = 0; i < NAND_SECTORS_PER_PAGE; i++) {
             page.data[i][0] = 0x03;
@@ -120,8 +125,9 @@ static bool erase_block(const NandChip *chip)
     return drive_erase(chip->drive, block_offset(chip), NAND_BLOCK_FILE_SIZE);
 }
 
-/* Linux 6.1's driver never asks whether programming failed, but it does ask about write protection
- * first. So once the host has lost a write, the chip stays protected until the next reset. */
+/* Runs a program or erase operation. If the image file cannot be written, the chip reports write
+ * protection until the next reset. Otherwise Linux 6.1 would lose data unawares: its driver never
+ * checks whether programming failed, but does check for write protection beforehand. */
 static void confirm(NandChip *chip, bool is_in_sequence, bool (*operation)(const NandChip *chip))
 {
     if (!is_in_sequence) {
@@ -146,6 +152,9 @@ void nand_chip_command(Device *device, uint8_t command)
 {
     NandChip *chip = (NandChip *)device;
 
+    if (!chip) {
+        return;
+    }
     switch (command) {
     case NAND_READ_CONFIRM:
     case NAND_READ_FOR_COPY:
@@ -185,20 +194,24 @@ void nand_chip_command(Device *device, uint8_t command)
     chip->address_cycle = command == NAND_ERASE ? COLUMN_CYCLES : 0;
 }
 
-/* Drivers send more cycles than the chip needs, and some after commands that take none. */
+static uint32_t address_cycles_of_command(const NandChip *chip)
+{
+    if (chip->command == NAND_READ || chip->command == NAND_ERASE || is_programming(chip)) {
+        return NAND_ADDRESS_CYCLES;
+    }
+    return chip->command == NAND_READ_COLUMN ? COLUMN_CYCLES : 0;
+}
+
+/* Surplus address cycles are ignored, because real drivers send them. */
 void nand_chip_address(Device *device, uint8_t byte)
 {
     NandChip *chip = (NandChip *)device;
-    uint32_t cycle = chip->address_cycle;
-    bool takes_row =
-        chip->command == NAND_READ || chip->command == NAND_ERASE || is_programming(chip);
-    uint32_t cycles = takes_row                           ? NAND_ADDRESS_CYCLES
-                      : chip->command == NAND_READ_COLUMN ? COLUMN_CYCLES
-                                                          : 0;
 
-    if (cycle >= cycles) {
+    if (!chip || chip->address_cycle >= address_cycles_of_command(chip)) {
         return;
     }
+    uint32_t cycle = chip->address_cycle;
+
     if (cycle < COLUMN_CYCLES) {
         chip->column = (cycle > 0 ? chip->column : 0) | 2u * byte << 8 * cycle;
     } else {
@@ -208,7 +221,8 @@ void nand_chip_address(Device *device, uint8_t byte)
     chip->address_cycle++;
 }
 
-/* Move the column over as many of `length` bytes as the register still holds. */
+/* Returns the page register's bytes at the current column, and moves the column past them.
+ * `*length` is reduced if the register ends sooner. */
 static uint8_t *take_columns(NandChip *chip, size_t *length)
 {
     size_t start = MIN(chip->column, sizeof(chip->page_register));
@@ -218,7 +232,7 @@ static uint8_t *take_columns(NandChip *chip, size_t *length)
     return chip->page_register + start;
 }
 
-/* The ID and the status use the low half of the bus. */
+/* The ID and the status come a byte at a time, on the low half of the 16-bit bus. */
 static uint8_t next_information_byte(NandChip *chip)
 {
     switch (chip->command) {
@@ -236,8 +250,10 @@ void nand_chip_read(Device *device, uint8_t *data, size_t length)
 {
     NandChip *chip = (NandChip *)device;
 
-    if (chip->command == NAND_READ_ID || chip->command == NAND_READ_STATUS ||
-        chip->command == NAND_READ_LOCK_STATUS) {
+    if (!chip) {
+        memset(data, 0xFF, length);
+    } else if (chip->command == NAND_READ_ID || chip->command == NAND_READ_STATUS ||
+               chip->command == NAND_READ_LOCK_STATUS) {
         for (size_t i = 0; i < length; i++) {
             data[i] = i % 2 ? 0 : next_information_byte(chip);
         }
@@ -254,6 +270,9 @@ void nand_chip_write(Device *device, const uint8_t *data, size_t length)
 {
     NandChip *chip = (NandChip *)device;
 
+    if (!chip) {
+        return;
+    }
     if (is_programming(chip)) {
         uint8_t *bytes = take_columns(chip, &length);
 
@@ -265,12 +284,14 @@ void nand_chip_write(Device *device, const uint8_t *data, size_t length)
 
 void nand_chip_protect(Device *device, bool is_protected)
 {
-    ((NandChip *)device)->is_protected = is_protected;
+    if (device) {
+        ((NandChip *)device)->is_protected = is_protected;
+    }
 }
 
 uint32_t nand_chip_addressed_block(const Device *device)
 {
-    return ((const NandChip *)device)->row % NAND_PAGES / NAND_PAGES_PER_BLOCK;
+    return device ? ((const NandChip *)device)->row % NAND_PAGES / NAND_PAGES_PER_BLOCK : 0;
 }
 
 void nand_chip_connect(Device *device, Drive *drive)

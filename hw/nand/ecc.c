@@ -1,13 +1,16 @@
-/* A Hamming code. Number the bits; one half of the code is the XOR of the numbers of all zero bits,
- * and the other the XOR of those numbers' complements. One flipped bit then changes the first half
- * by its number, and the second by the complement. */
+/* A Hamming code, which locates a single flipped bit.
+ *
+ * Number the protected bits from 0. The low half of the code is the XOR of the numbers of all bits
+ * that are 0, and the high half is the XOR of those numbers' complements. If bit n flips, the
+ * stored and the recomputed code then differ by n in the low half and by ~n in the high half.
+ * The code is stored inverted, so that an erased sector (all ones) has a valid code. */
 #include "hw/nand/ecc.h"
 
 typedef struct Code {
-    uint32_t length;   /* of the protected bytes */
-    uint32_t width;    /* of a bit's number */
-    uint32_t position; /* of the code among the spare bytes */
-    uint32_t size;
+    uint32_t length;   /* how many bytes are protected */
+    uint32_t width;    /* how many bits are needed to number their bits */
+    uint32_t position; /* where the code starts among the spare bytes */
+    uint32_t size;     /* of the code, in bytes */
 } Code;
 
 static const Code data_code = {NAND_SECTOR_DATA_SIZE, 12, 6, 3};
@@ -18,6 +21,7 @@ static uint32_t parity(uint32_t bits)
     return (uint32_t)__builtin_parity(bits);
 }
 
+/* A bit's number is its byte's index (the row), followed by its three-bit position (the column). */
 static uint32_t compute(const Code *code, const uint8_t *bytes)
 {
     uint32_t columns = 0;

@@ -1,5 +1,5 @@
-/* NAND image files, from the host's side: a flash programmer, and a check of what the user gives.
- */
+/* NAND image files: -nand-image, which works like a flash programmer, and the validation of an
+ * image that the user gives to a board. */
 #include "hw/nand/image.h"
 
 #include <errno.h>
@@ -15,32 +15,17 @@
 #include "util/large-buffer.h"
 #include "util/properties.h"
 
-/* Linux keeps its table of bad blocks in these, at the chip's end. */
-#define TABLE_BLOCKS 4
+#define MAX_PARTITIONS 16
 
-/* As hw/boards/apf27/apf27-storage.dtsi and U-Boot have them. */
-static const struct {
-    const char *name;
-    uint32_t first_block;
-    uint32_t end_block;
-} partitions[] = {
-    {"u-boot", 0, 8},
-    {"env", 8, 12},
-    {"env2", 12, 16},
-    {"firmware", 16, 20},
-    {"dtb", 20, 24},
-    {"kernel", 24, 64},
-    {"rootfs", 64, NAND_BLOCKS - TABLE_BLOCKS},
-};
-
-#define PARTITION_COUNT G_N_ELEMENTS(partitions)
-
+/* What one -nand-image asks for. */
 typedef struct Job {
+    const FlashPartition *partitions;
+    size_t partition_count;
     const char *path;
-    const char *sources[PARTITION_COUNT];
-    GBytes *contents[PARTITION_COUNT];
-    bool to_spoil[NAND_BLOCKS];
-    bool is_bad[NAND_BLOCKS]; /* those too */
+    const char *sources[MAX_PARTITIONS]; /* the file for each partition, or NULL */
+    GBytes *contents[MAX_PARTITIONS];    /* of those files */
+    bool to_mark_bad[NAND_BLOCKS];       /* named by bad= */
+    bool is_bad[NAND_BLOCKS];            /* already bad in the image, or named by bad= */
     Image *image;
 } Job;
 
@@ -52,34 +37,35 @@ static bool parse_bad_block(void *target, const char *value, GError **error)
         return fail(error, "bad=%s: a block's number is from 1 to %u; block 0 is always good",
                     value, NAND_BLOCKS - 1);
     }
-    ((Job *)target)->to_spoil[block] = true;
+    ((Job *)target)->to_mark_bad[block] = true;
     return true;
 }
 
 static bool parse_job(Job *job, const char *argument, GError **error)
 {
-    Property properties[PARTITION_COUNT + 3] = {{"file", .field = offsetof(Job, path)}};
+    Property properties[MAX_PARTITIONS + 3] = {{"file", .field = offsetof(Job, path)}};
 
-    for (size_t i = 0; i < PARTITION_COUNT; i++) {
-        properties[1 + i] =
-            (Property){partitions[i].name, .field = offsetof(Job, sources) + i * sizeof(char *)};
+    for (size_t i = 0; i < job->partition_count; i++) {
+        properties[1 + i] = (Property){job->partitions[i].name,
+                                       .field = offsetof(Job, sources) + i * sizeof(char *)};
     }
-    properties[1 + PARTITION_COUNT] = (Property){"bad", .parse = parse_bad_block};
+    properties[1 + job->partition_count] = (Property){"bad", .parse = parse_bad_block};
     return parse_properties(job, properties, argument, error) &&
            ((job->path && *job->path) || fail(error, "begin with the name of the image"));
 }
 
 static uint64_t good_bytes(const Job *job, size_t partition)
 {
+    const FlashPartition *range = &job->partitions[partition];
     uint64_t bytes = 0;
 
-    for (uint32_t n = partitions[partition].first_block; n < partitions[partition].end_block; n++) {
+    for (uint32_t n = range->first_block; n < range->end_block; n++) {
         bytes += job->is_bad[n] ? 0 : NAND_BLOCK_DATA_SIZE;
     }
     return bytes;
 }
 
-/* It stops once it has more than `room` bytes, because a device or a pipe may never end. */
+/* Reading stops after more than `room` bytes, because a device or a pipe may never end. */
 static bool read_source(FILE *file, uint64_t room, GString *bytes, GError **error)
 {
     char piece[NAND_BLOCK_DATA_SIZE];
@@ -118,13 +104,13 @@ static bool load_source(Job *job, size_t partition, GError **error)
         return fail(error,
                     "%s: it does not fit into the partition '%s', whose good blocks hold %" PRIu64
                     " bytes; make it smaller",
-                    path, partitions[partition].name, room);
+                    path, job->partitions[partition].name, room);
     }
     job->contents[partition] = g_string_free_to_bytes(g_steal_pointer(&bytes));
     return true;
 }
 
-/* Linux and U-Boot look at the first spare byte of a block's first two pages. */
+/* As in Linux, a block is bad if the first spare byte of its page 0 or 1 is not erased. */
 static bool find_bad_blocks(Job *job, GError **error)
 {
     for (uint32_t n = 0; n < NAND_BLOCKS; n++) {
@@ -133,13 +119,13 @@ static bool find_bad_blocks(Job *job, GError **error)
         if (!image_read(job->image, n * NAND_BLOCK_FILE_SIZE, pages, sizeof(pages))) {
             return fail(error, "%s: cannot read it: %s", job->path, g_strerror(errno));
         }
-        job->is_bad[n] = job->to_spoil[n] || pages[0].spare[0][0] != NAND_ERASED ||
+        job->is_bad[n] = job->to_mark_bad[n] || pages[0].spare[0][0] != NAND_ERASED ||
                          pages[1].spare[0][0] != NAND_ERASED;
     }
     return true;
 }
 
-/* A page of erased bytes gets erased codes, so UBI can still write to it. */
+/* A page of 0xFF bytes gets ECC bytes of 0xFF, so it stays erased and UBI can still write it. */
 static bool program_block(Image *image, uint32_t block, const uint8_t *data, size_t length)
 {
     g_autofree NandPage *pages = g_new(NandPage, NAND_PAGES_PER_BLOCK);
@@ -158,11 +144,12 @@ static bool program_block(Image *image, uint32_t block, const uint8_t *data, siz
 
 static bool program_partition(const Job *job, size_t partition)
 {
+    const FlashPartition *range = &job->partitions[partition];
     size_t length = 0;
     const uint8_t *data = g_bytes_get_data(job->contents[partition], &length);
     size_t done = 0;
 
-    for (uint32_t n = partitions[partition].first_block; n < partitions[partition].end_block; n++) {
+    for (uint32_t n = range->first_block; n < range->end_block; n++) {
         size_t count = MIN(length - done, NAND_BLOCK_DATA_SIZE);
 
         if (job->is_bad[n]) {
@@ -182,12 +169,12 @@ static bool program(const Job *job)
     static const NandPage zeros[2];
 
     for (uint32_t n = 0; n < NAND_BLOCKS; n++) {
-        if (job->to_spoil[n] &&
+        if (job->to_mark_bad[n] &&
             !image_write(job->image, n * NAND_BLOCK_FILE_SIZE, zeros, sizeof(zeros))) {
             return false;
         }
     }
-    for (size_t i = 0; i < PARTITION_COUNT; i++) {
+    for (size_t i = 0; i < job->partition_count; i++) {
         if (job->contents[i] && !program_partition(job, i)) {
             return false;
         }
@@ -208,7 +195,7 @@ static bool run_job(Job *job, GError **error)
         return fail(error, "%s exists and is not a NAND image; remove it or choose another name",
                     job->path);
     }
-    for (size_t i = 0; i < PARTITION_COUNT; i++) {
+    for (size_t i = 0; i < job->partition_count; i++) {
         if (job->sources[i] && !load_source(job, i, error)) {
             return false;
         }
@@ -219,8 +206,25 @@ static bool run_job(Job *job, GError **error)
 
 bool nand_image_update(const char *argument, GError **error)
 {
-    Job job = {0};
+    return nand_image_program(
+        board_type_find_drive(board_type_default(), &drive_kind_nand)->partitions, argument, error);
+}
 
+bool nand_image_check(Image *image, bool must_boot, GError **error)
+{
+    return nand_image_validate(
+        board_type_find_drive(board_type_default(), &drive_kind_nand)->partitions, image, must_boot,
+        error);
+}
+
+bool nand_image_program(const FlashPartition *partitions, const char *argument, GError **error)
+{
+    Job job = {.partitions = partitions};
+
+    while (partitions[job.partition_count].name) {
+        job.partition_count++;
+    }
+    g_assert(job.partition_count <= MAX_PARTITIONS);
     if (!parse_job(&job, argument, error)) {
         return false;
     }
@@ -237,7 +241,7 @@ bool nand_image_update(const char *argument, GError **error)
         unlink(job.path);
     }
     g_clear_pointer(&job.image, image_close);
-    for (size_t i = 0; i < PARTITION_COUNT; i++) {
+    for (size_t i = 0; i < job.partition_count; i++) {
         g_bytes_unref(job.contents[i]);
     }
     return succeeded;
@@ -253,7 +257,8 @@ static bool looks_programmed(NandPage *page)
     return page->spare[0][0] == NAND_ERASED;
 }
 
-bool nand_image_check(Image *image, bool must_boot, GError **error)
+bool nand_image_validate(const FlashPartition *partitions, Image *image, bool must_boot,
+                         GError **error)
 {
     const char *path = image_options(image)->path;
     NandPage first;
@@ -270,8 +275,8 @@ bool nand_image_check(Image *image, bool must_boot, GError **error)
     if (must_boot && nand_page_is_all(&first, NAND_ERASED)) {
         return fail(error,
                     "%s: nothing to boot, as its first page is erased; add -kernel, or put a boot "
-                    "loader there with -nand-image %s,u-boot=FILE",
-                    path, path);
+                    "loader there with -nand-image %s,%s=FILE",
+                    path, path, partitions[0].name);
     }
     if (!looks_programmed(&first)) {
         fprintf(stderr,

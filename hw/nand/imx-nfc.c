@@ -1,5 +1,8 @@
-/* The i.MX27 NAND flash controller (version 1). Software starts one bus operation at a time: a
- * command, an address cycle, or a sector between the chip and one of four buffers. */
+/* The i.MX27 NAND flash controller (NFC, version 1). Software starts one bus operation at a time:
+ * a command, an address cycle, or the transfer of a 512-byte sector between the chip and one of
+ * four buffers. The controller adds and checks error-correcting codes (ECC) on the way.
+ *
+ * The i.MX27 reference manual (MCIMX27RM) describes it. */
 #include "hw/nand/imx-nfc.h"
 
 #include "hw/nand/chip.h"
@@ -23,7 +26,7 @@ typedef struct Nfc {
     uint16_t config1;
     uint16_t config2;
 
-    /* The range as it was at the last unlock command. */
+    /* The writable blocks: unlock_start and unlock_end as they were at the last unlock command. */
     uint16_t first_unlocked;
     uint16_t last_unlocked;
 } Nfc;
@@ -48,7 +51,7 @@ enum {
 #define BUFSIZE_2KIB   1u
 #define BUFFERS_LOCKED 1u
 
-/* Both the commands of NF_WR_PROT and the states of NAND_FLASH_WR_PR_ST. */
+/* These bits are commands in NF_WR_PROT, and show the state in NAND_FLASH_WR_PR_ST. */
 #define PROTECT_TIGHT  (1u << 0)
 #define PROTECT_LOCK   (1u << 1)
 #define PROTECT_UNLOCK (1u << 2)
@@ -136,7 +139,7 @@ static void receive_words(const Nfc *nfc, size_t count)
     address_space_write_ram(nfc->space, main_buffer(nfc), bytes, 2 * count);
 }
 
-/* The controller holds the chip's write-protect pin while a locked block is about to change. */
+/* The controller asserts the chip's write-protect pin if a command would change a locked block. */
 static void send_command(const Nfc *nfc)
 {
     uint8_t command = (uint8_t)nfc->flash_command;
@@ -176,7 +179,7 @@ static void operate(Nfc *nfc, uint32_t operation)
     nfc->config2 = CONFIG2_INT;
 }
 
-/* Only a reset undoes a tight lock. */
+/* PROTECT_TIGHT freezes the protection settings until the next reset. */
 static void write_protect_command(Nfc *nfc, uint16_t command)
 {
     nfc->protect_command = command;
@@ -283,7 +286,17 @@ static void nfc_after_load(Device *device)
 
 void imx_nfc_connect(Device *device, AddressSpace *space, Device *chip)
 {
+    imx_nfc_connect_memory(device, space);
+    imx_nfc_attach_chip(device, chip);
+}
+
+void imx_nfc_connect_memory(Device *device, AddressSpace *space)
+{
     ((Nfc *)device)->space = space;
+}
+
+void imx_nfc_attach_chip(Device *device, Device *chip)
+{
     ((Nfc *)device)->chip = chip;
 }
 
@@ -322,6 +335,7 @@ static const StateField nfc_state[] = {
 
 const DeviceType imx_nfc_type = {
     .name = "imx-nfc",
+    .description = "NAND flash",
     .instance_size = sizeof(Nfc),
     .region_size = 0x1000 - IMX_NFC_REGISTERS_OFFSET,
     .register_size = 2,

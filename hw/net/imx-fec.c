@@ -321,6 +321,7 @@ static const StateField fec_state[] = {
 
 const DeviceType imx_fec_type = {
     .name = "imx-fec",
+    .description = "Ethernet",
     .instance_size = sizeof(Fec),
     .region_size = 0x1000,
     .register_size = 4,

@@ -356,6 +356,7 @@ static const StateField pwm_state[] = {
 
 const DeviceType imx_pwm_type = {
     .name = "imx-pwm",
+    .description = "pulse output",
     .instance_size = sizeof(Pwm),
     .region_size = 0x1000,
     .register_size = 4,

@@ -271,6 +271,7 @@ static const StateField rtc_state[] = {
 
 const DeviceType imx_rtc_type = {
     .name = "imx-rtc",
+    .description = "real-time clock",
     .instance_size = sizeof(Rtc),
     .region_size = 0x1000,
     .register_size = 4,

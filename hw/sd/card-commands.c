@@ -1,31 +1,32 @@
-/* The commands of an SD memory card, version 2.00: a table, and one function for each. */
+/* The commands of an SD memory card: a table, and one function for each command. They follow
+ * version 2.00 of the SD "Physical Layer Simplified Specification". */
 #include "card-state.h"
 
 #include <string.h>
 
 #include "util/log.h"
 
-/* The specification calls these R1, R2, R3, R6 and R7. */
+/* Kinds of response, with the specification's names for them. */
 typedef enum Reply {
     REPLY_NONE,
-    REPLY_STATUS,
-    REPLY_CID,
-    REPLY_CSD,
-    REPLY_CONDITIONS,
-    REPLY_ADDRESS,
-    REPLY_ECHO,
+    REPLY_STATUS,     /* R1 */
+    REPLY_CID,        /* R2 */
+    REPLY_CSD,        /* R2 */
+    REPLY_CONDITIONS, /* R3: the operating conditions register (OCR) */
+    REPLY_ADDRESS,    /* R6 */
+    REPLY_ECHO,       /* R7 */
 } Reply;
 
 typedef struct Command {
     uint32_t index;
-    uint32_t states; /* a bit for each state in which it is legal */
-    bool is_addressed;
+    uint32_t states;   /* a bit for each state in which it is legal */
+    bool is_addressed; /* the argument's upper half must be the card's relative address */
     Reply (*run)(SdCard *card, uint32_t argument);
 } Command;
 
 #define IN(state)     (1u << (state))
-#define ONCE_SELECTED (IN(SD_TRANSFER) | IN(SD_SENDING) | IN(SD_RECEIVING))
-#define ONCE_NAMED    (IN(SD_STANDING_BY) | ONCE_SELECTED)
+#define WHEN_SELECTED (IN(SD_TRANSFER) | IN(SD_SENDING) | IN(SD_RECEIVING))
+#define WITH_ADDRESS  (IN(SD_STANDING_BY) | WHEN_SELECTED)
 
 #define OCR_VOLTAGES      0x00FF8000u /* 2.7 to 3.6 V */
 #define OCR_HIGH_CAPACITY (1u << 30)
@@ -55,8 +56,8 @@ static Reply check_interface(SdCard *card, uint32_t argument)
     return card->host_knows_version_2 ? REPLY_ECHO : REPLY_NONE;
 }
 
-/* Without voltages it is only a question. A host that knows no SDHC waits for such a card in vain.
- */
+/* An argument with no voltage bits only reads the OCR. A high-capacity card never becomes ready
+ * for a host that has not declared support for such cards. */
 static Reply power_up(SdCard *card, uint32_t argument)
 {
     bool host_knows_sdhc = card->host_knows_version_2 && (argument & OCR_HIGH_CAPACITY);
@@ -121,7 +122,7 @@ static Reply set_bus_width(SdCard *card, uint32_t argument)
     return REPLY_STATUS;
 }
 
-/* ---- Registers that travel as data ---- */
+/* ---- Registers that are sent as data blocks ---- */
 
 static uint8_t *empty_block(SdCard *card)
 {
@@ -190,7 +191,8 @@ static bool begin_transfer(SdCard *card, uint32_t argument, SdState state, bool 
     return card->state == state;
 }
 
-/* No stop command follows that could report a failure, so this response has to. */
+/* The block is read now, so that this command's response can report a failure. A multi-block read
+ * reports failures in the response to its stop command instead. */
 static Reply read_one(SdCard *card, uint32_t argument)
 {
     if (begin_transfer(card, argument, SD_SENDING, false)) {
@@ -266,8 +268,8 @@ static const Command commands[] = {
     {9, IN(SD_STANDING_BY), true, send_csd},
     {10, IN(SD_STANDING_BY), true, send_cid},
     {12, IN(SD_SENDING) | IN(SD_RECEIVING), false, stop_transfer},
-    {13, ONCE_NAMED, true, send_status},
-    {15, ONCE_NAMED, true, go_inactive},
+    {13, WITH_ADDRESS, true, send_status},
+    {15, WITH_ADDRESS, true, go_inactive},
     {16, IN(SD_TRANSFER), false, set_block_length},
     {17, IN(SD_TRANSFER), false, read_one},
     {18, IN(SD_TRANSFER), false, read_many},
@@ -276,10 +278,11 @@ static const Command commands[] = {
     {32, IN(SD_TRANSFER), false, set_erase_first},
     {33, IN(SD_TRANSFER), false, set_erase_last},
     {38, IN(SD_TRANSFER), false, erase},
-    {55, IN(SD_IDLE) | ONCE_NAMED, true, expect_application_command},
+    {55, IN(SD_IDLE) | WITH_ADDRESS, true, expect_application_command},
     {0},
 };
 
+/* These replace the commands above for one command after command 55. */
 static const Command application_commands[] = {
     {6, IN(SD_TRANSFER), false, set_bus_width},
     {13, IN(SD_TRANSFER), false, send_sd_status},
@@ -299,7 +302,7 @@ static const Command *find_command(const Command *table, uint32_t index)
     return table->run ? table : NULL;
 }
 
-/* `status` lacks the errors. It has the state in which the command found the card. */
+/* The 32 bits of a short response. `status` has the state before the command, but no errors. */
 static uint32_t reply_word(SdCard *card, Reply reply, uint32_t argument, uint32_t status)
 {
     status |= card->errors;
@@ -319,24 +322,22 @@ static uint32_t reply_word(SdCard *card, Reply reply, uint32_t argument, uint32_
     }
 }
 
-static size_t respond_briefly(uint8_t *response, Reply reply, uint32_t index, uint32_t word)
+static size_t make_short_response(uint8_t *response, Reply reply, uint32_t index, uint32_t word)
 {
-    bool is_checked = reply != REPLY_CONDITIONS;
+    bool has_crc = reply != REPLY_CONDITIONS;
     uint32_t big_endian = GUINT32_TO_BE(word);
 
-    response[0] = is_checked ? (uint8_t)index : 0x3F;
+    response[0] = has_crc ? (uint8_t)index : 0x3F;
     memcpy(response + 1, &big_endian, sizeof(big_endian));
-    response[5] = is_checked ? sd_check_byte(response, 5) : 0xFF;
+    response[5] = has_crc ? sd_check_byte(response, 5) : 0xFF;
     return SD_SHORT_RESPONSE;
 }
 
-size_t sd_card_command(Device *device, uint32_t index, uint32_t argument,
-                       uint8_t response[SD_LONG_RESPONSE])
+static size_t run_command(SdCard *card, uint32_t index, uint32_t argument, uint8_t *response)
 {
-    SdCard *card = (SdCard *)device;
-    const Command *special =
+    const Command *application =
         card->expects_application_command ? find_command(application_commands, index) : NULL;
-    const Command *command = special ? special : find_command(commands, index);
+    const Command *command = application ? application : find_command(commands, index);
     uint32_t status = (uint32_t)card->state << 9 | SD_READY_FOR_DATA;
 
     card->expects_application_command = false;
@@ -344,8 +345,8 @@ size_t sd_card_command(Device *device, uint32_t index, uint32_t argument,
         return 0;
     }
     if (!command || !(command->states & IN(card->state))) {
-        if (card->state != SD_IDLE) { /* there, hosts try the commands of other kinds of card */
-            LOG(LOG_GUEST_ERRORS, "%s: command %u is illegal in state %u", device->name, index,
+        if (card->state != SD_IDLE) { /* while idle, hosts probe for MMC and SDIO cards */
+            LOG(LOG_GUEST_ERRORS, "%s: command %u is illegal in state %u", card->device.name, index,
                 card->state);
         }
         card->errors |= SD_ILLEGAL_COMMAND;
@@ -366,7 +367,14 @@ size_t sd_card_command(Device *device, uint32_t index, uint32_t argument,
         sd_make_csd(response, sd_card_capacity(card), drive_medium(card->drive).read_only);
         return SD_LONG_RESPONSE;
     default:
-        status |= special || card->expects_application_command ? SD_APP_CMD : 0;
-        return respond_briefly(response, reply, index, reply_word(card, reply, argument, status));
+        status |= application || card->expects_application_command ? SD_APP_CMD : 0;
+        return make_short_response(response, reply, index,
+                                   reply_word(card, reply, argument, status));
     }
+}
+
+size_t sd_card_command(Device *device, uint32_t index, uint32_t argument,
+                       uint8_t response[SD_LONG_RESPONSE])
+{
+    return device ? run_command((SdCard *)device, index, argument, response) : 0;
 }

@@ -1,11 +1,11 @@
-/* The inside of an SD card, shared by its commands and its data path. */
+/* The state of an SD card, shared by card.c and card-commands.c. */
 #ifndef HW_SD_CARD_STATE_H
 #define HW_SD_CARD_STATE_H
 
 #include "hw/sd/card.h"
 #include "hw/sd/registers.h"
 
-/* As the card's status numbers them. */
+/* The card's states, with the numbers that its status register gives them. */
 typedef enum SdState {
     SD_IDLE,
     SD_READY,
@@ -17,6 +17,7 @@ typedef enum SdState {
     SD_INACTIVE = 15,
 } SdState;
 
+/* Bits of the card's status register. */
 #define SD_OUT_OF_RANGE    (1u << 31)
 #define SD_ADDRESS_ERROR   (1u << 30)
 #define SD_BLOCK_LEN_ERROR (1u << 29)
@@ -35,23 +36,23 @@ typedef struct SdCard {
     IrqLine detect_switch;
     IrqLine pull_up;
 
-    uint8_t state;
-    uint32_t errors; /* status bits that the next response reports and clears */
-    uint16_t relative_address;
+    uint8_t state;             /* an SdState */
+    uint32_t errors;           /* status bits that the next response reports and clears */
+    uint16_t relative_address; /* the RCA, by which commands address this card */
     bool expects_application_command;
     bool host_knows_version_2;
     bool has_wide_bus;
     uint16_t block_length;
     uint64_t erase_first; /* byte offsets */
     uint64_t erase_last;
-    uint8_t erase_step; /* how many of those two are set */
+    uint8_t erase_step; /* how many of erase_first and erase_last the guest has set */
 
-    bool is_multiple;
+    bool is_multiple; /* the transfer goes on, block after block, until a stop command */
     uint32_t blocks_written;
     uint64_t offset; /* of the next block to fetch or store */
     uint8_t block[SD_BLOCK_SIZE];
-    uint16_t block_position;
-    uint16_t block_end; /* of the bytes to send */
+    uint16_t block_position; /* of the next byte in `block` */
+    uint16_t block_end;      /* while sending: how many bytes `block` holds */
 } SdCard;
 
 static inline uint64_t sd_card_capacity(const SdCard *card)
@@ -61,7 +62,7 @@ static inline uint64_t sd_card_capacity(const SdCard *card)
 
 void sd_card_power_on(SdCard *card);
 
-/* Fill `block` from `offset`. */
+/* Reads the block at card->offset into card->block, ready to be sent. */
 void sd_card_fetch_block(SdCard *card);
 
 #endif

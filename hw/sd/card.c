@@ -1,4 +1,4 @@
-/* An SD card: coming and going, and the flow of data. card-commands.c starts the transfers.
+/* An SD card: insertion, removal and data transfers. card-commands.c starts the transfers.
  *
  * When the host's disk fails the transfer still runs to its end, as with a real card whose flash
  * fails, and the next response reports the error. */
@@ -56,7 +56,8 @@ static void store(SdCard *card, const uint8_t *data, size_t length)
     card->state = card->is_multiple ? SD_RECEIVING : SD_TRANSFER;
 }
 
-/* How many of these bytes can bypass `block`: whole blocks, as far as the card's end. */
+/* How many of the next `length` bytes can move straight between the controller and the drive,
+ * without a copy in card->block: whole blocks of a multi-block transfer, up to the card's end. */
 static size_t whole_blocks(const SdCard *card, size_t length)
 {
     uint64_t capacity = sd_card_capacity(card);
@@ -107,12 +108,12 @@ static size_t receive_some(SdCard *card, const uint8_t *data, size_t length)
 
 bool sd_card_is_sending(const Device *device)
 {
-    return ((const SdCard *)device)->state == SD_SENDING;
+    return device && ((const SdCard *)device)->state == SD_SENDING;
 }
 
 bool sd_card_is_receiving(const Device *device)
 {
-    return ((const SdCard *)device)->state == SD_RECEIVING;
+    return device && ((const SdCard *)device)->state == SD_RECEIVING;
 }
 
 size_t sd_card_read(Device *device, uint8_t *data, size_t length)
@@ -135,7 +136,7 @@ size_t sd_card_write(Device *device, const uint8_t *data, size_t length)
     return done;
 }
 
-static void show_presence(const SdCard *card)
+static void drive_detect_lines(const SdCard *card)
 {
     bool present = drive_medium(card->drive).present;
 
@@ -146,7 +147,7 @@ static void show_presence(const SdCard *card)
 static void card_reset(Device *device)
 {
     sd_card_power_on((SdCard *)device);
-    show_presence((SdCard *)device);
+    drive_detect_lines((SdCard *)device);
 }
 
 static void medium_changed(void *opaque)
@@ -173,7 +174,7 @@ static void card_after_load(Device *device)
     card->block_end = MIN(card->block_end, SD_BLOCK_SIZE);
     card->block_position =
         MIN(card->block_position, card->state == SD_SENDING ? card->block_end : SD_BLOCK_SIZE);
-    show_presence(card);
+    drive_detect_lines(card);
 }
 
 static const StateField card_state[] = {

@@ -1,5 +1,9 @@
-/* The i.MX27 SD host controller. The card is never slow, so the data buffers hold nothing: each
- * access to them reaches the card. */
+/* The i.MX27 SD host controller (SDHC). The guest sets up a command in the registers and reads the
+ * card's response from a FIFO. Data moves through BUFFER_ACCESS, by the CPU or by DMA.
+ *
+ * The real controller has two data buffers. They are not needed here, because the card answers at
+ * once: each access goes straight to the card. The i.MX27 reference manual (MCIMX27RM) describes
+ * the controller. */
 #include "hw/sd/imx-sdhc.h"
 
 #include <string.h>
@@ -12,7 +16,7 @@ typedef struct Sdhc {
     Device *card;
     IrqLine dma_request;
 
-    uint32_t status; /* the bits that stay until they are cleared */
+    uint32_t status; /* only the latched bits; current_status() adds the others */
     uint32_t clk_rate;
     uint32_t cmd_dat_cont;
     uint32_t res_to;
@@ -24,12 +28,12 @@ typedef struct Sdhc {
     uint32_t arg;
 
     bool clock_runs;
-    bool command_waits; /* for the clock */
+    bool command_waits; /* a command is sent as soon as the card's clock runs */
     bool sees_card;
     uint8_t response[SD_LONG_RESPONSE];
     uint8_t response_position;
     bool is_writing;
-    uint32_t bytes_left;
+    uint32_t bytes_left; /* of the data transfer; 0 if there is none */
 } Sdhc;
 
 enum {
@@ -37,12 +41,12 @@ enum {
     STATUS = 0x04,
     CLK_RATE = 0x08,
     CMD_DAT_CONT = 0x0C,
-    RES_TO = 0x10,
+    RES_TO = 0x10, /* response time-out */
     READ_TO = 0x14,
     BLK_LEN = 0x18,
-    NOB = 0x1C,
+    NOB = 0x1C, /* number of blocks */
     REV_NO = 0x20,
-    INT_CNTR = 0x24,
+    INT_CNTR = 0x24, /* interrupt enables */
     CMD = 0x28,
     ARG = 0x2C,
     RES_FIFO = 0x34,
@@ -76,7 +80,7 @@ enum {
     (STATUS_TIME_OUT_READ | STATUS_WRITE_CRC_ERR | STATUS_NO_CRC_ANSWER | STATUS_READ_OP_DONE |    \
      STATUS_WRITE_OP_DONE)
 
-#define CONTROL_FORMAT      7u
+#define CONTROL_FORMAT      7u /* in CMD_DAT_CONT: the expected response */
 #define CONTROL_DATA_ENABLE (1u << 3)
 #define CONTROL_WRITE       (1u << 4)
 
@@ -86,7 +90,7 @@ enum {
     FORMAT_LONG
 };
 
-/* The status bit behind each enable bit of INT_CNTR. */
+/* For each bit of INT_CNTR, the status bit that it allows to interrupt. */
 static const uint32_t interrupt_causes[] = {
     [0] = STATUS_READ_OP_DONE,    [1] = STATUS_WRITE_OP_DONE, [2] = STATUS_END_CMD_RESP,
     [3] = STATUS_BUF_WRITE_RDY,   [4] = STATUS_BUF_READ_RDY,  [14] = STATUS_CARD_REMOVAL,
@@ -324,7 +328,17 @@ static void sdhc_after_load(Device *device)
 
 void imx_sdhc_connect(Device *device, Device *card, IrqLine dma_request)
 {
+    imx_sdhc_attach_card(device, card);
+    imx_sdhc_connect_dma(device, dma_request);
+}
+
+void imx_sdhc_attach_card(Device *device, Device *card)
+{
     ((Sdhc *)device)->card = card;
+}
+
+void imx_sdhc_connect_dma(Device *device, IrqLine dma_request)
+{
     ((Sdhc *)device)->dma_request = dma_request;
 }
 
@@ -362,6 +376,7 @@ static const StateField sdhc_state[] = {
 
 const DeviceType imx_sdhc_type = {
     .name = "imx-sdhc",
+    .description = "SD card",
     .instance_size = sizeof(Sdhc),
     .region_size = 0x1000,
     .register_size = 4,

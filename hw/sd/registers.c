@@ -1,4 +1,5 @@
-/* The registers in which an SD card describes itself. Bits have the specification's numbers. */
+/* The registers in which an SD card describes itself. Field names and bit numbers are those of the
+ * SD "Physical Layer Simplified Specification". */
 #include "hw/sd/registers.h"
 
 #include <glib.h>
@@ -8,13 +9,14 @@
 #define STANDARD_UNITS        4096u /* the most that C_SIZE can count */
 #define HIGH_CAPACITY_SHIFT   19u
 
-/* Basic, read, application and switch commands; and write and erase commands. */
+/* Command classes: basic, read, application and switch on all cards; write and erase on some. */
 #define CLASSES_OF_ALL_CARDS 0x505u
 #define CLASSES_FOR_WRITING  0x030u
 
 #define SCR_SIZE    8u
 #define STATUS_SIZE 64u
 
+/* ORs `value` into a big-endian register of `size` bytes, starting at bit `lowest`. */
 static void put_bits(uint8_t *bytes, size_t size, uint32_t lowest, uint32_t value)
 {
     for (uint32_t bit = lowest; value; bit++, value >>= 1) {
@@ -69,7 +71,7 @@ void sd_make_cid(uint8_t cid[SD_REGISTER_SIZE])
     cid[sizeof(fields)] = sd_check_byte(cid, sizeof(fields));
 }
 
-/* Linux takes a card for read-only when it lacks the write commands, whatever its protect bits. */
+/* A read-only card also lacks the write command class, because that is what Linux checks. */
 void sd_make_csd(uint8_t csd[SD_REGISTER_SIZE], uint64_t capacity, bool read_only)
 {
     bool is_high = sd_is_high_capacity(capacity);
@@ -115,10 +117,10 @@ size_t sd_make_status(uint8_t *block, bool wide_bus)
     return STATUS_SIZE;
 }
 
-/* Each of the six groups has only its default function, 0. Asking for 15 changes nothing. */
+/* The answer to CMD6. Each of the six groups has only function 0; asking for 15 means "keep". */
 size_t sd_make_switch_status(uint8_t *block, uint32_t argument)
 {
-    put_bits(block, STATUS_SIZE, 496, 100); /* mA */
+    put_bits(block, STATUS_SIZE, 496, 100); /* maximum current, in mA */
     for (uint32_t group = 0; group < 6; group++) {
         uint32_t wanted = argument >> 4 * group & 0xF;
 

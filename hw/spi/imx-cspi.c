@@ -268,6 +268,7 @@ static const StateField cspi_state[] = {
 
 const DeviceType imx_cspi_type = {
     .name = "imx-cspi",
+    .description = "SPI bus",
     .instance_size = sizeof(Cspi),
     .region_size = 0x1000,
     .register_size = 4,

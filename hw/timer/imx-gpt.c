@@ -316,6 +316,7 @@ static const StateField gpt_state[] = {
 
 const DeviceType imx_gpt_type = {
     .name = "imx-gpt",
+    .description = "timer",
     .instance_size = sizeof(Gpt),
     .region_size = 0x1000,
     .register_size = 4,

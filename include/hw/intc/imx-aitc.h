@@ -2,10 +2,12 @@
 #ifndef HW_INTC_IMX_AITC_H
 #define HW_INTC_IMX_AITC_H
 
-#include "hw/core/device.h"
+#include "hw/core/interrupt-controller.h"
 
 extern const DeviceType imx_aitc_type;
+extern const InterruptControllerOps imx_aitc_ops;
 
+/* Connects the two outputs to the CPU. */
 void imx_aitc_connect(Device *device, IrqLine irq, IrqLine fiq);
 
 /* The line with which a device requests interrupt `source`, 0 to 63. */
@@ -24,7 +26,7 @@ AitcSource imx_aitc_source(const Device *device, uint32_t source);
 /* The source that FIVECSR or NIVECSR would name, or a number above 63 if none. */
 uint32_t imx_aitc_most_urgent(const Device *device, bool fast);
 
-/* Is any source set up so that its request would reach the output? */
+/* Whether any source is enabled and unmasked, so that a request from it would reach the CPU. */
 bool imx_aitc_can_raise_irq(const Device *device);
 bool imx_aitc_can_raise_fiq(const Device *device);
 

@@ -26,12 +26,16 @@ typedef enum NandCommand {
     NAND_RESET = 0xFF,
 } NandCommand;
 
-#define NAND_ADDRESS_CYCLES 5
+#define NAND_ADDRESS_CYCLES 5 /* two bytes of column, then three of row */
 
 extern const DeviceType nand_chip_type;
 
+/* `drive` holds the chip's contents, in the format of layout.h. */
 void nand_chip_connect(Device *device, Drive *drive);
 
+/* ---- For controllers. One with no chip passes a NULL `device`, whose bytes read as 0xFF. ---- */
+
+/* A command cycle and an address cycle. */
 void nand_chip_command(Device *device, uint8_t command);
 void nand_chip_address(Device *device, uint8_t byte);
 
@@ -39,8 +43,10 @@ void nand_chip_address(Device *device, uint8_t byte);
 void nand_chip_read(Device *device, uint8_t *data, size_t length);
 void nand_chip_write(Device *device, const uint8_t *data, size_t length);
 
-/* The write-protect pin, and the block that a controller watches in order to drive it. */
+/* Drives the write-protect pin. */
 void nand_chip_protect(Device *device, bool is_protected);
+
+/* The block that the last address named. A controller needs it to protect a range of blocks. */
 uint32_t nand_chip_addressed_block(const Device *device);
 
 #endif

@@ -1,13 +1,19 @@
-/* NAND image files, from the host's side. */
+/* Creating and checking NAND image files, outside any running guest. */
 #ifndef HW_NAND_IMAGE_H
 #define HW_NAND_IMAGE_H
 
 #include "host/block/image.h"
+#include "hw/core/board-type.h"
 
-/* Do what the argument of -nand-image says: FILE[,PARTITION=FILE]...[,bad=BLOCK]... */
+/* Creates or updates an image as the argument of -nand-image says:
+ * FILE[,PARTITION=FILE]...[,bad=BLOCK]... `partitions` is the list of the board's BoardDrive. */
+bool nand_image_program(const FlashPartition *partitions, const char *argument, GError **error);
 bool nand_image_update(const char *argument, GError **error);
 
-/* Refuse an image that the chip cannot hold or boot from, and warn of one that looks wrong. */
+/* Fails if the image is too large for the chip, or is blank although the board `must_boot` from
+ * it. Prints a warning if it does not look like a NAND image. */
+bool nand_image_validate(const FlashPartition *partitions, Image *image, bool must_boot,
+                         GError **error);
 bool nand_image_check(Image *image, bool must_boot, GError **error);
 
 #endif

@@ -4,7 +4,8 @@
 
 #include "hw/core/device.h"
 
-/* The buffer is RAM, since the CPU runs the first boot stage in it. The device is the registers. */
+/* The controller's 4 KiB start with its buffer and end with its registers. The Device covers only
+ * the registers. The SoC adds the buffer as RAM, because the first boot stage executes there. */
 #define IMX_NFC_BUFFER_SIZE      0xC00u
 #define IMX_NFC_REGISTERS_OFFSET 0xE00u
 
@@ -12,7 +13,13 @@ extern const DeviceType imx_nfc_type;
 
 void imx_nfc_connect(Device *device, AddressSpace *space, Device *chip);
 
-/* What the controller does after a reset when the boot pins select NAND. */
+/* For the SoC: the address space that holds the buffer. */
+void imx_nfc_connect_memory(Device *device, AddressSpace *space);
+
+/* For the board: `chip` is a nand_chip_type. Without one, every byte reads as 0xFF. */
+void imx_nfc_attach_chip(Device *device, Device *chip);
+
+/* Copies the chip's first page to the buffer, as a reset does when the boot pins select NAND. */
 void imx_nfc_load_boot_page(Device *device);
 
 #endif

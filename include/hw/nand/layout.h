@@ -29,7 +29,7 @@ typedef struct NandPage {
 
 _Static_assert(sizeof(NandPage) == 2112, "the image's format");
 
-/* A block whose first page holds only zeros is defective. */
+/* Finds erased pages, and defective blocks: the image marks those with a first page of zeros. */
 static inline bool nand_page_is_all(const NandPage *page, uint8_t value)
 {
     const uint8_t *bytes = (const uint8_t *)page;

@@ -13,13 +13,15 @@
 /* Above 2 GiB a card is an SDHC one, which counts addresses in blocks and not in bytes. */
 bool sd_is_high_capacity(uint64_t capacity);
 
-/* The smallest capacity that the CSD can express and that holds an image of this size. */
+/* The smallest capacity that the CSD register can express and that holds an image of this size. */
 uint64_t sd_capacity_for(uint64_t image_size);
 
+/* The card identification (CID) and card-specific data (CSD), which are sent as responses. */
 void sd_make_cid(uint8_t cid[SD_REGISTER_SIZE]);
 void sd_make_csd(uint8_t csd[SD_REGISTER_SIZE], uint64_t capacity, bool read_only);
 
-/* These are read as data. Each fills in a zeroed block and returns its length. */
+/* The configuration register (SCR) and two status records, which are sent as data blocks. `block`
+ * must be zeroed. Each function returns the number of bytes that it has filled in. */
 size_t sd_make_scr(uint8_t *block);
 size_t sd_make_status(uint8_t *block, bool wide_bus);
 size_t sd_make_switch_status(uint8_t *block, uint32_t argument);
