@@ -5,12 +5,6 @@
 
 #include "util/units.h"
 
-const BoardDriveKind drive_kind_sd = {
-    .interface = "sd", .description = "SD slot", .is_removable = true, .blank = 0x00};
-
-const BoardDriveKind drive_kind_nand = {
-    .interface = "mtd", .description = "NAND chip", .is_removable = false, .blank = 0xFF};
-
 const BoardType *board_type_default(void)
 {
     return board_types[0];

@@ -34,7 +34,12 @@ typedef struct BoardDriveKind {
     const char *interface;   /* the value of -drive if=: "sd" */
     const char *description; /* for messages: "SD slot" */
     bool is_removable;
-    uint8_t blank; /* the value of a byte that has never been written */
+    uint8_t blank;           /* the value of a byte that has never been written */
+    uint64_t max_image_size; /* in bytes */
+
+    /* How many bytes the guest can reach with an image of that size, which may be more than the
+     * image file holds so far. */
+    uint64_t (*capacity)(uint64_t image_size);
 } BoardDriveKind;
 
 extern const BoardDriveKind drive_kind_sd;
