@@ -1,5 +1,6 @@
-/* A checkpoint shares each page of RAM that has not changed with the one before it. Changes are
- * found by comparing, which costs a few milliseconds and asks nothing of generated code. */
+/* Checkpoints share the pages of RAM that have not changed between them. Changed pages are found by
+ * comparing all of RAM with the previous checkpoint. That takes a few milliseconds, but spares the
+ * translated code from tracking which pages it writes. */
 #include "checkpoints.h"
 
 #include <stdio.h>
@@ -10,25 +11,27 @@
 
 #define PAGE_BYTES 4096u
 
-/* Pages are cut from huge ones, because a host fault for each would cost more than the copying. */
+/* Pages are allocated in slabs of one huge page, because a host page fault for each would cost more
+ * than copying it. */
 #define SLAB_BYTES (2u << 20)
 
+/* A saved copy of a frame's contents. */
 typedef struct Page {
-    size_t users;
-    struct Page *next_spare;
+    size_t ref_count; /* how many checkpoints share it */
+    struct Page *next_free;
     uint8_t bytes[PAGE_BYTES];
 } Page;
 
-/* A page's worth of RAM, or what is left at the end of a region. */
+/* A page frame of the guest's RAM. The last one of a region may be short. */
 typedef struct Frame {
     uint8_t *host;
     size_t size;
 } Frame;
 
 typedef struct Checkpoint {
-    PlayerPosition mark;
-    GBytes *state;
-    Page *pages[]; /* one for each frame; NULL for zeros */
+    PlayerPosition position;
+    GBytes *state; /* from machine_state_save() */
+    Page *pages[]; /* one for each frame; NULL stands for all zeros */
 } Checkpoint;
 
 struct Checkpoints {
@@ -36,12 +39,12 @@ struct Checkpoints {
     Player *player;
     GArray *frames;
     GPtrArray *list;        /* in the order of their steps */
-    const Checkpoint *base; /* the last that was taken or restored, which RAM resembles most */
+    const Checkpoint *base; /* the last one taken or restored, and so the closest to RAM */
     GPtrArray *slabs;
-    Page *spare;
-    uint64_t memory;
+    Page *free_list; /* the list of unused pages */
+    uint64_t memory; /* in use, in bytes */
     uint64_t memory_limit;
-    bool has_run_short; /* of the host's memory */
+    bool has_run_short; /* the host has refused memory at least once */
 };
 
 static const uint8_t *bytes_of(const Page *page)
@@ -51,16 +54,16 @@ static const uint8_t *bytes_of(const Page *page)
     return page ? page->bytes : zeros;
 }
 
-static bool holds(const Frame *frame, const Page *page)
+static bool frame_equals(const Frame *frame, const Page *page)
 {
     return memcmp(frame->host, bytes_of(page), frame->size) == 0;
 }
 
-static void make_spare(Checkpoints *checkpoints, Page *page)
+static void release_page(Checkpoints *checkpoints, Page *page)
 {
-    page->users = 0;
-    page->next_spare = checkpoints->spare;
-    checkpoints->spare = page;
+    page->ref_count = 0;
+    page->next_free = checkpoints->free_list;
+    checkpoints->free_list = page;
 }
 
 static bool add_slab(Checkpoints *checkpoints)
@@ -73,19 +76,19 @@ static bool add_slab(Checkpoints *checkpoints)
     }
     g_ptr_array_add(checkpoints->slabs, slab);
     for (size_t i = 0; i < SLAB_BYTES / sizeof(Page); i++) {
-        make_spare(checkpoints, (Page *)(void *)data + i);
+        release_page(checkpoints, (Page *)(void *)data + i);
     }
     return true;
 }
 
-static Page *take_spare(Checkpoints *checkpoints)
+static Page *allocate_page(Checkpoints *checkpoints)
 {
-    if (!checkpoints->spare && !add_slab(checkpoints)) {
+    if (!checkpoints->free_list && !add_slab(checkpoints)) {
         return NULL;
     }
-    Page *page = checkpoints->spare;
+    Page *page = checkpoints->free_list;
 
-    checkpoints->spare = page->next_spare;
+    checkpoints->free_list = page->next_free;
     return page;
 }
 
@@ -101,11 +104,11 @@ static Checkpoint *checkpoint_at(const Checkpoints *checkpoints, uint32_t index)
 
 static uint64_t step_at(const Checkpoints *checkpoints, uint32_t index)
 {
-    return checkpoint_at(checkpoints, index)->mark.step;
+    return checkpoint_at(checkpoints, index)->position.step;
 }
 
-/* How many lie at or before the step. */
-static uint32_t count_until(const Checkpoints *checkpoints, uint64_t step)
+/* How many checkpoints lie at or before `step`. */
+static uint32_t count_at_or_before(const Checkpoints *checkpoints, uint64_t step)
 {
     uint32_t count = checkpoints->list->len;
 
@@ -118,8 +121,8 @@ static uint32_t count_until(const Checkpoints *checkpoints, uint64_t step)
 static void free_checkpoint(Checkpoints *checkpoints, Checkpoint *checkpoint)
 {
     for (guint i = 0; i < checkpoints->frames->len; i++) {
-        if (checkpoint->pages[i] && --checkpoint->pages[i]->users == 0) {
-            make_spare(checkpoints, checkpoint->pages[i]);
+        if (checkpoint->pages[i] && --checkpoint->pages[i]->ref_count == 0) {
+            release_page(checkpoints, checkpoint->pages[i]);
             checkpoints->memory -= sizeof(Page);
         }
     }
@@ -133,11 +136,12 @@ static void drop(Checkpoints *checkpoints, uint32_t index)
     free_checkpoint(checkpoints, g_ptr_array_remove_index(checkpoints->list, index));
 }
 
-/* The one that leaves the smallest gap for its distance from here, so that going back takes time
- * in proportion to how far one goes. 0, the first, means that none can be spared. */
+/* The index of the checkpoint to drop: the one whose removal leaves the smallest gap relative to
+ * its distance from the current step. Checkpoints thus stay dense nearby and sparse far away, and
+ * going back takes time in proportion to the distance. The result is 0 if none may be dropped. */
 static uint32_t least_useful(const Checkpoints *checkpoints)
 {
-    uint64_t here = checkpoints->base->mark.step;
+    uint64_t here = checkpoints->base->position.step;
     uint32_t last = checkpoints->list->len - 1;
     uint32_t choice = 0;
     double least = G_MAXDOUBLE;
@@ -164,12 +168,12 @@ static void thin_out(Checkpoints *checkpoints)
     }
 }
 
-static bool keep_page(Checkpoints *checkpoints, const Frame *frame, Page *earlier, Page **kept)
+static bool save_page(Checkpoints *checkpoints, const Frame *frame, Page *earlier, Page **saved)
 {
     Page *page = earlier;
 
-    if (!holds(frame, earlier)) {
-        page = take_spare(checkpoints);
+    if (!frame_equals(frame, earlier)) {
+        page = allocate_page(checkpoints);
         if (!page) {
             return false;
         }
@@ -177,14 +181,14 @@ static bool keep_page(Checkpoints *checkpoints, const Frame *frame, Page *earlie
         checkpoints->memory += sizeof(Page);
     }
     if (page) {
-        page->users++;
+        page->ref_count++;
     }
-    *kept = page;
+    *saved = page;
     return true;
 }
 
 /* NULL if the host's memory runs short. */
-static Checkpoint *copy_machine(Checkpoints *checkpoints, PlayerPosition mark)
+static Checkpoint *copy_machine(Checkpoints *checkpoints, PlayerPosition position)
 {
     const Checkpoint *base = checkpoints->base;
     GBytes *state =
@@ -195,11 +199,11 @@ static Checkpoint *copy_machine(Checkpoints *checkpoints, PlayerPosition mark)
     }
     Checkpoint *checkpoint = g_malloc0(table_size(checkpoints));
 
-    checkpoint->mark = mark;
+    checkpoint->position = position;
     checkpoint->state = state;
     checkpoints->memory += table_size(checkpoints) + g_bytes_get_size(state);
     for (guint i = 0; i < checkpoints->frames->len; i++) {
-        if (!keep_page(checkpoints, &g_array_index(checkpoints->frames, Frame, i),
+        if (!save_page(checkpoints, &g_array_index(checkpoints->frames, Frame, i),
                        base ? base->pages[i] : NULL, &checkpoint->pages[i])) {
             free_checkpoint(checkpoints, checkpoint);
             return NULL;
@@ -208,11 +212,12 @@ static Checkpoint *copy_machine(Checkpoints *checkpoints, PlayerPosition mark)
     return checkpoint;
 }
 
-/* The replay goes on. Without the first checkpoint it cannot go back, and needs no others. */
-static void make_do_with_less(Checkpoints *checkpoints)
+/* The replay continues when the host is short of memory. If even the first checkpoint has failed,
+ * going back is impossible, so all memory is released. Otherwise the limit is lowered. */
+static void handle_memory_shortage(Checkpoints *checkpoints)
 {
     if (!checkpoints->base) {
-        checkpoints->spare = NULL;
+        checkpoints->free_list = NULL;
         g_ptr_array_set_size(checkpoints->slabs, 0);
     } else {
         if (!checkpoints->has_run_short) {
@@ -227,17 +232,17 @@ static void make_do_with_less(Checkpoints *checkpoints)
 
 void checkpoints_take(Checkpoints *checkpoints)
 {
-    PlayerPosition mark = player_tell(checkpoints->player);
-    uint32_t index = count_until(checkpoints, mark.step);
+    PlayerPosition position = player_tell(checkpoints->player);
+    uint32_t index = count_at_or_before(checkpoints, position.step);
 
-    if ((index > 0 && step_at(checkpoints, index - 1) == mark.step) ||
+    if ((index > 0 && step_at(checkpoints, index - 1) == position.step) ||
         (!checkpoints->base && checkpoints->has_run_short)) {
         return;
     }
-    Checkpoint *checkpoint = copy_machine(checkpoints, mark);
+    Checkpoint *checkpoint = copy_machine(checkpoints, position);
 
     if (!checkpoint) {
-        make_do_with_less(checkpoints);
+        handle_memory_shortage(checkpoints);
         return;
     }
     checkpoints->base = checkpoint;
@@ -247,30 +252,32 @@ void checkpoints_take(Checkpoints *checkpoints)
 
 void checkpoints_restore(Checkpoints *checkpoints, uint64_t step)
 {
-    const Checkpoint *checkpoint = checkpoint_at(checkpoints, count_until(checkpoints, step) - 1);
+    const Checkpoint *checkpoint =
+        checkpoint_at(checkpoints, count_at_or_before(checkpoints, step) - 1);
 
     for (guint i = 0; i < checkpoints->frames->len; i++) {
         const Frame *frame = &g_array_index(checkpoints->frames, Frame, i);
 
-        if (!holds(frame, checkpoint->pages[i])) { /* or untouched RAM would take up memory */
+        if (!frame_equals(frame,
+                          checkpoint->pages[i])) { /* writing to untouched RAM would allocate it */
             memcpy(frame->host, bytes_of(checkpoint->pages[i]), frame->size);
         }
     }
     machine_state_restore(checkpoints->machine, checkpoint->state);
-    player_seek(checkpoints->player, checkpoint->mark);
+    player_seek(checkpoints->player, checkpoint->position);
     checkpoints->base = checkpoint;
 }
 
-uint64_t checkpoints_last_until(const Checkpoints *checkpoints, uint64_t step)
+uint64_t checkpoints_at_or_before(const Checkpoints *checkpoints, uint64_t step)
 {
-    uint32_t count = count_until(checkpoints, step);
+    uint32_t count = count_at_or_before(checkpoints, step);
 
     return count > 0 ? step_at(checkpoints, count - 1) : 0;
 }
 
-uint64_t checkpoints_first_from(const Checkpoints *checkpoints, uint64_t step)
+uint64_t checkpoints_at_or_after(const Checkpoints *checkpoints, uint64_t step)
 {
-    uint32_t index = step > 0 ? count_until(checkpoints, step - 1) : 0;
+    uint32_t index = step > 0 ? count_at_or_before(checkpoints, step - 1) : 0;
 
     return index < checkpoints->list->len ? step_at(checkpoints, index) : UINT64_MAX;
 }

@@ -5,15 +5,17 @@
 
 #include "format.h"
 #include "host/block/drive.h"
-#include "hw/core/board-builder.h"
+#include "hw/core/board.h"
+#include "util/crc32.h"
 
-/* For a read that succeeded, the bytes follow. */
+/* The data of a drive's answer. After a successful read, it is followed by the bytes that were
+ * read. */
 typedef struct __attribute__((packed)) DriveAnswer {
     uint8_t succeeded;
     uint8_t operation;
     uint64_t offset;
     uint64_t length;
-    uint32_t written_crc;
+    uint32_t written_crc; /* of a write's data, to detect divergence */
 } DriveAnswer;
 
 G_STATIC_ASSERT(DRIVE_READ == 0 && DRIVE_WRITE == 1 && DRIVE_ERASE == 2);
@@ -23,7 +25,7 @@ static DriveAnswer describe(const DriveRequest *request, bool succeeded)
     bool writes = request->operation == DRIVE_WRITE;
 
     return (DriveAnswer){succeeded, request->operation, request->offset, request->length,
-                         writes ? digest_bytes(request->write_data, request->length) : 0};
+                         writes ? crc32_of(request->write_data, request->length) : 0};
 }
 
 static size_t bytes_read(const DriveRequest *request, bool succeeded)
@@ -66,10 +68,10 @@ static bool replay_request(void *machine, Drive *drive, const DriveRequest *requ
 
 void tap_drives(Machine *machine)
 {
-    const StorageBackends *drives = machine->board->config.storage;
     DriveTap *tap =
         machine->options->replay_mode == REPLAY_PLAYING ? replay_request : record_request;
 
-    drive_set_tap(drives->sd, tap, machine);
-    drive_set_tap(drives->nand, tap, machine);
+    for (size_t i = 0; i < board_type_of(machine->board)->drive_count; i++) {
+        drive_set_tap(board_drive(machine->board, i), tap, machine);
+    }
 }

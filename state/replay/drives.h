@@ -1,10 +1,11 @@
-/* The SD card and NAND in a recording. */
+/* Recording and replaying the guest's requests to its drives. */
 #ifndef STATE_REPLAY_DRIVES_H
 #define STATE_REPLAY_DRIVES_H
 
 #include "machine/machine.h"
 
-/* From now on each request is recorded with its result, or answered from the recording. */
+/* Intercept every drive of the board. From now on each request is either logged with its result, or
+ * answered from the recording. */
 void tap_drives(Machine *machine);
 
 #endif

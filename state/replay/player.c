@@ -1,4 +1,5 @@
-/* The CPU runs up to the step of the next entry, idles up to its time, and gets its input. */
+/* The replay loop: run the CPU up to the next entry's step, let it idle up to the entry's time,
+ * deliver the entry, and repeat. If the CPU misses that step or time, the replay has *diverged*. */
 #include "player.h"
 
 #include <inttypes.h>
@@ -6,6 +7,7 @@
 #include <string.h>
 
 #include "host/entropy.h"
+#include "machine/replay-hooks.h"
 #include "target-arm/cpu.h"
 #include "util/error.h"
 
@@ -15,14 +17,14 @@ struct Player {
     const char *path;
     const PlayerListener *listener;
     void *listener_opaque;
-    uint64_t goal;
-    GError *fault;    /* why the replay cannot go on, other than the recording's end */
-    Timer halt_timer; /* brings the main thread to a CPU that has halted */
+    uint64_t goal;    /* the step at which to halt, or NO_GOAL */
+    GError *fault;    /* why the replay cannot continue; NULL at a normal end */
+    Timer halt_timer; /* makes the main thread call handle_halt() */
 };
 
 static uint64_t current_step(const Player *player)
 {
-    return vcpu_steps(player->machine->vcpu);
+    return replay_current_step(player->machine->vcpu);
 }
 
 static int64_t now_ns(const Player *player)
@@ -32,16 +34,16 @@ static int64_t now_ns(const Player *player)
 
 static bool is_asleep(const Player *player)
 {
-    return vcpu_cpu(player->machine->vcpu)->sleep != ARM_AWAKE;
+    return arm_sleep_state(vcpu_cpu(player->machine->vcpu)) != ARM_AWAKE;
 }
 
-static void diverge(Player *player, const char *sign)
+static void diverge(Player *player, const char *symptom)
 {
     if (!player->fault) {
         fail(&player->fault,
              "the replay has diverged from the recording by step %" PRIu64 ": %s; use the same "
              "plug-ins and release of emu-arm as for the recording",
-             current_step(player), sign);
+             current_step(player), symptom);
     }
     vcpu_kick(player->machine->vcpu);
 }
@@ -55,7 +57,8 @@ static void refuse_entry(Player *player, const Entry *entry)
 
 /* ---- Answers ---- */
 
-const uint8_t *player_peek_answer(Player *player, const char *name, size_t least, size_t *length)
+const uint8_t *player_peek_answer(Player *player, const char *name, size_t min_length,
+                                  size_t *length)
 {
     const Entry *entry = reader_peek(player->reader);
 
@@ -65,7 +68,7 @@ const uint8_t *player_peek_answer(Player *player, const char *name, size_t least
     }
     if (player->fault || entry->head.type != ENTRY_ANSWER || !g_str_equal(entry->name, name) ||
         entry->head.step != current_step(player) || entry->head.time_ns != now_ns(player) ||
-        entry->head.length < least) {
+        entry->head.length < min_length) {
         player_reject_answer(player);
         return NULL;
     }
@@ -90,7 +93,8 @@ static bool admit_all(void *opaque G_GNUC_UNUSED)
     return true;
 }
 
-/* Live input is dropped. A reset's own seed makes way for the recorded one. */
+/* All live input is dropped. When a reset produces a new random seed, the recorded seed is
+ * delivered in its place. */
 static void replace_live_input(void *opaque, const InputEvent *event)
 {
     Player *player = opaque;
@@ -105,7 +109,8 @@ static void replace_live_input(void *opaque, const InputEvent *event)
     }
 }
 
-/* Delivering may take answers, so the reader moves on first. */
+/* A device may consume answers while it receives the input, so the reader must advance first. That
+ * invalidates `entry`, which is why the data is copied. */
 static void deliver(Player *player, const Entry *entry)
 {
     InputGate *gate = player->machine->gate;
@@ -134,13 +139,13 @@ static void change_shift(Player *player, const Entry *entry)
         refuse_entry(player, entry);
         return;
     }
-    vcpu_pace(player->machine->vcpu)->shift = shift;
+    icount_of(player->machine->vcpu)->options.shift = shift;
     reader_advance(player->reader);
 }
 
-/* ---- The pilot ---- */
+/* ---- The CPU's replay hooks ---- */
 
-/* The next entry, if it belongs between the last step and the next, at this very time. */
+/* The next entry if it is due, that is, stamped with the current step and time; otherwise NULL. */
 static const Entry *due_entry(Player *player)
 {
     const Entry *entry = reader_peek(player->reader);
@@ -157,7 +162,9 @@ static const Entry *due_entry(Player *player)
     return entry;
 }
 
-/* Returns the due entry at which it stops: the end, or a reset, which is the main thread's job. */
+/* Play the due entries, and return NULL once none is left. A due entry that cannot be played here
+ * is returned instead: the recording's end, or a reset unless `may_reset`. Only the main thread may
+ * reset the machine. */
 static const Entry *play_due_entries(Player *player, bool may_reset)
 {
     const Entry *entry = NULL;
@@ -166,7 +173,7 @@ static const Entry *play_due_entries(Player *player, bool may_reset)
            (may_reset || entry->head.type != ENTRY_FIRST_INPUT + INPUT_RESET)) {
         if (entry_is_input(entry)) {
             deliver(player, entry);
-            vcpu_settle(player->machine->vcpu);
+            replay_sync_cpu(player->machine->vcpu);
         } else if (entry->head.type == ENTRY_SHIFT) {
             change_shift(player, entry);
         } else if (entry->head.type == ENTRY_CHECK) {
@@ -178,8 +185,9 @@ static const Entry *play_due_entries(Player *player, bool may_reset)
     return entry;
 }
 
-/* How many steps lead to an entry that is not due; 0 if it can no longer be met. An answer is
- * stamped with the steps before the one that asks for it. */
+/* How many steps the CPU may run towards an entry that is not yet due; 0 if it has missed the
+ * entry. For a sleeping CPU, 1 means that it may idle. An answer stamped with step N is consumed
+ * during step N + 1, so that step has to run as well. */
 static uint64_t steps_to(const Player *player, const EntryHead *next)
 {
     uint64_t step = current_step(player);
@@ -198,57 +206,59 @@ static bool is_at_goal(const Player *player, bool can_go_on)
     return current_step(player) == player->goal && (!is_asleep(player) || !can_go_on);
 }
 
-/* Once the due entries have been played. No steps mean that the replay cannot go on. */
-static VcpuLeg plan_leg(Player *player)
+/* Call this after the due entries have been played. A budget of 0 steps means that the replay
+ * cannot continue. */
+static ReplayBudget plan_budget(Player *player)
 {
     const Entry *next = reader_peek(player->reader);
 
     if (!next || player->fault) {
-        return (VcpuLeg){0};
+        return (ReplayBudget){0};
     }
-    VcpuLeg leg = {steps_to(player, &next->head), next->head.time_ns};
+    ReplayBudget budget = {steps_to(player, &next->head), next->head.time_ns};
 
-    if (leg.steps == 0) {
+    if (budget.steps == 0) {
         diverge(player, is_asleep(player) ? "the guest sleeps when it should run"
                                           : "the guest runs at another time");
     }
-    return leg;
+    return budget;
 }
 
-static VcpuLeg steer(void *opaque)
+static ReplayBudget before_run(void *opaque)
 {
     Player *player = opaque;
-    VcpuLeg leg = {0};
+    ReplayBudget budget = {0};
 
     if (!play_due_entries(player, false)) {
-        leg = plan_leg(player);
+        budget = plan_budget(player);
     }
     if (!is_asleep(player)) {
-        leg.steps = MIN(leg.steps, player->goal - current_step(player));
+        budget.steps = MIN(budget.steps, player->goal - current_step(player));
     }
-    if (leg.steps == 0) {
+    if (budget.steps == 0) {
         timer_arm(&player->halt_timer, 0);
     }
-    return leg;
+    return budget;
 }
 
-static bool passes(void *opaque, VcpuStopReason reason)
+static bool skips_stop(void *opaque, VcpuStopReason reason)
 {
     const Player *player = opaque;
 
-    return player->listener->passes(player->listener_opaque, reason);
+    return player->listener->skips_stop(player->listener_opaque, reason);
 }
 
-/* If the machine has been stopped meanwhile, the CPU will halt here again. */
-static void attend_to_halt(void *opaque)
+/* Runs on the main thread after before_run() has halted the CPU. If the machine has been stopped in
+ * the meantime there is nothing to do: the CPU will halt again when it is resumed. */
+static void handle_halt(void *opaque)
 {
     Player *player = opaque;
     Machine *machine = player->machine;
 
     machine_freeze(machine);
     if (machine_is_under_way(machine)) {
-        vcpu_settle(machine->vcpu);
-        bool can_go_on = !play_due_entries(player, true) && plan_leg(player).steps > 0;
+        replay_sync_cpu(machine->vcpu);
+        bool can_go_on = !play_due_entries(player, true) && plan_budget(player).steps > 0;
         bool at_goal = is_at_goal(player, can_go_on);
 
         if (at_goal || !can_go_on) {
@@ -261,11 +271,11 @@ static void attend_to_halt(void *opaque)
 
 /* ---- The end ---- */
 
-static void exit_with_error(const Player *player, const GError *error, bool stays)
+static void exit_with_error(const Player *player, const GError *error, bool keep_open)
 {
     g_autofree char *message = g_strdup_printf("%s: %s", player->path, error->message);
 
-    if (stays) {
+    if (keep_open) {
         fprintf(stderr, "emu-arm: %s\n", message);
         main_loop_fail(player->machine->loop);
     } else {
@@ -273,27 +283,27 @@ static void exit_with_error(const Player *player, const GError *error, bool stay
     }
 }
 
-void player_conclude(Player *player, bool stays)
+void player_finish(Player *player, bool keep_open)
 {
     const GError *error = player->fault ? player->fault : reader_damage(player->reader);
     const Entry *entry = reader_peek(player->reader);
     EndData end = {0};
 
-    if (stays) {
+    if (keep_open) {
         machine_request_debug_stop(player->machine, VCPU_STOP_REPLAY_END);
     }
     if (error) {
-        exit_with_error(player, error, stays);
+        exit_with_error(player, error, keep_open);
         return;
     }
     if (entry) {
         memcpy(&end, entry->data, MIN(entry->head.length, sizeof end));
     }
-    if (stays || !end.by_guest) {
+    if (keep_open || !end.by_guest) {
         fprintf(stderr, "emu-arm: %s: the recording %s at step %" PRIu64 "\n", player->path,
                 entry ? "ends" : "was cut short", current_step(player));
     }
-    if (!stays) {
+    if (!keep_open) {
         machine_request_exit(player->machine, end.exit_status);
     }
 }
@@ -306,7 +316,7 @@ Player *player_new(Machine *machine, Reader *reader, const char *path)
     Player *player = g_new(Player, 1);
 
     *player = (Player){.machine = machine, .reader = reader, .path = path, .goal = NO_GOAL};
-    timer_init(&player->halt_timer, machine->clocks, CLOCK_KIND_MONOTONIC, attend_to_halt, player);
+    timer_init(&player->halt_timer, machine->clocks, CLOCK_KIND_MONOTONIC, handle_halt, player);
     input_gate_set_tap(machine->gate, &tap, player);
     return player;
 }
@@ -327,12 +337,12 @@ static bool is_early_input(const Entry *entry)
 
 bool player_attach(Player *player, const PlayerListener *listener, void *opaque, GError **error)
 {
-    static const VcpuPilot pilot = {steer, passes};
+    static const ReplayHooks hooks = {before_run, skips_stop};
     const Entry *entry = NULL;
 
     player->listener = listener;
     player->listener_opaque = opaque;
-    vcpu_set_pilot(player->machine->vcpu, &pilot, player);
+    replay_set_hooks(player->machine->vcpu, &hooks, player);
     while ((entry = reader_peek(player->reader)) && is_early_input(entry) && !player->fault) {
         deliver(player, entry);
     }
@@ -345,7 +355,7 @@ bool player_attach(Player *player, const PlayerListener *listener, void *opaque,
 
 void player_catch_up(Player *player)
 {
-    vcpu_settle(player->machine->vcpu);
+    replay_sync_cpu(player->machine->vcpu);
     play_due_entries(player, false);
 }
 
@@ -358,13 +368,13 @@ void player_set_goal(Player *player, uint64_t step)
 PlayerPosition player_tell(const Player *player)
 {
     return (PlayerPosition){reader_tell(player->reader), current_step(player),
-                            vcpu_pace(player->machine->vcpu)->shift};
+                            icount_of(player->machine->vcpu)->options.shift};
 }
 
-void player_seek(Player *player, PlayerPosition mark)
+void player_seek(Player *player, PlayerPosition position)
 {
     g_clear_error(&player->fault);
-    reader_seek(player->reader, mark.next_entry);
-    vcpu_set_steps(player->machine->vcpu, mark.step);
-    vcpu_pace(player->machine->vcpu)->shift = mark.shift;
+    reader_seek(player->reader, position.next_entry);
+    replay_set_current_step(player->machine->vcpu, position.step);
+    icount_of(player->machine->vcpu)->options.shift = position.shift;
 }

@@ -1,4 +1,4 @@
-/* Playing a recording forwards. Errors do not name the file. */
+/* Playing a recording forwards. Error messages do not name the file; the caller adds that. */
 #ifndef STATE_REPLAY_PLAYER_H
 #define STATE_REPLAY_PLAYER_H
 
@@ -8,44 +8,49 @@ typedef struct Player Player;
 
 #define NO_GOAL UINT64_MAX
 
-/* Whoever sets goals hears of these. */
+/* Callbacks to the code that calls player_set_goal(). */
 typedef struct PlayerListener {
-    /* On the main thread, within machine_freeze(). False means that the replay cannot go on. */
+    /* The CPU has halted: at the goal, or, if `at_goal` is false, because the replay cannot
+     * continue. Called on the main thread, within machine_freeze(). */
     void (*arrived)(void *opaque, bool at_goal);
 
-    bool (*passes)(void *opaque, VcpuStopReason reason); /* as a VcpuPilot's */
+    bool (*skips_stop)(void *opaque, VcpuStopReason reason); /* see ReplayHooks */
 } PlayerListener;
 
-/* With the machine's state, this is a point in the replay. */
+/* The player's part of a checkpoint: with the machine's state, it defines a point in the replay. */
 typedef struct PlayerPosition {
     ReaderPosition next_entry;
     uint64_t step;
     uint32_t shift;
 } PlayerPosition;
 
-/* The reader must be past the settings, and outlive the player. From now on live input is dropped.
- */
+/* The reader must be positioned after the settings, and must outlive the player. From now on, live
+ * input is dropped. */
 Player *player_new(Machine *machine, Reader *reader, const char *path);
 void player_free(Player *player);
 
-/* Just before the first reset. */
+/* Call this just before the first reset. */
 bool player_attach(Player *player, const PlayerListener *listener, void *opaque, GError **error);
 
-/* Before the CPU first runs: deliver what had come in by now. */
+/* Deliver the input that was recorded before the CPU first ran. Call this before a snapshot is
+ * loaded, to keep the recorded order of the two. */
 void player_catch_up(Player *player);
 
-/* Halt when this many steps are done, all input up to the next is in, and the CPU is awake. */
+/* Make the CPU halt just before its next step, once `step` steps are complete. At that point all
+ * input before that next step has been delivered, and the CPU is awake. */
 void player_set_goal(Player *player, uint64_t step);
 
-/* When the replay cannot go on: tell the user why, and exit, or with `stays` only stop. */
-void player_conclude(Player *player, bool stays);
+/* Call this when the replay cannot continue. It tells the user why, and makes the emulator exit;
+ * with `keep_open` it only stops the machine. */
+void player_finish(Player *player, bool keep_open);
 
-/* Within machine_freeze(). */
+/* Get or set the position. Call these within machine_freeze(). */
 PlayerPosition player_tell(const Player *player);
-void player_seek(Player *player, PlayerPosition mark);
+void player_seek(Player *player, PlayerPosition position);
 
 /* See replay_peek_answer(). */
-const uint8_t *player_peek_answer(Player *player, const char *name, size_t least, size_t *length);
+const uint8_t *player_peek_answer(Player *player, const char *name, size_t min_length,
+                                  size_t *length);
 void player_take_answer(Player *player);
 void player_reject_answer(Player *player);
 

@@ -1,4 +1,4 @@
-/* Unpacking a recording, one block at a time. */
+/* Reading a recording. Only one block at a time is unpacked in memory. */
 #include "reader.h"
 
 #include <errno.h>
@@ -16,15 +16,16 @@
 
 struct Reader {
     int file;
-    ReaderPosition mark; /* of `entry` */
+    ReaderPosition position; /* of `entry` */
     uint64_t next_block_offset;
-    GByteArray *block;
+    GByteArray *block; /* the current block, unpacked */
     Entry entry;
     bool has_entry;
     GError *damage;
 };
 
-/* False, and no damage, if the file ends first. */
+/* If the file ends too early, this returns false without setting `damage`: a recording that was cut
+ * short can still be played up to that point. */
 static bool read_at(Reader *reader, uint64_t offset, void *data, size_t length)
 {
     ssize_t count = file_read_at(reader->file, offset, data, length);
@@ -38,12 +39,12 @@ static bool read_at(Reader *reader, uint64_t offset, void *data, size_t length)
 static bool fail_damaged(Reader *reader)
 {
     return fail(&reader->damage, "it is damaged at byte %" PRIu64 "; copy it again",
-                reader->mark.block_offset);
+                reader->position.block_offset);
 }
 
 static bool load_block(Reader *reader)
 {
-    uint64_t offset = reader->mark.block_offset;
+    uint64_t offset = reader->position.block_offset;
     BlockHead head;
 
     if (!read_at(reader, offset, &head, sizeof head)) {
@@ -68,13 +69,13 @@ static bool load_block(Reader *reader)
 
 static bool parse_entry(Reader *reader)
 {
-    size_t left = reader->block->len - MIN(reader->mark.entry_offset, reader->block->len);
+    size_t left = reader->block->len - MIN(reader->position.entry_offset, reader->block->len);
     Entry *entry = &reader->entry;
 
     if (left < sizeof entry->head) {
         return fail_damaged(reader);
     }
-    const uint8_t *start = reader->block->data + reader->mark.entry_offset;
+    const uint8_t *start = reader->block->data + reader->position.entry_offset;
 
     memcpy(&entry->head, start, sizeof entry->head);
     if ((uint64_t)entry->head.name_length + entry->head.length > left - sizeof entry->head ||
@@ -87,18 +88,20 @@ static bool parse_entry(Reader *reader)
     return true;
 }
 
-static void pass_entry(Reader *reader)
+static void skip_entry(Reader *reader)
 {
     const EntryHead *head = &reader->entry.head;
 
-    reader->mark.entry_offset += sizeof *head + head->name_length + head->length;
+    reader->position.entry_offset += sizeof *head + head->name_length + head->length;
 }
 
+/* Parse the entry at the current position, going on to the next block and past optional entries as
+ * needed. */
 static bool find_entry(Reader *reader)
 {
-    for (;; pass_entry(reader)) {
-        if (reader->mark.entry_offset == reader->block->len) {
-            reader->mark = (ReaderPosition){reader->next_block_offset, 0};
+    for (;; skip_entry(reader)) {
+        if (reader->position.entry_offset == reader->block->len) {
+            reader->position = (ReaderPosition){reader->next_block_offset, 0};
             if (!load_block(reader)) {
                 return false;
             }
@@ -112,17 +115,17 @@ static bool find_entry(Reader *reader)
     }
 }
 
-void reader_seek(Reader *reader, ReaderPosition mark)
+void reader_seek(Reader *reader, ReaderPosition position)
 {
     g_clear_error(&reader->damage);
-    reader->mark = mark;
+    reader->position = position;
     reader->has_entry = load_block(reader) && find_entry(reader);
 }
 
 void reader_advance(Reader *reader)
 {
     if (reader->has_entry) {
-        pass_entry(reader);
+        skip_entry(reader);
         reader->has_entry = find_entry(reader);
     }
 }
@@ -139,7 +142,7 @@ const GError *reader_damage(const Reader *reader)
 
 ReaderPosition reader_tell(const Reader *reader)
 {
-    return reader->mark;
+    return reader->position;
 }
 
 static bool check_file(int file, GError **error)

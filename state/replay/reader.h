@@ -1,4 +1,5 @@
-/* Reading a recording's entries, which are not to be trusted. Errors do not name the file. */
+/* Reading a recording's entries in order. The file is untrusted input. Error messages do not name
+ * the file; the caller adds that. */
 #ifndef STATE_REPLAY_READER_H
 #define STATE_REPLAY_READER_H
 
@@ -14,14 +15,15 @@ typedef struct ReaderPosition {
 Reader *reader_open(const char *path, GError **error);
 void reader_close(Reader *reader);
 
-/* The next entry, valid until the reader moves. NULL where the file ends or is damaged. */
+/* The next entry, or NULL if the file ends or is damaged here. It stays valid until
+ * reader_advance() or reader_seek(). */
 const Entry *reader_peek(const Reader *reader);
 void reader_advance(Reader *reader);
 
-/* Why there is no next entry; NULL if the file merely ends. */
+/* If reader_peek() has returned NULL: the error, or NULL if the file simply ends. */
 const GError *reader_damage(const Reader *reader);
 
 ReaderPosition reader_tell(const Reader *reader);
-void reader_seek(Reader *reader, ReaderPosition mark);
+void reader_seek(Reader *reader, ReaderPosition position);
 
 #endif

@@ -1,16 +1,20 @@
-/* Input is let in only between two steps, and is stored with the step and the virtual time. Those
- * also say how long the guest idled, since only input ends a sleep before the next timer. */
+/* Input reaches the guest only between two steps, and is logged with the step and the virtual time.
+ * Idle time needs no entries of its own: a sleep ends either at the next timer, which the replay
+ * computes too, or at an input, whose time is logged. */
 #include "recorder.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "machine/replay-hooks.h"
 #include "setup.h"
 
-/* At most this much of a run is lost when the process is killed. */
+/* How often the registers' checksum is logged and the file is written. If the process is killed, at
+ * most this much of the run is lost. */
 #define CHECK_INTERVAL_NS (NS_PER_SECOND / 10)
 
-/* From before the board was built. It has to follow the settings. */
+/* Input that arrives before the board is built, such as the date. It is held back from the log
+ * until the settings, which must come first, have been written. */
 typedef struct EarlyInput {
     InputKind kind;
     uint32_t channel;
@@ -27,17 +31,20 @@ struct Recorder {
     bool has_waiting_input;
     bool wants_check;
     uint32_t shift;
-    uint64_t watched_step; /* a watchpoint may have stopped the CPU halfway through an ldm here */
+    /* The step at which a watchpoint last stopped the CPU. An ldm may have loaded only some of its
+     * registers there, so no checksum is logged for that step. */
+    uint64_t watched_step;
     Timer check_timer;
 };
 
-static EntryHead stamp(const Recorder *recorder, uint8_t type, size_t length)
+/* A head for an entry at the current step and time. */
+static EntryHead head_for_now(const Recorder *recorder, uint8_t type, size_t length)
 {
     const Machine *machine = recorder->machine;
 
     return (EntryHead){.type = type,
                        .length = (uint32_t)length,
-                       .step = vcpu_steps(machine->vcpu),
+                       .step = replay_current_step(machine->vcpu),
                        .time_ns = clocks_now_ns(machine->clocks, CLOCK_KIND_VIRTUAL)};
 }
 
@@ -45,7 +52,7 @@ static EntryHead stamp(const Recorder *recorder, uint8_t type, size_t length)
 static void add_entry(Recorder *recorder, uint8_t type, const char *name, const void *data,
                       size_t length)
 {
-    EntryHead head = stamp(recorder, type, length);
+    EntryHead head = head_for_now(recorder, type, length);
 
     if (head.step != recorder->watched_step) {
         head.registers_crc = registers_checksum(recorder->machine->vcpu);
@@ -57,12 +64,13 @@ void recorder_add_answer(Recorder *recorder, const char *name, const void *head,
                          const void *body, size_t body_length)
 {
     g_assert(body_length <= REPLAY_MAX_ANSWER);
-    writer_add(recorder->writer, stamp(recorder, ENTRY_ANSWER, head_length + body_length), name,
-               head, head_length);
+    writer_add(recorder->writer, head_for_now(recorder, ENTRY_ANSWER, head_length + body_length),
+               name, head, head_length);
     writer_append(recorder->writer, body, body_length);
 }
 
-/* The guest runs on after a failure, because it may be in the middle of writing to an image. */
+/* If the file cannot be written, the guest keeps running, because stopping it halfway through a
+ * write could corrupt an image. */
 static void flush(Recorder *recorder)
 {
     g_autoptr(GError) error = NULL;
@@ -77,6 +85,8 @@ static void flush(Recorder *recorder)
 
 /* ---- Input ---- */
 
+/* Input that arrives while the CPU runs has to wait. The CPU is kicked, and before_run() asks the
+ * senders to try again. */
 static bool admits(void *opaque)
 {
     Recorder *recorder = opaque;
@@ -90,22 +100,23 @@ static bool admits(void *opaque)
     return recorder->gate_is_open;
 }
 
-/* Settling before and after makes an event's effect independent of what else the threads did. */
-static void let_in(Recorder *recorder, const InputEvent *event)
+/* Synchronising the CPU before and after the event fires the due timers at fixed points. The
+ * event's effect is then the same in a replay, however the threads were scheduled. */
+static void log_and_deliver(Recorder *recorder, const InputEvent *event)
 {
     Machine *machine = recorder->machine;
     bool was_open = recorder->gate_is_open;
 
     recorder->gate_is_open = false;
-    vcpu_settle(machine->vcpu);
+    replay_sync_cpu(machine->vcpu);
     add_entry(recorder, ENTRY_FIRST_INPUT + event->kind,
               input_gate_channel_name(machine->gate, event->channel), event->data, event->length);
     input_gate_deliver(machine->gate, event);
-    vcpu_settle(machine->vcpu);
+    replay_sync_cpu(machine->vcpu);
     recorder->gate_is_open = was_open;
 }
 
-static void pass(void *opaque, const InputEvent *event)
+static void record_input(void *opaque, const InputEvent *event)
 {
     Recorder *recorder = opaque;
     Machine *machine = recorder->machine;
@@ -115,20 +126,20 @@ static void pass(void *opaque, const InputEvent *event)
 
         g_array_append_val(recorder->early_inputs, input);
         input_gate_deliver(machine->gate, event);
-    } else if (event->kind == INPUT_ENTROPY) { /* a reset asks for it */
+    } else if (event->kind == INPUT_ENTROPY) { /* a reset's random seed, which is an answer */
         recorder_add_answer(recorder, input_gate_channel_name(machine->gate, event->channel), NULL,
                             0, event->data, event->length);
         input_gate_deliver(machine->gate, event);
     } else if (recorder->gate_is_open) {
-        let_in(recorder, event);
+        log_and_deliver(recorder, event);
     } else {
         machine_freeze(machine);
-        let_in(recorder, event);
+        log_and_deliver(recorder, event);
         machine_thaw(machine);
     }
 }
 
-/* ---- The pilot ---- */
+/* ---- The CPU's replay hooks ---- */
 
 static void add_check(Recorder *recorder)
 {
@@ -137,10 +148,10 @@ static void add_check(Recorder *recorder)
     flush(recorder);
 }
 
-static VcpuLeg steer(void *opaque)
+static ReplayBudget before_run(void *opaque)
 {
     Recorder *recorder = opaque;
-    uint32_t shift = vcpu_pace(recorder->machine->vcpu)->shift;
+    uint32_t shift = icount_of(recorder->machine->vcpu)->options.shift;
 
     if (shift != recorder->shift) {
         recorder->shift = shift;
@@ -156,7 +167,7 @@ static VcpuLeg steer(void *opaque)
     if (recorder->wants_check) {
         add_check(recorder);
     }
-    return VCPU_FREE_LEG;
+    return REPLAY_NO_LIMIT;
 }
 
 static bool note_stop(void *opaque, VcpuStopReason reason)
@@ -164,12 +175,13 @@ static bool note_stop(void *opaque, VcpuStopReason reason)
     Recorder *recorder = opaque;
 
     if (reason == VCPU_STOP_WATCHPOINT) {
-        recorder->watched_step = vcpu_steps(recorder->machine->vcpu);
+        recorder->watched_step = replay_current_step(recorder->machine->vcpu);
     }
     return false;
 }
 
-/* The flush is for a CPU that is held up, and so has not come by. */
+/* If the previous check is still pending, the vCPU thread is blocked somewhere, so the entries are
+ * flushed from here. */
 static void ask_for_check(void *opaque)
 {
     Recorder *recorder = opaque;
@@ -191,7 +203,7 @@ static void clear_early_input(void *input)
 
 Recorder *recorder_new(Machine *machine, const char *path)
 {
-    static const InputTap tap = {admits, pass};
+    static const InputTap tap = {admits, record_input};
     Recorder *recorder = g_new(Recorder, 1);
 
     *recorder = (Recorder){.machine = machine,
@@ -209,7 +221,7 @@ Recorder *recorder_new(Machine *machine, const char *path)
 
 void recorder_attach(Recorder *recorder)
 {
-    static const VcpuPilot pilot = {steer, note_stop};
+    static const ReplayHooks hooks = {before_run, note_stop};
     Machine *machine = recorder->machine;
 
     setup_write(recorder->writer, machine);
@@ -218,12 +230,13 @@ void recorder_attach(Recorder *recorder)
         size_t length = 0;
         const void *data = g_bytes_get_data(input->data, &length);
 
-        writer_add(recorder->writer, stamp(recorder, ENTRY_FIRST_INPUT + input->kind, length),
+        writer_add(recorder->writer,
+                   head_for_now(recorder, ENTRY_FIRST_INPUT + input->kind, length),
                    input_gate_channel_name(machine->gate, input->channel), data, length);
     }
     g_clear_pointer(&recorder->early_inputs, g_array_unref);
-    writer_add(recorder->writer, stamp(recorder, ENTRY_POWER_ON, 0), "", NULL, 0);
-    vcpu_set_pilot(machine->vcpu, &pilot, recorder);
+    writer_add(recorder->writer, head_for_now(recorder, ENTRY_POWER_ON, 0), "", NULL, 0);
+    replay_set_hooks(machine->vcpu, &hooks, recorder);
 }
 
 bool recorder_start(Recorder *recorder, GError **error)
@@ -239,7 +252,7 @@ void recorder_finish(Recorder *recorder)
                    (uint8_t)machine->exit_status};
 
     if (recorder->is_writing) {
-        vcpu_settle(machine->vcpu);
+        replay_sync_cpu(machine->vcpu);
         add_entry(recorder, ENTRY_END, "", &end, sizeof end);
         writer_close(recorder->writer);
         flush(recorder);
@@ -252,7 +265,7 @@ void recorder_notify(Recorder *recorder, MachineEvent event)
         timer_arm_after(&recorder->check_timer, CHECK_INTERVAL_NS);
     } else if (event == MACHINE_EVENT_STOP) {
         timer_cancel(&recorder->check_timer);
-        vcpu_settle(recorder->machine->vcpu);
+        replay_sync_cpu(recorder->machine->vcpu);
         add_check(recorder);
     }
 }

@@ -1,5 +1,5 @@
-/* Gathering entries into blocks. A thread of its own packs those and appends them to the file, so
- * that the guest waits neither for zstd nor for the disk. */
+/* Entries are collected into blocks. A background thread compresses the blocks and appends them to
+ * the file, so that the guest waits neither for zstd nor for the disk. */
 #include "writer.h"
 
 #include <errno.h>
@@ -15,10 +15,11 @@
 #include "util/error.h"
 #include "util/file-io.h"
 
-/* Small enough for a replay to unpack at each seek. */
+/* A block is closed once it has this many bytes. Blocks are kept small because a replay unpacks one
+ * at every seek. */
 #define BLOCK_TARGET (256u << 10)
 
-/* Beyond this many, the guest does wait. */
+/* If this many blocks are waiting to be written, the guest has to wait for the thread after all. */
 #define MAX_BUFFERS 64
 
 #define COMPRESSION_LEVEL 1
@@ -30,10 +31,10 @@ struct Writer {
     uint32_t buffer_count;
     GThread *thread; /* while the file is open */
 
-    /* Shared with the thread. An empty block ends it. */
+    /* Shared with the thread, which exits when it receives an empty block. */
     int file;
     uint64_t file_size;
-    GAsyncQueue *full, *spare; /* of GString */
+    GAsyncQueue *full, *empty; /* of GString: blocks to write, and buffers to reuse */
     atomic_int failure;        /* an errno */
 };
 
@@ -47,10 +48,10 @@ static void append_to_file(Writer *writer, const void *data, size_t size)
     writer->file_size += size;
 }
 
-static void write_block(Writer *writer, ZSTD_CCtx *packer, const GString *entries, uint8_t *room)
+static void write_block(Writer *writer, ZSTD_CCtx *context, const GString *entries, uint8_t *buffer)
 {
-    uint8_t *packed = room + sizeof(BlockHead);
-    size_t size = ZSTD_compressCCtx(packer, packed, MAX_BLOCK_SIZE, entries->str, entries->len,
+    uint8_t *packed = buffer + sizeof(BlockHead);
+    size_t size = ZSTD_compressCCtx(context, packed, MAX_BLOCK_SIZE, entries->str, entries->len,
                                     COMPRESSION_LEVEL);
 
     if (ZSTD_isError(size)) {
@@ -60,15 +61,15 @@ static void write_block(Writer *writer, ZSTD_CCtx *packer, const GString *entrie
     BlockHead head = {(uint32_t)size, (uint32_t)entries->len, crc32_of(packed, size), 0};
 
     head.head_crc = crc32_of(&head, offsetof(BlockHead, head_crc));
-    memcpy(room, &head, sizeof head);
-    append_to_file(writer, room, sizeof head + size);
+    memcpy(buffer, &head, sizeof head);
+    append_to_file(writer, buffer, sizeof head + size);
 }
 
 static void *write_blocks(void *opaque)
 {
     Writer *writer = opaque;
-    ZSTD_CCtx *packer = ZSTD_createCCtx();
-    g_autofree uint8_t *room = g_malloc(sizeof(BlockHead) + MAX_BLOCK_SIZE);
+    ZSTD_CCtx *context = ZSTD_createCCtx();
+    g_autofree uint8_t *buffer = g_malloc(sizeof(BlockHead) + MAX_BLOCK_SIZE);
     bool is_last = false;
 
     while (!is_last) {
@@ -76,15 +77,15 @@ static void *write_blocks(void *opaque)
 
         is_last = entries->len == 0;
         if (!is_last) {
-            write_block(writer, packer, entries, room);
+            write_block(writer, context, entries, buffer);
         }
-        g_async_queue_push(writer->spare, g_string_truncate(entries, 0));
+        g_async_queue_push(writer->empty, g_string_truncate(entries, 0));
     }
-    ZSTD_freeCCtx(packer);
+    ZSTD_freeCCtx(context);
     return NULL;
 }
 
-/* Signals are the main thread's business. */
+/* The thread starts with all signals blocked, so that they are delivered to the main thread. */
 static GThread *start_thread(Writer *writer, GError **error)
 {
     sigset_t all;
@@ -99,12 +100,12 @@ static GThread *start_thread(Writer *writer, GError **error)
 
 /* ---- Entries ---- */
 
-static void hand_over(Writer *writer)
+static void submit_block(Writer *writer)
 {
     g_async_queue_push(writer->full, writer->entries);
     writer->entries = writer->thread && writer->buffer_count >= MAX_BUFFERS
-                          ? g_async_queue_pop(writer->spare)
-                          : g_async_queue_try_pop(writer->spare);
+                          ? g_async_queue_pop(writer->empty)
+                          : g_async_queue_try_pop(writer->empty);
     if (!writer->entries) {
         writer->entries = g_string_new(NULL);
         writer->buffer_count++;
@@ -114,7 +115,7 @@ static void hand_over(Writer *writer)
 void writer_add(Writer *writer, EntryHead head, const char *name, const void *data, size_t length)
 {
     if (writer->entries->len >= BLOCK_TARGET) {
-        hand_over(writer);
+        submit_block(writer);
     }
     head.name_length = (uint8_t)strlen(name);
     writer_append(writer, &head, sizeof head);
@@ -130,14 +131,15 @@ void writer_append(Writer *writer, const void *data, size_t length)
 bool writer_flush(Writer *writer, GError **error)
 {
     if (writer->entries->len > 0) {
-        hand_over(writer);
+        submit_block(writer);
     }
     return !writer->failure || fail(error, "cannot write to it: %s", g_strerror(writer->failure));
 }
 
 /* ---- The file ---- */
 
-/* A slip of the hand must not cost the user a kernel or an image. */
+/* Only an empty file or an older recording may be replaced, so that a mistyped command cannot
+ * destroy a kernel or an image. */
 static bool may_replace(int file, GError **error)
 {
     char magic[sizeof RECORDING_MAGIC - 1];
@@ -156,7 +158,8 @@ static bool may_replace(int file, GError **error)
            fail(error, "it exists and is no recording; remove it or choose another name");
 }
 
-/* The file is never cut to nothing, after which ext4 would make close() start writing it out. */
+/* An older recording is truncated to the head's size and not to zero. After a truncation to zero,
+ * ext4 starts writing the file to disk in close(), which would slow down the exit. */
 static bool write_head(Writer *writer, GError **error)
 {
     RecordingHead head = {.version = RECORDING_VERSION};
@@ -190,7 +193,7 @@ void writer_close(Writer *writer)
         return;
     }
     writer_flush(writer, NULL);
-    hand_over(writer);
+    submit_block(writer);
     g_thread_join(g_steal_pointer(&writer->thread));
     if (close(writer->file) != 0 && !writer->failure) {
         writer->failure = errno;
@@ -208,7 +211,7 @@ Writer *writer_new(void)
 
     writer->entries = g_string_new(NULL);
     writer->full = g_async_queue_new_full(free_buffer);
-    writer->spare = g_async_queue_new_full(free_buffer);
+    writer->empty = g_async_queue_new_full(free_buffer);
     return writer;
 }
 
@@ -217,6 +220,6 @@ void writer_free(Writer *writer)
     writer_close(writer);
     free_buffer(writer->entries);
     g_async_queue_unref(writer->full);
-    g_async_queue_unref(writer->spare);
+    g_async_queue_unref(writer->empty);
     g_free(writer);
 }

@@ -1,4 +1,5 @@
-/* Writing a recording's entries to its file. Errors do not name the file. */
+/* Writing a recording's entries to its file. Error messages do not name the file; the caller adds
+ * that. */
 #ifndef STATE_REPLAY_WRITER_H
 #define STATE_REPLAY_WRITER_H
 
@@ -6,20 +7,22 @@
 
 typedef struct Writer Writer;
 
-/* Entries stay in memory until the file is opened. */
+/* Entries may be added before writer_open(); they wait in memory until then. */
 Writer *writer_new(void);
 void writer_free(Writer *writer);
 bool writer_open(Writer *writer, const char *path, GError **error);
 
-/* `head.length` counts the data, of which writer_append() may bring the rest. */
+/* Add an entry. `head.length` is the size of all its data. If `length` is smaller, the caller must
+ * supply the rest with writer_append(). */
 void writer_add(Writer *writer, EntryHead head, const char *name, const void *data, size_t length);
 void writer_append(Writer *writer, const void *data, size_t length);
 
-/* Have the entries written in a moment. False if an earlier write has failed, after which nothing
- * more is written. */
+/* Pass the entries to the writing thread, without waiting for it. Returns false if an earlier write
+ * has failed; nothing more is written after that. */
 bool writer_flush(Writer *writer, GError **error);
 
-/* Wait until all is written. writer_flush() then tells how that went. */
+/* Wait until everything is written. Call writer_flush() afterwards to learn whether that
+ * succeeded. */
 void writer_close(Writer *writer);
 
 #endif

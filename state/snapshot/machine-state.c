@@ -6,6 +6,7 @@
 #include "device-records.h"
 #include "hw/core/board-builder.h"
 #include "hw/sd/registers.h"
+#include "machine/icount-ops.h"
 #include "machine/time-feature.h"
 #include "state/snapshot/fields.h"
 #include "target-arm/saved-state.h"
@@ -84,7 +85,7 @@ static const StorageBackends *drives_of(const Machine *machine)
 
 static void write_clocks(GString *output, const Machine *machine)
 {
-    const Icount *icount = vcpu_icount(machine->vcpu);
+    const Icount *icount = icount_of(machine->vcpu);
     SavedClocks clocks = {.time_ns = clocks_now_ns(machine->clocks, CLOCK_KIND_VIRTUAL),
                           .date_origin_ns = *time_feature_date_origin_ns(machine),
                           .insns = icount ? icount->insns : 0};
@@ -149,12 +150,15 @@ bool state_records_check(Record root, const Machine *machine, GError **error)
 
 static void read_clocks(Record group, Machine *machine)
 {
+    Icount *icount = icount_of(machine->vcpu);
     SavedClocks clocks = {0};
 
     fields_read(group, clock_fields, &clocks);
     clocks_set_virtual(machine->clocks, clocks.time_ns);
     *time_feature_date_origin_ns(machine) = clocks.date_origin_ns;
-    vcpu_set_insn_count(machine->vcpu, clocks.insns);
+    if (icount) {
+        icount->insns = clocks.insns;
+    }
     memcpy(machine->entropy.seed, clocks.seed, sizeof(clocks.seed));
 }
 

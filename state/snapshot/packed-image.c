@@ -1,5 +1,5 @@
-/* An image's blocks are unpacked only when the guest reads them, so a snapshot with a large card
- * loads as quickly as one without. */
+/* An image's blocks are unpacked only when the guest reads them, so loading a snapshot does not
+ * wait for a large card to be unpacked. */
 #include "packed-image.h"
 
 #include <string.h>
