@@ -5,24 +5,28 @@ import functools
 
 import pytest
 
-from support import guests
+from support import guests, linux_6_12
+from support.boards import BARE_METAL, BOARD
 from support.control import Monitor, Qmp, server, wait_for_listener
-from support.emulator import ROOT, emu_arm
+from support.emulator import emu_arm, native_backends, offered_backends
 from support.probe import build_probe
 
 
 @pytest.fixture
-def start():
-    """start(*arguments) runs `emu-arm -M apf27 -nographic ...` until the test ends."""
+def start(recipe, tree):
+    """start(*arguments) runs `emu-arm -M BOARD -nographic ...` until the test ends."""
+    launch = emu_arm
+    if recipe == linux_6_12.RECIPE:
+        launch = functools.partial(linux_6_12.checked_emu_arm, tree)
     with contextlib.ExitStack() as machines:
-        yield lambda *arguments, **options: machines.enter_context(emu_arm(*arguments, **options))
+        yield lambda *arguments, **options: machines.enter_context(launch(*arguments, **options))
 
 
 @pytest.fixture
-def boot(start, demo_guest):
-    """boot(*arguments) returns the demo guest at its shell prompt."""
+def boot(start, guest):
+    """boot(*arguments) starts Linux and returns the emulator at the shell's prompt."""
     def boot_to_prompt(*arguments, **options):
-        machine = start(*demo_guest.arguments, *arguments, **options)
+        machine = start(*guest.arguments, *arguments, **options)
         machine.expect_prompt()
         return machine
     return boot_to_prompt
@@ -64,30 +68,69 @@ def serve(start, place):
 
 @pytest.fixture(scope="session")
 def driven(tmp_path_factory):
-    """driven(name) builds that program of baremetal/driven, once."""
+    """driven(name) builds that program of baremetal/driven or the board's driven/, once."""
     @functools.cache
     def build(name):
         program = tmp_path_factory.mktemp(name) / f"{name}.elf"
         if name == "probe":
             return build_probe(program)
-        return guests.build_bare_metal([ROOT / f"tests/baremetal/driven/{name}.c"], program)
+        sources = [folder / f"driven/{name}.c" for folder in (BARE_METAL, BOARD.folder)]
+        return guests.build_bare_metal([source for source in sources if source.exists()], program)
     return build
 
 
-@pytest.fixture(params=["x86_64", "interp"])
+@pytest.fixture
 def backend(request):
-    """The arguments that select each back end in turn."""
+    """The arguments that select each back end in turn; see pytest_generate_tests()."""
     return ["-accel", f"tcg,backend={request.param}"]
 
 
 @pytest.fixture(scope="session")
 def demo_guest():
-    return guests.linux_guest("demo", "guest")
+    return guests.demo_linux("demo")
+
+
+@pytest.fixture
+def recipe():
+    """Which Linux `guest` is. also_on_linux_6_12() overrides this fixture and the next."""
+    return "demo"
+
+
+@pytest.fixture
+def tree():
+    """The name of one of the kernel's device trees, or None for the built-in tree."""
+    return None
+
+
+@pytest.fixture
+def guest(recipe):
+    """The demo guest, or Linux 6.12 in a test that is repeated on that kernel."""
+    return guests.demo_linux(recipe)
 
 
 @pytest.fixture(scope="session")
 def stock_guest():
     return guests.linux_guest("stock", "guest-stock")
+
+
+def pytest_generate_tests(metafunc):
+    if "backend" in metafunc.fixturenames:
+        metafunc.parametrize("backend", offered_backends(), indirect=True)
+
+
+def applies_here(test):
+    """Whether the test's `board` and `host_code` marks match the board and the binary."""
+    return (all(BOARD.name in mark.args for mark in test.iter_markers("board"))
+            and all(native_backends() and set(mark.args) <= set(native_backends())
+                    for mark in test.iter_markers("host_code")))
+
+
+def pytest_collection_modifyitems(config, items):
+    """Deselect the tests of other boards and hosts. A skipped test would count as a failure."""
+    others = [test for test in items if not applies_here(test)]
+    if others:
+        config.hook.pytest_deselected(items=others)
+        items[:] = filter(applies_here, items)
 
 
 class Tally:

@@ -10,7 +10,8 @@ from itertools import zip_longest
 import pytest
 
 from batch import Batch
-from support.emulator import ACCELERATORS, emu_arm
+from support.accelerators import ACCELERATORS
+from support.emulator import emu_arm
 from support.guests import assert_checks_passed, run_bare_metal_on_qemu
 from scope import Flavour
 

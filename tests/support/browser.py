@@ -7,6 +7,8 @@ from typing import Any
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 
+from support.emulator import TIMEOUT
+
 FLAGS = [
     "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
     "--disable-background-networking", "--disable-component-update", "--disable-dev-shm-usage",
@@ -22,4 +24,6 @@ def start_chromium() -> Any:
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     for flag in FLAGS + ["--no-sandbox"] * (os.geteuid() == 0):
         options.add_argument(flag)
-    return webdriver.Chrome(service=Service(driver), options=options)
+    chromium: Any = webdriver.Chrome(service=Service(driver), options=options)
+    chromium.set_script_timeout(TIMEOUT)
+    return chromium

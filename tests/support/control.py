@@ -3,20 +3,13 @@
 import json
 import re
 import socket
-import time
 from pathlib import Path
-from typing import Any, Callable, Union
+from typing import Any, Union
 
-from support.emulator import TIMEOUT
+from support.emulator import TIMEOUT, Emulator
+from support.waiting import wait_until
 
 MONITOR_PROMPT = rb"\(qemu\) "
-
-
-def wait_until(condition: Callable[[], object]) -> None:
-    deadline = time.monotonic() + TIMEOUT
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def server(path: Path) -> str:
@@ -120,3 +113,24 @@ class Qmp(Peer):
         """The next event's name and data."""
         event = self.events.pop(0) if self.events else self.message()
         return event["event"], event.get("data")
+
+
+class LinuxWithQmp:
+    """A Linux guest at its prompt, with a QMP client that works the board's panel."""
+
+    def __init__(self, machine: Emulator, qmp: Qmp) -> None:
+        self.machine, self.qmp, self.shell = machine, qmp, machine.shell
+        machine.expect_prompt()
+
+    def get(self, name: str) -> Any:
+        return self.qmp.execute("panel-get", name=name)["value"]
+
+    def set(self, name: str, value: int) -> None:
+        self.qmp.execute("panel-set", name=name, value=value)
+
+    def reset_with(self, command: str) -> None:
+        """Type a command that resets the board, and wait for the prompt of the next boot."""
+        self.machine.send(f"{command}; sleep 1000\n")  # the sleep keeps the old prompt away
+        while self.qmp.event()[0] != "RESET":
+            pass
+        self.machine.expect_prompt()

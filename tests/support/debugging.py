@@ -4,25 +4,45 @@ import re
 import subprocess
 from pathlib import Path
 
+from support.boards import BARE_METAL, BOARD, LOAD_ADDRESS, RAM
 from support.control import Peer
-from support.emulator import ROOT, TIMEOUT
+from support.emulator import TIMEOUT, Emulator
 from support.guests import CROSS, build_bare_metal
+from support.units import KIB
 
-PROGRAMS = ROOT / "tests/baremetal/debugged"
+PROGRAMS = BARE_METAL / "debugged"
+
+# The emulator's exit status after an exception that the guest does not handle.
+CRASH = 122
 
 
 def build_counter(folder: Path) -> Path:
     return build_bare_metal([PROGRAMS / "counter.c"], folder / "counter.elf", ["-O1"])
 
 
+def build_hosted(program: Path, state: str = "arm") -> Path:
+    """Link hosted.c with newlib's semihosting library. `state` is "arm" or "thumb"."""
+    subprocess.run(["arm-none-eabi-gcc", f"-mcpu={BOARD.compiler_cpu}", f"-m{state}", "-O1",
+                    "-Wall", "-Werror", "--specs=rdimon.specs",
+                    f"-Wl,-Ttext-segment={RAM + 64 * KIB:#x}", PROGRAMS / "hosted.c",
+                    "-o", program], check=True)
+    return program
+
+
 def assemble(folder: Path, source: str, architecture: str = "armv5te") -> Path:
     """An ELF program at the start of SDRAM that runs with the MMU off."""
     program = folder / "snippet.elf"
     subprocess.run([f"{CROSS}gcc", "-x", "assembler", f"-march={architecture}", "-nostdlib",
-                    "-static", "-Wl,-Ttext=0xa0008000,--build-id=none", "-o", program, "-"],
+                    "-static", f"-Wl,-Ttext={LOAD_ADDRESS:#x},--build-id=none", "-o", program, "-"],
                    input=f".syntax unified; .global _start; _start: {source}\n", text=True,
                    check=True)
     return program
+
+
+def assert_crashed(machine: Emulator, pattern: str) -> None:
+    """The run must end as a crash, with one line of explanation that matches the pattern."""
+    assert machine.wait() == CRASH, machine.stderr
+    assert machine.stderr.count("\n") == 1 and re.search(pattern, machine.stderr), machine.stderr
 
 
 def gdb_command(program: Path, socket: Path, *commands: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Start an emulator and talk to its console through pipes."""
 
+import functools
 import os
 import re
 import selectors
@@ -9,9 +10,15 @@ import time
 from pathlib import Path
 from typing import Callable, Optional, Sequence, Union
 
+from support.boards import BOARD, DEFAULT_BOARD
+
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EMU_ARM_BUILD", ROOT / "build")).resolve()
 BINARY = Path(os.environ.get("EMU_ARM", BUILD / "emu-arm")).resolve()
+
+# How a command line starts when a test writes its own. On the default board it has no -M, so
+# these tests also cover a run without that option.
+COMMAND = [str(BINARY), *([] if BOARD is DEFAULT_BOARD else ["-M", BOARD.name])]
 
 # Time-outs only end a hung test, so they leave room for a slow and busy machine.
 TIMEOUT = float(os.environ.get("EMU_ARM_TIMEOUT", 180))
@@ -21,13 +28,6 @@ PROMPT = rb"apf27:[^\r\n]*# "
 STALL_WARNING = re.compile(rb"(\[ *[\d.]+] )?"
                            rb"(hrtimer: interrupt took \d+ ns|sched: RT throttling activated)\r*\n")
 LONGEST_STALL_WARNING = 80
-
-ACCELERATORS = {
-    "interp": "tcg,backend=interp",
-    "x86_64": "tcg,backend=x86_64",
-    "baseline": "tcg,backend=x86_64,host-isa=baseline",
-    "small-cache": "tcg,backend=x86_64,tb-size=1",
-}
 
 Argument = Union[str, Path]
 
@@ -142,5 +142,19 @@ class Emulator:
 
 
 def emu_arm(*arguments: Argument, binary: Path = BINARY, cwd: Optional[Path] = None) -> Emulator:
-    """Start the APF27 with its console on the pipes."""
-    return Emulator([binary, "-M", "apf27", "-nographic", *arguments], cwd)
+    """Start the board under test, with its console on the pipes."""
+    return Emulator([binary, "-M", BOARD.name, "-nographic", *arguments], cwd)
+
+
+@functools.cache
+def offered_backends() -> list[str]:
+    """The translator's back ends that the binary lists, with the default one first."""
+    text = subprocess.check_output([BINARY, "-accel", "help"], text=True, timeout=TIMEOUT)
+    found = re.search(r"^backend=(\S+)", text, re.MULTILINE)
+    assert found, text
+    return found[1].split("|")
+
+
+def native_backends() -> list[str]:
+    """The back ends that generate host code, which is all but the interpreter."""
+    return [name for name in offered_backends() if name != "interp"]

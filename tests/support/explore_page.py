@@ -6,7 +6,7 @@ from typing import Any
 
 from selenium import webdriver
 
-from support.control import wait_until
+from support.waiting import wait_until
 
 MAX_SIZE = 10_000_000
 

@@ -1,5 +1,6 @@
 """The guests that tests run: cached Linux systems, and bare-metal programs built on the spot."""
 
+import functools
 import hashlib
 import re
 import subprocess
@@ -7,15 +8,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional, Sequence
 
+from support.boards import BARE_METAL, BOARD, LOAD_ADDRESS, RAM
 from support.emulator import BUILD, ROOT, Argument, Emulator, emu_arm
 
 CROSS = "arm-linux-gnueabi-"
-RUNTIME = ROOT / "tests/baremetal/runtime"
+RUNTIME = BARE_METAL / "runtime"
 BARE_METAL_FLAGS = [
-    "-mcpu=arm926ej-s", "-marm", "-std=gnu11", "-O2", "-g", "-Wall", "-Wextra", "-Werror",
-    "-ffreestanding", "-fno-pie", "-fno-strict-aliasing", "-fno-delete-null-pointer-checks",
-    "--param=min-pagesize=0", "-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections",
-    "-nostdlib", "-static", "-no-pie", f"-I{RUNTIME}",
+    f"-mcpu={BOARD.compiler_cpu}", "-marm", "-std=gnu11", "-O2", "-g", "-Wall", "-Wextra",
+    "-Werror", "-ffreestanding", "-fno-pie", "-fno-strict-aliasing",
+    "-fno-delete-null-pointer-checks", "--param=min-pagesize=0", "-ffunction-sections",
+    "-fdata-sections", "-Wl,--gc-sections", "-nostdlib", "-static", "-no-pie",
+    f"-I{RUNTIME}", f"-I{BOARD.folder}", f"-Wl,--defsym=LOAD_ADDRESS={LOAD_ADDRESS:#x}",
     f"-Wl,-T,{RUNTIME}/link.ld,--build-id=none,-z,noexecstack,--no-warn-rwx-segments",
 ]
 VERDICT = r"checks: (\d+) passed, (\d+) failed\r*\n"
@@ -51,6 +54,12 @@ def linux_guest(recipe: str, folder: str, packages: Sequence[str] = ()) -> Linux
     return LinuxGuest(BUILD / folder)
 
 
+@functools.cache
+def demo_linux(recipe: str) -> LinuxGuest:
+    """The guest of the recipe "demo" or "demo-6.12", in the folder where the Makefile puts it."""
+    return linux_guest(recipe, recipe.replace("demo", "guest"))
+
+
 def extend_initrd(initrd: Path, folder: Path, result: Path) -> Path:
     """Add a folder's files. The kernel unpacks archives that follow one another."""
     names = "".join(f"{path.relative_to(folder)}\n" for path in sorted(folder.rglob("*")))
@@ -83,12 +92,18 @@ def assert_linux_works(machine: Emulator) -> None:
 
 def build_bare_metal(sources: Sequence[Path], program: Path, flags: Sequence[str] = ()) -> Path:
     """Link C and assembly sources with the runtime into an ELF program."""
-    runtime = sorted(RUNTIME.glob("*.[cS]"))
+    runtime = [*sorted(BOARD.folder.glob("*.c")), *sorted(RUNTIME.glob("*.[cS]"))]
     result = subprocess.run(
         [f"{CROSS}gcc", *BARE_METAL_FLAGS, *flags, *runtime, *sources, "-lgcc", "-o", program],
         capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     return program
+
+
+def build_self_checking(source: Path, folder: Path) -> Path:
+    """Build NAME.c, together with NAME.S if there is one."""
+    sources = [source, *source.parent.glob(f"{source.stem}.S")]
+    return build_bare_metal(sources, folder / "program.elf")
 
 
 def assert_checks_passed(console: str) -> None:
@@ -106,12 +121,13 @@ def run_bare_metal(program: Path, *arguments: Argument) -> str:
 
 
 def run_bare_metal_on_qemu(program: Path) -> str:
-    """Run the same bytes on QEMU's i.MX25 board, which has this CPU and this UART."""
+    """Run the same bytes on the QEMU board that serves as this board's oracle."""
+    address = LOAD_ADDRESS - RAM + BOARD.constant("ORACLE_SDRAM_BASE")
     image = program.with_suffix(".bin")
     subprocess.run([f"{CROSS}objcopy", "-O", "binary", program, image], check=True)
-    with Emulator(["qemu-system-arm", "-M", "imx25-pdk", "-cpu", "arm926", "-m", "128",
+    with Emulator(["qemu-system-arm", "-M", BOARD.oracle, "-cpu", BOARD.cpu, "-m", "128",
                    "-display", "none", "-monitor", "none", "-serial", "stdio", "-nic", "none",
-                   "-device", f"loader,file={image},addr=0x80008000,cpu-num=0,force-raw=on",
+                   "-device", f"loader,file={image},addr={address:#x},cpu-num=0,force-raw=on",
                    ]) as machine:
         machine.expect(VERDICT)
         return machine.text

@@ -6,7 +6,8 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-MIB = 1 << 20
+from support.boards import LOAD_ADDRESS
+
 LINUX_BANNER = b"Linux version 0.0\0"
 TREE_SUPPORT = b"fsl,imx27\0"
 ZIMAGE_HEADER_SIZE = 0x54
@@ -26,7 +27,7 @@ def zimage(code: bytes, image: bytes = LINUX_BANNER + TREE_SUPPORT, bss_size: in
 
 
 def uimage(data: bytes, kind: str = "kernel", compression: str = "none", architecture: str = "arm",
-           address: int = 0xA0008000, entry_offset: int = 0) -> bytes:
+           address: int = LOAD_ADDRESS, entry_offset: int = 0) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "data"), Path(folder, "uImage")
         source.write_bytes(data)

@@ -4,18 +4,20 @@ import struct
 import subprocess
 from pathlib import Path
 
-from support.emulator import BINARY, ROOT, TIMEOUT, Argument, Emulator
+from support.boards import BARE_METAL, BOARD, LOAD_ADDRESS
+from support.emulator import COMMAND, TIMEOUT, Argument, Emulator
 from support.guests import CROSS
 
-SOURCE = ROOT / "tests/baremetal/driven/probe.S"
+SOURCE = BARE_METAL / "driven/probe.S"
 GREETING_SIZE = 20
 HALT, RESET, WAIT = range(3)
 
 
-def build_probe(program: Path, address: int = 0xA0008000, *flags: str) -> Path:
+def build_probe(program: Path, address: int = LOAD_ADDRESS, *flags: str) -> Path:
     """Link the probe as an ELF file, and put its raw form beside it with the suffix .bin."""
-    subprocess.run([f"{CROSS}gcc", "-mcpu=arm926ej-s", "-nostdlib", "-static", "-no-pie", SOURCE,
-                    f"-Wl,-Ttext={address:#x},--build-id=none", *flags, "-o", program], check=True)
+    subprocess.run([f"{CROSS}gcc", f"-mcpu={BOARD.compiler_cpu}", "-nostdlib", "-static", "-no-pie",
+                    f"-I{BOARD.folder}", SOURCE, f"-Wl,-Ttext={address:#x},--build-id=none", *flags,
+                    "-o", program], check=True)
     subprocess.run([f"{CROSS}objcopy", "-O", "binary", program, program.with_suffix(".bin")],
                    check=True)
     return program
@@ -47,7 +49,7 @@ class Probe:
 
 def refusal(*arguments: Argument) -> str:
     """Require that emu-arm refuses these arguments with one line on stderr, and return it."""
-    result = subprocess.run([BINARY, *arguments], stdin=subprocess.DEVNULL, capture_output=True,
+    result = subprocess.run([*COMMAND, *arguments], stdin=subprocess.DEVNULL, capture_output=True,
                             text=True, errors="replace", timeout=TIMEOUT)
     assert (result.returncode, result.stdout) == (1, ""), result
     assert result.stderr.startswith("emu-arm: ") and result.stderr.count("\n") == 1, result.stderr

@@ -5,7 +5,8 @@ import subprocess
 from collections import Counter
 from pathlib import Path
 
-from support.emulator import ROOT, Argument, emu_arm
+from support.boards import BOARD, LOAD_ADDRESS
+from support.emulator import Argument, emu_arm
 from support.guests import CROSS
 
 TICKS, FAULTS = 20, 7
@@ -31,8 +32,8 @@ EXPECTED = {
 
 
 def build_profiled(folder: Path) -> Path:
-    subprocess.run([f"{CROSS}gcc", "-nostdlib", "-static", "-Wl,-Ttext=0xa0008000,--build-id=none",
-                    ROOT / "tests/baremetal/driven/profiled.S", "-o", folder / "profiled.elf"],
+    subprocess.run([f"{CROSS}gcc", "-nostdlib", "-static", BOARD.folder / "driven/profiled.S",
+                    f"-Wl,-Ttext={LOAD_ADDRESS:#x},--build-id=none", "-o", folder / "profiled.elf"],
                    check=True)
     return folder / "profiled.elf"
 

@@ -16,11 +16,11 @@
 
 static void check_identity(void)
 {
-    CHECK_EQUAL(CP15_READ(CP15_ID), on_qemu() ? 0x41069265 : 0x41069264); /* the i.MX27's is r0p4 */
+    CHECK_EQUAL(CP15_READ(CP15_ID), on_qemu() ? ORACLE_CPU_ID : CPU_ID);
     CHECK_EQUAL(CP15_READ("c0, c0, 2"), 0); /* no tightly coupled memory */
     if (!on_qemu()) {
-        CHECK_EQUAL(CP15_READ(CP15_CACHE_TYPE), 0x1D152152); /* the i.MX27's 16 KiB each */
-        CHECK_EQUAL(CP15_READ("c0, c0, 5"), 0x41069264);     /* unused numbers give the ID */
+        CHECK_EQUAL(CP15_READ(CP15_CACHE_TYPE), CPU_CACHE_TYPE);
+        CHECK_EQUAL(CP15_READ("c0, c0, 5"), CPU_ID); /* unused numbers give the ID */
         CHECK_EQUAL(CP15_READ(CP15_CONTROL), CONTROL_ALWAYS_SET | CONTROL_MMU);
         CP15_WRITE(CP15_CONTROL, CONTROL_MMU);
         CHECK_EQUAL(CP15_READ(CP15_CONTROL), CONTROL_ALWAYS_SET | CONTROL_MMU);

@@ -3,7 +3,6 @@
 #include "snippet.h"
 
 #define DOMAIN   5
-#define NOTHING  0x20000000u /* no device answers here */
 #define ARM_SVC  0xEF000000u
 #define SECTION  AREA
 #define COARSE   (AREA + MIB)
@@ -195,11 +194,11 @@ static void check_swap(void)
 /* QEMU's board lets accesses to nothing succeed. */
 static void check_external_aborts(void)
 {
-    map_megabyte(SECTION, section((void *)NOTHING, DOMAIN, AP_FULL));
-    coarse[0] = small_page((void *)NOTHING, AP_FULL);
+    map_megabyte(SECTION, section((void *)NO_DEVICE_ADDRESS, DOMAIN, AP_FULL));
+    coarse[0] = small_page((void *)NO_DEVICE_ADDRESS, AP_FULL);
     CHECK_EQUAL(faults_at(SECTION), 0x888888);
     CHECK_EQUAL(faults_at(COARSE), 0xAAAAAA);
-    map_megabyte(SECTION, coarse_table((void *)NOTHING, DOMAIN));
+    map_megabyte(SECTION, coarse_table((void *)NO_DEVICE_ADDRESS, DOMAIN));
     CHECK_EQUAL(faults_at(SECTION), 0xEEEEEE);
 }
 

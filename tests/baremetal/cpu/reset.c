@@ -1,13 +1,11 @@
 /* The reset exception, which the watchdog raises, returns CP15 to its initial state. */
 #include "paging.h"
 
-#define BOOT_COUNT      ((uint32_t)SCRATCH)
-#define SETTINGS        (CONTROL_ALIGNMENT | CONTROL_SYSTEM | CONTROL_HIGH_VECTORS | CONTROL_L4)
-#define WATCHDOG        0x10002000u
-#define WATCHDOG_RESETS 0x0004u /* enabled, with the software reset bit low */
-#define FUNCTION        (BOOT_COUNT + 4 * KIB)
-#define MOV_R0          0xE3A00000u
-#define BX_LR           0xE12FFF1Eu
+#define BOOT_COUNT ((uint32_t)SCRATCH)
+#define SETTINGS   (CONTROL_ALIGNMENT | CONTROL_SYSTEM | CONTROL_HIGH_VECTORS | CONTROL_L4)
+#define FUNCTION   (BOOT_COUNT + 4 * KIB)
+#define MOV_R0     0xE3A00000u
+#define BX_LR      0xE12FFF1Eu
 
 int main(void)
 {
@@ -34,6 +32,6 @@ int main(void)
     CP15_WRITE(CP15_FCSE_PID, 0x02000000);
     __asm__ volatile("msr cpsr_c, #0x10; strh %0, [%1]; 1: b 1b"
                      :
-                     : "r"(WATCHDOG_RESETS), "r"(WATCHDOG));
+                     : "r"(RESET_VALUE), "r"(RESET_REGISTER));
     return 0;
 }

@@ -1,23 +1,25 @@
-/* Polling firmware: reset UART1 as U-Boot does, then echo bytes up to the first zero. */
-#include "../devices/imx27.h"
+/* Firmware that polls the console. It waits for input, resets the UART as U-Boot does, and then
+ * echoes each byte up to the first zero. The reset must not lose any input. */
 #include "runtime.h"
+
+static void wait_for_input(void)
+{
+    while (read32(CONSOLE_UART + UART_STATUS) & UART_RX_EMPTY) {
+    }
+}
 
 static char receive(void)
 {
-    while (read32(UART1 + UTS) & UTS_RXEMPTY) {
-    }
-    return (char)read32(UART1 + URXD);
+    wait_for_input();
+    return (char)read32(CONSOLE_UART + UART_RECEIVE);
 }
 
 int main(void)
 {
-    while (read32(UART1 + UTS) & UTS_RXEMPTY) {
-    }
-    write32(UART1 + UCR1, 0);
-    write32(UART1 + UCR2, 0);
-    CHECK(read32(UART1 + UTS) & UTS_RXEMPTY);
-    write32(UART1 + UCR2, UCR2_8N1);
-    write32(UART1 + UCR1, UCR1_UARTEN);
+    wait_for_input();
+    uart_reset(CONSOLE_UART);
+    CHECK(read32(CONSOLE_UART + UART_STATUS) & UART_RX_EMPTY);
+    uart_enable(CONSOLE_UART);
 
     for (char byte = receive(); byte; byte = receive()) {
         print_char(byte);

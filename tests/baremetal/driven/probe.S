@@ -4,16 +4,10 @@
  * address and a length, and is answered with those bytes of memory. With a length of 0 it is a
  * command: 0 halts, 1 spoils the program and resets the board, 2 waits for an interrupt with
  * interrupts masked and none enabled. */
+#include "board.h"
+
     .syntax unified
     .arm
-
-    .equ UART1, 0x1000A000
-    .equ URXD, 0x00
-    .equ UTXD, 0x40
-    .equ UTS, 0xB4
-    .equ UTS_TXFULL, 0x10
-    .equ UTS_RXEMPTY, 0x20
-    .equ WATCHDOG_WCR, 0x10002000
 
     .global _start
 _start:
@@ -22,7 +16,7 @@ _start:
     mov     r6, r1
     mov     r7, r2
     mrs     r8, cpsr
-    ldr     r10, =UART1
+    ldr     r10, =CONSOLE_UART
     .irp register, r4, r5, r6, r7, r8
     mov     r0, \register
     mov     r1, #4
@@ -47,8 +41,9 @@ command:
     blo     halt
     bhi     wait
     str     r6, [r4]
-    ldr     r0, =WATCHDOG_WCR
-    strh    r6, [r0]
+    ldr     r0, =RESET_REGISTER
+    ldr     r1, =RESET_VALUE
+    strh    r1, [r0]
 halt:
     b       halt
 wait:
@@ -57,11 +52,11 @@ wait:
 
 /* The low r1 bytes of r0. */
 send:
-    ldr     r2, [r10, #UTS]
-    tst     r2, #UTS_TXFULL
+    ldr     r2, [r10, #UART_STATUS]
+    tst     r2, #UART_TX_FULL
     bne     send
     and     r2, r0, #0xFF
-    str     r2, [r10, #UTXD]
+    str     r2, [r10, #UART_TRANSMIT]
     lsr     r0, r0, #8
     subs    r1, r1, #1
     bne     send
@@ -69,10 +64,10 @@ send:
 
 receive_word:
     mov     r1, #4
-1:  ldr     r2, [r10, #UTS]
-    tst     r2, #UTS_RXEMPTY
+1:  ldr     r2, [r10, #UART_STATUS]
+    tst     r2, #UART_RX_EMPTY
     bne     1b
-    ldr     r2, [r10, #URXD]
+    ldr     r2, [r10, #UART_RECEIVE]
     lsr     r0, r0, #8
     orr     r0, r0, r2, lsl #24
     subs    r1, r1, #1

@@ -1,9 +1,9 @@
-/* Bare-metal tests run from the start of SDRAM, at the address where kernels are loaded. */
+/* The layout of a bare-metal test. support/guests.py defines LOAD_ADDRESS from board.h. */
 ENTRY(_start)
 
 SECTIONS
 {
-    . = 0xA0008000;
+    . = LOAD_ADDRESS;
     .text : { KEEP(*(.text.start)) *(.text .text.*) }
     .rodata : { *(.rodata .rodata.*) }
     .ARM.exidx : { *(.ARM.exidx*) }

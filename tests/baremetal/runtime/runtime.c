@@ -3,17 +3,6 @@
 
 #include "paging.h"
 
-#define IMX27_UART1 0x1000A000u
-#define IMX25_UART1 0x43F90000u
-
-#define UART_TXD    0x40
-#define UART_CR1    0x80
-#define UART_CR2    0x84
-#define UART_TEST   0xB4
-#define CR1_ENABLE  0x0001u
-#define CR2_8N1     0x4027u /* ignore RTS, 8 bits, transmit, receive, not in reset */
-#define TEST_TXFULL 0x0010u
-
 #define FAILURES_SHOWN 30
 
 /* Called from start.S. */
@@ -53,9 +42,9 @@ uint32_t random_word(void)
 
 void print_char(char character)
 {
-    while (read32(uart + UART_TEST) & TEST_TXFULL) {
+    while (read32(uart + UART_STATUS) & UART_TX_FULL) {
     }
-    write32(uart + UART_TXD, (uint8_t)character);
+    write32(uart + UART_TRANSMIT, (uint8_t)character);
 }
 
 void print(const char *text)
@@ -147,9 +136,8 @@ void runtime_exception(ExceptionFrame *frame)
 void runtime_main(uint32_t loaded_at)
 {
     ram_base = loaded_at;
-    uart = on_qemu() ? IMX25_UART1 : IMX27_UART1;
-    write32(uart + UART_CR1, CR1_ENABLE);
-    write32(uart + UART_CR2, CR2_8N1);
+    uart = on_qemu() ? ORACLE_CONSOLE_UART : CONSOLE_UART;
+    uart_enable(uart);
 
     first_megabyte[0] = small_page(vector_page, AP_FULL);
     FIRST_LEVEL_TABLE[0] = coarse_table(first_megabyte, 0);

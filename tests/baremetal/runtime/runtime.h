@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "arm926.h"
+#include "board.h"
 
 int main(void);
 
@@ -60,7 +61,6 @@ void set_handler(Vector vector, ExceptionHandler *handler);
 /* Eight instructions that jump through the eight words after them. */
 extern uint32_t vector_page[1024];
 
-#define SDRAM_BASE        0xA0000000u
 #define FIRST_LEVEL_TABLE ((volatile uint32_t *)(SDRAM_BASE + 0x4000))
 
 /* The bus address of something in SDRAM, for page tables. */

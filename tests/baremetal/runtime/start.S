@@ -3,10 +3,11 @@
  * The i.MX27 has no RAM at either vector address, so the MMU is turned on first. Sections map
  * every address to itself, except that 0xA0000000 maps the RAM that we were loaded into. That
  * lets the same bytes run on another ARM926 board. */
+#include "board.h"
+
     .syntax unified
     .arm
 
-    .equ SDRAM, 0xA0000000
     .equ TABLE_OFFSET, 0x4000
     .equ SECTION_FULL_ACCESS, 0xC12
     .equ STACK_SIZE, 0x4000
@@ -21,7 +22,7 @@ _start:
     ldr     r6, =SECTION_FULL_ACCESS
     mov     r0, #0
 1:  and     r1, r0, #0xF0000000
-    cmp     r1, #SDRAM
+    cmp     r1, #SDRAM_BASE
     moveq   r1, r4
     bic     r2, r0, #0xF0000000
     orr     r1, r1, r2

@@ -1,32 +1,30 @@
-"""Run each self-checking program of tests/baremetal/cpu and devices on every back end.
+"""Run each self-checking program of tests/baremetal/cpu on every back end.
 
-A program is NAME.c, together with NAME.S if there is one. Those in cpu/ also run on QEMU, which
-tests the tests.
+The programs also run on QEMU, which checks that their expectations are right.
 """
 
 import functools
 
 import pytest
 
-from support.emulator import ACCELERATORS, ROOT
-from support.guests import (assert_checks_passed, build_bare_metal, run_bare_metal,
+from support.accelerators import ACCELERATORS
+from support.boards import BARE_METAL
+from support.guests import (assert_checks_passed, build_self_checking, run_bare_metal,
                             run_bare_metal_on_qemu)
 
-FOLDER = ROOT / "tests/baremetal"
-SOURCES = [*sorted(FOLDER.glob("cpu/*.c")), *sorted(FOLDER.glob("devices/*.c"))]
+SOURCES = sorted(BARE_METAL.glob("cpu/*.c"))
 
 
 @pytest.fixture(scope="module")
 def build(tmp_path_factory):
     @functools.cache
     def build_once(source):
-        sources = [source, *source.parent.glob(f"{source.stem}.S")]
-        return build_bare_metal(sources, tmp_path_factory.mktemp(source.stem) / "program.elf")
+        return build_self_checking(source, tmp_path_factory.mktemp(source.stem))
     return build_once
 
 
 def name_of(source):
-    return f"{source.parent.name}/{source.stem}"
+    return f"cpu/{source.stem}"
 
 
 @pytest.mark.parametrize("accelerator", ACCELERATORS)
@@ -35,6 +33,6 @@ def test_program(build, source, accelerator):
     run_bare_metal(build(source), "-accel", ACCELERATORS[accelerator])
 
 
-@pytest.mark.parametrize("source", sorted(FOLDER.glob("cpu/*.c")), ids=name_of)
+@pytest.mark.parametrize("source", SOURCES, ids=name_of)
 def test_qemu_agrees(build, source):
     assert_checks_passed(run_bare_metal_on_qemu(build(source)))

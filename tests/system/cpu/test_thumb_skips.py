@@ -7,12 +7,14 @@ import re
 
 import pytest
 
+from support.boards import RAM
 from support.debugging import assemble, run_gdb, values
 from support.emulator import emu_arm
 from support.profiling import address_of, counts_by_address, run_to_end
+from support.units import MIB
 
 # Of twelve laps, those with r0 = 12, 8 and 4 run `seldom`.
-PROGRAM = """mov r0, #12; mov r1, #3; mov r2, #0; mov r7, #0xa1000000
+PROGRAM = """mov r0, #12; mov r1, #3; mov r2, #0; ldr r7, ={data:#x}
     adr r3, lap + 1; bx r3
     .thumb; lap: tst r0, r1; skip: bne next; seldom: {skipped}
     next: {following}; subs r0, #1; bne lap
@@ -27,7 +29,8 @@ PADDED_PROGRAM = """mov r2, #0; adr r3, padding + 1; bx r3
 
 
 def build(folder, skipped="adds r2, #1", following="nop"):
-    return assemble(folder, PROGRAM.format(skipped=skipped, following=following))
+    return assemble(folder, PROGRAM.format(skipped=skipped, following=following,
+                                           data=RAM + 16 * MIB))
 
 
 @pytest.mark.parametrize("skipped, following, becomes_condition", [

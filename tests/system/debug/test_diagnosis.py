@@ -5,14 +5,17 @@ import subprocess
 import pytest
 
 from support import images
-from support.control import wait_until
-from support.debugging import assemble
-from support.emulator import BINARY, Emulator
+from support.debugging import CRASH, assemble
+from support.emulator import COMMAND, Emulator
 from support.guests import CROSS
+from support.units import MIB
+from support.waiting import wait_until
+
+# The messages describe the APF27.
+pytestmark = pytest.mark.board("apf27")
 
 HALT = b"\xfe\xff\xff\xea"
 GOOD_LINUX = images.zimage(HALT)
-CRASH = 122
 
 
 @pytest.fixture
@@ -124,7 +127,7 @@ def test_fault_without_a_handler(verdict, tmp_path):
                                      []])
 def test_no_console_and_no_window(demo_guest, tmp_path, display):
     (tmp_path / "kernel").write_bytes(GOOD_LINUX)
-    with Emulator([BINARY, "-kernel", tmp_path / "kernel", "-dtb", demo_guest.tree("imx27-apf27"),
+    with Emulator([*COMMAND, "-kernel", tmp_path / "kernel", "-dtb", demo_guest.tree("imx27-apf27"),
                    "-append", "quiet", *display]) as machine:
         assert machine.wait() == 0 and "add console=ttymxc0" in machine.stderr
 
@@ -146,7 +149,7 @@ def test_mem_within_the_banks(verdict, ram, line):
 
 
 def test_a_card_needs_a_slot_in_the_tree(verdict, demo_guest, tmp_path):
-    (tmp_path / "card").write_bytes(bytes(1 << 20))
+    (tmp_path / "card").write_bytes(bytes(MIB))
     card = ["-sd", tmp_path / "card"]
     assert "has no SD slot" in verdict(GOOD_LINUX, *card, "-dtb", demo_guest.tree("imx27-apf27"))
     assert verdict(GOOD_LINUX, *card, "-dtb", demo_guest.tree("imx27-apf27dev")) == ""

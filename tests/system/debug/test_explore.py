@@ -8,11 +8,14 @@ import pytest
 from selenium.webdriver import ActionChains, Keys
 
 from support.browser import start_chromium
-from support.control import wait_until
 from support.debugging import assemble
 from support.explore_page import MAX_SIZE, Page, number
 from support.guests import CROSS
 from support.profiling import EXPECTED, FAULTS, TICKS, address_of, build_profiled, run_to_end
+from support.waiting import wait_until
+
+# profiled.S and the snippets use the i.MX27's timer and boot ROM.
+pytestmark = pytest.mark.board("apf27")
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +76,7 @@ def test_search(page, program):
     assert page.texts("main h2")[0].startswith("rewrites")
 
 
+@pytest.mark.host_code
 def test_the_four_views_are_those_of_the_log(page, program):
     page.open_block("faults")
     guest, ir, optimised, host = re.match(
@@ -91,10 +95,16 @@ def test_the_four_views_are_those_of_the_log(page, program):
     assert [names for names in shown("host", "c.firstElementChild.textContent") if names] == [
         re.findall(r"^0x\w+:  (?:\w\w )+ *(\w+)", group, re.MULTILINE)
         for group in host.split("-- guest")[1:]]
-    assert re.search(r"read_tlb\(.*jne stub", "".join(page.texts("td.host")))
     assert "cpu.budget" in page.texts(".counting")[0]
 
 
+@pytest.mark.host_code("x86_64")
+def test_x86_64_code_names_the_tlb_and_its_slow_path(page):
+    page.open_block("faults")
+    assert re.search(r"read_tlb\(.*jne stub", "".join(page.texts("td.host")))
+
+
+@pytest.mark.host_code("x86_64")  # the patterns name x86 instructions
 def test_one_instruction_is_lit_in_every_view(page):
     page.open_block("thumb_leaf")
     lit = """[...e.querySelectorAll('.text')].filter((line) =>
@@ -230,6 +240,7 @@ def test_a_link_to_no_block_says_so(show, program):
     assert page.texts(".pinned .guest b") == ["bx"]
 
 
+@pytest.mark.host_code
 def test_long_rows_unfold(page):
     def hidden_lines():
         return page.each("tbody tr", "[...e.querySelectorAll('.text')].filter("
@@ -271,6 +282,7 @@ def test_hostile_names_stay_text(show, tmp_path):
     assert page.driver.title.startswith(str(tmp_path))
 
 
+@pytest.mark.host_code
 def test_the_optimised_ir_lacks_what_was_removed(show, tmp_path):
     program = assemble(tmp_path, "add r0, r1, r2; tst r0, #4; add r0, r1, #1; cmp r1, r2; b .")
     run_to_end("-kernel", program, "-explore", tmp_path / "page.html")

@@ -7,10 +7,11 @@ import pytest
 from selenium.webdriver import Keys
 
 from support.browser import start_chromium
-from support.control import Qmp, server, wait_until
-from support.emulator import TIMEOUT, emu_arm
+from support.control import Qmp, server
+from support.emulator import emu_arm
 from support.explore_page import HALF_SCREEN, LAPTOP, MAX_SIZE, PHONE, Page, number
 from support.profiling import address_of, counts_by_address, counts_by_function
+from support.waiting import wait_until
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +36,6 @@ def run(demo_guest, tmp_path_factory):
 @pytest.fixture(scope="module")
 def browser():
     with start_chromium() as driver:
-        driver.set_script_timeout(TIMEOUT)
         yield driver
 
 
@@ -68,6 +68,7 @@ def choose_function(page, name):
     page.click_to_open(f"#functions .row[title^='{name}:']")
 
 
+@pytest.mark.board("apf27")
 def test_the_counts_agree(page, run):
     counts = counts_by_function(run.profile)
     assert counts["memset"] > counts["start_kernel"] > 100
@@ -83,6 +84,7 @@ def test_the_counts_agree(page, run):
     assert re.search(rf"\b{sum(counts.values()) + aborts}\b", run.clocks), run.clocks
 
 
+@pytest.mark.host_code
 def test_every_function_has_a_translation(page):
     for name in ["start_kernel", "kernel_init", "__schedule"]:
         choose_function(page, name)
@@ -92,6 +94,7 @@ def test_every_function_has_a_translation(page):
         run.functions.filter((item) => !item.isFull).map((item) => item.name)))""") == []
 
 
+@pytest.mark.host_code
 def test_blocks_without_a_translation_are_marked(page):
     def marks():
         return page.each("#blocks .name", "getComputedStyle(e, '::after').content.includes('†')")
@@ -107,6 +110,7 @@ def test_blocks_without_a_translation_are_marked(page):
     assert sum(early) > 3 and not any(mark for mark, is_early in zip(marks(), early) if is_early)
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("lane", ["IRQ 26 gpt1", "Prefetch Abort"])
 def test_an_event_marks_an_instruction_that_ran(page, lane):
     page.resize((4000, 900))
@@ -132,13 +136,19 @@ def test_an_exact_name_comes_first(page):
     assert page.texts("main h2") == ["memset"]
 
 
-def test_the_listings_are_searched_as_they_are_shown(page):
-    def search_listings(text):
+@pytest.fixture
+def search_listings(page):
+    """search_listings(text) returns the names of the blocks whose code contains that text."""
+    def search(text):
         page.search(text)
         page.find("#search-code").click()
         wait_until(lambda: "listings" in page.texts("#blocks .hint")[0])
         return page.texts("#blocks .name")
+    return search
 
+
+@pytest.mark.host_code
+def test_the_listings_are_searched_as_they_are_shown(page, search_listings):
     block = "__schedule"
     page.open_block(block)
     line = [text for text in page.texts("td.optimised .text")
@@ -146,7 +156,12 @@ def test_the_listings_are_searched_as_they_are_shown(page):
     assert block in search_listings(line)
     page.click_to_open(f"#blocks .row[title^='{block}:']")
     assert line in page.texts(".found") and page.in_view(".found")[0]
-    assert search_listings("2movl") == []  # as an x86 line is stored, with its length
+
+
+@pytest.mark.host_code("x86_64")
+def test_the_stored_form_of_x86_64_code_is_not_searched(search_listings):
+    """The page stores each host instruction with its length in front, but does not show that."""
+    assert search_listings("2movl") == []
 
 
 def test_instructions_show_at_1280x720(show):
@@ -211,6 +226,7 @@ def test_back_and_forward_find_the_page_as_it_was(page, size):
         assert state() == states[index]
 
 
+@pytest.mark.host_code
 def test_grey_lines_pass_under_the_headings(page):
     page.resize((1280, 500))
     page.search("alloc")

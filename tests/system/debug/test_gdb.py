@@ -8,11 +8,13 @@ from subprocess import check_output
 
 import pytest
 
-from support.control import Qmp, connect, server, wait_until
+from support.accelerators import DEFAULT_BACKEND
+from support.control import Qmp, connect, server
 from support.debugging import Remote, assemble, build_counter, gdb_command, run_gdb, values
 from support.emulator import Emulator
 from support.guests import CROSS
 from support.probe import refusal
+from support.waiting import wait_until
 
 
 @pytest.fixture(scope="module")
@@ -21,11 +23,12 @@ def counter(tmp_path_factory):
 
 
 @pytest.fixture(params=[[], ["-accel", "tcg,backend=interp"], ["-icount", "2"]],
-                ids=["x86_64", "interp", "icount"])
+                ids=[DEFAULT_BACKEND, "interp", "icount"])
 def mode(request):
     return request.param
 
 
+@pytest.mark.board("apf27")
 def test_breakpoints_in_arm_and_thumb(serve, place, counter, mode):
     machine = serve("-kernel", counter, "-S", *mode)
     output = run_gdb(counter, place, "p/x $pc", "break add_in_arm", "hbreak add_in_thumb",
@@ -48,6 +51,7 @@ def test_watchpoints(serve, place, counter, mode):
     assert values(output) == ["33", "{5, 6, 7, 8}"], output
 
 
+@pytest.mark.board("apf27")
 def test_steps_and_registers(serve, place, tmp_path, mode):
     program = assemble(tmp_path, """mov r0, #7; msr cpsr_c, #0xd1; mov r8, #9; adr r1, 1f + 1
                                     bx r1; .thumb; 1: adds r0, r0, r2; 2: b 2b""")
@@ -69,6 +73,7 @@ def test_load_replaces_translated_code(serve, place, counter, tmp_path):
     assert f"total {500 + 6 + 180}\n" in machine.text
 
 
+@pytest.mark.board("apf27")
 def test_a_branch_to_itself_can_be_broken_at_and_patched(serve, place, tmp_path, mode):
     serve("-kernel", assemble(tmp_path, "mov r0, #1; b .; mov r0, #2; b ."), "-S", *mode)
     remote = Remote(connect(place))
@@ -102,6 +107,7 @@ def test_interrupt_detach_and_attach_again(serve, place, counter):
     assert machine.wait() == 0
 
 
+@pytest.mark.board("apf27")
 def test_monitor_commands_and_physical_memory(serve, place, counter):
     serve("-kernel", counter, "-S")
     output = run_gdb(counter, place, "break main", "continue", "monitor info status",
@@ -135,6 +141,7 @@ def test_kernel(serve, place, demo_guest):
     assert machine.shell("echo alive") == "alive"
 
 
+@pytest.mark.board("apf27")
 def test_bad_packets_get_errors_and_the_guest_runs_on(serve, place, counter):
     machine = serve("-kernel", counter)
     machine.expect("spinning")

@@ -33,6 +33,7 @@ def registers(output):
     return [(name, int(value, 16)) for name, value in found]
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("has_elf", [False, True], ids=["without ELF", "with ELF"])
 def test_registers_memory_steps_and_breakpoints(serve, place, tmp_path, has_elf):
     program = assemble(tmp_path, MIXED, "armv5tej")

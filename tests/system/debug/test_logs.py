@@ -5,10 +5,10 @@ import subprocess
 
 import pytest
 
-from support.control import wait_until
 from support.debugging import assemble
 from support.guests import CROSS
 from support.probe import refusal
+from support.waiting import wait_until
 
 PROGRAM = """ldr r0, =handler; ldr r1, =0xfffffefc; str r0, [r1]; mov r4, #5
     lap: bl twice; subs r4, r4, #1; bne lap
@@ -31,6 +31,8 @@ def log(start, program, tmp_path):
     return run_with_log
 
 
+@pytest.mark.board("apf27")
+@pytest.mark.host_code
 def test_four_views_of_a_block(log):
     text = log("in_asm,op,op_opt,out_asm", "-dfilter", "0xa000802c+4")
     guest, ir, optimised, host = re.fullmatch(
@@ -46,10 +48,12 @@ def test_four_views_of_a_block(log):
     assert f"[size={len(''.join(encodings).split())}]" in host and "(data)" not in host
 
 
+@pytest.mark.board("apf27")
 def test_branches_name_their_targets(log, backend):
     assert re.search(r"blx +#0xa000802c <twice>\n", log("in_asm,op_opt,out_asm", *backend))
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("arguments", [[], ["-accel", "tcg,backend=interp"], ["-icount", "0"]])
 def test_nochain_shows_every_block(log, arguments):
     text = log("exec,cpu,nochain", *arguments)
@@ -58,12 +62,14 @@ def test_nochain_shows_every_block(log, arguments):
     assert [int(lap) for lap in laps] == [5, 4, 3, 2, 1]
 
 
+@pytest.mark.board("apf27")
 def test_exceptions(log):
     assert log("int") == ("Taking exception 4 [Data Abort] at 0xa0008020 fault+0x4\n"
                           "...with DFSR 0x8 DFAR 0x40000004 (external abort)\n"
                           "...from PSR 0x600000d3 to PC 0x00000010\n")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("ranges, names", [
     ("0xa0008000..0xa0008000", {"_start"}), ("0xa000802c-1,0xa0008000+1", {"twice", "_start"}),
     ("0xa000802f..0xffffffff", set())])
@@ -76,6 +82,7 @@ def test_bad_filter(ranges):
     assert refusal("-dfilter", ranges).startswith("emu-arm: -dfilter")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("kind", ["elf", "map", "map from Windows"])
 def test_symbols_for_a_raw_program(log, program, tmp_path, kind):
     raw, symbols = tmp_path / "raw", tmp_path / "symbols"

@@ -4,14 +4,15 @@ import random
 import re
 import socket
 import struct
-import time
 
 import pytest
 
-from support.control import MONITOR_PROMPT, Monitor, server, wait_until
+from support.boards import LOAD_ADDRESS, RAM
+from support.control import MONITOR_PROMPT, Monitor, server
 from support.probe import HALT, Probe, request
+from support.units import KIB
+from support.waiting import is_blocked, unread_bytes, wait_until
 
-LOAD_ADDRESS = 0xA0008000
 LEFT, RIGHT, UP, DOWN = "\x1b[D", "\x1b[C", "\x1b[A", "\x1b[B"
 HOME, END, DELETE = "\x1b[H", "\x1bOF", "\x1b[3~"
 
@@ -55,8 +56,7 @@ def test_stop_cont_and_reset(start_with_monitor, driven):
     Probe(machine)
     monitor.run("stop")
     assert monitor.run("info status") == "VM status: paused"
-    clocks = monitor.run("info clocks").splitlines()[0]
-    time.sleep(0.05)
+    clocks = monitor.run("info clocks").splitlines()[0]  # in ns, so any progress would show
     assert monitor.run("info clocks").splitlines()[0] == clocks
 
     monitor.run("system_reset")
@@ -69,6 +69,7 @@ def test_stop_cont_and_reset(start_with_monitor, driven):
     assert machine.wait() == 0
 
 
+@pytest.mark.board("apf27")
 def test_memory(stopped, driven):
     code = driven("probe").with_suffix(".bin").read_bytes()
     words = [f"{word:#010x}" for word in struct.unpack_from("<5I", code)]
@@ -84,6 +85,7 @@ def test_memory(stopped, driven):
     assert stopped.run("x/2 0x10041ffc").endswith("\nError: cannot access memory at 0x10042000")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("line, answer", [
     ("p 1 + 2 * (3 + 4) - 010 / 2 % 3", "0xe"),
     ("p/d -5", "-5"),
@@ -100,6 +102,7 @@ def test_answer(stopped, line, answer):
     assert stopped.run(line) == answer
 
 
+@pytest.mark.board("apf27")
 def test_the_board(stopped):
     assert "R01=000006a2" in stopped.run("info registers")
     regions = stopped.run("info mtree")
@@ -118,6 +121,7 @@ def test_help_explains_every_command(stopped):
         assert stopped.run(f"help {name}") == line
 
 
+@pytest.mark.board("apf27")
 def test_looking_into_linux(start_with_monitor, demo_guest, tmp_path):
     machine, monitor = start_with_monitor(*demo_guest.arguments, "-D", tmp_path / "log")
     machine.expect_prompt()
@@ -160,6 +164,7 @@ def test_history(stopped):
     assert run_edited(stopped, UP * 9 + DOWN + "0") == "20"
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("line, message", [
     ("stpo", "unknown command 'stpo'; did you mean 'stop'?"),
     ("info regs", "unknown command 'info regs'"),
@@ -206,9 +211,10 @@ def test_a_client_that_does_not_read_blocks_nobody(start_with_monitor, driven, t
     machine, other = start_with_monitor("-kernel", driven("probe"),
                                         "-monitor", server(tmp_path / "s"))
     deaf = Monitor(tmp_path / "s")
-    deaf.send("x/65536 0xa0000000\n" * 20 + "stop\n")
+    deaf.send(f"x/65536 {RAM:#x}\n" * 20 + "stop\n")
     probe = Probe(machine)
-    time.sleep(0.3)
+    wait_until(lambda: unread_bytes(deaf.connection) > 4 * KIB  # more than the echo
+               and is_blocked(machine.process, main_thread_only=True))
     assert other.run("info status") == "VM status: running"
     assert len(probe.read(LOAD_ADDRESS, 4)) == 4
     deaf.close()
@@ -218,7 +224,7 @@ def test_a_client_that_does_not_read_blocks_nobody(start_with_monitor, driven, t
 def test_a_client_that_has_finished_writing_is_answered(start, driven, tmp_path):
     start("-kernel", driven("probe"), "-monitor", server(tmp_path / "s"))
     monitor = Monitor(tmp_path / "s")
-    monitor.send("x/65536 0xa0000000\np/d 41+1\n")
+    monitor.send(f"x/65536 {RAM:#x}\np/d 41+1\n")
     monitor.connection.shutdown(socket.SHUT_WR)
     with monitor.connection.makefile("rb") as stream:
         assert stream.read().endswith(b"\r\n42\r\n(qemu) ")

@@ -6,13 +6,16 @@ import subprocess
 
 import pytest
 
-from support.control import wait_for_listener, wait_until
+from support.accelerators import ACCELERATORS, BACKENDS
+from support.boards import LOAD_ADDRESS
+from support.control import wait_for_listener
 from support.debugging import assemble, run_gdb
-from support.emulator import ACCELERATORS, BINARY, TIMEOUT
+from support.emulator import COMMAND, TIMEOUT
 from support.guests import CROSS
 from support.probe import refusal
 from support.profiling import (EXPECTED, address_of, build_profiled, counts_by_address,
                                counts_by_function, run_to_end)
+from support.waiting import wait_until
 
 ENDLESS = "1: add r0, r0, #1; b 1b"
 
@@ -33,8 +36,9 @@ def assert_exact(profile):
     assert counts == EXPECTED
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("icount", [[], ["-icount", "0"]], ids=["real time", "icount"])
-@pytest.mark.parametrize("accelerator", ["x86_64", "interp", "small-cache"])
+@pytest.mark.parametrize("accelerator", [*BACKENDS, "small-cache"])
 def test_counts_match_the_source(program, profile, tmp_path, accelerator, icount):
     run_to_end("-kernel", program, "-profile", profile, "-accel", ACCELERATORS[accelerator],
                *icount, "-d", "jit_stats", "-D", tmp_path / "log")
@@ -43,6 +47,7 @@ def test_counts_match_the_source(program, profile, tmp_path, accelerator, icount
     assert flushes > 11 if accelerator == "small-cache" else flushes == 11
 
 
+@pytest.mark.board("apf27")
 def test_counts_by_address(program, profile):
     run_to_end("-kernel", program, "-profile", profile)
     counts = counts_by_address(profile)
@@ -52,6 +57,7 @@ def test_counts_by_address(program, profile):
     assert [counts[thumb + 2 * i] for i in range(7)] == [1, 1, 200, 200, 200, 200, 1]
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("icount", [[], ["-icount", "0"]], ids=["real time", "icount"])
 def test_with_gdb_logs_and_the_page(start, program, profile, tmp_path, tmp_path_factory, icount):
     socket = tmp_path_factory.mktemp("gdb") / "socket"
@@ -69,6 +75,7 @@ def test_with_gdb_logs_and_the_page(start, program, profile, tmp_path, tmp_path_
     assert (tmp_path / "page.html").read_text().endswith("</html>\n")
 
 
+@pytest.mark.board("apf27")
 def test_a_replay_is_profiled_afterwards(program, profile, tmp_path):
     run_to_end("-kernel", program, "-record", tmp_path / "run")
     run_to_end("-kernel", program, "-replay", tmp_path / "run", "-profile", profile, "-explore",
@@ -76,6 +83,7 @@ def test_a_replay_is_profiled_afterwards(program, profile, tmp_path):
     assert_exact(profile)
 
 
+@pytest.mark.board("apf27")
 def test_a_loaded_snapshot_counts_again(start_with_qmp, program, profile, tmp_path):
     machine, qmp = start_with_qmp("-kernel", program, "-profile", profile, "-S", "-no-shutdown")
     assert qmp.monitor(f"savevm {tmp_path}/snapshot") == ""
@@ -88,6 +96,7 @@ def test_a_loaded_snapshot_counts_again(start_with_qmp, program, profile, tmp_pa
     assert counts_by_function(profile)["sum"] == 2 * EXPECTED["sum"]
 
 
+@pytest.mark.board("apf27")
 def test_code_without_symbols_is_grouped_by_page(profile, tmp_path):
     program = assemble(tmp_path, "nop; msr cpsr_c, #0xd0; .rept 1030; nop; .endr; b .")
     subprocess.run([f"{CROSS}strip", program], check=True)
@@ -96,6 +105,7 @@ def test_code_without_symbols_is_grouped_by_page(profile, tmp_path):
         "privileged code 0xa0008000": 2, "user code 0xa0008000": 1022, "user code 0xa0009000": 9}
 
 
+@pytest.mark.board("apf27")
 def test_awkward_names(profile, tmp_path):
     program = assemble(tmp_path, ".rept 9; nop; .endr; b .")
     subprocess.run([f"{CROSS}strip", program], check=True)
@@ -106,6 +116,7 @@ def test_awkward_names(profile, tmp_path):
         "twin at 0xa0008000": 1, "twin at 0xa0008004": 2, "(1)": 3, "first": 4}
 
 
+@pytest.mark.board("apf27")
 def test_one_block_at_two_addresses(profile, tmp_path):
     """The MMU maps the program's megabyte at 0x00100000 too."""
     program = assemble(tmp_path, """ldr r0, =0xa1000000; ldr r1, =0xa0000c12; str r1, [r0, #4]
@@ -129,7 +140,7 @@ def test_the_monitor_steers_it(start_with_qmp, profile, tmp_path):
 
     def laps_counted():
         assert qmp.monitor(f"profile {profile}") == ""
-        return counts_by_address(profile)[0xa0008000]
+        return counts_by_address(profile)[LOAD_ADDRESS]
 
     assert "'profile on'" in qmp.monitor(f"profile {profile}") and not profile.exists()
     run_a_little()
@@ -152,6 +163,7 @@ def test_the_monitor_steers_it(start_with_qmp, profile, tmp_path):
     assert (machine.wait(), machine.stderr) == (0, "")
 
 
+@pytest.mark.board("apf27")
 def test_a_pause_does_not_repeat_a_branch_to_itself(start_with_qmp, profile, tmp_path):
     """The watchdog keeps the board from ending."""
     _, qmp = start_with_qmp("-profile", profile, "-kernel", assemble(
@@ -175,6 +187,7 @@ def test_written_from_the_monitor_and_after_a_signal(start_with_qmp, profile, tm
     assert re.search(r"\n(totals: \d+|</html>)\n$", profile.read_text())
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("option", ["-profile", "-explore"])
 def test_bad_files_are_refused_at_the_start(program, profile, tmp_path, option):
     contents = program.read_bytes()
@@ -185,6 +198,7 @@ def test_bad_files_are_refused_at_the_start(program, profile, tmp_path, option):
     assert program.read_bytes() == contents
 
 
+@pytest.mark.board("apf27")
 def test_a_refusal_leaves_the_files_alone(program, profile, tmp_path):
     profile.write_text("old")
     arguments = ["-kernel", program, "-nographic", "-profile", profile, "-explore"]
@@ -207,7 +221,7 @@ def test_a_file_that_cannot_be_written_at_the_end(start_with_qmp, tmp_path):
 def test_it_does_not_change_a_run_under_icount(demo_guest, profile, tmp_path):
     def console(*arguments):
         return subprocess.run(
-            [BINARY, *demo_guest.arguments, "-nographic", "-icount", "2,sleep=off", "-rtc",
+            [*COMMAND, *demo_guest.arguments, "-nographic", "-icount", "2,sleep=off", "-rtc",
              "base=2020-01-01", *arguments], stdin=keys.open(), stdout=subprocess.PIPE, text=True,
             check=True, timeout=TIMEOUT).stdout
 
@@ -221,6 +235,7 @@ def test_it_does_not_change_a_run_under_icount(demo_guest, profile, tmp_path):
     assert counts_by_address(profile) == counts
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.full
 def test_a_guest_that_runs_all_over_its_address_space(profile, tmp_path):
     """Each of 130 megabytes is mapped to one in which every page has `nop; bx lr`."""

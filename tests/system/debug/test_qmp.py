@@ -8,6 +8,7 @@ import time
 
 import pytest
 
+from support.boards import BOARD, CONSOLE
 from support.control import Qmp, server
 from support.emulator import BINARY, PROMPT, ROOT, TIMEOUT, Emulator
 from support.probe import HALT, RESET, Probe, request
@@ -23,7 +24,8 @@ board = target.get_driver("QEMUDriver")
 board.on()
 board.expect(sys.argv[2], timeout=float(sys.argv[3]))
 board.sendline("")
-print(target.get_driver("ShellDriver").run_check("uname -m; echo $((6 * 7))"))
+print(target.get_driver("ShellDriver").run_check("uname -m; echo $((6 * 7))",
+                                                 timeout=float(sys.argv[3])))
 board.off()
 """
 
@@ -75,7 +77,7 @@ def converse(qmp):
 
 
 def test_qemu_gives_the_same_answers(start_with_qmp, driven, tmp_path):
-    with Emulator(["qemu-system-arm", "-M", "imx25-pdk", "-display", "none", "-nic", "none", "-S",
+    with Emulator(["qemu-system-arm", "-M", BOARD.oracle, "-display", "none", "-nic", "none", "-S",
                    "-qmp", server(tmp_path / "s")]):
         expected = converse(Qmp(tmp_path / "s", negotiate=False))
     machine, qmp = start_with_qmp("-kernel", driven("probe"), "-S", negotiate=False)
@@ -151,6 +153,7 @@ def test_each_client_negotiates_for_itself(start_with_qmp, driven, tmp_path):
     assert third.events == []
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("text", [
     b"nonsense", b"42", b"}", b'{"execute": stop}', b'{"execute": "stop",}', b'{"execute" "stop"}',
     b'{"execute": "stop"]', b'{"execute": "stop', b'{"execute": "stop\\u0000"}', b'{"id": NaN}',
@@ -182,10 +185,11 @@ def test_mangled_requests_get_valid_replies(start_with_qmp, driven):
 
 def test_labgrid_powers_on_runs_a_command_and_powers_off(demo_guest, tmp_path):
     drivers = {
-        "QEMUDriver": {"qemu_bin": "emulator", "machine": "apf27", "cpu": "arm926",
-                       "memory": "128M", "kernel": "kernel", "boot_args": "console=ttymxc0",
+        "QEMUDriver": {"qemu_bin": "emulator", "machine": BOARD.name, "cpu": BOARD.cpu,
+                       "memory": "128M", "kernel": "kernel", "boot_args": CONSOLE,
                        "extra_args": f"-initrd {demo_guest.initrd}"},
-        "ShellDriver": {"prompt": PROMPT.decode(), "login_prompt": "login: ", "username": "root"},
+        "ShellDriver": {"prompt": PROMPT.decode(), "login_prompt": "login: ", "username": "root",
+                        "login_timeout": int(TIMEOUT)},
     }
     (tmp_path / "board.yaml").write_text(json.dumps({
         "targets": {"main": {"drivers": drivers}},

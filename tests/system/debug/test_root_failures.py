@@ -7,19 +7,21 @@ import lzma
 import pytest
 
 from support import images
-from support.control import wait_until
+from support.boards import CONSOLE
+from support.units import MIB
+from support.waiting import wait_until
 
 
 @pytest.fixture
 def card(tmp_path):
-    (tmp_path / "card").write_bytes(bytes(1 << 20))
+    (tmp_path / "card").write_bytes(bytes(MIB))
     return ["-sd", tmp_path / "card"]
 
 
 @pytest.fixture
 def warning(start, demo_guest):
     def boot_until_warned(line, *arguments):
-        machine = start("-kernel", demo_guest.kernel, "-append", f"console=ttymxc0 quiet {line}",
+        machine = start("-kernel", demo_guest.kernel, "-append", f"{CONSOLE} quiet {line}",
                         *arguments)
         wait_until(lambda: machine.stderr or machine.process.poll() is not None)
         return machine.stderr
@@ -60,11 +62,12 @@ def test_a_later_part_that_the_kernel_cannot_unpack(warning, demo_guest, tmp_pat
 def test_an_initrd_that_works_makes_root_harmless(start, demo_guest, tmp_path):
     (tmp_path / "initrd").write_bytes(gzip.compress(demo_guest.initrd.read_bytes(), 1))
     machine = start("-kernel", demo_guest.kernel, "-initrd", tmp_path / "initrd", "-append",
-                    "console=ttymxc0 root=/dev/sda2")
+                    f"{CONSOLE} root=/dev/sda2")
     machine.expect_prompt()
     machine.send("poweroff -f\n")
     assert (machine.wait(), machine.stderr) == (0, "")
 
 
+@pytest.mark.board("apf27")
 def test_mem_is_named_although_the_kernel_crashes(warning):
     assert "mem=64M@0xa0000000 mem=64M@0xb0000000" in warning("mem=256M")

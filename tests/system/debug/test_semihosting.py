@@ -7,9 +7,9 @@ import subprocess
 import pytest
 
 from support import snapshots
-from support.control import wait_until
-from support.debugging import PROGRAMS, assemble, run_gdb
+from support.debugging import assemble, build_hosted, run_gdb
 from support.probe import refusal
+from support.waiting import wait_until, wait_until_blocked
 
 WITHOUT_CONSOLE = ["-serial", "null", "-monitor", "none"]
 
@@ -18,9 +18,7 @@ WITHOUT_CONSOLE = ["-serial", "null", "-monitor", "none"]
 def programs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hosted")
     for state in ("arm", "thumb"):
-        subprocess.run(["arm-none-eabi-gcc", "-mcpu=arm926ej-s", f"-m{state}", "-O1", "-Wall",
-                        "-Werror", "--specs=rdimon.specs", "-Wl,-Ttext-segment=0xa0010000",
-                        PROGRAMS / "hosted.c", "-o", folder / state], check=True)
+        build_hosted(folder / state, state)
     return folder
 
 
@@ -93,6 +91,7 @@ def test_chardev_and_arguments(run):
 
 def test_a_slow_reader_loses_nothing_and_blocks_no_monitor(start_with_qmp, programs):
     machine, qmp = start_with_qmp("-kernel", programs / "arm", "-semihosting", "-append", "flood")
+    wait_until_blocked(machine.process)
     seen = []
     wait_until(lambda: seen.append(qmp.monitor("info registers")) or seen[-5:] == seen[-1:] * 5)
     assert machine.wait() == 0
@@ -103,6 +102,7 @@ def test_a_waiting_call_costs_no_instructions(start_with_qmp, programs):
     """Each monitor command pauses the CPU, after which the call is tried again."""
     machine, qmp = start_with_qmp("-kernel", programs / "arm", "-semihosting", "-append", "add",
                                   "-icount", "0,sleep=off", *WITHOUT_CONSOLE)
+    wait_until_blocked(machine.process)
     seen = []
     wait_until(lambda: seen.append(qmp.monitor("info clocks")) or seen[-10:] == seen[-1:] * 10)
     assert "instructions" in seen[-1]
@@ -139,6 +139,7 @@ def build_caller(folder, mode, call):
         .align 2; served: .word 0x20026, {SERVED}""")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("call", CALLS)
 @pytest.mark.parametrize("mode, arguments, status", [
     (SUPERVISOR, ["-semihosting"], SERVED), (USER, ["-semihosting"], TRAPPED),
@@ -147,12 +148,14 @@ def test_user_mode_is_served_only_on_request(start, tmp_path, call, mode, argume
     assert start("-kernel", build_caller(tmp_path, mode, call), *arguments).wait() == status
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("call", ["hlt", "thumb hlt"])
 def test_revision_1_has_no_hlt(start, tmp_path, call):
     program = build_caller(tmp_path, SUPERVISOR, call)
     assert start("-M", "apf27,revision=1", "-kernel", program, "-semihosting").wait() == TRAPPED
 
 
+@pytest.mark.board("apf27")
 def test_a_recording_knows_that_user_mode_was_served(start, tmp_path):
     program, recording = build_caller(tmp_path, USER, "hlt"), tmp_path / "user.rr"
     assert start("-kernel", program, *FOR_USER, "-record", recording).wait() == SERVED
@@ -160,6 +163,7 @@ def test_a_recording_knows_that_user_mode_was_served(start, tmp_path):
     assert (machine.wait(), machine.stderr) == (SERVED, "")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("mode, arguments, status", [
     (0xD3, ["-semihosting"], 1), (0xD0, ["-semihosting"], 122), (0xD3, [], 122),
     (0xD3, ["-semihosting-config", "enable=off"], 122)])

@@ -13,28 +13,29 @@ from pathlib import Path
 
 import pytest
 
-from support.control import wait_until
-from support.emulator import BINARY, PROMPT, ROOT, TIMEOUT
+from support.boards import BOARD, RAM
+from support.control import Qmp, server
+from support.emulator import BINARY, PROMPT, TIMEOUT
 from support.guests import build_bare_metal
-from support.probe import GREETING_SIZE, HALT, RESET, WAIT, Probe, build_probe, request
+from support.probe import GREETING_SIZE, HALT, RESET, WAIT, Probe, request
+from support.units import MIB
+from support.waiting import wait_until, wait_until_blocked, wait_until_console_stalls
 
-RAM = 0xA0000000
 CTRL_A = b"\x01"
 
 
-@pytest.fixture(scope="module")
-def echo(tmp_path_factory):
-    return build_bare_metal([ROOT / "tests/baremetal/driven/echo.c"],
-                            tmp_path_factory.mktemp("echo") / "echo.elf")
+@pytest.fixture
+def echo(driven):
+    return driven("echo")
 
 
-@pytest.fixture(scope="module")
-def probe(tmp_path_factory):
-    return build_probe(tmp_path_factory.mktemp("probe") / "probe.elf")
+@pytest.fixture
+def probe(driven):
+    return driven("probe")
 
 
 def command(*arguments):
-    return [str(word) for word in (BINARY, "-M", "apf27", "-nographic", *arguments)]
+    return [str(word) for word in (BINARY, "-M", BOARD.name, "-nographic", *arguments)]
 
 
 class Terminal:
@@ -182,12 +183,13 @@ def test_job_control(terminal, echo):
         os.kill(job, signal.SIGKILL)
 
 
-def test_ctrl_a_x_works_while_nobody_reads(terminal, probe):
-    terminal.emulate("-kernel", probe)
-    terminal.type(request(RAM, 32 << 20))
+def test_ctrl_a_x_works_while_nobody_reads(terminal, probe, tmp_path):
+    terminal.emulate("-kernel", probe, "-qmp", server(tmp_path / "qmp"))
+    qmp = Qmp(tmp_path / "qmp")
+    terminal.type(request(RAM, 32 * MIB))
     terminal.expect(rb"\0{1000}")
     termios.tcflow(terminal.slave, termios.TCOOFF)
-    time.sleep(0.1)  # for output to pile up
+    wait_until_console_stalls(terminal.process, qmp.monitor)
     terminal.type(CTRL_A + b"x")
     assert terminal.wait() == 0
     assert terminal.is_restored()
@@ -203,8 +205,9 @@ def test_files_as_input_and_output(echo, tmp_path):
     assert (tmp_path / "out").read_bytes().startswith(b"one\r\ntwo\nchecks")
 
 
+@pytest.mark.board("apf27")
 def test_closed_streams_do_not_take_the_place_of_the_log(tmp_path):
-    program = build_bare_metal([ROOT / "tests/baremetal/devices/clocks.c"], tmp_path / "program")
+    program = build_bare_metal([BOARD.folder / "devices/clocks.c"], tmp_path / "program")
     words = command("-kernel", program, "-D", tmp_path / "log")
     subprocess.run(f"exec {shlex.join(words)} <&- >&- 2>&-", shell=True, check=True,
                    timeout=TIMEOUT)
@@ -212,10 +215,14 @@ def test_closed_streams_do_not_take_the_place_of_the_log(tmp_path):
 
 
 @pytest.mark.parametrize("length", [70_000, 300_000])
-def test_slow_reader_loses_nothing(start, probe, length):
-    machine = start("-kernel", probe)
-    machine.send(request(RAM + (1 << 20), length) + request(HALT))
-    time.sleep(0.5)
+def test_slow_reader_loses_nothing(start_with_qmp, probe, length):
+    """The pipe and the emulator's buffer together hold the shorter output, so that guest halts."""
+    machine, qmp = start_with_qmp("-kernel", probe)
+    machine.send(request(RAM + MIB, length) + request(HALT))
+    if length == 70_000:
+        wait_until_blocked(machine.process)
+    else:
+        wait_until_console_stalls(machine.process, qmp.monitor)
     assert machine.wait() == 0
     assert machine.output[GREETING_SIZE:] == bytes(length)
 
@@ -230,10 +237,11 @@ def test_reader_that_leaves_ends_the_run(probe):
 
 def test_ctrl_a_x_is_seen_behind_input_that_the_guest_ignores(start, probe):
     machine = start("-kernel", probe, "-no-shutdown")
-    machine.send(request(HALT) + bytes(1 << 20) + CTRL_A + b"x")
+    machine.send(request(HALT) + bytes(MIB) + CTRL_A + b"x")
     assert machine.wait() == 0
 
 
+@pytest.mark.board("apf27")
 def test_ctrl_a_b_sends_a_break(start, probe):
     usr2, break_seen = 0x1000A098, 0x04
     guest = Probe(start("-kernel", probe))

@@ -6,11 +6,14 @@ import random
 
 import pytest
 
-MEGABYTE = 1 << 20
+from support.accelerators import DEFAULT_BACKEND
+from support.linux_6_12 import also_on_linux_6_12
+from support.units import MIB
 
 
-def test_input_piped_before_boot_reaches_the_shell(start, demo_guest, backend):
-    machine = start(*demo_guest.arguments, *backend)
+@also_on_linux_6_12()
+def test_input_piped_before_boot_reaches_the_shell(start, guest, backend):
+    machine = start(*guest.arguments, *backend)
     machine.send("".join(f"total=$((total + {n}))\n" for n in range(1, 301)))
     machine.send("echo total is $total; poweroff\n")
     machine.close_input()
@@ -18,9 +21,10 @@ def test_input_piped_before_boot_reaches_the_shell(start, demo_guest, backend):
     assert "total is 45150\n" in machine.text
 
 
-@pytest.mark.parametrize("name", ["x86_64", pytest.param("interp", marks=pytest.mark.full)])
+@pytest.mark.parametrize("name", [DEFAULT_BACKEND, pytest.param("interp", marks=pytest.mark.full)])
+@also_on_linux_6_12()
 def test_megabyte_of_binary_arrives_whole(boot, name):
-    data = random.Random(2).randbytes(MEGABYTE)
+    data = random.Random(2).randbytes(MIB)
     machine = boot("-accel", f"tcg,backend={name}")
     machine.send(f"stty raw -echo; echo '<'ready; head -c {len(data)} | sha256sum; stty sane\n")
     machine.expect("<ready")
@@ -29,8 +33,9 @@ def test_megabyte_of_binary_arrives_whole(boot, name):
     assert digest.decode() == hashlib.sha256(data).hexdigest()
 
 
+@also_on_linux_6_12()
 def test_megabyte_of_text_arrives_whole_with_echo_on(boot):
-    text = base64.encodebytes(random.Random(3).randbytes(MEGABYTE * 3 // 4))
+    text = base64.encodebytes(random.Random(3).randbytes(MIB * 3 // 4))
     machine = boot()
     machine.send("echo '<'ready; sha256sum\n")
     machine.expect("<ready")

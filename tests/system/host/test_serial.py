@@ -6,15 +6,16 @@ import select
 import socket
 import subprocess
 import termios
-import time
 
 import pytest
 
-from support.control import MONITOR_PROMPT, Monitor, Peer, connect, server, wait_until
-from support.emulator import BINARY, TIMEOUT
+from support.boards import BOARD, RAM
+from support.control import MONITOR_PROMPT, Monitor, Peer, connect, server
+from support.emulator import COMMAND, TIMEOUT
 from support.probe import GREETING_SIZE, HALT, refusal, request
+from support.units import MIB
+from support.waiting import wait_until, wait_until_blocked, wait_until_console_stalls
 
-RAM = 0xA0000000
 ALL_BYTES = bytes(range(1, 256))  # a zero ends the echo program
 TELNET_GREETING = b"\xff\xfb\x01\xff\xfb\x03\xff\xfb\x00\xff\xfd\x00"
 
@@ -40,6 +41,7 @@ def listener(family, address):
     return listening
 
 
+@pytest.mark.board("apf27")
 def test_each_serial_option_takes_the_next_uart(start, driven, tmp_path):
     files = [tmp_path / f"uart{number}" for number in range(1, 7)]
     machine = start("-kernel", driven("ports"), "-monitor", "none",
@@ -69,7 +71,7 @@ def test_plain_stdio_has_no_escape_key(start, driven):
 def test_the_terminals_modes(driven, tmp_path, arguments, kept):
     master, slave = os.openpty()
     before = termios.tcgetattr(slave)
-    with subprocess.Popen([BINARY, "-kernel", driven("echo"), *arguments.split(),
+    with subprocess.Popen([*COMMAND, "-kernel", driven("echo"), *arguments.split(),
                            "-monitor", server(tmp_path / "s")], stdin=slave, stdout=slave):
         monitor = Monitor(tmp_path / "s")
         during = termios.tcgetattr(slave)[3]
@@ -125,7 +127,7 @@ def test_a_server_waits_for_its_first_peer(start, driven, tmp_path):
         pass  # leaves a stale socket behind
     machine = start("-kernel", driven("ports"), "-serial", f"unix:{path},server")
     wait_until(lambda: f"waiting for connection on: unix:{path}" in machine.stderr)
-    time.sleep(0.1)
+    wait_until_blocked(machine.process)  # a guest that had started would lose its output
     assert Peer(connect(path)).read(1) == b"1"
     assert machine.wait() == 0 and not path.exists()
 
@@ -206,13 +208,13 @@ def test_a_stalled_peer_blocks_only_the_guest(start_with_monitor, driven, tmp_pa
     peer.read(GREETING_SIZE)
     peer.send(request(RAM, 1 + 200000))
     peer.read(1)
-    time.sleep(0.3)
+    wait_until_console_stalls(machine.process, monitor.run)
     assert monitor.run("info status") == "VM status: running"
     assert monitor.run("p $r6") != "0x0"  # bytes still to send
     assert len(peer.read(200000)) == 200000
 
-    peer.send(request(RAM, 1 << 20) + request(HALT))
-    time.sleep(0.3)
+    peer.send(request(RAM, MIB) + request(HALT))
+    wait_until_console_stalls(machine.process, monitor.run)
     peer.close()
     assert (machine.wait(), machine.stderr.count("\n")) == (0, 1)
 
@@ -221,8 +223,8 @@ def test_quit_overtakes_a_stalled_peer(start_with_monitor, driven, tmp_path):
     machine, monitor = start_with_monitor("-kernel", driven("probe"),
                                           "-serial", f"unix:{tmp_path}/s,server")
     peer = Peer(connect(tmp_path / "s"))
-    peer.send(request(RAM, 1 << 25))
-    time.sleep(0.3)
+    peer.send(request(RAM, 32 * MIB))
+    wait_until_console_stalls(machine.process, monitor.run)
     monitor.send("quit\n")
     assert machine.wait() == 0
 
@@ -230,7 +232,8 @@ def test_quit_overtakes_a_stalled_peer(start_with_monitor, driven, tmp_path):
 def test_linux_on_a_second_uart(boot, tmp_path):
     machine = boot("-serial", "mon:stdio", "-serial", server(tmp_path / "s"))
     peer = Peer(connect(tmp_path / "s"))
-    machine.send("(echo ready; head -n 1 >/dev/console) <>/dev/ttymxc1 >&0\n")
+    second_port = BOARD.console.removesuffix("0") + "1"
+    machine.send(f"(echo ready; head -n 1 >/dev/console) <>/dev/{second_port} >&0\n")
     peer.expect(b"ready")
     peer.send(b"from outside\n")
     machine.expect("from outside")
@@ -247,7 +250,7 @@ def test_a_busy_port_is_refused(driven):
     ("-serial vc", "choose stdio"),
     ("-serial mon:", "unknown back end"),
     ("-serial stdio -monitor stdio", "stdio is in use already; -serial mon:stdio shares it"),
-    ("-serial null " * 7, "only 6 serial ports"),
+    ("-serial null " * (BOARD.serial_ports + 1), f"only {BOARD.serial_ports} serial ports"),
     ("-serial file:", "name the file"),
     ("-serial file:{folder}/no/log", "cannot create"),
     ("-serial tcp:4444", "HOST:PORT"),

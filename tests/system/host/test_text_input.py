@@ -4,15 +4,16 @@ import json
 import os
 import socket
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
 
-from support.control import MONITOR_PROMPT, Monitor, Peer, Qmp, connect, server, wait_until
+from support.boards import LOAD_ADDRESS, RAM
+from support.control import MONITOR_PROMPT, Monitor, Peer, Qmp, connect, server
 from support.debugging import Remote
-from support.emulator import BINARY, TIMEOUT
+from support.emulator import COMMAND, TIMEOUT
 from support.probe import HALT, Probe, refusal, request
+from support.waiting import wait_until, wait_until_blocked
 
 BOM = "\ufeff"
 NBSP = "\xa0"
@@ -57,6 +58,7 @@ def answers(path, script):
 
 # ---- The monitor and QMP ----
 
+@pytest.mark.board("apf27")
 @every_form
 def test_monitor_script(start, probe, tmp_path, save):
     start("-kernel", probe, "-S", "-monitor", server(tmp_path / "s"))
@@ -86,6 +88,7 @@ def test_last_line_on_standard_input(start, probe, arguments, keys):
     assert machine.wait() == 0 and "\n42\n" in machine.text
 
 
+@pytest.mark.board("apf27")
 def test_last_line_behind_a_long_answer(start, probe, tmp_path):
     start("-kernel", probe, "-S", "-monitor", server(tmp_path / "s"))
     assert answers(tmp_path / "s", b"x/65536 0xa0000000\np/d 6*7").endswith("\n42\r\n(qemu) ")
@@ -106,7 +109,7 @@ def test_half_a_line_on_a_terminal_is_dropped(start, probe):
 
     def leave_and_be_greeted_again():
         visit(b"quit", b"quit")
-        time.sleep(0.05)
+        wait_until_blocked(machine.process)  # it has then seen the hang-up
         return b"type 'help'" in visit(b"\x15p/d 6*7\r", b"\n42")
     wait_until(leave_and_be_greeted_again)
 
@@ -139,6 +142,7 @@ def test_monitor_names_typographic_quotes(start, probe, tmp_path):
     assert monitor.run(f'savevm "a{NBSP}b"') == "" and (tmp_path / f"a{NBSP}b").exists()
 
 
+@pytest.mark.board("apf27")
 def test_the_guest_gets_every_byte(start, probe, tmp_path):
     """The probe takes the first bytes, a UTF-16 mark, as part of an address."""
     start("-kernel", probe, "-serial", f"unix:{tmp_path}/s,server=on",
@@ -154,7 +158,7 @@ def test_the_guest_gets_every_byte(start, probe, tmp_path):
 
 @every_form
 def test_system_map(start, probe, tmp_path, save):
-    (tmp_path / "map").write_bytes(save("a0000000 T before\na0008000 T entry\n"))
+    (tmp_path / "map").write_bytes(save(f"{RAM:08x} T before\n{LOAD_ADDRESS:08x} T entry\n"))
     machine = start("-kernel", probe.with_suffix(".bin"), "-symbols", tmp_path / "map",
                     "-d", "in_asm")
     machine.send(request(HALT))
@@ -194,6 +198,7 @@ def test_comma_in_a_socket_path(start, probe, tmp_path, option, check, name):
     check(tmp_path / name)
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("arguments", [
     "-chardev file,id=c,path=a,,b", "-serial file:a,b", "-D a,b", "-icount 1,rr=record,rrfile=a,,b",
     "-nic user -object filter-dump,file=a,,b", "-nand-image a,,b"])
@@ -212,13 +217,14 @@ def test_comma_in_a_file_that_is_read(probe, tmp_path, arguments):
     option, value = arguments.format(tmp_path).split()
     assert "No such file" in refusal("-kernel", probe, option, value)
     (tmp_path / "a,b").write_bytes(b"")
-    result = subprocess.run([BINARY, "-kernel", probe, "-nographic", option, value],
+    result = subprocess.run([*COMMAND, "-kernel", probe, "-nographic", option, value],
                             input=request(HALT), capture_output=True, timeout=TIMEOUT)
     assert b"No such file" not in result.stderr
 
 
 # ---- Command lines ----
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("line, blamed, cause", [
     ("-append “console=ttymxc0”", "-append", "typographic quote"),
     ("-append “console=ttymxc0 quiet”", "-append", "typographic quote"),

@@ -10,13 +10,13 @@ import zlib
 
 import pytest
 
-from support.emulator import BINARY, TIMEOUT
-from support.images import MIB, cpio, patched, uimage, zimage
+from support.boards import LOAD_ADDRESS, RAM
+from support.emulator import COMMAND, TIMEOUT
+from support.images import cpio, patched, uimage, zimage
+from support.units import GIB, MIB
 
-GIB = 1024 * MIB
-RAM = 0xA0000000
 LOOP = struct.pack("<I", 0xEAFFFFFE)
-MAP_LINE = b"a0008000 T start\n"
+MAP_LINE = b"%08x T start\n" % LOAD_ADDRESS
 
 # A process inherits its parent's peak memory, so the parent must be a small one.
 MEASURE = """import resource, subprocess, sys
@@ -27,7 +27,7 @@ print(status, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 def refuse(option, path, *arguments, stdin=subprocess.DEVNULL, prefix=()):
     """The cause that is given, and the peak memory in MiB, which counts mapped pages once read."""
     result = subprocess.run(
-        [sys.executable, "-c", MEASURE, str(TIMEOUT), *prefix, BINARY, "-display", "none",
+        [sys.executable, "-c", MEASURE, str(TIMEOUT), *prefix, *COMMAND, "-display", "none",
          *arguments, option, path], stdin=stdin, capture_output=True, text=True, check=True)
     status, peak_kib = map(int, result.stdout.split())
     assert status == 1, result.stderr

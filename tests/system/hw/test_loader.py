@@ -11,15 +11,15 @@ import threading
 
 import pytest
 
+from support.boards import LOAD_ADDRESS, RAM
 from support.guests import CROSS
-from support.images import (LINUX_BANNER, MIB, TREE_SUPPORT, ZIMAGE_HEADER_SIZE, cpio, flipped,
-                            patched, tree, uimage, zimage, zstd)
+from support.images import (LINUX_BANNER, TREE_SUPPORT, ZIMAGE_HEADER_SIZE, cpio, flipped, patched,
+                            tree, uimage, zimage, zstd)
 from support.probe import Probe, build_probe, refusal
+from support.units import MIB
 
-RAM = 0xA0000000
 BANK1 = 0xB0000000
 TAGS = RAM + 0x100
-LOAD_ADDRESS = RAM + 0x8000
 NOISE = random.Random(1).randbytes(5000)
 
 
@@ -79,12 +79,14 @@ def read_tags(probe):
 
 # ---- Kernels ----
 
+@pytest.mark.board("apf27")
 def test_registers_follow_the_boot_protocol(load, code):
     probe = load(kernel=code)
     assert (probe.address, probe.r0, probe.r1) == (LOAD_ADDRESS, 0, 1698)
     assert probe.cpsr & 0xFF == 0xD3
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("address", [LOAD_ADDRESS, RAM, BANK1 + 0x1000, 0xFFFF5000], ids=hex)
 def test_elf_runs_where_it_was_linked(start, tmp_path, code, address):
     probe = Probe(start("-kernel", build_probe(tmp_path / "probe.elf", address)))
@@ -92,6 +94,7 @@ def test_elf_runs_where_it_was_linked(start, tmp_path, code, address):
     assert probe.read(address, len(code)) == code
 
 
+@pytest.mark.board("apf27")
 def test_elf_is_loaded_by_physical_address(start, tmp_path):
     script = tmp_path / "link.ld"
     script.write_text("SECTIONS { .text : AT(0xA0100000) { *(.text) } }")
@@ -99,6 +102,7 @@ def test_elf_is_loaded_by_physical_address(start, tmp_path):
     assert Probe(start("-kernel", program)).address == 0xA0100000
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("make, address", [
     (lambda code: gzip.compress(code), LOAD_ADDRESS),
     (lambda code: uimage(code, address=RAM + MIB), RAM + MIB),
@@ -127,6 +131,7 @@ def test_reset_loads_the_files_as_they_were_at_start(load, tmp_path, code):
     assert second.read(LOAD_ADDRESS, len(code)) == code
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("ram", ["48", "128", "512"])
 @pytest.mark.parametrize("wrap", [bytes, uimage], ids=["zImage", "uImage"])
 def test_initrd_and_tree_lie_above_all_that_decompression_writes(load, code, ram, wrap):
@@ -139,6 +144,7 @@ def test_initrd_and_tree_lie_above_all_that_decompression_writes(load, code, ram
 
 # ---- Device trees and tags ----
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("arguments, banks", [
     ([], [RAM, 64 * MIB, BANK1, 64 * MIB]),
     (["-m", "32"], [RAM, 32 * MIB]),
@@ -152,6 +158,7 @@ def test_built_in_tree(load, code, arguments, banks):
     assert built_in.cells("/memory", "reg") == banks
 
 
+@pytest.mark.board("apf27")
 def test_users_tree_is_filled_in(load, code):
     old = 'memory@0 { device_type = "memory"; reg = <0 1>; }; chosen { bootargs = "old"; };'
     probe = load("-m", "64", "-append", "a=1 b", kernel=zimage(code), dtb=tree(old), initrd=cpio())
@@ -184,6 +191,7 @@ def test_dtb_overrides_an_appended_tree(load, code):
     assert "other" in appended.get("-l", "/")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("make", [
     lambda code: zimage(code, LINUX_BANNER),
     lambda code: uimage(zimage(code, LINUX_BANNER)),
@@ -229,6 +237,7 @@ def contents(guest, name):
     return (guest.folder / name).read_bytes()
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("kernel, pack", [
     (lambda guest: contents(guest, "Image"), gzip.compress),
     (lambda guest: contents(guest, "vmlinux"), zstd),
@@ -244,6 +253,7 @@ def test_linux_boots(start, files, demo_guest, kernel, pack):
     assert machine.shell("cat /proc/cmdline") == "console=ttymxc0 marker"
 
 
+@pytest.mark.board("apf27")
 def test_linux_boots_with_an_initrd_that_barely_fits(start, files, demo_guest):
     def options(mib):
         return ["-kernel", demo_guest.kernel,
@@ -361,6 +371,7 @@ def test_unreadable_file_is_refused(elf, tmp_path, option):
     assert_refused(["-kernel", elf, option, "/dev/zero"], "character device")
 
 
+@pytest.mark.board("apf27")
 def test_program_for_another_board_is_refused(tmp_path):
     assert_refused(["-kernel", build_probe(tmp_path / "probe.elf", 0x10000)], "outside RAM")
 

@@ -7,11 +7,14 @@ import struct
 import pytest
 
 from support.building import run
-from support.control import wait_until
 from support.emulator import BINARY, ROOT
 from support.guests import CROSS, assert_checks_passed
 from support.probe import Probe, refusal
 from support.recordings import replay
+from support.waiting import wait_until
+
+# The addresses and interrupt pins are the APF27's.
+pytestmark = pytest.mark.board("apf27")
 
 SOURCE = ROOT / "tests/plugins/tester.c"
 ICOUNT = ["-icount", "shift=0"]

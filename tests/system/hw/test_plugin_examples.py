@@ -11,15 +11,16 @@ from pathlib import Path
 import pytest
 
 from support import snapshots
+from support.boards import CONSOLE
 from support.building import make, run
-from support.control import wait_until
 from support.emulator import BUILD, ROOT
 from support.guests import assert_no_oops, extend_initrd
 from support.probe import refusal
 from support.recordings import replay
 from support.transcript import follow
+from support.waiting import wait_until
 
-UIO = "console=ttymxc0 uio_pdrv_genirq.of_id=generic-uio"
+UIO = f"{CONSOLE} uio_pdrv_genirq.of_id=generic-uio"
 BLOCK = 2048
 
 
@@ -66,6 +67,7 @@ def signal(qmp, name):
     return re.search(rf"^ +{re.escape(name)} +(\S+)", qmp.monitor("info device crc32"), re.M)[1]
 
 
+@pytest.mark.board("apf27")
 def test_linux_drives_both_through_uio(start, examples):
     machine = start(*examples.guest, *examples.device("crc32"),
                     *examples.device("crc32", ",addr=0xd6001000,clock=5000000"),
@@ -148,6 +150,7 @@ def test_linux_replays_and_goes_backwards(start_with_qmp, examples, tmp_path):
     assert (seek(qmp, busy), seek(qmp, busy + 10**6)) == (earlier, later)
 
 
+@pytest.mark.board("apf27")
 def test_any_saved_bytes_are_harmless(start_with_qmp, driven, examples, tmp_path):
     devices = [*examples.device("crc32"), *examples.device("upcase", ",addr=0xd6001000")]
     machine, qmp = start_with_qmp("-kernel", driven("probe"), *devices)

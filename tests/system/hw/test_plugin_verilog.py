@@ -6,10 +6,10 @@ import pytest
 
 from support import snapshots
 from support.building import run
-from support.control import wait_until
 from support.emulator import ROOT
 from support.guests import assert_checks_passed
 from support.probe import Probe, refusal
+from support.waiting import wait_until
 
 VERILATE = ROOT / "hw/plugin/verilog/verilate.sh"
 AWKWARD = ROOT / "tests/plugins/awkward.v"
@@ -26,6 +26,7 @@ def awkward(tmp_path_factory):
     return build
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.full
 def test_clock_bus_and_system_tasks(start, driven, awkward):
     machine = start("-kernel", driven("verilog"), "-icount", "shift=0", "-d", "guest_errors",
@@ -39,6 +40,7 @@ def test_clock_bus_and_system_tasks(start, driven, awkward):
         "awkward: no ack_o for the read at offset 0x0"]
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.full
 def test_a_clock_beyond_the_host_stalls_nothing(start_with_qmp, driven, awkward):
     machine, qmp = start_with_qmp("-kernel", driven("probe"),

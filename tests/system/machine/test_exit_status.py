@@ -1,19 +1,17 @@
-"""A bare-metal program's crash, watchdog or endless run never ends with the status of a pass."""
+"""A bare-metal program's crash or endless run never ends with the exit status of a success."""
 
-import re
 import subprocess
 
 import pytest
 
-from support.debugging import assemble, run_gdb
-from support.emulator import BINARY, TIMEOUT
+from support.boards import BOARD, CONSOLE_UART
+from support.debugging import assemble, assert_crashed, run_gdb
+from support.emulator import COMMAND, TIMEOUT
 from support.probe import refusal
 
-CRASH, WATCHDOG, TIMED_OUT = 122, 123, 124
+TIMED_OUT = 124
 FAST_TIME = ["-icount", "0,sleep=off"]
 
-WATCHDOG_ON = "ldr r5, =0x10002000; mov r6, #0x34; strh r6, [r5];"  # for half a second
-SOFTWARE_RESET = "ldr r5, =0x10002000; mov r6, #0x24; strh r6, [r5]; b ."
 FORCED_IRQ = """ldr r1, =0x10040000; mov r2, #1; str r2, [r1, #0x14]; str r2, [r1, #0x54];"""
 WAKEABLE = "ldr r1, =0x10040000; mov r2, #1; str r2, [r1, #0x14]; msr cpsr_c, #0x13;"
 IN_THUMB = "adr r2, 9f + 1; bx r2; .thumb; 9:"
@@ -42,11 +40,7 @@ FAULTS = {
 SETUPS = {"no handler": "", "empty handler": handler_for_all("b ."), "no vectors": MMU_ON}
 
 
-def assert_crashed(machine, pattern):
-    assert machine.wait() == CRASH, machine.stderr
-    assert machine.stderr.count("\n") == 1 and re.search(pattern, machine.stderr), machine.stderr
-
-
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("setup", SETUPS)
 @pytest.mark.parametrize("fault", FAULTS)
 def test_an_unhandled_exception_fails_and_is_named(start, tmp_path, setup, fault, backend):
@@ -58,6 +52,7 @@ def test_an_unhandled_exception_fails_and_is_named(start, tmp_path, setup, fault
     assert_crashed(start("-kernel", assemble(tmp_path, source), *backend), pattern)
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("before", ["", IN_THUMB, WAKEABLE, "msr cpsr_c, #0xd0;",
                                     handler_for_all("movs pc, lr") + "svc 0;"])
 def test_a_call_through_a_null_pointer(start, tmp_path, before):
@@ -65,16 +60,19 @@ def test_a_call_through_a_null_pointer(start, tmp_path, before):
     assert_crashed(start("-kernel", program), r"null pointer.*last call was at 0x\w+ <culprit>")
 
 
+@pytest.mark.board("apf27")
 def test_an_entry_point_that_returns(start, tmp_path):
     assert_crashed(start("-kernel", assemble(tmp_path, "bx lr")), "entry point has returned")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("halt", ["b .", "2: mcr p15, 0, r0, c7, c0, 4; b 2b"])
 def test_a_fault_handler_that_gives_up(start, tmp_path, halt):
     program = assemble(tmp_path, handler_for_all(f"mov r0, lr; {halt}") + "culprit: udf")
     assert_crashed(start("-kernel", program), "Undefined Instruction .*<culprit>")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("source", [
     "b .", handler_for_all("movs pc, lr") + "svc 0; udf; b .",
     handler_for_all("mov r0, #1; b .") + "svc 0"])
@@ -83,6 +81,7 @@ def test_a_deliberate_halt_passes(start, tmp_path, source):
     assert (machine.wait(), machine.stderr) == (0, "")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("call", ["svc 0x123456", ".inst 0xe10f0070", f"{IN_THUMB} svc 0xab"])
 def test_semihosting_that_nobody_serves(start, tmp_path, call):
     program = assemble(tmp_path, f"msr cpsr_c, #0xd0; {call}")
@@ -90,6 +89,7 @@ def test_semihosting_that_nobody_serves(start, tmp_path, call):
     assert_crashed(start("-kernel", program, "-semihosting"), "userspace=on")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("setup", ["", MMU_ON])
 def test_a_crash_is_replayed(start, tmp_path, setup):
     program, recording = assemble(tmp_path, f"{setup} nop; culprit: udf"), tmp_path / "crash.rr"
@@ -97,6 +97,7 @@ def test_a_crash_is_replayed(start, tmp_path, setup):
     assert_crashed(start("-kernel", program, "-replay", recording), "<culprit>")
 
 
+@pytest.mark.board("apf27")
 def test_a_crash_that_is_kept_open_still_fails(start_with_qmp, tmp_path):
     machine, qmp = start_with_qmp("-kernel", assemble(tmp_path, "udf"), "-no-shutdown")
     qmp.wait_for_shutdown()
@@ -104,6 +105,7 @@ def test_a_crash_that_is_kept_open_still_fails(start_with_qmp, tmp_path):
     assert_crashed(machine, "Undefined")
 
 
+@pytest.mark.board("apf27")
 def test_a_debugger_can_revive_a_crashed_guest(serve, place, tmp_path):
     program = assemble(tmp_path, "udf; done: b .")
     machine = serve("-kernel", program, "-S")
@@ -111,77 +113,7 @@ def test_a_debugger_can_revive_a_crashed_guest(serve, place, tmp_path):
     assert machine.wait() == 0
 
 
-# ---- The watchdog ----
-
-def once_then(first, second):
-    """A reset keeps the SRAM."""
-    return f"""ldr r0, =0xffff5000; ldr r1, [r0]; str r0, [r0]; cmp r1, r0; beq 6f; {first}
-               6: {second}"""
-
-
-def test_the_watchdog_may_recover_from_a_crash(start, tmp_path):
-    program = assemble(tmp_path, once_then(f"{WATCHDOG_ON} culprit: udf", "b ."))
-    machine = start("-kernel", program, *FAST_TIME)
-    assert machine.wait() == 0 and "<culprit>" in machine.stderr
-    assert_crashed(start("-kernel", program, "-no-reboot", *FAST_TIME), "<culprit>")
-    assert_crashed(start("-kernel", program, "-action", "watchdog=none", *FAST_TIME), "<culprit>")
-
-
-@pytest.mark.parametrize("arguments, status, said", [
-    (["-no-reboot"], 0, False), (["-action", "reboot=shutdown"], 0, False),
-    (["-action", "watchdog=poweroff"], 0, False), (["-watchdog-action", "shutdown"], 0, False),
-    (["-action", "watchdog=none"], 0, False), (["-action", "watchdog=debug"], 0, True),
-    (["-action", "watchdog=exit-failure"], WATCHDOG, True),
-    (["-action", "reboot=shutdown,watchdog=exit-failure"], WATCHDOG, True)])
-def test_watchdog_actions_that_end_the_run(start, tmp_path, arguments, status, said):
-    """A reboot would end in a crash."""
-    program = assemble(tmp_path, once_then(f"{WATCHDOG_ON} b .", "udf"))
-    machine = start("-kernel", program, *arguments, *FAST_TIME)
-    assert (machine.wait(), "watchdog expire" in machine.stderr) == (status, said)
-
-
-def test_a_reboot_is_no_watchdog_failure(start, tmp_path):
-    program = assemble(tmp_path, once_then(SOFTWARE_RESET, "b ."))
-    machine = start("-kernel", program, "-action", "watchdog=exit-failure")
-    assert (machine.wait(), machine.stderr) == (0, "")
-
-
-def test_an_ignored_time_out_is_replayed(start, tmp_path):
-    """The guest outlives its watchdog, reboots, and exits with the cause that WRSR shows."""
-    program = assemble(tmp_path, once_then(
-        f"{WATCHDOG_ON} mov r0, #0x100000; 2: subs r0, r0, #1; bne 2b; {SOFTWARE_RESET}",
-        """ldr r5, =0x10002000; ldrh r2, [r5, #4]; add r2, r2, #40; ldr r1, =0x20026
-           stm r0, {r1, r2}; mov r1, r0; mov r0, #0x20; svc 0x123456"""))
-    recording = tmp_path / "ignored.rr"
-    machine = start("-kernel", program, "-semihosting", "-icount", "10,sleep=off", "-record",
-                    recording, "-action", "watchdog=debug")
-    assert machine.wait() == 41 and "watchdog expire" in machine.stderr
-    machine = start("-replay", recording)
-    assert (machine.wait(), machine.stderr) == (41, "")
-
-
-@pytest.mark.parametrize("choose", [
-    lambda qmp: qmp.execute("set-action", watchdog="pause"),
-    lambda qmp: qmp.execute("watchdog-set-action", action="pause"),
-    lambda qmp: qmp.monitor("watchdog_action pause")])
-def test_the_watchdog_pauses(start_with_qmp, tmp_path, choose):
-    program = assemble(tmp_path, f"{WATCHDOG_ON} b .")
-    machine, qmp = start_with_qmp("-kernel", program, "-S", *FAST_TIME)
-    choose(qmp)
-    qmp.execute("cont")
-    assert [qmp.event() for _ in range(3)] == [
-        ("RESUME", None), ("WATCHDOG", {"action": "pause"}), ("STOP", None)]
-    assert qmp.execute("query-status")["status"] == "watchdog"
-    qmp.execute("cont")
-    assert machine.wait() == 0
-
-
-def test_the_watchdog_resets_by_default(start_with_qmp, tmp_path):
-    program = assemble(tmp_path, once_then(f"{WATCHDOG_ON} b .", "b ."))
-    _, qmp = start_with_qmp("-kernel", program, "-S", "-action", "shutdown=pause", *FAST_TIME)
-    qmp.execute("cont")
-    assert [qmp.event()[0] for _ in range(5)] == ["RESUME", "WATCHDOG", "RESET", "SHUTDOWN", "STOP"]
-
+# ---- -action ----
 
 def test_a_bad_set_action_changes_nothing(start_with_qmp, tmp_path):
     machine, qmp = start_with_qmp("-kernel", assemble(tmp_path, "b ."), "-S")
@@ -203,6 +135,7 @@ def test_refusals(option, value, cause):
 
 # ---- -timeout ----
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("arguments", [[], FAST_TIME, ["-no-shutdown"]])
 def test_timeout_of_an_endless_loop(start, tmp_path, arguments):
     program = assemble(tmp_path, "endless: nop; b endless")
@@ -211,6 +144,7 @@ def test_timeout_of_an_endless_loop(start, tmp_path, arguments):
     assert "timed out after 0.1 s; the guest was running at PC 0xa000800" in machine.stderr
 
 
+@pytest.mark.board("apf27")
 def test_timeout_names_the_place_of_a_stopped_guest(start, tmp_path):
     machine = start("-kernel", assemble(tmp_path, "b ."), "-timeout", "0.1", "-S")
     assert machine.wait() == TIMED_OUT
@@ -224,8 +158,9 @@ def test_timeout_while_waiting_for_a_peer(start, tmp_path):
 
 
 def test_timeout_while_nobody_reads_the_console(tmp_path):
-    program = assemble(tmp_path, "ldr r0, =0x1000a040; 1: str r0, [r0]; b 1b")
-    with subprocess.Popen([BINARY, "-kernel", program, "-timeout", "0.3"], stdin=subprocess.PIPE,
+    transmit = CONSOLE_UART + BOARD.constant("UART_TRANSMIT")
+    program = assemble(tmp_path, f"ldr r0, ={transmit:#x}; 1: str r0, [r0]; b 1b")
+    with subprocess.Popen([*COMMAND, "-kernel", program, "-timeout", "0.3"], stdin=subprocess.PIPE,
                           stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.wait(TIMEOUT) == TIMED_OUT
 

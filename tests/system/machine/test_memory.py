@@ -14,13 +14,13 @@ from pathlib import Path
 import pytest
 
 from support import snapshots
-from support.control import Qmp, server, wait_until
-from support.emulator import BINARY, TIMEOUT, Emulator
+from support.control import Qmp, server
+from support.emulator import COMMAND, TIMEOUT, Emulator
 from support.probe import Probe, refusal
 from support.recordings import STORED, read_entries
+from support.units import GIB, MIB
+from support.waiting import wait_until
 
-MIB = 1 << 20
-GIB = 1 << 30
 ALLOWANCE = 64 * MIB  # beyond the guest's RAM
 AWAIT_CARD = "until [ -e /dev/mmcblk0 ]; do usleep 20000; done"
 
@@ -53,7 +53,7 @@ def start_limited(tmp_path_factory):
     def start(limit, *arguments):
         path = tmp_path_factory.mktemp("qmp") / "socket"
         machine = machines.enter_context(Emulator(
-            ["prlimit", limit, BINARY, "-nographic", *arguments, "-qmp", server(path)]))
+            ["prlimit", limit, *COMMAND, "-nographic", *arguments, "-qmp", server(path)]))
         return machine, path
     with contextlib.ExitStack() as machines:
         yield start
@@ -206,6 +206,7 @@ def test_loading_keeps_no_copy_of_the_file(start_with_qmp, demo_guest, folder):
     assert memory(machine, "VmHWM") < 128 * MIB + ALLOWANCE
 
 
+@pytest.mark.board("apf27")
 def test_loading_gives_the_old_guests_translations_back(start_with_qmp, folder):
     words = [0xE3A0120A,  # mov r1, #0xa0000000
              *[0xE7D10000] * MIB,  # ldrb r0, [r1, r0]
@@ -232,6 +233,7 @@ def seek(qmp, step):
     return qmp.monitor("info registers")
 
 
+@pytest.mark.board("apf27")
 def test_a_replay_makes_do_with_fewer_checkpoints(start_with_qmp):
     machine, qmp = start_with_qmp("-M", "apf27dev", "-replay", STORED, "-S")
     end = read_entries(STORED)[-1].step
@@ -242,6 +244,7 @@ def test_a_replay_makes_do_with_fewer_checkpoints(start_with_qmp):
     assert machine.stderr.count("keeps fewer checkpoints") == 1
 
 
+@pytest.mark.board("apf27")
 def test_a_replay_without_any_checkpoint_still_runs_forwards(start_with_qmp):
     machine, qmp = start_with_qmp("-M", "apf27dev", "-replay", STORED, "-S", "-no-shutdown")
     with only_spare(machine, MIB):
@@ -253,13 +256,19 @@ def test_a_replay_without_any_checkpoint_still_runs_forwards(start_with_qmp):
     assert "not enough memory" in qmp.monitor("replay_seek 1")
 
 
+@pytest.mark.board("apf27")
 def test_without_memory_nand_and_the_network_fail_and_the_guest_lives(boot):
+    def pings_are_dropped():
+        """On a slow host, a ping may also time out before the emulator has dropped any."""
+        machine.shell("while ping -c 1 -W 1 10.0.2.2; do true; done >/dev/null")
+        return "-nic user drops" in machine.stderr
+
     machine = boot("-nic", "user")
     machine.shell("ifconfig eth0 10.0.2.15; echo nand | dd of=/dev/mtd3 bs=2048 conv=sync")
     machine.shell("until grep -q 1 /sys/class/net/eth0/carrier; do usleep 20000; done")
     with only_spare(machine, 6 * MIB):
         assert "error" in machine.shell("dd if=/dev/zero of=/dev/mtd6 bs=2k count=2", status=1)
-        machine.shell("while ping -c 1 -W 1 10.0.2.2; do true; done >/dev/null")
+        wait_until(pings_are_dropped)
     assert "nand: cannot write: Cannot allocate memory" in machine.stderr
     assert "-nic user drops the guest's frames" in machine.stderr
     machine.shell("until ping -c 1 10.0.2.2; do true; done")
@@ -267,12 +276,13 @@ def test_without_memory_nand_and_the_network_fail_and_the_guest_lives(boot):
 
 
 def refusal_under(limit, *arguments):
-    result = subprocess.run(["prlimit", limit, BINARY, *arguments], stdin=subprocess.DEVNULL,
+    result = subprocess.run(["prlimit", limit, *COMMAND, *arguments], stdin=subprocess.DEVNULL,
                             capture_output=True, text=True, timeout=TIMEOUT)
     assert result.returncode == 1 and result.stderr.count("\n") == 1, result
     return result.stderr
 
 
+@pytest.mark.board("apf27")
 def test_options_that_need_more_memory_than_there_is_are_refused(driven, folder):
     assert "tb-size=512: there is not enough memory" in refusal_under(
         f"--as={GIB}", "-nographic", "-kernel", driven("probe"),
@@ -284,6 +294,7 @@ def test_options_that_need_more_memory_than_there_is_are_refused(driven, folder)
 
 # ---- ulimit -f ----
 
+@pytest.mark.board("apf27")
 def test_the_blank_nand_and_the_translator_need_no_file(start_limited, demo_guest):
     machine, _ = start_limited("--fsize=4096", *demo_guest.arguments)
     machine.expect_prompt()
@@ -292,6 +303,7 @@ def test_the_blank_nand_and_the_translator_need_no_file(start_limited, demo_gues
     assert machine.stderr == ""
 
 
+@pytest.mark.board("apf27")
 def test_changes_under_snapshot_take_only_their_own_size(start_limited, demo_guest, folder):
     card, nand = folder / "card", folder / "nand"
     for image, size in (card, 8 * GIB), (nand, 0):
@@ -308,6 +320,7 @@ def test_changes_under_snapshot_take_only_their_own_size(start_limited, demo_gue
     assert machine.shell(f"{read_card(8000)} | head -n 1") == "far"
 
 
+@pytest.mark.board("apf27")
 def test_files_that_are_written_at_the_start_fail_with_a_message(driven, folder):
     assert "File too large" in refusal_under(
         "--fsize=4096", "-nand-image", f"{folder}/nand,kernel={driven('probe')}")
@@ -319,6 +332,7 @@ def test_files_that_are_written_at_the_start_fail_with_a_message(driven, folder)
 
 # ---- Files that are huge, endless or no files ----
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("option", ["-loadvm", "-replay", "-sd", "-mtdblock"])
 def test_what_is_no_file_is_refused(driven, folder, option):
     os.mkfifo(folder / "fifo")
@@ -343,6 +357,7 @@ HUGE_FILES = [
 ]
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("option, start, words", HUGE_FILES, ids=[row[2] for row in HUGE_FILES])
 def test_a_huge_file_is_refused_unread(driven, folder, option, start, words):
     (folder / "huge").write_bytes(start)

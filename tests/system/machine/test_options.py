@@ -6,20 +6,22 @@ from pathlib import Path
 
 import pytest
 
+from support.accelerators import BACKENDS, DEFAULT_BACKEND
+from support.boards import BOARD
 from support.emulator import BINARY, ROOT, TIMEOUT
 from support.guests import build_bare_metal
-from support.probe import HALT, Probe, build_probe, refusal, request
+from support.probe import HALT, Probe, refusal, request
 
 
-@pytest.fixture(scope="module")
-def program(tmp_path_factory):
-    return build_probe(tmp_path_factory.mktemp("probe") / "probe.elf")
+@pytest.fixture
+def program(driven):
+    return driven("probe")
 
 
 @pytest.fixture(scope="module")
 def noisy_program(tmp_path_factory):
     """It touches placeholders and reserved addresses."""
-    return build_bare_metal([ROOT / "tests/baremetal/devices/memories.c"],
+    return build_bare_metal([BOARD.folder / "devices/memories.c"],
                             tmp_path_factory.mktemp("noisy") / "program.elf")
 
 
@@ -29,6 +31,7 @@ def answer(*arguments):
     return result.stdout
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("arguments, text", [
     ("-help", "-kernel FILE"),
     ("--help", "-kernel FILE"),
@@ -56,6 +59,7 @@ def test_manual_names_every_option_and_log_item(page):
     assert set(options + items) <= set(re.findall(r"[\w-]+", text))
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("arguments", [
     "-machine apf27",
     "-machine type=apf27,accel=tcg",
@@ -65,7 +69,7 @@ def test_manual_names_every_option_and_log_item(page):
     "-m 1 -m 512",
     "-accel tcg",
     "-accel tcg,tb-size=1,backend=interp",
-    "-accel tcg,backend=x86_64,host-isa=baseline",
+    f"-accel tcg,backend={DEFAULT_BACKEND},host-isa=baseline",
     "-accel accel=tcg,host-isa=native,tb-size=512",
 ])
 def test_accepted(start, program, arguments):
@@ -75,6 +79,7 @@ def test_accepted(start, program, arguments):
     assert (machine.wait(), machine.stderr) == (0, "")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("arguments, message", [
     ("-kernal x", "unknown option '-kernal'; did you mean '-kernel'?"),
     ("--no-graphic", "unknown option '--no-graphic'; did you mean '-nographic'?"),
@@ -98,7 +103,7 @@ def test_accepted(start, program, arguments):
     ("-accel tcg,tb-size=1M", "from 1 to 512"),
     ("-accel tcg,tb-size", "needs a value"),
     ("-accel tcg,tbsize=1", "did you mean 'tb-size'?"),
-    ("-accel tcg,backend=arm", "choose x86_64 or interp"),
+    ("-accel tcg,backend=arm", f"choose {' or '.join(BACKENDS)}"),
     ("-accel tcg,host-isa=avx", "choose native or baseline"),
     ("-d unimp,guest-errors", "did you mean 'guest_errors'?"),
     ("-D /nonexistent/log", "-D /nonexistent/log: cannot create the log"),
@@ -107,10 +112,12 @@ def test_refused(program, arguments, message):
     assert message in refusal("-kernel", program, *arguments.split())
 
 
+@pytest.mark.board("apf27")
 def test_kernel_is_required():
     assert "-kernel FILE" in refusal("-M", "apf27", "-nographic")
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("items", [[], ["unimp"], ["guest_errors"], ["unimp", "guest_errors"]])
 def test_log_holds_the_chosen_items(start, noisy_program, items):
     machine = start("-kernel", noisy_program, *(["-d", ",".join(items)] if items else []))
@@ -122,18 +129,21 @@ def test_log_holds_the_chosen_items(start, noisy_program, items):
 LOST_STORE = r"emu-arm: warning: a store to 0xa4000000 .*\n"  # a warning is no part of the log
 
 
+@pytest.mark.board("apf27")
 def test_log_goes_to_a_file(start, noisy_program, tmp_path):
     machine = start("-kernel", noisy_program, "-d", "unimp", "-D", tmp_path / "log")
     assert machine.wait() == 0 and re.fullmatch(LOST_STORE, machine.stderr)
     assert "not modelled" in (tmp_path / "log").read_text()
 
 
+@pytest.mark.board("apf27")
 def test_counters_reach_the_log_file(start, noisy_program, tmp_path):
     machine = start("-kernel", noisy_program, "-d", "jit_stats", "-D", tmp_path / "log")
     assert machine.wait() == 0 and re.fullmatch(LOST_STORE, machine.stderr)
     assert re.search(r"[1-9]", (tmp_path / "log").read_text())
 
 
+@pytest.mark.board("apf27")
 def test_full_disk_under_the_log_is_reported(start, noisy_program):
     machine = start("-kernel", noisy_program, "-d", "unimp", "-D", "/dev/full")
     assert machine.wait() == 1
@@ -146,6 +156,8 @@ def test_refusal_spares_the_old_log(tmp_path):
     assert (tmp_path / "log").read_text() == "old"
 
 
+@pytest.mark.board("apf27")
+@pytest.mark.host_code
 def test_perfmap_names_generated_code(start, noisy_program):
     machine = start("-kernel", noisy_program, "-perfmap")
     assert machine.wait() == 0

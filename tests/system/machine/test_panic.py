@@ -3,6 +3,7 @@
 import pytest
 
 from support import guests
+from support.boards import CONSOLE
 
 CRASH_NOW = "echo c >/proc/sysrq-trigger\n"
 FAILS = ["-action", "panic=exit-failure"]
@@ -31,21 +32,21 @@ def test_the_stock_kernel_and_the_interpreter(start, stock_guest):
 
 @pytest.mark.full
 def test_linux_6_12_whose_panic_calls_another_function(start):
-    kernel = guests.linux_guest("demo-6.12", "guest-6.12").kernel
-    machine = start("-kernel", kernel, *FAILS, "-append", "console=ttymxc0 root=/dev/sda2")
+    kernel = guests.demo_linux("demo-6.12").kernel
+    machine = start("-kernel", kernel, *FAILS, "-append", f"{CONSOLE} root=/dev/sda2")
     assert_panic_fails(machine, "VFS: Unable to mount root fs")
     assert LAST_WORDS in machine.text and "does not have" in machine.stderr
 
 
-@pytest.mark.parametrize("line", ["console=null", "console=ttymxc0 panic=-1",
-                                  "console=ttymxc0 quiet panic=1000"])
+@pytest.mark.parametrize("line", ["console=null", f"{CONSOLE} panic=-1",
+                                  f"{CONSOLE} quiet panic=1000"])
 def test_any_command_line(start, demo_guest, line):
     machine = start(*demo_guest.arguments, "-append", f"{line} rdinit=/bin/busybox", *FAILS)
     assert_panic_fails(machine, "Attempted to kill init!")
 
 
 @pytest.mark.parametrize("arguments", [["-action", "panic=shutdown"],
-                                       ["-append", "console=ttymxc0 panic=-1", "-no-reboot"]])
+                                       ["-append", f"{CONSOLE} panic=-1", "-no-reboot"]])
 def test_ends_that_pass(start, demo_guest, arguments):
     machine = start("-kernel", demo_guest.kernel, *arguments)
     assert machine.wait() == 0 and "Kernel panic" in machine.text
@@ -77,7 +78,7 @@ def test_after_a_reboot_a_snapshot_and_in_a_replay(start, start_with_qmp, demo_g
 
 
 def test_a_pause_holds_back_the_reboot(start_with_qmp, demo_guest):
-    machine, qmp = start_with_qmp(*demo_guest.arguments, "-append", "console=ttymxc0 panic=-1")
+    machine, qmp = start_with_qmp(*demo_guest.arguments, "-append", f"{CONSOLE} panic=-1")
     machine.expect_prompt()
     qmp.execute("set-action", panic="pause")
     machine.send(CRASH_NOW)

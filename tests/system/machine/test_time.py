@@ -9,10 +9,12 @@ import time
 
 import pytest
 
-from support.control import wait_until
-from support.emulator import ACCELERATORS, BINARY, ROOT, TIMEOUT
+from support.accelerators import ACCELERATORS
+from support.boards import CONSOLE
+from support.emulator import COMMAND, ROOT, TIMEOUT
 from support.guests import CROSS, extend_initrd, run_bare_metal
 from support.probe import refusal
+from support.waiting import wait_until, wait_until_blocked
 
 FIXED_DATE = ["-rtc", "base=2020-02-29T12:00:00,clock=vm"]
 REPEATABLE = ["-icount", "shift=2,sleep=off", *FIXED_DATE]
@@ -43,6 +45,7 @@ def date_of(qmp):
 
 # ---- Instructions and timers ----
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("accelerator", ACCELERATORS)
 @pytest.mark.parametrize("shift, sleep", [(0, "off"), (3, "on"), (10, "off")])
 def test_timers_fire_on_the_exact_instruction(driven, accelerator, shift, sleep):
@@ -106,7 +109,7 @@ def run_session(demo_guest, tmp_path_factory):
 
     def run(*arguments):
         with script.open() as keys:
-            return subprocess.run([BINARY, *demo_guest.arguments, "-nographic", *arguments],
+            return subprocess.run([*COMMAND, *demo_guest.arguments, "-nographic", *arguments],
                                   stdin=keys, stdout=subprocess.PIPE, timeout=TIMEOUT,
                                   check=True).stdout.decode()
     return run
@@ -134,7 +137,7 @@ def test_the_back_end_changes_nothing(run_session, reference, accelerator):
 def test_a_reboot_is_repeatable_too(start, demo_guest):
     def third_boot():
         machine = start(*demo_guest.arguments, *REPEATABLE,
-                        "-append", "console=ttymxc0 rdinit=/bin/busybox -- reboot -f")
+                        "-append", f"{CONSOLE} rdinit=/bin/busybox -- reboot -f")
         for _ in range(3):
             end = machine.expect("Restarting system").end()
         return machine.output[:end]
@@ -144,7 +147,7 @@ def test_a_reboot_is_repeatable_too(start, demo_guest):
 def test_stopping_and_looking_change_nothing(start_with_qmp, demo_guest):
     def console(meddle):
         machine, qmp = start_with_qmp(*demo_guest.arguments, *REPEATABLE, "-S", "-no-shutdown",
-                                      "-append", "console=ttymxc0 rdinit=/bin/busybox -- sh -c "
+                                      "-append", f"{CONSOLE} rdinit=/bin/busybox -- sh -c "
                                       '"busybox sleep 5; busybox reboot -f"', "-no-reboot")
         qmp.execute("cont")
         while qmp.execute("query-status")["running"]:
@@ -153,7 +156,7 @@ def test_stopping_and_looking_change_nothing(start_with_qmp, demo_guest):
                 qmp.monitor("info device gpt1")
                 qmp.execute("stop")
                 qmp.monitor("cont")
-            time.sleep(0.002)
+            time.sleep(0.002)  # lets the guest run between two polls
         count = clocks(qmp)["instructions"]
         qmp.execute("quit")
         assert machine.wait() == 0 and "Restarting system" in machine.text, machine.text
@@ -165,12 +168,8 @@ def test_a_slow_reader_changes_nothing(start, start_with_qmp, driven, tmp_path):
     arguments = ["-kernel", driven("chatter"), *REPEATABLE]
     assert start(*arguments, "-serial", f"file:{tmp_path}/console").wait() == 0
     hindered, qmp = start_with_qmp(*arguments)
-
-    def is_held_up():
-        before = virtual_ns(qmp)
-        time.sleep(0.1)
-        return 0 < before == virtual_ns(qmp)
-    wait_until(is_held_up)
+    wait_until(lambda: virtual_ns(qmp) > 0)
+    wait_until_blocked(hindered.process)
     assert hindered.wait() == 0
     assert hindered.output == (tmp_path / "console").read_bytes()
 
@@ -243,7 +242,7 @@ def test_only_a_host_clock_counts_a_pause(start_with_qmp, driven):
     machines = {clock: start_with_qmp("-kernel", driven("probe"), "-S", "-rtc",
                                       f"base=1970-01-01,clock={clock}")[1]
                 for clock in ("host", "rt", "vm")}
-    time.sleep(2)
+    time.sleep(2)  # this is the pause under test, and a longer one gives the same result
     for clock, qmp in machines.items():
         qmp.execute("cont")
         qmp.execute("stop")

@@ -2,11 +2,12 @@
 
 import pytest
 
+from support.accelerators import ACCELERATORS, DEFAULT_BACKEND
+from support.boards import BARE_METAL
 from support.building import sanitized
-from support.emulator import ACCELERATORS, ROOT
 from support.guests import assert_checks_passed, assert_linux_works, build_bare_metal
 
-PROGRAMS = sorted((ROOT / "tests/baremetal/cpu").glob("*.c"))
+PROGRAMS = sorted(BARE_METAL.glob("cpu/*.c"))
 
 
 @pytest.fixture(scope="module")
@@ -14,7 +15,7 @@ def binary():
     return sanitized("emu-arm")
 
 
-@pytest.mark.parametrize("accelerator", ["x86_64", "small-cache",
+@pytest.mark.parametrize("accelerator", [DEFAULT_BACKEND, "small-cache",
                                          pytest.param("interp", marks=pytest.mark.full)])
 def test_linux(boot, binary, accelerator):
     machine = boot("-accel", ACCELERATORS[accelerator], binary=binary)

@@ -12,20 +12,24 @@ import time
 import pytest
 
 from support import recordings
+from support.accelerators import DEFAULT_BACKEND
+from support.boards import BOARD, CONSOLE
 from support.building import run
-from support.control import Qmp, server, wait_until
-from support.debugging import PROGRAMS, assemble
-from support.emulator import BINARY, ROOT, emu_arm
+from support.control import Qmp, server
+from support.debugging import assemble, build_hosted
+from support.emulator import BINARY, COMMAND, TIMEOUT, emu_arm
 from support.guests import CROSS, build_bare_metal
 from support.probe import refusal
 from support.recordings import STORED, Entry, read_entries, replay, write_entries
+from support.units import MIB
+from support.waiting import wait_until
 
-BOARD = ["-M", "apf27dev", "-m", "8"]
+MACHINE = ["-M", "apf27dev", "-m", "8"]
 
 
 @pytest.fixture(scope="module")
 def sampler(tmp_path_factory):
-    return build_bare_metal([ROOT / "tests/baremetal/replayed/sampler.c"],
+    return build_bare_metal([BOARD.folder / "replayed/sampler.c"],
                             tmp_path_factory.mktemp("sampler") / "sampler.elf")
 
 
@@ -34,12 +38,19 @@ def ask(machine, letter):
     return int(machine.expect(rf"{letter} (\w+) \w+ \w+ \w+\r*\n")[1], 16)
 
 
+def wait_for_a_new_frame(path):
+    """Wait until all that has been recorded so far is in the file."""
+    for _ in range(2):  # the first frame may already have been under way
+        size = path.stat().st_size
+        wait_until(lambda: path.stat().st_size > size)
+
+
 def record_session(folder, sampler, *arguments):
     """Give the sampler input of every kind, and return its console."""
     (folder / "loader.img").write_bytes(b"NAND")
     run(BINARY, "-nand-image", f"{folder}/nand.img,u-boot={folder}/loader.img")
-    (folder / "card.img").write_bytes(bytes(1 << 20))
-    with emu_arm(*BOARD, "-kernel", sampler, "-semihosting", "-mtdblock", folder / "nand.img",
+    (folder / "card.img").write_bytes(bytes(MIB))
+    with emu_arm(*MACHINE, "-kernel", sampler, "-semihosting", "-mtdblock", folder / "nand.img",
                  "-rtc", "clock=host", "-qmp", server(folder / "qmp"), *arguments) as machine:
         qmp = Qmp(folder / "qmp")
         machine.expect("ready")
@@ -49,7 +60,7 @@ def record_session(folder, sampler, *arguments):
         assert ask(machine, "n").to_bytes(4, "little") == b"NAND"
         assert abs(ask(machine, "t") - time.time()) < 600
         ask(machine, "s")
-        time.sleep(0.15)
+        wait_for_a_new_frame(folder / "run.rr")  # so that the file can be cut between frames
         for line in "stop", f"change sd0 {folder}/card.img", "cont", "eject sd0", "system_reset":
             assert qmp.monitor(line) == ""
         machine.expect("ready")
@@ -74,25 +85,29 @@ def assert_replays(path, console, *arguments):
     assert result.stdout == console
 
 
+@pytest.mark.board("apf27")
 def test_every_kind_of_input(session, backend):
     assert_replays(*session, *backend)
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("icount", ["shift=auto", "shift=5,sleep=off", "shift=3,align=on"])
 def test_long_form(tmp_path, sampler, icount):
     path = tmp_path / "run.rr"
     console = record_session(tmp_path, sampler, "-icount", f"{icount},rr=record,rrfile={path}")
-    with emu_arm(*BOARD, "-kernel", sampler, "-mtdblock", tmp_path / "absent.img",
+    with emu_arm(*MACHINE, "-kernel", sampler, "-mtdblock", tmp_path / "absent.img",
                  "-icount", f"{icount},rr=replay,rrfile={path}") as machine:
         assert (machine.wait(), machine.stderr) == (0, "")
         assert machine.output == console
 
 
+@pytest.mark.board("apf27")
 def test_recording_of_version_1(backend):
     """Never make this file anew: every release must play it."""
     assert_replays(STORED, STORED.with_suffix(".txt").read_bytes(), *backend)
 
 
+@pytest.mark.board("apf27")
 def test_file_is_as_documented(session, tmp_path):
     entries = read_entries(session[0])
     typed = b"".join(entry.data for entry in entries if entry.type == recordings.SERIAL)
@@ -102,19 +117,19 @@ def test_file_is_as_documented(session, tmp_path):
     assert_replays(write_entries(tmp_path / "run.rr", entries), session[1])
 
 
-@pytest.mark.parametrize("name", ["x86_64", pytest.param("interp", marks=pytest.mark.full)])
+@pytest.mark.parametrize("name", [DEFAULT_BACKEND, pytest.param("interp", marks=pytest.mark.full)])
 def test_linux_with_network_and_storage(boot, tmp_path, name):
     data = random.Random(6).randbytes(300_000)
     card, path = tmp_path / "card.img", tmp_path / "run.rr"
-    card.write_bytes(data + bytes(1 << 20))
+    card.write_bytes(data + bytes(MIB))
     machine = boot("-record", path, "-sd", card, "-nic", "user,mac=02:11:22:33:44:55",
-                   "-append", "console=ttymxc0 ipv6.disable=1")
+                   "-append", f"{CONSOLE} ipv6.disable=1")
     machine.shell("ip addr add 10.0.2.15/24 dev eth0; ip link set eth0 up; "
                   "until [ -e /dev/mmcblk0 ] && grep -q 1 /sys/class/net/eth0/carrier; do "
                   "usleep 20000; done")
     with socket.create_server(("127.0.0.1", 0)) as listener:
         machine.send(f"nc 10.0.2.2 {listener.getsockname()[1]} </dev/null >/tmp/data\n")
-        listener.settimeout(60)
+        listener.settimeout(TIMEOUT)
         with listener.accept()[0] as connection:
             connection.sendall(data)
         machine.expect_prompt()
@@ -131,14 +146,15 @@ def test_linux_with_network_and_storage(boot, tmp_path, name):
     assert card.read_bytes() == b"another card"
 
 
+@pytest.mark.board("apf27")
 def test_recording_from_a_snapshot(start_with_qmp, sampler, tmp_path):
     snapshots, path = [tmp_path / "first.snap", tmp_path / "second.snap"], tmp_path / "run.rr"
-    (tmp_path / "card.img").write_bytes(bytes(1 << 20))
-    machine, qmp = start_with_qmp(*BOARD, "-kernel", sampler)
+    (tmp_path / "card.img").write_bytes(bytes(MIB))
+    machine, qmp = start_with_qmp(*MACHINE, "-kernel", sampler)
     for snapshot in snapshots:
         ask(machine, "s")
         assert qmp.monitor(f"savevm {snapshot}") == ""
-    machine, qmp = start_with_qmp(*BOARD, "-loadvm", snapshots[0], "-record", path,
+    machine, qmp = start_with_qmp(*MACHINE, "-loadvm", snapshots[0], "-record", path,
                                   "-nic", "user,restrict=on", "-sd", tmp_path / "card.img")
     ask(machine, "n")
     assert "use -loadvm" in qmp.monitor(f"loadvm {snapshots[0]}")
@@ -151,6 +167,7 @@ def test_recording_from_a_snapshot(start_with_qmp, sampler, tmp_path):
     assert "differs" in refusal("-nographic", "-replay", path, "-loadvm", snapshots[1])
 
 
+@pytest.mark.board("apf27")
 def test_boot_from_nand(start, tmp_path):
     """The boot ROM reads before the first step."""
     program = assemble(tmp_path, """mov r0, #0x10000000; orr r0, #0xa000; mov r1, #0x27
@@ -163,13 +180,12 @@ def test_boot_from_nand(start, tmp_path):
     assert_replays(tmp_path / "run.rr", machine.output)
 
 
+@pytest.mark.board("apf27")
 def test_killed_recording_replays_to_its_end(start, sampler, tmp_path):
     path = tmp_path / "run.rr"
-    machine = start(*BOARD, "-kernel", sampler, "-record", path)
+    machine = start(*MACHINE, "-kernel", sampler, "-record", path)
     ask(machine, "s")
-    for _ in range(2):  # the first may have been under way
-        size = path.stat().st_size
-        wait_until(lambda: path.stat().st_size > size)
+    wait_for_a_new_frame(path)
     assert "still writing it" in refusal("-replay", path)
     machine.close()
     result = replay(path)
@@ -177,6 +193,7 @@ def test_killed_recording_replays_to_its_end(start, sampler, tmp_path):
     assert re.fullmatch(rb"emu-arm: .*: the recording was cut short at step \d+\n", result.stderr)
 
 
+@pytest.mark.board("apf27")
 def test_any_cut_or_flipped_bit_gives_a_true_beginning(session, tmp_path):
     file, choose = session[0].read_bytes(), random.Random(6).randrange
     for at in [choose(len(file) * half // 2, len(file)) for half in (0, 1) * 3] + [len(file) - 1]:
@@ -192,6 +209,7 @@ def first(entries, kind, name=None):
     return next(entry for entry in entries if entry.type == kind and name in (None, entry.name))
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("kind, name, field, change, message", [
     (recordings.SERIAL, None, "data", lambda _: b"x", "diverged from the recording by step"),
     (recordings.SERIAL, None, "time", lambda time: time + 1, "the guest runs at another time"),
@@ -213,6 +231,7 @@ def test_replay_stops_when_it_cannot_follow(session, tmp_path, kind, name, field
     assert message in result.stderr.decode()
 
 
+@pytest.mark.board("apf27")
 def test_other_kernel_or_options_are_refused(session, sampler, tmp_path):
     other = tmp_path / "other.elf"
     other.write_bytes(sampler.read_bytes().replace(b"ready", b"reedy"))
@@ -226,6 +245,7 @@ def test_other_kernel_or_options_are_refused(session, sampler, tmp_path):
         assert message in refusal("-nographic", "-replay", session[0], *arguments)
 
 
+@pytest.mark.board("apf27")
 def test_bad_options_and_files_are_refused(sampler, tmp_path):
     (tmp_path / "newer").write_bytes(recordings.HEAD[:-4] + b"\2\0\0\0")
     os.mkfifo(tmp_path / "pipe")
@@ -245,9 +265,10 @@ def test_bad_options_and_files_are_refused(sampler, tmp_path):
     assert sampler.read_bytes() == before
 
 
+@pytest.mark.board("apf27")
 def test_full_disk_ends_the_recording_but_not_the_guest(start, sampler, tmp_path):
     path = tmp_path / "run.rr"
-    machine = start(*BOARD, "-kernel", sampler, "-record", path)
+    machine = start(*MACHINE, "-kernel", sampler, "-record", path)
     ask(machine, "s")
     wait_until(lambda: path.stat().st_size > 1000)
     resource.prlimit(machine.process.pid, resource.RLIMIT_FSIZE, (path.stat().st_size,) * 2)
@@ -258,6 +279,7 @@ def test_full_disk_ends_the_recording_but_not_the_guest(start, sampler, tmp_path
     assert b"cut short" in replay(path).stderr
 
 
+@pytest.mark.board("apf27")
 def test_commands_cannot_change_a_replay(start_with_qmp, session):
     machine, qmp = start_with_qmp("-M", "apf27dev", "-replay", session[0], "-S")
     assert qmp.execute("query-replay") == {"mode": "play", "filename": str(session[0]), "icount": 0}
@@ -270,17 +292,14 @@ def test_commands_cannot_change_a_replay(start_with_qmp, session):
 
 
 def test_semihosting_is_replayed_without_its_files(start, tmp_path):
-    program, path = tmp_path / "hosted", tmp_path / "run.rr"
-    subprocess.run(["arm-none-eabi-gcc", "-mcpu=arm926ej-s", "-O1", "--specs=rdimon.specs",
-                    "-Wl,-Ttext-segment=0xa0010000", PROGRAMS / "hosted.c", "-o", program],
-                   check=True)
+    program, path = build_hosted(tmp_path / "hosted"), tmp_path / "run.rr"
     folder = tmp_path / "files"
     (folder / "sub").mkdir(parents=True)
     (folder / "old.txt").write_text("old\n")
     (folder / "doomed.txt").touch()
     for job, status, output in ("files", 0, "456789\n"), ("add", 0, "sum 42"), ("hello 7", 7, "7"):
         result = subprocess.run(
-            [BINARY, "-kernel", program, "-semihosting", "-append", job, "-serial", "null",
+            [*COMMAND, "-kernel", program, "-semihosting", "-append", job, "-serial", "null",
              "-monitor", "none", "-record", path], input=b"40 2\n", capture_output=True, cwd=folder)
         assert result.returncode == status and output.encode() in result.stdout
         again = replay(path)

@@ -5,18 +5,20 @@ import re
 
 import pytest
 
-from support.control import Qmp, connect, server, wait_until
+from support.boards import BOARD
+from support.control import Qmp, connect, server
 from support.debugging import Remote, assemble, run_gdb, values
-from support.emulator import ROOT, emu_arm
+from support.emulator import emu_arm
 from support.guests import build_bare_metal
 from support.recordings import STORED, read_entries
+from support.waiting import wait_until
 
 
 @pytest.fixture(scope="module")
 def overflow(tmp_path_factory):
     """The program, and a recording of its failure."""
     folder = tmp_path_factory.mktemp("overflow")
-    program = build_bare_metal([ROOT / "tests/baremetal/replayed/overflow.c"],
+    program = build_bare_metal([BOARD.folder / "replayed/overflow.c"],
                                folder / "overflow.elf", ["-O1"])
     with emu_arm("-m", "8", "-kernel", program, "-record", folder / "run.rr") as machine:
         machine.send("abcdX\n")
@@ -24,6 +26,7 @@ def overflow(tmp_path_factory):
     return program, folder / "run.rr"
 
 
+@pytest.mark.board("apf27")
 def test_back_to_the_store_that_did_it(serve, place, overflow, backend):
     machine = serve("-S", "-replay", overflow[1], *backend)
     output = run_gdb(overflow[0], place, "continue", "p/x line.canary", "watch line.canary",
@@ -39,6 +42,7 @@ def test_back_to_the_store_that_did_it(serve, place, overflow, backend):
     assert machine.text.count("checks:") == 2  # once for each run forwards, and never for a search
 
 
+@pytest.mark.board("apf27")
 def test_breakpoints_in_reverse(serve, place, overflow):
     serve("-S", "-replay", overflow[1])
     output = run_gdb(overflow[0], place, "continue", "break store_key",
@@ -50,6 +54,7 @@ def test_breakpoints_in_reverse(serve, place, overflow):
     assert re.search(r"<churn\+\d+>:\s+ldr\s", output) and re.search("#0 .*main", output), output
 
 
+@pytest.mark.board("apf27")
 def test_writes_are_refused(serve, place, overflow):
     machine = serve("-S", "-replay", overflow[1])
     output = run_gdb(overflow[0], place, "set var line.canary = 1", "set $r0 = 1", "x 0x1000a000",
@@ -97,6 +102,7 @@ def test_steps_back_through_thumb_calls_and_rewritten_code(serve, place, tmp_pat
     assert stub.ask(b"bs") == b"T05thread:01;replaylog:begin;"
 
 
+@pytest.mark.board("apf27")
 def test_steps_back_through_an_interrupt(serve, place, overflow):
     serve("-S", "-replay", overflow[1])
     stub = Remote(connect(place))
@@ -106,6 +112,7 @@ def test_steps_back_through_an_interrupt(serve, place, overflow):
     assert modes == [0x13, 0x13, 0x12, 0x12]
 
 
+@pytest.mark.board("apf27")
 def test_seeking_in_any_order_gives_the_same_machine(start_with_qmp, tmp_path):
     """The stored run has resets, card changes and NAND reads. Few checkpoints fit the limit."""
     entries, choose = read_entries(STORED), random.Random(6)
@@ -136,6 +143,7 @@ def test_an_aligned_replay_does_not_wait_for_time_it_skipped(boot, start_with_qm
     assert player.wait() == 0
 
 
+@pytest.mark.board("apf27")
 def test_search_can_be_interrupted(serve, place, overflow):
     machine = serve("-S", "-replay", overflow[1], "-accel", "tcg,backend=interp")
     stub = Remote(connect(place))

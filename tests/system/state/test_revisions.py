@@ -1,17 +1,21 @@
 """Snapshots and recordings run on the revision of the board that they were made with."""
 
 import hashlib
-import os
 import struct
 import subprocess
 
 import pytest
 
 from support import snapshots
+from support.boards import BOARD
+from support.building import make, run
 from support.emulator import BUILD, ROOT
-from support.guests import assert_linux_works, build_bare_metal
+from support.guests import assert_checks_passed, assert_linux_works, build_bare_metal
 from support.probe import refusal
 from support.recordings import SETTING, Entry, read_entries, replay, write_entries
+
+# The revisions are the APF27's.
+pytestmark = pytest.mark.board("apf27")
 
 # baremetal/replayed/revision.c, recorded by the last release without revisions. Never make it anew.
 REVISION_1 = ROOT / "tests/compatibility/revision-1.rr"
@@ -23,7 +27,7 @@ SMALL = ["-m", "8", "-semihosting"]
 
 @pytest.fixture(scope="module")
 def program(tmp_path_factory):
-    return build_bare_metal([ROOT / "tests/baremetal/replayed/revision.c"],
+    return build_bare_metal([BOARD.folder / "replayed/revision.c"],
                             tmp_path_factory.mktemp("revision") / "revision.elf")
 
 
@@ -81,19 +85,23 @@ def test_unknown_revisions_are_refused(tmp_path):
     assert "newer emu-arm" in refusal("-replay", relabelled(tmp_path, 1000))
 
 
-# ---- Linux, saved and recorded by the release itself ----
+# ---- What was made with the release itself: snapshots, recordings and plug-ins ----
 
 @pytest.fixture(scope="module")
-def release():
-    """Built from git's history, because a stored Linux would put others' binaries into ours."""
+def release_source():
+    """The release's files, from git's history."""
     folder = BUILD / f"release-{RELEASE_WITHOUT_REVISIONS}"
     folder.mkdir(exist_ok=True)
     source = subprocess.check_output(["git", "archive", RELEASE_WITHOUT_REVISIONS], cwd=ROOT)
     subprocess.run(["tar", "x"], input=source, cwd=folder, check=True)
-    environment = {name: value for name, value in os.environ.items()
-                   if name not in ("MAKEFLAGS", "MFLAGS")}
-    subprocess.run(["make", "-s", "-j2"], cwd=folder, env=environment, check=True)
-    return folder / "build/emu-arm"
+    return folder
+
+
+@pytest.fixture(scope="module")
+def release(release_source):
+    """The release's binary. It saves Linux afresh, because the repository may hold no kernel."""
+    make("-s", cwd=release_source)
+    return release_source / "build/emu-arm"
 
 
 @pytest.fixture
@@ -138,3 +146,30 @@ def test_linux_recording_of_the_release(start, release, demo_guest, card, tmp_pa
 
     replayed = start("-M", "apf27dev", "-replay", tmp_path / "linux.rr", *backend)
     assert (replayed.wait(), replayed.stderr, replayed.text) == (0, "", machine.text)
+
+
+@pytest.fixture(scope="module")
+def old_plugins(release_source, driven, tmp_path_factory):
+    """Arguments that test the plug-in API, with a plug-in built against the release's header."""
+    plugin = tmp_path_factory.mktemp("plugin") / "tester.so"
+    run("gcc", "-shared", "-fPIC", "-fvisibility=hidden", "-Iinclude", "tests/plugins/tester.c",
+        "-o", plugin, cwd=release_source)
+    return ["-kernel", driven("plugin"), "-icount", "shift=0", "-device", f"plugin,file={plugin}",
+            "-device", f"plugin,file={plugin},addr=0xd6002000,number=0x20"]
+
+
+@pytest.mark.full
+def test_a_plugin_of_the_release_runs_unchanged(start, old_plugins, backend):
+    machine = start(*old_plugins, *backend)
+    assert (machine.wait(), machine.stderr) == (0, "tester-2: message of kind 0\n")
+    assert_checks_passed(machine.text)
+
+
+@pytest.mark.full
+def test_a_plugins_state_saved_by_the_release_loads(start_with_qmp, release, old_plugins, tmp_path):
+    _, old = start_with_qmp(*old_plugins, "-no-shutdown", binary=release)
+    old.wait_for_shutdown()
+    assert old.monitor(f"savevm {tmp_path}/plugin.snap") == ""
+    _, new = start_with_qmp(*old_plugins, "-loadvm", tmp_path / "plugin.snap", "-S")
+    assert "4000000000 ns" in new.monitor("info device tester")  # the alarm that the guest set
+    assert new.monitor("info device tester") == old.monitor("info device tester")

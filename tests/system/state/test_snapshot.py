@@ -8,14 +8,14 @@ import shutil
 import pytest
 
 from support import snapshots
+from support.boards import RAM
 from support.control import Qmp, server
-from support.emulator import BINARY, ROOT, Emulator
+from support.emulator import BINARY, COMMAND, ROOT, Emulator
 from support.guests import assert_checks_passed, assert_linux_works
 from support.probe import HALT, Probe, refusal, request
 from support.snapshots import Numbers, numbers
+from support.units import MIB
 
-MIB = 1 << 20
-RAM = 0xA0000000
 CARD = random.Random(1).randbytes(MIB)
 
 # baremetal/driven/transfers.c on an apf27dev, saved in the middle of a read from its card.
@@ -73,9 +73,10 @@ def booted(demo_guest, tmp_path_factory):
     return folder / "booted.snap"
 
 
+@pytest.mark.board("apf27")
 def test_one_flag_brings_back_linux_which_can_reboot(booted):
     before = booted.read_bytes()
-    with Emulator([BINARY, "-loadvm", booted, "-display", "none"]) as machine:
+    with Emulator([*COMMAND, "-loadvm", booted, "-display", "none"]) as machine:
         assert machine.shell("echo $kept; cat /kept").split() == ["variable", "file"]
         machine.shell("until grep -q 0 /sys/class/net/eth0/carrier; do usleep 20000; done")
         machine.shell("echo more | dd of=/dev/mmcblk0 bs=1 seek=5 conv=fsync")
@@ -89,6 +90,7 @@ def test_one_flag_brings_back_linux_which_can_reboot(booted):
     assert booted.read_bytes() == before
 
 
+@pytest.mark.board("apf27")
 def test_loadvm_takes_a_running_linux_back(booted, start_with_qmp):
     machine, qmp = start_with_qmp("-M", "apf27dev", "-loadvm", booted, "-nic", "user")
     for _ in range(2):
@@ -102,6 +104,7 @@ def test_loadvm_takes_a_running_linux_back(booted, start_with_qmp):
 
 # ---- The file ----
 
+@pytest.mark.board("apf27")
 def test_the_documented_format_yields_ram_and_the_card(probe, file, card):
     guest, qmp = probe("-sd", card)
     assert qmp.monitor(f"savevm {file}") == ""
@@ -113,6 +116,7 @@ def test_the_documented_format_yields_ram_and_the_card(probe, file, card):
     assert bytes(card.parent) not in file.read_bytes()
 
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("flags", [[], ["-icount", "2"], ["-accel", "tcg,backend=interp"]])
 def test_version_1_goes_on_and_reboots(start_with_qmp, flags):
     machine, qmp = start_with_qmp("-M", "apf27dev", "-loadvm", VERSION_1, "-no-shutdown", *flags)
@@ -126,6 +130,7 @@ def test_version_1_goes_on_and_reboots(start_with_qmp, flags):
     assert data_lines(machine.text) == VERSION_1_DATA[1:] + VERSION_1_DATA
 
 
+@pytest.mark.board("apf27")
 def test_a_file_with_fewer_devices_and_narrower_fields_opens(start_with_qmp, tmp_path, file):
     """That is how today's files will look to a later release."""
     root = snapshots.read(VERSION_1)
@@ -187,6 +192,7 @@ BAD_FILES = [
 ]
 
 
+@pytest.mark.board("apf27")
 def test_bad_files_are_refused_and_touch_nothing(probe, file, tmp_path):
     guest, qmp = probe("-M", "apf27dev", "-icount", "0")
     qmp.execute("stop")
@@ -213,6 +219,7 @@ def test_other_things_than_files_are_refused(probe, file, tmp_path):
     assert "usage" in qmp.monitor("loadvm -snapshot")
 
 
+@pytest.mark.board("apf27")
 def test_the_board_must_match(probe):
     _, qmp = probe()
     for message in qmp.monitor(f"loadvm {VERSION_1}"), refusal("-loadvm", VERSION_1, "-m", "8"):
@@ -243,6 +250,7 @@ def test_loading_keeps_a_stop_and_ends_a_shutdown(probe, file):
 
 # ---- Storage ----
 
+@pytest.mark.board("apf27")
 @pytest.mark.parametrize("option", ["-sd", "-mtdblock"])
 def test_a_changed_image_is_refused_by_name(probe, start_with_qmp, file, card, tmp_path, option):
     guest, qmp = probe(option, card)
@@ -257,12 +265,13 @@ def test_a_changed_image_is_refused_by_name(probe, start_with_qmp, file, card, t
     assert snapshots.read(tmp_path / "again")["storage"] == snapshots.read(file)["storage"]
     assert card.read_bytes() == flip_middle(CARD)
 
-    with Emulator([BINARY, "-loadvm", file, option, card]) as machine:
+    with Emulator([*COMMAND, "-loadvm", file, option, card]) as machine:
         assert machine.wait() == 1 and f"{card} does not hold what it did" in machine.stderr
     _, qmp = start_with_qmp("-loadvm", file, option, card, "-snapshot")
     assert str(card) not in qmp.monitor("info block")
 
 
+@pytest.mark.board("apf27")
 def test_a_card_that_the_snapshot_lacks_is_inserted(probe, start_with_qmp, file, card, tmp_path):
     _, qmp = probe()
     assert qmp.monitor(f"savevm {file}") == ""

@@ -7,12 +7,16 @@ import re
 import pytest
 
 from support import snapshots
+from support.accelerators import BACKENDS
 from support.emulator import BUILD, Emulator
 from support.guests import assert_checks_passed, extend_initrd
+from support.units import MIB
+
+# The guests drive the i.MX27's storage and Ethernet controllers.
+pytestmark = pytest.mark.board("apf27")
 
 SAVE_AT = BUILD / "tests/tools/save-at"
 EXACT = ["-icount", "shift=2,sleep=off", "-rtc", "base=2020-02-02"]
-MIB = 1 << 20
 
 # The states of devices in the middle of a transfer.
 SD_WRITE, SD_READ = "sd-card/state=6", "sd-card/state=5"
@@ -117,7 +121,7 @@ def test_bare_metal(seed, tmp_path, driven, finish):
     modes = set()
     while relay.time_ns < end_ns * 0.9:
         saved = relay.run(rng.randrange(end_ns // 15), "now",
-                          "-accel", f"tcg,backend={rng.choice(['x86_64', 'interp'])}")
+                          "-accel", f"tcg,backend={rng.choice(BACKENDS)}")
         modes.add(saved["cpu"]["cpsr"].values[0] & 0x3F)
     assert len(modes) > 1
     assert_ends_alike(relay, finish, console, reference)

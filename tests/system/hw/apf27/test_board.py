@@ -5,8 +5,12 @@ import struct
 
 import pytest
 
-from support.control import wait_until
+from support.control import LinuxWithQmp
 from support.guests import assert_no_oops
+from support.linux_6_12 import also_on_linux_6_12
+from support.waiting import wait_until
+
+pytestmark = pytest.mark.board("apf27")
 
 NOON = "2020-02-29T12:00:00"
 NOON_SECONDS = 1582977600
@@ -15,45 +19,25 @@ DAC = "/sys/bus/i2c/devices/0-0038/iio:device*"
 EEPROM = "/sys/bus/i2c/devices/1-0050/eeprom"
 # The kernel's own trees leave it out.
 FIND_EEPROM = f"[ -e {EEPROM} ] || echo 24c02 0x50 >/sys/bus/i2c/devices/i2c-1/new_device"
-EV_KEY, BTN_EXTRA = 1, 276
+EV_KEY, BTN_EXTRA = 1, 276  # from Linux's input events
 
-
-class Board:
-    """The demo guest at its prompt, and a hand on its panel."""
-
-    def __init__(self, machine, qmp):
-        self.machine, self.qmp, self.shell = machine, qmp, machine.shell
-        machine.expect_prompt()
-
-    def get(self, name):
-        return self.qmp.execute("panel-get", name=name)["value"]
-
-    def set(self, name, value):
-        self.qmp.execute("panel-set", name=name, value=value)
-
-    def reset_with(self, command):
-        self.machine.send(f"{command}; sleep 1000\n")
-        while self.qmp.event()[0] != "RESET":
-            pass
-        self.machine.expect_prompt()
-
-
-@pytest.fixture(params=[None, pytest.param("imx27-apf27dev", marks=pytest.mark.full)])
-def tree(request):
-    return request.param
+with_each_kernel_and_tree = also_on_linux_6_12(full_demo_trees=["imx27-apf27dev"])
 
 
 @pytest.fixture
-def baseboard(start_with_qmp, demo_guest, tree):
-    return Board(*start_with_qmp("-M", "apf27dev", *demo_guest.arguments,
-                                 *demo_guest.tree_arguments(tree), "-rtc", f"base={NOON}"))
+def baseboard(start_with_qmp, guest, tree):
+    """Linux on the APF27 module, plugged into the APF27Dev baseboard."""
+    return LinuxWithQmp(*start_with_qmp("-M", "apf27dev", *guest.arguments,
+                                        *guest.tree_arguments(tree), "-rtc", f"base={NOON}"))
 
 
 @pytest.fixture
-def module(start_with_qmp, demo_guest):
-    return Board(*start_with_qmp(*demo_guest.arguments, "-rtc", f"base={NOON}"))
+def module(start_with_qmp, guest):
+    """Linux on the APF27 module alone."""
+    return LinuxWithQmp(*start_with_qmp(*guest.arguments, "-rtc", f"base={NOON}"))
 
 
+@with_each_kernel_and_tree
 def test_button_and_led(baseboard):
     baseboard.shell("exec 3</dev/input/event0")
     for level in (1, 0):
@@ -69,6 +53,7 @@ def test_button_and_led(baseboard):
     assert_no_oops(baseboard.machine)
 
 
+@with_each_kernel_and_tree
 def test_adc_and_dac(baseboard):
     baseboard.shell(f"cd {ADC}")
     millivolts = [0, 5, 625, 1000, 1250, 1875, 2497, 2500]
@@ -87,6 +72,7 @@ def test_adc_and_dac(baseboard):
     assert baseboard.shell("cat out_voltage?_raw").split() == ["512", "1023"]
 
 
+@with_each_kernel_and_tree
 def test_hwclock(baseboard):
     assert "ds1374" in baseboard.shell("cat /sys/class/rtc/rtc0/name")
     assert 0 <= int(baseboard.shell("date +%s")) - NOON_SECONDS < 600
@@ -97,6 +83,7 @@ def test_hwclock(baseboard):
         assert "Fri Jul  4 08:0" in baseboard.shell(command)
 
 
+@with_each_kernel_and_tree
 def test_eeprom_outlives_a_watchdog_reset(baseboard):
     text = "".join(f"{n}\n" for n in range(1, 81)).encode()
     baseboard.shell(f"{FIND_EEPROM}; seq 80 | dd of={EEPROM} bs=3 seek=1")
@@ -108,6 +95,7 @@ def test_eeprom_outlives_a_watchdog_reset(baseboard):
     assert contents == (b"\xff" * 3 + text).ljust(256, b"\xff")
 
 
+@also_on_linux_6_12(trees=[None])  # the kernel's own tree leaves no spare pin to GPIO
 def test_pins(module):
     module.shell("cd /sys/class/gpio; echo 42 >export; echo 43 >export; echo both >gpio43/edge")
     for level in (1, 0):
@@ -119,6 +107,7 @@ def test_pins(module):
     assert_no_oops(module.machine)
 
 
+@with_each_kernel_and_tree
 def test_pwm_and_alarm(baseboard):
     baseboard.shell("cd /sys/class/pwm/pwmchip0; echo 0 >export; cd pwm0")
     baseboard.shell("echo 1000000 >period; echo 250000 >duty_cycle; echo 1 >enable")

@@ -7,10 +7,14 @@ import zlib
 
 import pytest
 
-from support.control import Qmp, server, wait_until
+from support.control import Qmp, server
 from support.desktop import Desktop
 from support.emulator import BINARY, Emulator
 from support.guests import extend_initrd
+from support.linux_6_12 import also_on_linux_6_12
+from support.waiting import wait_until
+
+pytestmark = pytest.mark.board("apf27")
 
 WIDTH, HEIGHT = 800, 480
 PIXELS = random.Random(2).randbytes(WIDTH * HEIGHT * 2)
@@ -31,13 +35,11 @@ def expected_rgb():
     return b"".join(colours[n] for n, in struct.iter_unpack("<H", PIXELS))
 
 
-@pytest.fixture(scope="module")
-def with_picture(demo_guest, tmp_path_factory):
-    """The arguments for the demo guest with /picture in it."""
-    folder = tmp_path_factory.mktemp("picture")
+def with_picture(guest, folder):
+    """The arguments that boot a guest with PIXELS in its file /picture. `folder` is empty."""
     (folder / "picture").write_bytes(PIXELS)
-    initrd = extend_initrd(demo_guest.initrd, folder, folder.with_suffix(".cpio"))
-    return ["-M", "apf27dev", "-kernel", demo_guest.kernel, "-initrd", initrd, *NO_CURSOR]
+    initrd = extend_initrd(guest.initrd, folder, folder.with_suffix(".cpio"))
+    return ["-M", "apf27dev", "-kernel", guest.kernel, "-initrd", initrd, *NO_CURSOR]
 
 
 def decode_png(data):
@@ -59,10 +61,9 @@ def first_png_row(data):
     return bytes(row)
 
 
-@pytest.mark.parametrize("tree", [None, "imx27-apf27dev"])
-def test_picture_equals_screendump(start_with_qmp, demo_guest, with_picture, expected_rgb, tmp_path,
-                                   tree):
-    machine, qmp = start_with_qmp(*with_picture, *demo_guest.tree_arguments(tree))
+@also_on_linux_6_12(demo_trees=[None, "imx27-apf27dev"])
+def test_picture_equals_screendump(start_with_qmp, guest, tree, expected_rgb, tmp_path):
+    machine, qmp = start_with_qmp(*with_picture(guest, tmp_path), *guest.tree_arguments(tree))
     machine.expect_prompt()
     machine.shell("cat /picture >/dev/fb0")
     dump = tmp_path / "dump"
@@ -104,11 +105,13 @@ def test_without_a_desktop(driven, arguments, complains):
 
 
 @pytest.fixture(scope="module")
-def windowed(with_picture, tmp_path_factory):
+def windowed(demo_guest, tmp_path_factory):
+    """The emulator, its QMP client, the X server and the window's id. The tests share one boot."""
+    arguments = with_picture(demo_guest, tmp_path_factory.mktemp("picture"))
     folder = tmp_path_factory.mktemp("desktop")
     desktop = Desktop(folder)
     try:
-        with Emulator([*NO_DESKTOP, f"DISPLAY={desktop.name}", BINARY, *with_picture,
+        with Emulator([*NO_DESKTOP, f"DISPLAY={desktop.name}", BINARY, *arguments,
                        "-qmp", server(folder / "qmp")]) as machine:
             machine.expect_prompt()
             window = desktop.do("search", "--sync", "--name", "^emu-arm: apf27dev$")

@@ -13,6 +13,9 @@ import pytest
 from support.control import Qmp, connect, server
 from support.emulator import BINARY, Emulator, emu_arm
 from support.guests import assert_no_oops
+from support.linux_6_12 import also_on_linux_6_12
+
+pytestmark = pytest.mark.board("apf27")
 
 HOST = "10.0.2.2"
 MAC = "02:11:22:33:44:55"
@@ -49,17 +52,34 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def online(demo_guest, folder):
-    """The guest with a DHCP lease, and its QMP client."""
-    nic = f"user,id=lan,mac={MAC},hostfwd=tcp::0-:5000,tftp={folder}"
-    with emu_arm(*demo_guest.arguments, *NO_IPV6, "-nic", nic, "-qmp", server(folder / "qmp"),
+def nic(folder):
+    return ["-nic", f"user,id=lan,mac={MAC},hostfwd=tcp::0-:5000,tftp={folder}"]
+
+
+def get_lease(machine):
+    machine.expect_prompt()
+    machine.shell(f"{LINK_UP}; udhcpc -n -q -i eth0")
+
+
+@pytest.fixture(scope="module")
+def shared_demo_guest(demo_guest, nic, folder):
+    with emu_arm(*demo_guest.arguments, *NO_IPV6, *nic, "-qmp", server(folder / "qmp"),
                  "-object", f"filter-dump,id=f,netdev=lan,file={folder}/dump.pcap,maxlen=400"
                  ) as machine:
-        machine.expect_prompt()
-        machine.shell(f"{LINK_UP}; udhcpc -n -q -i eth0")
+        get_lease(machine)
         yield machine, Qmp(folder / "qmp")
         assert_no_oops(machine)
         assert machine.stderr == ""
+
+
+@pytest.fixture
+def online(request, recipe, guest, nic, start_with_qmp):
+    """A guest with a DHCP lease, and its QMP client. The tests on the demo guest share one boot."""
+    if recipe == "demo":
+        return request.getfixturevalue("shared_demo_guest")
+    machine, qmp = start_with_qmp(*guest.arguments, *nic)
+    get_lease(machine)
+    return machine, qmp
 
 
 def forwarded_port(qmp, guest_port):
@@ -74,6 +94,7 @@ def listen_in_guest(machine, port, redirection):
                   f"until netstat -ltn 2>&1 | grep -q :{port}; do usleep 10000; done")
 
 
+@also_on_linux_6_12()
 def test_dhcp(online):
     machine, qmp = online
     addresses = machine.shell("ip addr show eth0")
@@ -83,6 +104,7 @@ def test_dhcp(online):
     assert f"macaddr={MAC},link=up" in qmp.monitor("info network")
 
 
+@also_on_linux_6_12()
 def test_ten_megabytes_each_way(online, web_port):
     machine, qmp = online
     assert DIGEST in machine.shell(f"wget -q -O /tmp/data http://{HOST}:{web_port}/; "
@@ -93,6 +115,7 @@ def test_ten_megabytes_each_way(online, web_port):
     assert machine.shell("cat /sys/class/net/eth0/statistics/[rt]x_errors") == "0\n0"
 
 
+@also_on_linux_6_12()
 def test_tftp(online, folder):
     (folder / "firmware").write_bytes(PAYLOAD[:100_000])
     assert hashlib.sha256(PAYLOAD[:100_000]).hexdigest() in online[0].shell(
@@ -124,6 +147,7 @@ def test_forwards_come_and_go(online):
     assert "not forwarded" in qmp.monitor(f"hostfwd_remove tcp::{port}")
 
 
+@also_on_linux_6_12()
 def test_unplugging_the_cable(online):
     machine, qmp = online
     qmp.execute("set_link", name="imx.fec.0", up=False)

@@ -11,8 +11,11 @@ import pytest
 from support.building import run
 from support.emulator import BINARY
 from support.guests import assert_no_oops
+from support.linux_6_12 import also_on_linux_6_12
+from support.units import MIB
 
-MIB = 1 << 20
+pytestmark = pytest.mark.board("apf27")
+
 DATA = random.Random(1).randbytes(MIB)
 AWAIT_CARD = "until [ -e /dev/mmcblk0 ]; do usleep 20000; done"
 NUMBERS = "seq 200000"
@@ -45,24 +48,25 @@ def nand(tmp_path):
     path.unlink(missing_ok=True)  # it is large
 
 
-@pytest.fixture(scope="module")
-def root_folder(tmp_path_factory, demo_guest):
+@pytest.fixture
+def root_folder(tmp_path_factory, guest):
     folder = tmp_path_factory.mktemp("root")
-    run("cpio", "--extract", "--quiet", "--file", demo_guest.initrd, cwd=folder)
+    run("cpio", "--extract", "--quiet", "--file", guest.initrd, cwd=folder)
     return folder
 
 
 @pytest.fixture
-def boot_root(start, demo_guest):
+def boot_root(start, guest):
     def boot_to_prompt(root, *arguments):
-        machine = start("-kernel", demo_guest.kernel, "-append", f"console=ttymxc0 rw {root}",
+        machine = start("-kernel", guest.kernel, "-append", f"console=ttymxc0 rw {root}",
                         *arguments)
         machine.expect_prompt()
         return machine
     return boot_to_prompt
 
 
-def test_root_on_ext4_survives_a_kill_and_is_clean(tmp_path, root_folder, boot_root, demo_guest):
+@also_on_linux_6_12()
+def test_root_on_ext4_survives_a_kill_and_is_clean(tmp_path, root_folder, boot_root, guest):
     image = tmp_path / "root.img"
     run(tool("mke2fs"), "-q", "-t", "ext4", "-d", root_folder, image, "50001k")
     first = boot_root("root=/dev/mmcblk0 rootwait", "-sd", image)
@@ -70,7 +74,7 @@ def test_root_on_ext4_survives_a_kill_and_is_clean(tmp_path, root_folder, boot_r
     first.close()
 
     second = boot_root("root=/dev/mmcblk0 rootwait", "-drive", f"if=sd,format=raw,file={image}",
-                       "-M", "apf27dev", "-dtb", demo_guest.tree("imx27-apf27dev"))
+                       "-M", "apf27dev", "-dtb", guest.tree("imx27-apf27dev"))
     assert digest(second, "cat /first") == NUMBERS_SUM
     second.shell("cp /first /second")
     assert_no_oops(second)
@@ -82,7 +86,8 @@ def test_root_on_ext4_survives_a_kill_and_is_clean(tmp_path, root_folder, boot_r
     assert md5((tmp_path / "second").read_bytes()) == NUMBERS_SUM
 
 
-def test_root_on_ubifs_is_kept_across_runs(tmp_path, nand, root_folder, boot_root, demo_guest):
+@also_on_linux_6_12()
+def test_root_on_ubifs_is_kept_across_runs(tmp_path, nand, root_folder, boot_root, guest):
     run(tool("mkfs.ubifs"), "-m", "2048", "-e", "126KiB", "-c", "2000", "-r", root_folder,
         tmp_path / "root.ubifs")
     (tmp_path / "ubi.ini").write_text("[rootfs]\nmode=ubi\nimage=root.ubifs\nvol_id=0\n"
@@ -97,12 +102,13 @@ def test_root_on_ubifs_is_kept_across_runs(tmp_path, nand, root_folder, boot_roo
     first.shell(f"{NUMBERS} >/kept && sync")
     first.close()
 
-    second = boot_root(root, "-mtdblock", nand, "-dtb", demo_guest.tree("imx27-apf27"))
+    second = boot_root(root, "-mtdblock", nand, "-dtb", guest.tree("imx27-apf27"))
     assert digest(second, "cat /kept") == NUMBERS_SUM
     assert second.shell("cat /sys/class/mtd/mtd6/ecc_failures") == "0"
     assert_no_oops(second)
 
 
+@also_on_linux_6_12()
 def test_nand_partitions_and_ecc_counts(nand, card, boot):
     names = ["u-boot", "env", "env2", "firmware", "dtb", "kernel", "rootfs"]
     for name in names[1:]:
@@ -123,8 +129,9 @@ def test_nand_partitions_and_ecc_counts(nand, card, boot):
     assert nand.read_bytes() == contents
 
 
-def test_cards_of_any_size_come_and_go(tmp_path, start_with_qmp, demo_guest):
-    machine, qmp = start_with_qmp(*demo_guest.arguments)
+@also_on_linux_6_12()
+def test_cards_of_any_size_come_and_go(tmp_path, start_with_qmp, guest):
+    machine, qmp = start_with_qmp(*guest.arguments)
     machine.expect_prompt()
     for size in [1000, 100_000_256, (1 << 30) + 512, 2 << 30, (5 << 30) + 4096]:
         image = tmp_path / str(size)

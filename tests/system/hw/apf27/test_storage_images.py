@@ -8,9 +8,12 @@ import struct
 
 import pytest
 
+from support.boards import BOARD
 from support.building import run
-from support.emulator import BINARY, ROOT
+from support.emulator import BINARY
 from support.guests import CROSS, assert_checks_passed, build_bare_metal
+
+pytestmark = pytest.mark.board("apf27")
 
 PAGE = 2112
 BLOCK = 64 * PAGE
@@ -156,7 +159,7 @@ def test_changing_cards(tmp_path, driven, start_with_qmp):
 @pytest.fixture(scope="module")
 def stages(tmp_path_factory):
     """The properties that put both boot stages into an image."""
-    folder, sources = tmp_path_factory.mktemp("stages"), ROOT / "tests/baremetal/nand-boot"
+    folder, sources = tmp_path_factory.mktemp("stages"), BOARD.folder / "nand-boot"
     run(f"{CROSS}gcc", "-mcpu=arm926ej-s", "-c", sources / "first-stage.S", "-o", folder / "1.elf")
     build_bare_metal([sources / "second-stage.c"], folder / "2.elf")
     for stage in "12":

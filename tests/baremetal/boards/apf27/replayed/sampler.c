@@ -1,5 +1,5 @@
 /* Obeys one letter at a time, and answers each with a line that depends on when it came. */
-#include "../devices/imx27.h"
+#include "imx27.h"
 #include "interrupts.h"
 
 #define RTC_SECONDS 0x10007004u

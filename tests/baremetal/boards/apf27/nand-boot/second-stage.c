@@ -1,5 +1,5 @@
 /* What first-stage.S loads. The test puts counting words behind it, over two more blocks. */
-#include "../devices/imx27.h"
+#include "imx27.h"
 #include "runtime.h"
 
 #define COUNTING_WORDS 0xA0028000u

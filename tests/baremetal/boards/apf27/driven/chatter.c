@@ -1,5 +1,5 @@
 /* Prints a timer's count, more often than a pipe can hold. */
-#include "../devices/imx27.h"
+#include "imx27.h"
 #include "runtime.h"
 
 int main(void)

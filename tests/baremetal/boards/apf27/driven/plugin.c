@@ -1,6 +1,6 @@
 /* Checks the plug-in API through two of plugins/tester.c, the second with number=0x20.
  * It needs -icount shift=0. */
-#include "../../plugins/registers.h"
+#include "../../../../plugins/registers.h"
 #include "runtime.h"
 
 #define FIRST  0xD6000000u

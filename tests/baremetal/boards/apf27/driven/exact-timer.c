@@ -1,6 +1,6 @@
 /* Counts the instructions from the store that starts a timer to its interrupt, in many kinds of
  * loop, and prints "kind ticks instructions" for the host to check. */
-#include "../devices/imx27.h"
+#include "imx27.h"
 #include "snippet.h"
 
 #define GPT1_INTERRUPT 26

@@ -1,7 +1,7 @@
 /* Moves data to and from the SD card, NAND and Ethernet in loopback, a little at a time and under
  * timer interrupts, so that a snapshot finds transfers half done. Each round reads back what the
  * one before has stored. Only the line "timing" depends on when the interrupts came. */
-#include "../devices/imx27.h"
+#include "imx27.h"
 #include "runtime.h"
 
 #define ROUNDS 8

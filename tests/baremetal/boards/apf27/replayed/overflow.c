@@ -1,5 +1,5 @@
 /* A key that is typed at the wrong moment overruns a buffer, which shows only much later. */
-#include "../devices/imx27.h"
+#include "imx27.h"
 #include "interrupts.h"
 
 #define INTACT 0x600d600du

@@ -1,5 +1,5 @@
 /* Each UART sends its own number. */
-#include "../devices/imx27.h"
+#include "imx27.h"
 #include "runtime.h"
 
 int main(void)
