@@ -1,5 +1,6 @@
 #!/bin/sh
-# Copy the emulator's source to COPY, and add the greenhouse board there. Run it from the top.
+# Copy the emulator's source to COPY, and add the greenhouse board there. Run this from the
+# top folder of the source.
 # Usage: add-board.sh BUILD-FOLDER COPY
 set -eu
 
@@ -18,10 +19,10 @@ cp -pR configure Makefile VERSION ./*.c debug examples host hw include machine s
     "$copy/build")
 cd "$copy"
 
-# Step 1: the board. Step 2: its device tree. The Makefile finds both by itself.
+# Step 1: a folder with the board and its device tree. The Makefile finds both by itself.
 mkdir -p hw/boards/greenhouse
 cp examples/board/greenhouse.c examples/board/greenhouse.dts hw/boards/greenhouse/
 
-# Step 3: declare it, and enter it in the table of boards.
+# Step 2: declare the board, and add a row for it to the table of boards.
 sed -i -e '/^const BoardType/i extern const BoardType greenhouse_board_type;\n' \
     -e '/^    NULL,/i \    &greenhouse_board_type,' hw/board-types.c

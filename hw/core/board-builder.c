@@ -15,6 +15,24 @@ Device *board_add_chip(Board *board, const DeviceType *type, const char *name)
     return board_add_device(board, type, name, 0);
 }
 
+Device *board_add_chip_before(Board *board, const DeviceType *type, const char *name,
+                              const Device *controller)
+{
+    Device *chip = board_add_chip(board, type, name);
+    guint position = 0;
+
+    /* Move the chip from the end of the list to the controller's position. */
+    g_ptr_array_steal_index(board->devices, board->devices->len - 1);
+    g_ptr_array_find(board->devices, controller, &position);
+    g_ptr_array_insert(board->devices, (gint)position, chip);
+    return chip;
+}
+
+void board_add_bus(Board *board, BoardBus bus)
+{
+    g_ptr_array_add(board->buses, g_memdup2(&bus, sizeof(bus)));
+}
+
 Placeholder *board_add_placeholder(Board *board, const char *name, uint32_t base, uint32_t size)
 {
     Placeholder *placeholder = placeholder_new(board->config.space, name, base, size);

@@ -2,9 +2,6 @@
 #include "host/block/drive.h" /* SHIM */
 #include "hw/core/board-builder.h"
 
-/* Every region of the address space starts at a multiple of this many bytes. */
-#define REGION_ALIGNMENT 1024
-
 static void free_device(void *device)
 {
     device_free(device);
@@ -53,6 +50,7 @@ Board *board_new(const BoardType *type, const BoardConfig *config)
     convert_old_config(board); /* SHIM */
     board->devices = g_ptr_array_new_with_free_func(free_device);
     board->placeholders = g_ptr_array_new_with_free_func(g_free);
+    board->buses = g_ptr_array_new_with_free_func(g_free);
     board->ram_banks = g_array_new(false, false, sizeof(RamBank));
     board->interrupt_descriptions = g_ptr_array_new_with_free_func(g_free);
     board->panel = panel_new();
@@ -65,6 +63,7 @@ void board_free(Board *board)
 {
     g_ptr_array_unref(board->devices);
     g_ptr_array_unref(board->placeholders);
+    g_ptr_array_unref(board->buses);
     g_array_unref(board->ram_banks);
     g_ptr_array_unref(board->interrupt_descriptions);
     panel_free(board->panel);
@@ -139,13 +138,29 @@ const AddOn *board_add_on(const Board *board, size_t index)
     return board->config.add_ons ? board->config.add_ons[index] : NULL;
 }
 
+/* The `opaque` of a placeholder's region is the Placeholder, which is how they are recognised. */
 const MemoryRegion *board_find_occupant(const Board *board, uint32_t base, uint32_t size)
 {
-    for (uint32_t offset = 0; offset < size; offset += REGION_ALIGNMENT) {
+    for (uint32_t offset = 0; offset < size; offset += MEMORY_GRANULE) {
         const MemoryRegion *region = address_space_find(board->config.space, base + offset);
 
         if (region && !g_ptr_array_find(board->placeholders, region->opaque, NULL)) {
             return region;
+        }
+    }
+    return NULL;
+}
+
+const BoardBus *board_bus(const Board *board, size_t index)
+{
+    return index < board->buses->len ? g_ptr_array_index(board->buses, index) : NULL;
+}
+
+const BoardBus *board_find_bus(const Board *board, const char *name)
+{
+    for (size_t i = 0; i < board->buses->len; i++) {
+        if (g_str_equal(board_bus(board, i)->name, name)) {
+            return board_bus(board, i);
         }
     }
     return NULL;

@@ -73,6 +73,7 @@ void device_after_load(Device *device)
 uint32_t device_stored_register(const Device *device, uint32_t offset)
 {
     for (const StateField *field = device->type->state; field->name; field++) {
+        /* An offset below the field's wraps round to a huge index, which fails the test below. */
         uint32_t index = (offset - field->offset) / device->type->register_size;
 
         if (field->kind == STATE_KIND_REGISTER && index < field->count) {

@@ -1,4 +1,5 @@
-/* A device's life, and the fitting of bus accesses of any width to its registers. */
+/* Creating, resetting and freeing a device, and converting the guest's accesses of any width into
+ * accesses to whole registers. */
 #include "hw/core/device.h"
 
 #include "util/log.h"
@@ -8,6 +9,8 @@ static uint32_t byte_mask(unsigned size)
     return UINT32_MAX >> (32 - 8 * size);
 }
 
+/* An access that is wider than a register can only be 4 bytes on two 2-byte registers. For a
+ * narrower one, `lane` is the position of its first byte within the register. */
 static uint32_t bus_read(void *opaque, uint32_t offset, unsigned size)
 {
     Device *device = opaque;
@@ -24,9 +27,10 @@ static uint32_t bus_read(void *opaque, uint32_t offset, unsigned size)
     return (type->read(device, offset - lane) >> 8 * lane) & byte_mask(size);
 }
 
-/* The bytes that are not written come from the state table and not from a read, which could pop a
- * FIFO or hand back flags that a written 1 clears. */
-static void write_part(Device *device, uint32_t offset, uint32_t value, unsigned size)
+/* Write some of a register's bytes and keep the others. The kept bytes come from the state table,
+ * because calling the device's read() has side effects: it could pop a FIFO, or return status flags
+ * that would be cleared when they were written back. */
+static void write_narrow(Device *device, uint32_t offset, uint32_t value, unsigned size)
 {
     uint32_t lane = offset % device->type->register_size;
     uint32_t kept = device_stored_register(device, offset - lane) & ~(byte_mask(size) << 8 * lane);
@@ -45,7 +49,7 @@ static void bus_write(void *opaque, uint32_t offset, uint32_t value, unsigned si
         type->write(device, offset, value & UINT16_MAX);
         type->write(device, offset + 2, value >> 16);
     } else {
-        write_part(device, offset, value, size);
+        write_narrow(device, offset, value, size);
     }
 }
 
@@ -72,6 +76,7 @@ Device *device_new(const DeviceType *type, const char *name, AddressSpace *space
 
 void device_free(Device *device)
 {
+    /* Cancel the device's timers, so that none fires after it is gone. */
     for (const StateField *field = device->type->state; field->name; field++) {
         for (uint32_t i = 0; field->kind == STATE_KIND_TIMER && i < field->count; i++) {
             state_field_set(device, field, i, NO_DEADLINE);

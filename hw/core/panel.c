@@ -1,7 +1,7 @@
-/* The list of a board's inputs and outputs.
+/* The list of a board's signals, and the messages that change them.
  *
- * A message is the value, in four bytes with the lowest first, and then the input's name. So a
- * stored message keeps its meaning when the board gains signals. */
+ * A message is the new value (four bytes, little-endian) followed by the signal's name. It uses the
+ * name instead of an index so that recordings stay valid when a board gains more signals. */
 #include "hw/core/panel.h"
 
 #include <glib.h>

@@ -1,4 +1,4 @@
-/* Stand-ins for hardware that is not modelled. */
+/* Placeholders: address ranges for hardware that is not modelled. */
 #include "hw/core/placeholder.h"
 
 #include "util/log.h"
@@ -10,7 +10,7 @@ struct Placeholder {
     void *opaque;
 };
 
-static void tell_watcher(const Placeholder *placeholder, uint32_t offset, bool is_store)
+static void notify_watcher(const Placeholder *placeholder, uint32_t offset, bool is_store)
 {
     if (placeholder->watcher) {
         placeholder->watcher(placeholder->opaque, placeholder->base + offset, is_store);
@@ -23,7 +23,7 @@ static uint32_t placeholder_read(void *opaque, uint32_t offset, unsigned size)
 
     LOG(LOG_UNIMP, "%s: not modelled: %u-byte read at 0x%08x", placeholder->name, size,
         placeholder->base + offset);
-    tell_watcher(placeholder, offset, false);
+    notify_watcher(placeholder, offset, false);
     return 0;
 }
 
@@ -33,7 +33,7 @@ static void placeholder_write(void *opaque, uint32_t offset, uint32_t value, uns
 
     LOG(LOG_UNIMP, "%s: not modelled: %u-byte write of 0x%x at 0x%08x", placeholder->name, size,
         value, placeholder->base + offset);
-    tell_watcher(placeholder, offset, true);
+    notify_watcher(placeholder, offset, true);
 }
 
 static const MmioOps placeholder_ops = {.read = placeholder_read, .write = placeholder_write};

@@ -1,15 +1,19 @@
-/* A boot ROM of our own. Of the real one it keeps what programs rely on: without an MMU the
- * exception vectors are in this ROM, so each jumps through a pointer in the internal SRAM. */
-#include "hw/soc/imx27/imx27.h"
-
+/* A minimal replacement for the i.MX27's boot ROM, which holds only the exception vectors.
+ *
+ * While the MMU is off, the CPU finds its vectors in this ROM, where a program cannot change them.
+ * So, as in the real ROM, each vector jumps through a pointer in the internal SRAM, and a program
+ * installs a handler by writing that pointer. */
 #include <string.h>
+
+#include "imx27-internal.h"
 
 #define ROM_SIZE 0x4000
 
-#define BRANCH_TO_SELF 0xEAFFFFFEu
+#define BRANCH_TO_SELF 0xEAFFFFFEu /* b . */
 
-/* ldr pc, [pc, #-distance]. The PC reads as the vector's address plus 8, and the subtraction wraps
- * round to the top of memory, so the jump needs no register. */
+/* The instruction `ldr pc, [pc, #-distance]`. The PC reads as the vector's address plus 8.
+ * Subtracting the distance wraps round to the SRAM at the top of the address space, so the jump
+ * needs no other register. */
 #define JUMP_THROUGH(pointer, vector) (0xE51FF000u | ((vector) + 8u - (pointer)))
 
 static const uint32_t vectors[] = {
@@ -25,5 +29,7 @@ static const uint32_t vectors[] = {
 
 void imx27_add_boot_rom(AddressSpace *space)
 {
-    memcpy(address_space_add_rom(space, "boot-rom", 0, ROM_SIZE), vectors, sizeof(vectors));
+    uint8_t *rom = address_space_add_rom(space, "boot-rom", IMX27_BOOT_ROM_BASE, ROM_SIZE);
+
+    memcpy(rom, vectors, sizeof(vectors));
 }

@@ -1,6 +1,7 @@
-/* What the panel can reach of the i.MX27 itself: its pins, and the PWM's wave. */
+/* The panel signals that every i.MX27 board has: the GPIO pins, and the timing of the PWM output.
+ */
 #include "hw/pwm/imx-pwm.h"
-#include "hw/soc/imx27/imx27.h"
+#include "imx27-internal.h"
 
 static uint32_t get_pin(void *gpio, uint32_t pin)
 {
@@ -14,15 +15,13 @@ static void set_pin(void *gpio, uint32_t pin, uint32_t level)
     irq_set(&line, level);
 }
 
-PanelSignal imx27_pin_signal(const Board *board, uint32_t pin)
+PanelSignal imx27_pin_signal(const Imx27 *soc, uint32_t pin)
 {
-    return (PanelSignal){.maximum = 1,
-                         .get = get_pin,
-                         .set = set_pin,
-                         .opaque = board_find_device(board, "gpio"),
-                         .number = pin};
+    return (PanelSignal){
+        .maximum = 1, .get = get_pin, .set = set_pin, .opaque = soc->gpio, .number = pin};
 }
 
+/* The values of PanelSignal.number for the two PWM signals. */
 enum {
     PWM_PERIOD,
     PWM_HIGH
@@ -35,12 +34,9 @@ static uint32_t get_pwm(void *pwm, uint32_t which)
     return (uint32_t)MIN(ns, UINT32_MAX);
 }
 
-void imx27_add_signals(Board *board)
+void imx27_add_signals(Board *board, const Imx27 *soc)
 {
-    PanelSignal wave = {.unit = "ns",
-                        .maximum = UINT32_MAX,
-                        .get = get_pwm,
-                        .opaque = board_find_device(board, "pwm")};
+    PanelSignal wave = {.unit = "ns", .maximum = UINT32_MAX, .get = get_pwm, .opaque = soc->pwm};
 
     wave.number = PWM_PERIOD;
     panel_add(board->panel, "pwm-period", "the PWM's period; 0 while it is off", wave);
@@ -49,7 +45,7 @@ void imx27_add_signals(Board *board)
 
     for (uint32_t pin = 0; pin < IMX_GPIO_PINS; pin++) {
         g_autofree char *name = g_strdup_printf("p%c%u", 'a' + pin / 32, pin % 32);
-        PanelSignal signal = imx27_pin_signal(board, pin);
+        PanelSignal signal = imx27_pin_signal(soc, pin);
 
         signal.is_pin = true;
         panel_add(board->panel, name, "a GPIO pin", signal);

@@ -15,6 +15,7 @@ struct Board {
     /* The remaining fields are private to hw/core. */
     GPtrArray *devices;
     GPtrArray *placeholders;
+    GPtrArray *buses;
     GArray *ram_banks;
     BoardObserver observer;
     const Device *interrupt_controller;
@@ -30,6 +31,13 @@ Device *board_add_device(Board *board, const DeviceType *type, const char *name,
 
 /* Create a device that has no registers in the address space, such as a chip on an I2C bus. */
 Device *board_add_chip(Board *board, const DeviceType *type, const char *name);
+
+/* Like board_add_chip(), for a chip that has to be reset and restored just before `controller`. */
+Device *board_add_chip_before(Board *board, const DeviceType *type, const char *name,
+                              const Device *controller);
+
+/* Make a controller's bus available through board_find_bus(). The name is not copied. */
+void board_add_bus(Board *board, BoardBus bus);
 
 Placeholder *board_add_placeholder(Board *board, const char *name, uint32_t base, uint32_t size);
 

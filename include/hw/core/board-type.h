@@ -73,7 +73,8 @@ typedef struct BoardNic {
 } BoardNic;
 
 typedef struct BoardScreen {
-    /* The size of the picture in pixels, until the guest sets a video mode. */
+    /* The size of the picture in pixels, until the guest sets a video mode. Both are 0 if the
+     * board has no video output. */
     uint32_t width;
     uint32_t height;
 

@@ -16,8 +16,10 @@
 
 typedef struct StorageBackends StorageBackends; /* SHIM */
 typedef struct Drive Drive;
+typedef struct I2cBus I2cBus;
 typedef struct Netdev Netdev;
 typedef struct Screen Screen;
+typedef struct SpiBus SpiBus;
 
 /* ---- Creating a board ---- */
 
@@ -109,6 +111,17 @@ const AddOn *board_add_on(const Board *board, size_t index);
 
 /* A memory or device that overlaps the address range, or NULL. Placeholders are ignored. */
 const MemoryRegion *board_find_occupant(const Board *board, uint32_t base, uint32_t size);
+
+/* A bus to which chips can be attached. Exactly one of the two pointers is set. */
+typedef struct BoardBus {
+    const char *name; /* such as "i2c1" */
+    I2cBus *i2c;
+    SpiBus *spi;
+} BoardBus;
+
+/* Both return NULL if the board has no such bus. */
+const BoardBus *board_bus(const Board *board, size_t index);
+const BoardBus *board_find_bus(const Board *board, const char *name);
 
 /* The board's buttons, pins and meters. */
 Panel *board_panel(const Board *board);

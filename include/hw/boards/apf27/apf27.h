@@ -7,7 +7,4 @@
 extern const BoardType apf27_board_type;
 extern const BoardType apf27dev_board_type;
 
-/* Add what is soldered to the baseboard to a board that has its module. */
-void apf27dev_add_baseboard(Board *board);
-
 #endif
