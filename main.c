@@ -1,19 +1,55 @@
-/* The order of start-up and shut-down. */
+/* The table of features, and the order of start-up and shut-down. */
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "host/signals.h"
 #include "host/terminal.h"
-#include "machine/machine.h"
+#include "machine/feature.h"
 #include "util/lock.h"
 #include "util/log-setup.h"
 
+/* `x_feature` is defined in the file x-feature.c. */
+extern const FeatureType action_feature, chardev_feature, display_feature, network_feature,
+    panel_feature, plugin_feature, serial_feature, storage_feature, time_feature; /* machine/ */
+extern const FeatureType replay_feature, snapshot_feature;                        /* state/ */
+extern const FeatureType diagnosis_feature, filter_feature, gdb_feature, monitor_feature,
+    panic_feature, profile_feature, qmp_feature, semihosting_feature, symbols_feature,
+    timeout_feature, trace_feature; /* debug/ */
+
+/* -help lists the features' options in this order. Any other order would work as well. */
+static const FeatureType *const feature_types[] = {
+    &plugin_feature,
+    &replay_feature,
+    &time_feature,
+    &chardev_feature,
+    &qmp_feature,
+    &monitor_feature,
+    &gdb_feature,
+    &serial_feature,
+    &storage_feature,
+    &network_feature,
+    &panel_feature,
+    &display_feature,
+    &filter_feature,
+    &symbols_feature,
+    &trace_feature,
+    &diagnosis_feature,
+    &profile_feature,
+    &semihosting_feature,
+    &action_feature,
+    &panic_feature,
+    &timeout_feature,
+    &snapshot_feature,
+    NULL,
+};
+
+/* After Ctrl-Z and `fg`, the shell has changed the terminal's settings. */
 static void retake_terminal(void *chardevs)
 {
     chardevs_start(chardevs);
 }
 
-/* Returns the exit status that the guest has asked for. */
+/* Runs the guest until the emulator exits. Returns the exit status that the guest has caused. */
 static int run(Machine *machine, GError **error)
 {
     signals_install(machine->loop, retake_terminal, machine->chardevs);
@@ -27,16 +63,18 @@ static int run(Machine *machine, GError **error)
     return machine->exit_status;
 }
 
-/* The log opens only once the files have been accepted, so that a refusal spares the old log. */
-static int emulate(Options *options, GError **error)
+/* Builds, runs and frees the machine, which takes over `features`. Returns the exit status. */
+static int emulate(const Options *options, const MachineConfig *config, Feature **features,
+                   GError **error)
 {
     int status = EXIT_SUCCESS;
     MainLoop *loop = main_loop_new();
     Clocks *clocks = clocks_new();
     InputGate *gate = input_gate_new();
     Chardevs *chardevs = chardevs_new(loop, clocks, gate);
-    Machine *machine = machine_new(options, loop, clocks, gate, chardevs, error);
+    Machine *machine = machine_new(options, config, features, loop, clocks, gate, chardevs, error);
 
+    /* The log is opened this late so that a start which is refused keeps the previous log. */
     if (machine && log_open(options->log_categories, options->log_path, error)) {
         status = run(machine, error);
     }
@@ -51,22 +89,31 @@ static int emulate(Options *options, GError **error)
     return status;
 }
 
-int main(int argc, char **argv)
+static int run_program(const FeatureType *const *types, int argc, char **argv)
 {
     g_autoptr(GError) error = NULL;
-    Options options;
+    Options options = {0};
+    MachineConfig config;
+    Feature **features = features_new(types, &options);
     int status = EXIT_SUCCESS;
 
     terminal_reserve_standard_streams();
     device_lock();
-    if (options_parse(&options, argc, argv, &error) && !options.answered) {
-        status = emulate(&options, &error);
+    if (options_parse(&options, features, argc, argv, &error) && !options.answered &&
+        machine_config_init(&config, &options, features, &error)) {
+        status = emulate(&options, &config, features, &error);
+    } else {
+        features_free(features);
     }
-    options_free(&options);
     device_unlock();
     if (error) {
         fprintf(stderr, "emu-arm: %s\n", error->message);
         return EXIT_FAILURE;
     }
     return status;
+}
+
+int main(int argc, char **argv)
+{
+    return run_program(feature_types, argc, argv);
 }

@@ -9,7 +9,12 @@
 #include "util/properties.h"
 #include "util/spelling.h"
 
-/* Each list ends with NULL. The first two are indexed by a truth value. */
+typedef struct ActionFeature {
+    Feature feature;
+    Actions actions; /* from the command line */
+} ActionFeature;
+
+/* Each list ends with NULL. The first two are indexed by `no_reboot` and `no_shutdown`. */
 static const char *const reboot_names[] = {"reset", "shutdown", NULL};
 static const char *const shutdown_names[] = {"poweroff", "pause", NULL};
 static const char *const panic_names[] = {"none", "pause", "shutdown", "exit-failure", NULL};
@@ -34,7 +39,7 @@ const char *watchdog_action_in_event(WatchdogAction action)
     return watchdog_names[action == WATCHDOG_EXIT_FAILURE ? WATCHDOG_POWEROFF : action];
 }
 
-/* The value's index among the names, or -1. */
+/* Returns the index of `value` in `names`, or fails with -1. */
 static int choose(const char *const *names, const char *value, GError **error)
 {
     Spelling spelling = {.typed = value};
@@ -51,42 +56,42 @@ static int choose(const char *const *names, const char *value, GError **error)
     return -1;
 }
 
-static bool parse_reboot(void *options, const char *value, GError **error)
+static bool parse_reboot(void *actions, const char *value, GError **error)
 {
     int choice = choose(reboot_names, value, error);
 
     if (choice >= 0) {
-        ((Options *)options)->no_reboot = choice;
+        ((Actions *)actions)->no_reboot = choice;
     }
     return choice >= 0;
 }
 
-static bool parse_shutdown(void *options, const char *value, GError **error)
+static bool parse_shutdown(void *actions, const char *value, GError **error)
 {
     int choice = choose(shutdown_names, value, error);
 
     if (choice >= 0) {
-        ((Options *)options)->no_shutdown = choice;
+        ((Actions *)actions)->no_shutdown = choice;
     }
     return choice >= 0;
 }
 
-static bool parse_panic(void *options, const char *value, GError **error)
+static bool parse_panic(void *actions, const char *value, GError **error)
 {
     int choice = choose(panic_names, value, error);
 
     if (choice >= 0) {
-        ((Options *)options)->panic_action = (PanicAction)(PANIC_NONE + choice);
+        ((Actions *)actions)->panic = (PanicAction)(PANIC_NONE + choice);
     }
     return choice >= 0;
 }
 
-static bool parse_watchdog(void *options, const char *value, GError **error)
+static bool parse_watchdog(void *actions, const char *value, GError **error)
 {
     int choice = choose(watchdog_names, value, error);
 
     if (choice >= 0) {
-        ((Options *)options)->watchdog_action = (WatchdogAction)choice;
+        ((Actions *)actions)->watchdog = (WatchdogAction)choice;
     }
     return choice >= 0;
 }
@@ -108,7 +113,7 @@ static void print_choices(const char *event, const char *const *names)
 
 static bool parse_action_option(void *feature, const char *value, GError **error)
 {
-    Options *options = ((Feature *)feature)->options;
+    ActionFeature *self = feature;
 
     if (asks_for_help(value)) {
         g_print("Events and their actions, the default first:\n");
@@ -116,51 +121,59 @@ static bool parse_action_option(void *feature, const char *value, GError **error
         print_choices("shutdown", shutdown_names);
         print_choices("panic", panic_names);
         print_choices("watchdog", watchdog_names);
-        options->answered = true;
+        self->feature.has_answered = true;
         return true;
     }
     if (value[strcspn(value, "=,")] != '=') {
         return fail(error, "write EVENT=ACTION, such as panic=exit-failure; 'help' lists them");
     }
-    return parse_properties(options, events, value, error);
+    return parse_properties(&self->actions, events, value, error);
 }
 
 static bool parse_watchdog_option(void *feature, const char *value, GError **error)
 {
-    return parse_watchdog(((Feature *)feature)->options, value, error);
+    return parse_watchdog(&((ActionFeature *)feature)->actions, value, error);
+}
+
+static void configure(const Feature *feature, MachineConfig *config)
+{
+    config->actions = ((const ActionFeature *)feature)->actions;
 }
 
 static bool monitor_watchdog_action(const MonitorCall *call, GError **error)
 {
-    return parse_watchdog(call->machine->options, call->words[0], error);
+    return parse_watchdog(&call->machine->actions, call->words[0], error);
 }
 
 static bool qmp_watchdog_action(QmpCall *call, GError **error)
 {
-    return parse_watchdog(call->machine->options, qmp_string_argument(call, "action"), error);
+    return parse_watchdog(&call->machine->actions, qmp_string_argument(call, "action"), error);
 }
 
-static bool apply_arguments(const QmpCall *call, Options *options, GError **error)
+static bool apply_arguments(const QmpCall *call, Actions *actions, GError **error)
 {
     for (const Property *event = events; event->name; event++) {
         const char *value = qmp_string_argument(call, event->name);
 
-        if (value && !event->parse(options, value, error)) {
+        if (value && !event->parse(actions, value, error)) {
             return false;
         }
     }
     return true;
 }
 
-/* A trial run comes first, so that a bad value changes nothing. The vCPU thread reads the panic
- * action without the lock, hence the freeze. */
+/* This works on a copy, so that one bad value changes nothing. It pauses the CPU because the vCPU
+ * thread reads the panic action without holding the lock. */
 static bool qmp_set_action(QmpCall *call, GError **error)
 {
-    if (!apply_arguments(call, &(Options){0}, error)) {
+    Actions actions = call->machine->actions;
+
+    if (!apply_arguments(call, &actions, error)) {
         return false;
     }
     machine_freeze(call->machine);
-    apply_arguments(call, call->machine->options, NULL);
+    call->machine->actions = actions;
+    call->machine->shim_options.no_shutdown = actions.no_shutdown; /* SHIM */
     machine_thaw(call->machine);
     return true;
 }
@@ -190,8 +203,9 @@ static const QmpCommand qmp_commands[] = {
 };
 
 const FeatureType action_feature = {
-    .instance_size = sizeof(Feature),
+    .instance_size = sizeof(ActionFeature),
     .options = options,
     .monitor_commands = monitor_commands,
     .qmp_commands = qmp_commands,
+    .configure = configure,
 };

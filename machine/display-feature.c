@@ -1,4 +1,6 @@
 /* The display's options and commands, and the life of the window. */
+#include "machine/display-feature.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -28,10 +30,10 @@ typedef struct Display {
     Feature feature;
     DisplayChoice choice;
     Screen screen;
-    Chardev *console;
 
     /* The rest exists only with a window. */
     Window *window;
+    Chardev *console; /* gets what is typed into the window; may be NULL */
     Picture *picture;
     Picture *canvas; /* the picture, with the front panel to its right */
     FrontPanel front;
@@ -39,6 +41,13 @@ typedef struct Display {
     uint32_t quiet_looks;
     bool must_show;
 } Display;
+
+extern const FeatureType display_feature;
+
+bool display_has_window(const Machine *machine)
+{
+    return ((Display *)feature_find(machine->features, &display_feature))->window != NULL;
+}
 
 static int32_t front_panel_left(const Display *display)
 {
@@ -114,27 +123,26 @@ static void refresh(void *opaque)
                     display->quiet_looks < LOOKS_BEFORE_IDLE ? BUSY_REFRESH_NS : IDLE_REFRESH_NS);
 }
 
-static bool display_open(Feature *feature, BoardConfig *config, GError **error G_GNUC_UNUSED)
+static bool display_open(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     Display *display = (Display *)feature;
 
-    display->console = config->serial[0];
-    config->screen = &display->screen;
+    feature->machine->board_config.screen = &display->screen;
     return true;
 }
 
 static bool wants_window(const Display *display)
 {
-    const Options *options = display->feature.options;
+    const Machine *machine = display->feature.machine;
 
     return display->choice == DISPLAY_SDL ||
-           (display->choice == DISPLAY_DEFAULT && options->board->has_baseboard &&
-            !options->no_graphic);
+           (display->choice == DISPLAY_DEFAULT && machine->config->board->screen.is_fitted &&
+            !machine->options->no_graphic);
 }
 
 static char *window_title(const Machine *machine)
 {
-    return g_strdup_printf("emu-arm: %s%s", machine->options->board->name,
+    return g_strdup_printf("emu-arm: %s%s", machine->config->board->name,
                            machine->state == RUN_STATE_RUNNING ? "" : " [stopped]");
 }
 
@@ -157,7 +165,8 @@ static bool display_start(Feature *feature, GError **error G_GNUC_UNUSED)
                 obstacle->message);
         return true;
     }
-    feature->machine->has_window = true;
+    feature->machine->has_window = true; /* SHIM */
+    display->console = board_serial_port(feature->machine->board, 0);
     display->must_show = true;
     timer_init(&display->refresh_timer, feature->machine->clocks, CLOCK_KIND_MONOTONIC, refresh,
                display);
@@ -201,7 +210,7 @@ static bool parse_display(void *target, const char *value, GError **error)
 
     if (asks_for_help(value)) {
         printf("Available display backend types:\nnone\nsdl\n");
-        display->feature.options->answered = true;
+        display->feature.has_answered = true;
     } else if (spelling_offer(&spelling, "none")) {
         display->choice = DISPLAY_NONE;
     } else if (spelling_offer(&spelling, "sdl")) {
@@ -264,8 +273,7 @@ const FeatureType display_feature = {
     .options = options,
     .monitor_commands = monitor_commands,
     .qmp_commands = qmp_commands,
-    .open = display_open,
-    .start = display_start,
+    .phases = {[PHASE_OPEN] = display_open, [PHASE_START] = display_start},
     .notify = display_notify,
     .keeps_open = display_keeps_open,
     .detach = display_detach,

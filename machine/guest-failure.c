@@ -18,8 +18,9 @@ void machine_note_crash(Machine *machine)
     }
 }
 
-void machine_note_panic(Machine *machine)
+void machine_note_panic(Machine *machine, const char *reason)
 {
+    machine->panic_reason = reason;
     machine->is_panicking = machine_takes_input(machine, NULL);
 }
 
@@ -30,20 +31,22 @@ void machine_request_panic_action(Machine *machine)
 
 static void act_on_panic(Machine *machine)
 {
-    PanicAction action = machine->options->panic_action;
+    PanicAction action = machine->actions.panic;
 
     machine->is_panicking = false;
     machine_notify(machine, MACHINE_EVENT_PANIC);
     if (action <= PANIC_NONE) {
         return;
     }
+    fprintf(stderr, "emu-arm: the guest's kernel has panicked: %s\n", machine->panic_reason);
+
     /* With panic=N on its command line, the kernel has just asked for a reboot. */
     machine->deferred_requests = machine->requests & RESET_REQUESTS;
     machine->requests &= ~(RESET_REQUESTS | REQUEST_SHUTDOWN);
     if (action == PANIC_EXIT_FAILURE) {
         machine->exit_status = EXIT_STATUS_PANIC;
     }
-    if (action == PANIC_PAUSE || (action == PANIC_SHUTDOWN && machine->options->no_shutdown)) {
+    if (action == PANIC_PAUSE || (action == PANIC_SHUTDOWN && machine->actions.no_shutdown)) {
         machine_stop_in_state(machine, RUN_STATE_GUEST_PANICKED);
     } else {
         machine_shut_down(machine, CAUSE_GUEST_PANIC);
@@ -52,7 +55,7 @@ static void act_on_panic(Machine *machine)
 
 static void act_on_watchdog(Machine *machine)
 {
-    WatchdogAction action = machine->options->watchdog_action;
+    WatchdogAction action = machine->actions.watchdog;
 
     machine_notify(machine, MACHINE_EVENT_WATCHDOG);
     if (action == WATCHDOG_DEBUG || action == WATCHDOG_EXIT_FAILURE) {

@@ -1,11 +1,25 @@
-/* Putting a board, its CPU, its boot files and the features together, and taking them apart. */
+/* Building a machine from its board, CPU, boot files and features, and taking it apart again. */
 #include "machine/machine.h"
 
+#include "machine/chardev-claims.h"
 #include "machine/feature.h"
+#include "machine/icount-ops.h"
+#include "machine/jit-counters.h"
+#include "machine/serial-feature.h" /* SHIM */
 #include "run-state.h"
 
-/* Enough to read all the input that a chardev will queue. */
+/* This many turns of the main loop read all the input that a chardev will queue. */
 #define MAX_WARM_UP_TURNS 2048
+
+static bool run_phase(const Machine *machine, Phase phase, GError **error)
+{
+    for (Feature **feature = machine->features; *feature; feature++) {
+        if ((*feature)->type->phases[phase] && !(*feature)->type->phases[phase](*feature, error)) {
+            return false;
+        }
+    }
+    return true;
+}
 
 static void set_cpu_line(void *opaque, VcpuLine line, bool level)
 {
@@ -16,27 +30,29 @@ static void set_cpu_line(void *opaque, VcpuLine line, bool level)
     }
 }
 
+static bool open_back_ends(Machine *machine, GError **error)
+{
+    machine->board_config = (BoardConfig){.space = machine->space,
+                                          .clocks = machine->clocks,
+                                          .ram_size = machine->config->ram_size,
+                                          .date_origin_ns = &machine->date_origin_ns,
+                                          .set_cpu_line = set_cpu_line,
+                                          .request_reset = machine_request_reset,
+                                          .opaque = machine};
+    return run_phase(machine, PHASE_PREPARE, error) && run_phase(machine, PHASE_CLAIM, error) &&
+           machine_grant_chardev_claims(machine, error) && run_phase(machine, PHASE_OPEN, error);
+}
+
 static bool build_board(Machine *machine, GError **error)
 {
-    const Options *options = machine->options;
-    BoardConfig config = {.space = machine->space,
-                          .clocks = machine->clocks,
-                          .ram_size = options->ram_size,
-                          .set_cpu_line = set_cpu_line,
-                          .request_reset = machine_request_reset,
-                          .opaque = machine};
+    const BootOptions *boot = &machine->options->boot;
+    const BoardType *type = machine->config->board;
 
-    for (Feature **feature = options->features; *feature; feature++) {
-        if ((*feature)->type->open && !(*feature)->type->open(*feature, &config, error)) {
-            return false;
-        }
+    machine->board = board_new(type, &machine->board_config);
+    if (boot->kernel_path) {
+        machine->boot_plan = boot_plan_new(boot, type, machine->board, machine->space, error);
     }
-    machine->board = board_new(options->board, &config);
-    if (options->boot.kernel_path) {
-        machine->boot_plan =
-            boot_plan_new(&options->boot, options->board, machine->board, machine->space, error);
-    }
-    return machine->boot_plan || !options->boot.kernel_path;
+    return machine->boot_plan || !boot->kernel_path;
 }
 
 void machine_set_revision(Machine *machine, uint32_t revision)
@@ -48,34 +64,61 @@ void machine_set_revision(Machine *machine, uint32_t revision)
 
 static bool build_cpu(Machine *machine, GError **error)
 {
-    machine->vcpu = vcpu_new(machine->space, &machine->options->accel, error);
+    const MachineConfig *config = machine->config;
+
+    machine->vcpu = vcpu_new(config->cpu, machine->space, &machine->options->accel, error);
     if (!machine->vcpu) {
         return false;
     }
-    machine_set_revision(machine, machine->options->revision);
-    for (Feature **feature = machine->options->features; *feature; feature++) {
-        if ((*feature)->type->attach && !(*feature)->type->attach(*feature, error)) {
-            return false;
-        }
+    machine_set_revision(machine, config->revision);
+    if (config->icount.enabled) {
+        icount_attach(machine->vcpu, &config->icount, machine->clocks);
     }
     return true;
 }
 
-Machine *machine_new(Options *options, MainLoop *loop, Clocks *clocks, InputGate *gate,
-                     Chardevs *chardevs, GError **error)
+static bool build(Machine *machine, GError **error)
+{
+    machine->space = address_space_new(error);
+    return machine->space && open_back_ends(machine, error) && build_board(machine, error) &&
+           build_cpu(machine, error) && run_phase(machine, PHASE_ADD_DEVICES, error) &&
+           run_phase(machine, PHASE_SETUP, error) && run_phase(machine, PHASE_ATTACH, error);
+}
+
+Machine *machine_new(const Options *options, const MachineConfig *config, Feature **features,
+                     MainLoop *loop, Clocks *clocks, InputGate *gate, Chardevs *chardevs,
+                     GError **error)
 {
     Machine *machine = g_new0(Machine, 1);
 
-    *machine = (Machine){
-        .options = options, .loop = loop, .clocks = clocks, .gate = gate, .chardevs = chardevs};
+    *machine = (Machine){.options = options,
+                         .config = config,
+                         .loop = loop,
+                         .clocks = clocks,
+                         .gate = gate,
+                         .chardevs = chardevs,
+                         .features = features,
+                         .actions = config->actions};
+    /* SHIM */
+    Options *shim = &machine->shim_options;
+    *shim = *options;
+    shim->board = config->board;
+    shim->ram_size = config->ram_size;
+    shim->replay_mode = config->replay_mode;
+    shim->semihosting = config->semihosting;
+    shim->icount = config->icount;
+    shim->named_serial_ports = serial_named_ports(machine);
+    shim->no_shutdown = config->actions.no_shutdown;
+    shim->features = features;
+    machine->options = shim;
+    /* END */
     timer_init(&machine->request_timer, clocks, CLOCK_KIND_MONOTONIC, machine_serve_requests,
                machine);
-    entropy_init(&machine->entropy, gate, options->icount.enabled && !options->icount.automatic);
-    for (Feature **feature = options->features; *feature; feature++) {
+    entropy_init(&machine->entropy, gate, config->has_fixed_entropy);
+    for (Feature **feature = features; *feature; feature++) {
         (*feature)->machine = machine;
     }
-    machine->space = address_space_new(error);
-    if (!machine->space || !build_board(machine, error) || !build_cpu(machine, error)) {
+    if (!build(machine, error)) {
         machine_free(machine);
         return NULL;
     }
@@ -83,8 +126,8 @@ Machine *machine_new(Options *options, MainLoop *loop, Clocks *clocks, InputGate
     return machine;
 }
 
-/* Input that is there already, as from a file, then reaches the guest at the same instructions in
- * every run. */
+/* Queues the input that is already available, as from a file, before the guest starts. Under
+ * -icount it then reaches the guest at the same instructions in every run. */
 static void read_waiting_input(const Machine *machine)
 {
     for (uint32_t i = 0; i < MAX_WARM_UP_TURNS && main_loop_turn(machine->loop, false); i++) {
@@ -93,10 +136,9 @@ static void read_waiting_input(const Machine *machine)
 
 bool machine_launch(Machine *machine, GError **error)
 {
-    for (Feature **feature = machine->options->features; *feature; feature++) {
-        if ((*feature)->type->start && !(*feature)->type->start(*feature, error)) {
-            return false;
-        }
+    if (!run_phase(machine, PHASE_START, error) || !run_phase(machine, PHASE_WARN, error) ||
+        !run_phase(machine, PHASE_LOAD, error)) {
+        return false;
     }
     machine_freeze(machine);
     if (!machine->options->start_paused) {
@@ -105,7 +147,7 @@ bool machine_launch(Machine *machine, GError **error)
     chardevs_start(machine->chardevs);
     while (chardevs_await_peer(machine->chardevs) && main_loop_turn(machine->loop, true)) {
     }
-    if (machine->options->icount.enabled) {
+    if (machine->config->icount.enabled) {
         chardevs_hide_congestion(machine->chardevs, machine_congestion_changed, machine);
         read_waiting_input(machine);
     }
@@ -115,30 +157,33 @@ bool machine_launch(Machine *machine, GError **error)
 
 static void detach_features(Feature **features)
 {
-    Feature **feature = features;
-
-    while (*feature) {
-        feature++;
-    }
-    while (feature-- > features) {
+    for (Feature **feature = features; *feature; feature++) {
         if ((*feature)->type->detach) {
             (*feature)->type->detach(*feature);
         }
     }
+    for (Feature **feature = features; *feature; feature++) {
+        if ((*feature)->type->remove_devices) {
+            (*feature)->type->remove_devices(*feature);
+        }
+    }
 }
 
-/* The features may use the machine until they are closed, so they go with it. */
 void machine_free(Machine *machine)
 {
     if (machine->vcpu) {
         machine_freeze(machine);
     }
-    detach_features(machine->options->features);
+    detach_features(machine->features);
+    if (machine->vcpu) {
+        jit_counters_log(vcpu_cpu(machine->vcpu));
+    }
     g_clear_pointer(&machine->vcpu, vcpu_free);
     g_clear_pointer(&machine->boot_plan, boot_plan_free);
     g_clear_pointer(&machine->board, board_free);
     g_clear_pointer(&machine->space, address_space_free);
-    g_clear_pointer(&machine->options->features, features_free);
+    features_free(machine->features);
+    g_slist_free_full(machine->chardev_claims, g_free);
     timer_cancel(&machine->request_timer);
     g_free(machine);
 }

@@ -17,7 +17,6 @@
 typedef struct Network {
     Feature feature;
     NicSettings settings;
-    const int64_t *date_origin_ns;
     Netdev *net;
     UserNet *user;
     Tap *tap;
@@ -30,7 +29,7 @@ static bool parse_nic(void *target, const char *value, GError **error)
 
     if (asks_for_help(value)) {
         printf("Available network types:\nnone\nuser\ntap\n");
-        network->feature.options->answered = true;
+        network->feature.has_answered = true;
         return true;
     }
     return nic_settings_parse(&network->settings, value, error);
@@ -59,7 +58,7 @@ static bool open_peer(Network *network, GError **error)
 }
 
 /* The cable exists even without -nic. In a replay it leads nowhere, and brings recorded frames. */
-static bool network_open(Feature *feature, BoardConfig *config, GError **error)
+static bool network_open(Feature *feature, GError **error)
 {
     static const uint8_t default_address[MAC_ADDRESS_SIZE] = {0x52, 0x54, 0x00, 0x12, 0x34, 0x56};
     static const uint8_t no_address[MAC_ADDRESS_SIZE] = {0};
@@ -71,11 +70,10 @@ static bool network_open(Feature *feature, BoardConfig *config, GError **error)
         return fail(error, "-object: no network is named '%s'; add id=%s to -nic",
                     settings->dump_nic_id, settings->dump_nic_id);
     }
-    network->date_origin_ns = config->date_origin_ns;
     network->net =
         netdev_new(feature->machine->gate, has_address ? settings->mac_address : default_address);
-    config->network = network->net;
-    if (feature->options->replay_mode != REPLAY_PLAYING && !open_peer(network, error)) {
+    feature->machine->board_config.network = network->net;
+    if (feature->machine->config->replay_mode != REPLAY_PLAYING && !open_peer(network, error)) {
         g_prefix_error(error, "-nic: ");
         return false;
     }
@@ -95,7 +93,7 @@ static bool network_start(Feature *feature, GError **error)
     }
     network->dump =
         pcap_open(settings->dump_path, settings->dump_length ? settings->dump_length : WHOLE_FRAMES,
-                  feature->machine->clocks, network->date_origin_ns, error);
+                  feature->machine->clocks, &feature->machine->date_origin_ns, error);
     netdev_set_capture(network->net, network->dump);
     return network->dump;
 }
@@ -253,8 +251,7 @@ const FeatureType network_feature = {
     .options = options,
     .monitor_commands = monitor_commands,
     .qmp_commands = qmp_commands,
-    .open = network_open,
-    .start = network_start,
+    .phases = {[PHASE_OPEN] = network_open, [PHASE_START] = network_start},
     .notify = network_notify,
     .after_load = network_after_load,
     .close = network_close,

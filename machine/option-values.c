@@ -10,22 +10,13 @@
 #include "util/spelling.h"
 #include "util/units.h"
 
-#define CPU_NAME "arm926"
-
 static bool parse_accelerator(void *target, const char *value, GError **error)
 {
     Options *options = target;
     Spelling spelling = {.typed = value};
 
     if (asks_for_help(value)) {
-        printf("Supported accelerators:\n"
-               "tcg\n\n"
-               "Properties of tcg:\n"
-               "tb-size=MIB               size of the code cache, %d to %d (default %d)\n"
-               "backend=x86_64|interp     generate host code, or interpret the IR\n"
-               "host-isa=native|baseline  use all of this host's instructions, or only those\n"
-               "                          that every x86-64 has\n",
-               ACCEL_CACHE_MIB_MIN, ACCEL_CACHE_MIB_MAX, ACCEL_CACHE_MIB_DEFAULT);
+        accel_print_help();
         options->answered = true;
         return true;
     }
@@ -49,17 +40,7 @@ static bool parse_cache_size(void *target, const char *value, GError **error)
 
 static bool parse_backend(void *target, const char *value, GError **error)
 {
-    Options *options = target;
-    Spelling spelling = {.typed = value};
-
-    if (spelling_offer(&spelling, "x86_64")) {
-        options->accel.backend = ACCEL_BACKEND_X86_64;
-    } else if (spelling_offer(&spelling, "interp")) {
-        options->accel.backend = ACCEL_BACKEND_INTERP;
-    } else {
-        return spelling_fail(&spelling, "backend", "choose x86_64 or interp", error);
-    }
-    return true;
+    return accel_choose_backend(&((Options *)target)->accel, value, error);
 }
 
 static bool parse_host_isa(void *target, const char *value, GError **error)
@@ -90,7 +71,7 @@ static void print_boards(void)
     printf("Supported machines are:\n");
     for (size_t i = 0; board_types[i]; i++) {
         printf("%-20s %s%s\n", board_types[i]->name, board_types[i]->description,
-               i == 0 ? " (default)" : "");
+               board_types[i] == board_type_default() ? " (default)" : "");
     }
 }
 
@@ -106,7 +87,7 @@ static bool parse_board(void *target, const char *value, GError **error)
     }
     for (size_t i = 0; board_types[i]; i++) {
         if (spelling_offer(&spelling, board_types[i]->name)) {
-            options->board = board_types[i];
+            options->named_board = board_types[i];
             return true;
         }
     }
@@ -121,7 +102,7 @@ static bool parse_revision(void *target, const char *value, GError **error)
         return fail(error, "the revision must be a number from %d to %d", FIRST_REVISION,
                     LATEST_REVISION);
     }
-    ((Options *)target)->revision = (uint32_t)revision;
+    ((Options *)target)->named_revision = (uint32_t)revision;
     return true;
 }
 
@@ -143,12 +124,23 @@ bool parse_cpu_option(void *target, const char *value, GError **error)
     Spelling spelling = {.typed = value};
 
     if (asks_for_help(value)) {
-        printf("Available CPUs:\n  " CPU_NAME "\n");
+        printf("Available CPUs:\n");
+        for (size_t i = 0; arm_cpu_models[i]; i++) {
+            printf("  %s\n", arm_cpu_models[i]->name);
+        }
         options->answered = true;
         return true;
     }
-    return spelling_offer(&spelling, CPU_NAME) ||
-           spelling_fail(&spelling, "CPU", "the only one is " CPU_NAME, error);
+    for (size_t i = 0; arm_cpu_models[i]; i++) {
+        if (spelling_offer(&spelling, arm_cpu_models[i]->name)) {
+            options->named_cpu = arm_cpu_models[i];
+            return true;
+        }
+    }
+    g_autofree char *only = g_strconcat("the only one is ", arm_cpu_models[0]->name, NULL);
+
+    return spelling_fail(&spelling, "CPU", arm_cpu_models[1] ? "-cpu help lists them" : only,
+                         error);
 }
 
 /* A decimal number and an optional unit, B, K, M (the default), G or T. */
@@ -169,30 +161,30 @@ static bool parse_mib(const char *text, double *mib)
 
 static bool parse_ram_size(void *target, const char *value, GError **error)
 {
-    Options *options = target;
-    uint32_t min_mib = options->board->min_ram_size >> MIB_SHIFT;
-    uint32_t max_mib = options->board->max_ram_size >> MIB_SHIFT;
+    MachineConfig *config = target;
+    uint32_t min_mib = config->board->min_ram_size >> MIB_SHIFT;
+    uint32_t max_mib = config->board->max_ram_size >> MIB_SHIFT;
     double mib = 0;
 
     if (!parse_mib(value, &mib)) {
         return fail(error, "not a size; write a number of MiB, or add a suffix as in 64M or 0.5G");
     }
     if (mib < min_mib || mib > max_mib) {
-        return fail(error, "%s takes from %u to %u MiB of RAM", options->board->name, min_mib,
+        return fail(error, "%s takes from %u to %u MiB of RAM", config->board->name, min_mib,
                     max_mib);
     }
     if (mib > (uint32_t)mib) {
         return fail(error, "the size must be a whole number of MiB");
     }
-    options->ram_size = (uint32_t)mib << MIB_SHIFT;
+    config->ram_size = (uint32_t)mib << MIB_SHIFT;
     return true;
 }
 
-bool parse_memory_option(Options *options, const char *value, GError **error)
+bool parse_memory_option(MachineConfig *config, const char *value, GError **error)
 {
     static const Property properties[] = {{"size", .parse = parse_ram_size}, {0}};
 
-    return parse_properties(options, properties, value, error);
+    return parse_properties(config, properties, value, error);
 }
 
 static void print_log_items(void)

@@ -1,5 +1,5 @@
-/* The command line: the table of general options and those of the features, which also yield -help.
- */
+/* Parsing the command line with the table of general options and the features' tables. The text of
+ * -help is made from the same tables. */
 #include "machine/options.h"
 
 #include <stdio.h>
@@ -11,40 +11,53 @@
 #include "util/error.h"
 #include "util/pasted-text.h"
 #include "util/spelling.h"
+#include "util/units.h"
 
 #define HELP_COLUMN 26
 
-static bool print_help(void *options, const char *value, GError **error);
-
-static bool print_version(void *options, const char *value G_GNUC_UNUSED,
-                          GError **error G_GNUC_UNUSED)
+static void add_back_ends_to_help(OptionSpec *copy, const BoardType *board G_GNUC_UNUSED)
 {
-    printf("emu-arm version %s\n", EMU_ARM_VERSION);
-    ((Options *)options)->answered = true;
-    return true;
+    copy->argument = accel_syntax();
+}
+
+static void add_default_ram_to_help(OptionSpec *copy, const BoardType *board)
+{
+    g_autofree char *text =
+        g_strdup_printf("%s (default %u)", copy->description, board->default_ram_size / MIB);
+
+    copy->description = g_intern_string(text);
+}
+
+static void add_default_arguments_to_help(OptionSpec *copy, const BoardType *board)
+{
+    g_autofree char *text =
+        g_strdup_printf("%s (default %s)", copy->description, board->default_command_line);
+
+    copy->description = g_intern_string(text);
 }
 
 static const OptionSpec option_specs[] = {
     {"-machine", "-M", "[type=]NAME[,revision=N]", "the board to emulate; 'help' lists them",
      .parse = parse_machine_option},
     {"-cpu", NULL, "MODEL", "the CPU; 'help' lists them", .parse = parse_cpu_option},
-    {"-m", NULL, "[size=]SIZE", "RAM, in MiB or with a suffix (default 128)",
-     .field = offsetof(Options, ram_argument)},
-    {"-accel", NULL, "tcg[,tb-size=MIB][,backend=x86_64|interp][,host-isa=native|baseline]",
-     "tune the translator; 'help' explains how", .parse = parse_accel_option},
+    {"-m", NULL, "[size=]SIZE", "RAM, in MiB or with a suffix",
+     .field = offsetof(Options, ram_argument), .adapt_help = add_default_ram_to_help},
+    {"-accel", NULL, "tcg", "tune the translator; 'help' explains how", .parse = parse_accel_option,
+     .adapt_help = add_back_ends_to_help},
     {"-kernel", NULL, "FILE", "a zImage, uImage, Image, ELF or raw program",
      .field = offsetof(Options, boot.kernel_path)},
     {"-initrd", NULL, "FILE", "the initial RAM disk", .field = offsetof(Options, boot.initrd_path)},
     {"-dtb", NULL, "FILE", "a device tree in place of the built-in one",
      .field = offsetof(Options, boot.tree_path)},
-    {"-append", NULL, "TEXT", "the kernel's arguments (default console=ttymxc0)",
-     .field = offsetof(Options, boot.command_line), .may_be_empty = true},
+    {"-append", NULL, "TEXT", "the kernel's arguments",
+     .field = offsetof(Options, boot.command_line), .may_be_empty = true,
+     .adapt_help = add_default_arguments_to_help},
     {"-nographic", NULL, NULL, "no window; the console is this terminal",
      .field = offsetof(Options, no_graphic)},
     {"-no-reboot", NULL, NULL, "shut down when the guest resets the board",
-     .field = offsetof(Options, no_reboot)},
+     .shorthand_for = {"-action", "reboot=shutdown"}},
     {"-no-shutdown", NULL, NULL, "stay open, idle, when the guest shuts down",
-     .field = offsetof(Options, no_shutdown)},
+     .shorthand_for = {"-action", "shutdown=pause"}},
     {"-S", NULL, NULL, "start stopped, until the monitor, QMP or GDB says to go on",
      .field = offsetof(Options, start_paused)},
     {"-d", NULL, "ITEM[,...]", "log these items; 'help' lists them", .parse = parse_log_option},
@@ -52,8 +65,8 @@ static const OptionSpec option_specs[] = {
      .field = offsetof(Options, log_path)},
     {"-perfmap", NULL, NULL, "name generated code for perf, in /tmp/perf-PID.map",
      .field = offsetof(Options, accel.perf_map)},
-    {"-help", "-h", NULL, "print this help", .parse = print_help},
-    {"-version", NULL, NULL, "print the version", .parse = print_version},
+    {"-help", "-h", NULL, "print this help", .field = offsetof(Options, wants_help)},
+    {"-version", NULL, NULL, "print the version", .field = offsetof(Options, wants_version)},
     {0},
 };
 
@@ -70,15 +83,26 @@ static void add_options(GArray *all, const OptionSpec *specs, void *target)
     }
 }
 
-static GArray *list_options(Options *options)
+static GArray *list_options(Options *options, Feature **features)
 {
     GArray *all = g_array_new(false, false, sizeof(Option));
 
     add_options(all, option_specs, options);
-    for (Feature **feature = options->features; *feature; feature++) {
+    for (Feature **feature = features; *feature; feature++) {
         add_options(all, (*feature)->type->options, *feature);
     }
     return all;
+}
+
+/* The option as -help and error messages show it. */
+static OptionSpec spec_for_display(const OptionSpec *spec)
+{
+    OptionSpec copy = *spec;
+
+    if (spec->adapt_help) {
+        spec->adapt_help(&copy, board_type_default());
+    }
+    return copy;
 }
 
 static void print_option_help(const OptionSpec *spec)
@@ -93,18 +117,17 @@ static void print_option_help(const OptionSpec *spec)
     printf("%*s%s\n", HELP_COLUMN - width, "", spec->description);
 }
 
-static bool print_help(void *options, const char *value, GError **error)
+static void print_help(const GArray *all)
 {
-    g_autoptr(GArray) all = list_options(options);
-
-    print_version(options, value, error);
-    printf("usage: emu-arm -M apf27 -kernel FILE [-initrd FILE] -nographic [options]\n\n"
-           "Options take one or two dashes:\n");
+    printf("usage: emu-arm -M %s -kernel FILE [-initrd FILE] -nographic [options]\n\n"
+           "Options take one or two dashes:\n",
+           board_type_default()->name);
     for (uint32_t i = 0; i < all->len; i++) {
-        print_option_help(g_array_index(all, Option, i).spec);
+        OptionSpec spec = spec_for_display(g_array_index(all, Option, i).spec);
+
+        print_option_help(&spec);
     }
     printf("\nOn the console, Ctrl-A x quits and Ctrl-A h lists the other keys.\n");
-    return true;
 }
 
 static const Option *find_option(const GArray *all, const char *word, GError **error)
@@ -140,14 +163,14 @@ static const Option *find_option(const GArray *all, const char *word, GError **e
         }
     }
     if (strlen(name) <= 2) {
-        spelling.closest = NULL; /* every single letter is close to every other */
+        spelling.closest = NULL; /* suggest nothing: any letter resembles any other */
     }
     spelling.typed = word;
     spelling_fail(&spelling, "option", "-help lists them", error);
     return NULL;
 }
 
-/* `words` starts with the option. */
+/* Refuses a value that was garbled by copy and paste. `words` is argv from the option onwards. */
 static bool check_for_pasted_text(const OptionSpec *spec, char *const *words, GError **error)
 {
     if (!spec->argument || !words[1]) {
@@ -162,95 +185,85 @@ static bool check_for_pasted_text(const OptionSpec *spec, char *const *words, GE
     return false;
 }
 
-static bool apply_option(const Option *option, const char *word, const char *value, GError **error)
+static bool store_value(const Option *option, Feature **features, const char *value, GError **error)
+{
+    const OptionSpec *spec = option->spec;
+
+    if (spec->shorthand_for[0]) {
+        return options_apply(features, spec->shorthand_for[0], spec->shorthand_for[1], error);
+    }
+    if (spec->parse) {
+        return spec->parse(option->target, value, error);
+    }
+    if (spec->argument) {
+        G_STRUCT_MEMBER(const char *, option->target, spec->field) = value;
+    } else {
+        G_STRUCT_MEMBER(bool, option->target, spec->field) = true;
+    }
+    return true;
+}
+
+bool options_apply(Feature **features, const char *name, const char *value, GError **error)
+{
+    g_autoptr(GArray) all = list_options(NULL, features);
+    const Option *option = find_option(all, name, error);
+
+    g_assert(option && option->target);
+    return store_value(option, features, value, error);
+}
+
+/* `word` is the option as the user typed it. */
+static bool apply_option(const Option *option, Feature **features, const char *word,
+                         const char *value, GError **error)
 {
     const OptionSpec *spec = option->spec;
 
     if (spec->argument && (!value || (!*value && !spec->may_be_empty))) {
-        return fail(error, "%s needs an argument: %s %s", word, word, spec->argument);
+        return fail(error, "%s needs an argument: %s %s", word, word,
+                    spec_for_display(spec).argument);
     }
-    if (!spec->parse && spec->argument) {
-        G_STRUCT_MEMBER(const char *, option->target, spec->field) = value;
-    } else if (!spec->parse) {
-        G_STRUCT_MEMBER(bool, option->target, spec->field) = true;
-    } else if (!spec->parse(option->target, value, error)) {
+    if (!store_value(option, features, value, error)) {
         g_prefix_error(error, "%s %s: ", word, value ? value : "");
         return false;
     }
     return true;
 }
 
-static bool choose_board_and_ram(Options *options, GError **error)
+/* Ends the parsing if the latest option has asked for information, and prints what is still due. */
+static void check_for_answer(Options *options, Feature *const *features, const GArray *all)
 {
-    const BoardType *needed = options->needed_board;
-
-    if (!options->board) {
-        options->board = needed ? needed : board_types[0];
+    if (options->wants_help || options->wants_version) {
+        printf("emu-arm version %s\n", EMU_ARM_VERSION);
+        options->answered = true;
     }
-    options->ram_size = needed ? options->needed_ram_size : options->board->default_ram_size;
-    if (options->ram_argument && !parse_memory_option(options, options->ram_argument, error)) {
-        g_prefix_error(error, "-m %s: ", options->ram_argument);
-        return false;
+    if (options->wants_help) {
+        print_help(all);
     }
-    if (needed && (options->board != needed || options->ram_size != options->needed_ram_size)) {
-        return fail(error, "%s: the file was made with -M %s -m %u; leave out -M and -m",
-                    options->needed_by, needed->name, options->needed_ram_size >> 20);
+    for (Feature *const *feature = features; *feature; feature++) {
+        options->answered |= (*feature)->has_answered;
     }
-    return true;
 }
 
-static bool choose_revision(Options *options, GError **error)
-{
-    uint32_t needed = options->needed_revision;
-
-    if (!options->revision) {
-        options->revision = needed ? needed : LATEST_REVISION;
-    }
-    return !needed || options->revision == needed ||
-           fail(error, "%s: the file was made with revision %u of the board; leave out revision=",
-                options->needed_by, needed);
-}
-
-/* What can be judged only when all options are known. */
-static bool finish(Options *options, GError **error)
-{
-    bool has_guest = options->boots_from_storage || options->needed_board;
-
-    if (!choose_board_and_ram(options, error) || !choose_revision(options, error)) {
-        return false;
-    }
-    if (!options->boot.kernel_path &&
-        (options->boot.initrd_path || options->boot.tree_path || options->boot.command_line) &&
-        has_guest) {
-        return fail(error, "-initrd, -dtb and -append need -kernel FILE");
-    }
-    if (!options->boot.kernel_path && !has_guest) {
-        return fail(error, "nothing to run; name a kernel or bare-metal program with -kernel FILE "
-                           "(-help lists all options)");
-    }
-    return true;
-}
-
-bool options_parse(Options *options, int argc, char **argv, GError **error)
+bool options_parse(Options *options, Feature **features, int argc, char **argv, GError **error)
 {
     *options = (Options){.accel.cache_mib = ACCEL_CACHE_MIB_DEFAULT};
-    options->features = features_new(options);
-    g_autoptr(GArray) all = list_options(options);
+    g_autoptr(GArray) all = list_options(options, features);
 
     for (int i = 1; i < argc && !options->answered; i++) {
         const char *word = argv[i];
         const Option *option = find_option(all, word, error);
 
-        /* argv[argc] is NULL, which stands for a missing argument. */
-        if (!option || !check_for_pasted_text(option->spec, argv + i, error) ||
-            !apply_option(option, word, option->spec->argument ? argv[++i] : NULL, error)) {
+        if (!option || !check_for_pasted_text(option->spec, argv + i, error)) {
             return false;
         }
-    }
-    return options->answered || finish(options, error);
-}
 
-void options_free(Options *options)
-{
-    g_clear_pointer(&options->features, features_free);
+        /* argv[argc] is NULL, which stands for a missing argument. */
+        const char *value = option->spec->argument ? argv[++i] : NULL;
+
+        if (!apply_option(option, features, word, value, error)) {
+            return false;
+        }
+        check_for_answer(options, features, all);
+    }
+    return true;
 }

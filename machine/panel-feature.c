@@ -35,7 +35,7 @@ static bool panel_attach(Feature *feature, GError **error G_GNUC_UNUSED)
 static const PanelSignal *find_signal(const Machine *machine, const char *name, GError **error)
 {
     const PanelSignal *signal = panel_find(board_panel(machine->board), name);
-    const BoardType *type = machine->options->board;
+    const BoardType *type = machine->config->board;
 
     if (!signal) {
         fail(error, "%s has no signal '%.40s'; 'info panel' lists them%s", type->name, name,
@@ -162,5 +162,5 @@ const FeatureType panel_feature = {
     .instance_size = sizeof(PanelFeature),
     .monitor_commands = monitor_commands,
     .qmp_commands = qmp_commands,
-    .attach = panel_attach,
+    .phases = {[PHASE_ATTACH] = panel_attach},
 };

@@ -42,7 +42,7 @@ static bool print_help(Feature *feature)
            "  id=NAME            its name in the monitor, the log and the device tree\n"
            "  compatible=STRING  for its node in the device tree\n"
            "  KEY=VALUE          whatever the plug-in itself takes\n");
-    feature->options->answered = true;
+    feature->has_answered = true;
     return true;
 }
 
@@ -212,7 +212,7 @@ static bool blame(const Slot *slot, GError **error)
 static bool open_slot(const PluginFeature *self, Slot *slot, const BoardConfig *config,
                       GError **error)
 {
-    const BoardType *board = self->feature.options->board;
+    const BoardType *board = self->feature.machine->config->board;
 
     if (!board->expansion) {
         return fail(error, "the board %s has no place for plug-ins; try -M apf27", board->name);
@@ -228,9 +228,10 @@ static bool open_slot(const PluginFeature *self, Slot *slot, const BoardConfig *
     return slot->device && choose_address(self, slot, board->expansion, error);
 }
 
-static bool open_plugins(Feature *feature, BoardConfig *config, GError **error)
+static bool open_plugins(Feature *feature, GError **error)
 {
     PluginFeature *self = (PluginFeature *)feature;
+    BoardConfig *config = &feature->machine->board_config;
 
     for (uint32_t i = 0; i < self->count; i++) {
         if (!open_slot(self, &self->slots[i], config, error)) {
@@ -253,7 +254,7 @@ static bool fits_board(const AddOn *add_on, const Board *board, GError **error)
            fail(error, "the board has a device named %s; give this one another id=", add_on->name);
 }
 
-static bool attach(Feature *feature, GError **error)
+static bool add_devices(Feature *feature, GError **error)
 {
     PluginFeature *self = (PluginFeature *)feature;
 
@@ -266,7 +267,7 @@ static bool attach(Feature *feature, GError **error)
     return true;
 }
 
-static void detach(Feature *feature)
+static void remove_devices(Feature *feature)
 {
     PluginFeature *self = (PluginFeature *)feature;
 
@@ -294,8 +295,7 @@ static const OptionSpec options[] = {
 const FeatureType plugin_feature = {
     .instance_size = sizeof(PluginFeature),
     .options = options,
-    .open = open_plugins,
-    .attach = attach,
-    .detach = detach,
+    .phases = {[PHASE_PREPARE] = open_plugins, [PHASE_ADD_DEVICES] = add_devices},
+    .remove_devices = remove_devices,
     .close = close_plugins,
 };

@@ -23,7 +23,7 @@ const char *run_state_name(RunState state)
 
 void machine_notify(const Machine *machine, MachineEvent event)
 {
-    for (Feature **feature = machine->options->features; *feature; feature++) {
+    for (Feature **feature = machine->features; *feature; feature++) {
         if ((*feature)->type->notify) {
             (*feature)->type->notify(*feature, event);
         }
@@ -150,14 +150,14 @@ static void load_guest(Machine *machine)
 static void tell_of_shutdown(Machine *machine, MachineCause cause)
 {
     machine->cause = cause;
-    machine->told_of_shutdown = true;
+    machine->has_sent_shutdown = true;
     machine_notify(machine, MACHINE_EVENT_SHUTDOWN);
 }
 
 void machine_shut_down(Machine *machine, MachineCause cause)
 {
     tell_of_shutdown(machine, cause);
-    if (machine->options->no_shutdown) {
+    if (machine->actions.no_shutdown) {
         machine_stop_in_state(machine, RUN_STATE_SHUTDOWN);
     } else {
         main_loop_request_exit(machine->loop, EXIT_CAUSE_GUEST, NULL);
@@ -168,7 +168,7 @@ void machine_shut_down(Machine *machine, MachineCause cause)
 /* The guest is replaced, so how it has ended no longer counts, unless that has ended the run. */
 static void forget_ending(Machine *machine)
 {
-    machine->told_of_shutdown = false;
+    machine->has_sent_shutdown = false;
     machine->is_panicking = false;
     machine->deferred_requests = 0;
     if (!(machine->requests & REQUEST_EXIT) && !main_loop_is_exiting(machine->loop)) {
@@ -194,7 +194,7 @@ static void reset(Machine *machine, MachineCause cause)
 {
     machine_freeze(machine);
     machine->requests &= REQUEST_STOP | REQUEST_EXIT; /* the rest were the old guest's */
-    if (machine->options->no_reboot) {
+    if (machine->actions.no_reboot) {
         machine_shut_down(machine, cause);
     } else {
         uint8_t by_guest = cause == CAUSE_GUEST_RESET;
@@ -207,7 +207,7 @@ static void reset(Machine *machine, MachineCause cause)
 
 bool machine_takes_input(const Machine *machine, GError **error)
 {
-    return machine->options->replay_mode != REPLAY_PLAYING ||
+    return machine->config->replay_mode != REPLAY_PLAYING ||
            fail(error, "a replay takes all its input from the recording; run without it for this");
 }
 
@@ -264,7 +264,7 @@ void machine_serve_requests(void *opaque)
     Machine *machine = opaque;
 
     machine_freeze(machine);
-    if (machine_take_request(machine, REQUEST_TELL_OF_HALT) && !machine->told_of_shutdown) {
+    if (machine_take_request(machine, REQUEST_TELL_OF_HALT) && !machine->has_sent_shutdown) {
         tell_of_shutdown(machine, CAUSE_GUEST_SHUTDOWN);
     }
     if (machine_take_request(machine, REQUEST_EXIT)) {
@@ -328,7 +328,7 @@ static void cpu_stopped(void *machine, VcpuStopReason reason)
 
 static bool is_kept_open(const Machine *machine)
 {
-    for (Feature **feature = machine->options->features; *feature; feature++) {
+    for (Feature **feature = machine->features; *feature; feature++) {
         if ((*feature)->type->keeps_open && (*feature)->type->keeps_open(*feature)) {
             return true;
         }
@@ -340,7 +340,7 @@ void machine_note_halt(Machine *machine)
 {
     if (!is_kept_open(machine)) {
         machine_make_request(machine, REQUEST_SHUTDOWN);
-    } else if (!machine->told_of_shutdown) {
+    } else if (!machine->has_sent_shutdown) {
         machine_make_request(machine, REQUEST_TELL_OF_HALT);
     }
 }
@@ -349,17 +349,17 @@ void machine_note_halt(Machine *machine)
 static void cpu_falls_asleep(void *opaque, uint32_t waking_lines)
 {
     Machine *machine = opaque;
-    bool is_for_good = !board_can_wake_cpu(machine->board, waking_lines);
+    bool is_permanent = !board_can_wake_cpu(machine->board, waking_lines);
 
-    if (is_for_good && machine->exit_status == EXIT_STATUS_CRASH) {
+    if (is_permanent && machine->exit_status == EXIT_STATUS_CRASH) {
         machine->exit_status = EXIT_SUCCESS; /* judge anew: a debugger may have revived the guest */
     }
-    for (Feature **feature = machine->options->features; *feature; feature++) {
+    for (Feature **feature = machine->features; *feature; feature++) {
         if ((*feature)->type->cpu_sleeps) {
-            (*feature)->type->cpu_sleeps(*feature, is_for_good);
+            (*feature)->type->cpu_sleeps(*feature, is_permanent);
         }
     }
-    if (is_for_good && !machine->requests) {
+    if (is_permanent && !machine->requests) {
         machine_note_halt(machine);
     }
 }

@@ -1,124 +1,123 @@
-/* -chardev and -serial: what the board's serial ports are plugged into. */
+/* -serial: connects the board's serial ports to character back ends, one option for each port. */
+#include "machine/serial-feature.h"
+
 #include <string.h>
 
+#include "machine/chardev-claims.h"
 #include "machine/feature.h"
 #include "util/error.h"
 
-typedef struct ChardevFeature {
-    Feature feature;
-    GSList *definitions;
-} ChardevFeature;
-
 typedef struct SerialFeature {
     Feature feature;
-    const char *descriptions[BOARD_MAX_SERIAL_PORTS];
-    uint32_t count;
+    GSList *descriptions; /* the arguments of -serial, in the order of the ports */
+    Chardev **ports;      /* the back end of each port, or NULL */
 } SerialFeature;
 
-static bool parse_chardev(void *target, const char *value, GError **error G_GNUC_UNUSED)
-{
-    ChardevFeature *self = target;
+extern const FeatureType serial_feature;
 
-    if (strcmp(value, "help") == 0) {
-        g_print("Available chardev backend types:\n  file\n  null\n  pty\n  socket\n  stdio\n");
-        self->feature.options->answered = true;
-    }
-    self->definitions = g_slist_append(self->definitions, g_strdup(value));
-    return true;
+static uint32_t port_count(const MachineConfig *config)
+{
+    return config->board->serial->count;
 }
 
-static bool define_chardevs(Feature *feature, BoardConfig *config G_GNUC_UNUSED, GError **error)
+uint32_t serial_named_ports(const Machine *machine)
 {
-    for (const GSList *next = ((ChardevFeature *)feature)->definitions; next; next = next->next) {
-        if (!chardevs_define(feature->machine->chardevs, next->data, error)) {
-            g_prefix_error(error, "-chardev %s: ", (const char *)next->data);
-            return false;
-        }
-    }
-    return true;
+    const SerialFeature *self = (SerialFeature *)feature_find(machine->features, &serial_feature);
+
+    return (uint32_t)((UINT64_C(1) << g_slist_length(self->descriptions)) - 1);
 }
 
-static void forget_definitions(Feature *feature)
-{
-    g_slist_free_full(((ChardevFeature *)feature)->definitions, g_free);
-}
-
-static bool show_chardevs(const MonitorCall *call, GError **error G_GNUC_UNUSED)
-{
-    chardevs_describe(call->machine->chardevs, call->output);
-    return true;
-}
-
-const FeatureType chardev_feature = {
-    .instance_size = sizeof(ChardevFeature),
-    .options =
-        (const OptionSpec[]){
-            {"-chardev", NULL, "BACKEND,id=ID[,PROPERTY=VALUE...]",
-             "define a back end for chardev:ID; 'help' lists them", .parse = parse_chardev},
-            {0},
-        },
-    .monitor_commands =
-        (const MonitorCommand[]){
-            {"info chardev", NULL, "the character back ends", show_chardevs},
-            {0},
-        },
-    .open = define_chardevs,
-    .close = forget_definitions,
-};
-
-static bool parse_serial(void *target, const char *value, GError **error)
+static bool parse_serial(void *target, const char *value, GError **error G_GNUC_UNUSED)
 {
     SerialFeature *self = target;
 
-    if (self->count == BOARD_MAX_SERIAL_PORTS) {
-        return fail(error, "the board has only %d serial ports", BOARD_MAX_SERIAL_PORTS);
-    }
-    self->feature.options->named_serial_ports |= 1u << self->count;
-    self->descriptions[self->count++] = value;
+    self->descriptions = g_slist_append(self->descriptions, (void *)value);
     return true;
 }
 
-/* NULL for no cable. Any port may have input in a recording, which needs a cable to arrive by. */
-static const char *describe_port(const SerialFeature *self, uint32_t port)
+static bool validate(const Feature *feature, const MachineConfig *config, GError **error)
 {
-    if (port < self->count && strcmp(self->descriptions[port], "none") != 0) {
-        return self->descriptions[port];
-    }
-    return self->feature.options->replay_mode == REPLAY_PLAYING ? "null" : NULL;
+    const char *surplus =
+        g_slist_nth_data(((const SerialFeature *)feature)->descriptions, port_count(config));
+
+    return !surplus || fail(error, "-serial %s: the board has only %u serial ports", surplus,
+                            port_count(config));
 }
 
-static bool plug_in_ports(Feature *feature, BoardConfig *config, GError **error)
+static char *port_label(uint32_t port)
+{
+    return g_strdup_printf("serial%u", port);
+}
+
+static void claim_port(const SerialFeature *self, uint32_t port)
+{
+    Machine *machine = self->feature.machine;
+    const char *given = g_slist_nth_data(self->descriptions, port);
+    bool is_default_console = port == 0 && !given;
+
+    /* A recording may have input for any port, and input can only arrive through a back end. */
+    const char *unconnected = machine->config->replay_mode == REPLAY_PLAYING ? "null" : NULL;
+    const char *description = is_default_console                    ? "mon:stdio"
+                              : given && strcmp(given, "none") != 0 ? given
+                                                                    : unconnected;
+
+    if (description) {
+        g_autofree char *label = port_label(port);
+        g_autofree char *origin = g_strconcat("-serial ", description, NULL);
+
+        machine_claim_chardev(machine, (ChardevClaim){.kind = CLAIM_SERIAL_PORT,
+                                                      .description = description,
+                                                      .label = label,
+                                                      .origin = origin,
+                                                      .result = &self->ports[port],
+                                                      .yields_stdio = is_default_console,
+                                                      .description_if_stdio_taken = unconnected});
+    }
+}
+
+static bool claim_ports(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     SerialFeature *self = (SerialFeature *)feature;
-    Chardevs *chardevs = feature->machine->chardevs;
+    uint32_t count = port_count(feature->machine->config);
 
-    if (self->count == 0 && !chardevs_stdio_is_taken(chardevs)) {
-        self->descriptions[self->count++] = "mon:stdio";
-    }
-    for (uint32_t i = 0; i < BOARD_MAX_SERIAL_PORTS; i++) {
-        g_autofree char *label = g_strdup_printf("serial%u", i);
-        const char *description = describe_port(self, i);
-
-        if (!description) {
-            continue;
-        }
-        config->serial[i] = chardevs_open(chardevs, description, label, error);
-        if (!config->serial[i]) {
-            g_prefix_error(error, "-serial %s: ", description);
-            return false;
-        }
-        chardev_name_input(config->serial[i], label);
+    self->ports = g_new0(Chardev *, count);
+    feature->machine->board_config.serial_ports = self->ports;
+    for (uint32_t port = 0; port < count; port++) {
+        claim_port(self, port);
     }
     return true;
 }
+
+/* A recording identifies each port's input by this name. */
+static bool name_inputs(Feature *feature, GError **error G_GNUC_UNUSED)
+{
+    for (uint32_t port = 0; port < port_count(feature->machine->config); port++) {
+        Chardev *chardev = ((SerialFeature *)feature)->ports[port];
+        g_autofree char *label = port_label(port);
+
+        if (chardev) {
+            chardev_name_input(chardev, label);
+        }
+    }
+    return true;
+}
+
+static void close_serial(Feature *feature)
+{
+    g_slist_free(((SerialFeature *)feature)->descriptions);
+    g_free(((SerialFeature *)feature)->ports);
+}
+
+static const OptionSpec options[] = {
+    {"-serial", NULL, "BACKEND", "plug the next UART into stdio, pty, file:PATH, tcp:...",
+     .parse = parse_serial},
+    {0},
+};
 
 const FeatureType serial_feature = {
     .instance_size = sizeof(SerialFeature),
-    .options =
-        (const OptionSpec[]){
-            {"-serial", NULL, "BACKEND", "plug the next UART into stdio, pty, file:PATH, tcp:...",
-             .parse = parse_serial},
-            {0},
-        },
-    .open = plug_in_ports,
+    .options = options,
+    .validate = validate,
+    .phases = {[PHASE_CLAIM] = claim_ports, [PHASE_OPEN] = name_inputs},
+    .close = close_serial,
 };

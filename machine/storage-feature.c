@@ -94,7 +94,6 @@ static bool fill_slot(Storage *storage, SlotNumber number, Slot slot, GError **e
     }
     slot.was_named = true;
     storage->slots[number] = slot;
-    storage->feature.options->boots_from_storage |= number == SLOT_NAND && slot.options.path;
     return true;
 }
 
@@ -128,7 +127,7 @@ static bool parse_mtdblock_option(void *feature, const char *value, GError **err
 
 static bool run_nand_image_option(void *feature, const char *value, GError **error)
 {
-    ((Feature *)feature)->options->answered = true;
+    ((Feature *)feature)->has_answered = true;
     return nand_image_update(value, error);
 }
 
@@ -180,7 +179,12 @@ static bool fit_nand(Slot *slot, bool must_boot, GError **error)
     return image && (!slot->options.path || nand_image_check(image, must_boot, error));
 }
 
-static bool storage_open(Feature *feature, BoardConfig *config, GError **error)
+static void configure(const Feature *feature, MachineConfig *config)
+{
+    config->boots_from_storage = ((const Storage *)feature)->slots[SLOT_NAND].options.path;
+}
+
+static bool storage_open(Feature *feature, GError **error)
 {
     static const char *const default_ids[SLOT_COUNT] = {"sd0", "mtd0"};
     Storage *storage = (Storage *)feature;
@@ -196,12 +200,14 @@ static bool storage_open(Feature *feature, BoardConfig *config, GError **error)
         drive_set_name(slot->drive, i == SLOT_SD ? "sd" : "nand");
     }
     storage->backends = (StorageBackends){.sd = sd->drive, .nand = nand->drive};
-    config->storage = &storage->backends;
-    if (feature->options->replay_mode == REPLAY_PLAYING) {
+    feature->machine->board_config.storage = &storage->backends;
+    if (feature->machine->config->replay_mode == REPLAY_PLAYING) {
         return true; /* the recording answers for both, so no image is even opened */
     }
     return (!sd->options.path || insert_card(sd, error)) &&
-           fit_nand(nand, !feature->options->boot.kernel_path && !feature->options->needed_board,
+           fit_nand(nand,
+                    !feature->options->boot.kernel_path &&
+                        !machine_config_guest_file(feature->machine->config),
                     error);
 }
 
@@ -217,6 +223,7 @@ const FeatureType storage_feature = {
     .options = storage_options,
     .monitor_commands = storage_monitor_commands,
     .qmp_commands = storage_qmp_commands,
-    .open = storage_open,
+    .configure = configure,
+    .phases = {[PHASE_OPEN] = storage_open},
     .close = storage_close,
 };

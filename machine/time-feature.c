@@ -1,11 +1,9 @@
 /* -icount and -rtc: what moves the guest's clock, and which date it shows. */
-#include "machine/time-feature.h"
-
 #include <inttypes.h>
 #include <string.h>
 
 #include "machine/feature.h"
-#include "state/replay/replay.h"
+#include "machine/icount-ops.h"
 #include "util/error.h"
 #include "util/properties.h"
 #include "util/spelling.h"
@@ -36,11 +34,13 @@ typedef enum DateClock {
 
 typedef struct TimeFeature {
     Feature feature;
+    IcountOptions icount;
+    const char *icount_argument; /* NULL without -icount */
+
     DateBase base;
     int64_t fixed_date_ns;
     DateClock clock;
 
-    int64_t date_origin_ns; /* the board reads this: the date at virtual time 0 */
     int64_t host_offset_ns; /* the date minus the host's clock that it follows */
     uint32_t channel;
     Timer sync_timer;
@@ -70,7 +70,8 @@ static bool parse_shift(void *target, const char *value, GError **error)
     return true;
 }
 
-static bool choose_replay(Options *options, const IcountArgument *argument, GError **error)
+/* rr= and rrfile= are QEMU's spelling of -record and -replay. */
+static bool choose_replay(Feature **features, const IcountArgument *argument, GError **error)
 {
     const char *mode = argument->replay_mode ? argument->replay_mode : "off";
     const char *path = argument->replay_path;
@@ -84,8 +85,8 @@ static bool choose_replay(Options *options, const IcountArgument *argument, GErr
     if (!path || !*path) {
         return fail(error, "rr=%s needs rrfile=FILE", mode);
     }
-    return replay_choose(options, strcmp(mode, "record") == 0 ? REPLAY_RECORDING : REPLAY_PLAYING,
-                         path, error);
+    return options_apply(features, strcmp(mode, "record") == 0 ? "-record" : "-replay", path,
+                         error);
 }
 
 static bool parse_icount(void *target, const char *value, GError **error)
@@ -98,18 +99,16 @@ static bool parse_icount(void *target, const char *value, GError **error)
         {"rrfile", .field = offsetof(IcountArgument, replay_path)},
         {0},
     };
-    Options *options = ((Feature *)target)->options;
+    TimeFeature *self = target;
     IcountArgument argument = {.icount.sleep = true};
     const IcountOptions *icount = &argument.icount;
 
     if (!parse_properties(&argument, properties, value, error) ||
-        !choose_replay(options, &argument, error)) {
+        !choose_replay(self->feature.all, &argument, error)) {
         return false;
     }
-    options->icount = *icount;
-    if (!icount->enabled && options->replay_mode == REPLAY_OFF) {
-        return fail(error, "the shift is missing; add shift=N or shift=auto");
-    }
+    self->icount = *icount;
+    self->icount_argument = value;
     if (icount->automatic && icount->align) {
         return fail(error, "shift=auto tracks the host already; drop align=on or fix the shift");
     }
@@ -118,6 +117,22 @@ static bool parse_icount(void *target, const char *value, GError **error)
                     icount->align ? "align=on" : "shift=auto");
     }
     return true;
+}
+
+static void configure(const Feature *feature, MachineConfig *config)
+{
+    const TimeFeature *self = (const TimeFeature *)feature;
+
+    /* -record turns the instruction count on, and gets the same default as -icount. */
+    config->icount = self->icount_argument ? self->icount : (IcountOptions){.sleep = true};
+}
+
+static bool validate(const Feature *feature, const MachineConfig *config, GError **error)
+{
+    const char *argument = ((const TimeFeature *)feature)->icount_argument;
+
+    return !argument || config->icount.enabled || config->replay_mode != REPLAY_OFF ||
+           fail(error, "-icount %s: the shift is missing; add shift=N or shift=auto", argument);
 }
 
 static bool parse_base(void *target, const char *value, GError **error)
@@ -191,17 +206,13 @@ static int64_t first_date_ns(const TimeFeature *self)
     return self->base == DATE_BASE_FIXED ? self->fixed_date_ns : now_ns(self, CLOCK_KIND_WALL);
 }
 
-int64_t *time_feature_date_origin_ns(const Machine *machine)
-{
-    return &((TimeFeature *)feature_find(machine->options, &time_feature))->date_origin_ns;
-}
-
+/* The input gate calls this, with what set_date() has sent or a recording holds. */
 static void receive_date(void *opaque, const InputEvent *event)
 {
-    TimeFeature *self = opaque;
+    int64_t *origin_ns = &((TimeFeature *)opaque)->feature.machine->date_origin_ns;
 
-    memcpy(&self->date_origin_ns, event->data, MIN(event->length, sizeof self->date_origin_ns));
-    self->date_origin_ns = CLAMP(self->date_origin_ns, -MAX_DATE_ORIGIN_NS, MAX_DATE_ORIGIN_NS);
+    memcpy(origin_ns, event->data, MIN(event->length, sizeof *origin_ns));
+    *origin_ns = CLAMP(*origin_ns, -MAX_DATE_ORIGIN_NS, MAX_DATE_ORIGIN_NS);
 }
 
 static void set_date(const TimeFeature *self, int64_t date_ns)
@@ -240,29 +251,21 @@ static void after_load(Feature *feature)
     }
 }
 
-static bool open_time(Feature *feature, BoardConfig *config, GError **error G_GNUC_UNUSED)
+static bool open_time(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     TimeFeature *self = (TimeFeature *)feature;
     int64_t date_ns = first_date_ns(self);
 
     if (self->clock == DATE_CLOCK_DEFAULT) {
-        self->clock = feature->options->icount.enabled ? DATE_CLOCK_VIRTUAL : DATE_CLOCK_HOST;
+        self->clock =
+            feature->machine->config->icount.enabled ? DATE_CLOCK_VIRTUAL : DATE_CLOCK_HOST;
     }
     self->host_offset_ns = date_ns - followed_clock_ns(self);
     self->channel = input_gate_add_channel(feature->machine->gate, receive_date, self);
     input_gate_name_channel(feature->machine->gate, self->channel, "date");
-    timer_init(&self->sync_timer, config->clocks, CLOCK_KIND_MONOTONIC, follow_host, self);
+    timer_init(&self->sync_timer, feature->machine->clocks, CLOCK_KIND_MONOTONIC, follow_host,
+               self);
     set_date(self, date_ns);
-    config->date_origin_ns = &self->date_origin_ns;
-    return true;
-}
-
-static bool attach(Feature *feature, GError **error G_GNUC_UNUSED)
-{
-    if (feature->options->icount.enabled) {
-        vcpu_enable_icount(feature->machine->vcpu, &feature->options->icount,
-                           feature->machine->clocks);
-    }
     return true;
 }
 
@@ -286,11 +289,11 @@ static void print_seconds(GString *output, const char *name, int64_t time_ns)
 static void print_clocks(const TimeFeature *self, GString *output)
 {
     const Machine *machine = self->feature.machine;
-    const Icount *icount = vcpu_icount(machine->vcpu);
+    const Icount *icount = icount_of(machine->vcpu);
     int64_t virtual_ns = now_ns(self, CLOCK_KIND_VIRTUAL);
     int64_t deadline_ns = clocks_next_deadline_ns(machine->clocks, CLOCK_KIND_VIRTUAL);
     g_autoptr(GDateTime) date =
-        g_date_time_new_from_unix_utc((self->date_origin_ns + virtual_ns) / NS_PER_SECOND);
+        g_date_time_new_from_unix_utc((machine->date_origin_ns + virtual_ns) / NS_PER_SECOND);
     g_autofree char *date_text = g_date_time_format(date, "%FT%T");
 
     print_seconds(output, "virtual time", virtual_ns);
@@ -328,8 +331,9 @@ const FeatureType time_feature = {
     .instance_size = sizeof(TimeFeature),
     .options = options,
     .monitor_commands = monitor_commands,
-    .open = open_time,
-    .attach = attach,
+    .configure = configure,
+    .validate = validate,
+    .phases = {[PHASE_OPEN] = open_time},
     .notify = notify,
     .after_load = after_load,
     .detach = detach,

@@ -1,7 +1,6 @@
 /* Noticing a Linux panic, for -action panic=. The board has no device through which a kernel could
  * report one. But code is translated when it first runs, and panic() runs only once: its
  * translation is the signal, and generated code needs no check at all. */
-#include <stdio.h>
 #include <string.h>
 
 #include "debug/common/cpu-print.h"
@@ -70,7 +69,7 @@ static void begin_panic(PanicFeature *self)
     self->samples = 0;
     self->idle_samples = 0;
     read_reason(self);
-    machine_note_panic(self->feature.machine);
+    machine_note_panic(self->feature.machine, self->reason);
     timer_arm_after(&self->sample_timer, SAMPLE_INTERVAL_NS);
 }
 
@@ -91,7 +90,7 @@ static void translated(void *opaque, G_GNUC_UNUSED const Translation *translatio
     PanicFeature *self = opaque;
     uint32_t pc = self->cpu->tcg.pc;
 
-    if (self->feature.options->panic_action == PANIC_UNWATCHED) {
+    if (self->feature.machine->actions.panic == PANIC_UNWATCHED) {
         return;
     }
     self->has_new_code = true;
@@ -159,8 +158,6 @@ static void notify(Feature *feature, MachineEvent event)
         forget_kernel(feature);
     } else if (event == MACHINE_EVENT_RESUME && feature->machine->is_panicking) {
         timer_arm_after(&self->sample_timer, SAMPLE_INTERVAL_NS);
-    } else if (event == MACHINE_EVENT_PANIC && feature->options->panic_action > PANIC_NONE) {
-        fprintf(stderr, "emu-arm: the guest's kernel has panicked: %s\n", self->reason);
     }
 }
 
@@ -188,7 +185,7 @@ static void detach(Feature *feature)
 
 const FeatureType panic_feature = {
     .instance_size = sizeof(PanicFeature),
-    .attach = attach,
+    .phases = {[PHASE_ATTACH] = attach},
     .notify = notify,
     .after_load = forget_kernel,
     .detach = detach,

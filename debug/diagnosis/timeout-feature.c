@@ -1,6 +1,6 @@
 /* -timeout: end a run that takes too long, and say where the guest was. */
 #include "debug/common/cpu-print.h"
-#include "debug/common/debug-tools.h"
+#include "debug/common/symbols-feature.h"
 #include "machine/exit-status.h"
 #include "machine/feature.h"
 #include "util/error.h"
@@ -40,7 +40,7 @@ static void time_out(void *opaque)
     TimeoutFeature *self = opaque;
     Machine *machine = self->feature.machine;
     const ArmCpu *cpu = vcpu_cpu(machine->vcpu);
-    const SymbolTable *symbols = debug_tools_symbols(machine->options);
+    const SymbolTable *symbols = guest_symbols(machine);
     g_autoptr(GString) text = g_string_new(NULL);
 
     if (main_loop_is_quitting(machine->loop)) {
@@ -84,5 +84,7 @@ static const OptionSpec options[] = {
     {0},
 };
 
-const FeatureType timeout_feature = {
-    .instance_size = sizeof(TimeoutFeature), .options = options, .start = start, .detach = detach};
+const FeatureType timeout_feature = {.instance_size = sizeof(TimeoutFeature),
+                                     .options = options,
+                                     .phases = {[PHASE_START] = start},
+                                     .detach = detach};

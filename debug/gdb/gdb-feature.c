@@ -1,5 +1,6 @@
 /* -s and -gdb: a GDB stub on a character back end, with a fresh conversation for each peer. */
 #include "debug/gdb/stub.h"
+#include "machine/chardev-claims.h"
 #include "machine/feature.h"
 #include "state/replay/replay.h"
 
@@ -42,10 +43,9 @@ static void peer_changed(void *opaque, G_GNUC_UNUSED bool connected)
     end_conversation(opaque);
 }
 
-/* As in QEMU, a socket is a server that does not hold the guest up. */
-static bool open_gdb(Feature *feature, G_GNUC_UNUSED BoardConfig *config, GError **error)
+/* As in QEMU, a socket is a server, and the guest starts without waiting for a client. */
+static bool claim_chardev(Feature *feature, G_GNUC_UNUSED GError **error)
 {
-    static const CharTool tool = {.receive = receive, .connected = peer_changed};
     GdbFeature *self = (GdbFeature *)feature;
     const char *given = self->description;
 
@@ -54,13 +54,24 @@ static bool open_gdb(Feature *feature, G_GNUC_UNUSED BoardConfig *config, GError
     }
     bool is_socket = g_str_has_prefix(given, "tcp:") || g_str_has_prefix(given, "unix:");
     g_autofree char *description = g_strconcat(given, is_socket ? ",server=on,wait=off" : "", NULL);
+    g_autofree char *origin = g_strconcat("-gdb ", given, NULL);
 
-    self->chardev = chardevs_open(feature->machine->chardevs, description, "gdb", error);
-    if (!self->chardev) {
-        g_prefix_error(error, "-gdb %s: ", given);
-        return false;
+    machine_claim_chardev(feature->machine, (ChardevClaim){.kind = CLAIM_DEBUGGER,
+                                                           .description = description,
+                                                           .label = "gdb",
+                                                           .origin = origin,
+                                                           .result = &self->chardev});
+    return true;
+}
+
+static bool open_gdb(Feature *feature, G_GNUC_UNUSED GError **error)
+{
+    static const CharTool tool = {.receive = receive, .connected = peer_changed};
+    GdbFeature *self = (GdbFeature *)feature;
+
+    if (self->chardev) {
+        chardev_attach_tool(self->chardev, &tool, self);
     }
-    chardev_attach_tool(self->chardev, &tool, self);
     return true;
 }
 
@@ -96,8 +107,7 @@ static const OptionSpec options[] = {
 const FeatureType gdb_feature = {
     .instance_size = sizeof(GdbFeature),
     .options = options,
-    .open = open_gdb,
-    .attach = attach_gdb,
+    .phases = {[PHASE_CLAIM] = claim_chardev, [PHASE_OPEN] = open_gdb, [PHASE_ATTACH] = attach_gdb},
     .notify = notify_gdb,
     .keeps_open = has_debugger,
     .detach = end_conversation,

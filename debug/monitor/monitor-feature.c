@@ -2,32 +2,36 @@
 #include <string.h>
 
 #include "debug/qmp/qmp.h"
+#include "machine/chardev-claims.h"
 #include "machine/feature.h"
 #include "monitor.h"
 #include "util/error.h"
 #include "util/properties.h"
 
-typedef struct Wish {
+typedef struct Endpoint {
     const char *option;
     const char *description; /* of the back end */
     bool speaks_qmp;
     bool pretty;
-} Wish;
+    Chardev *chardev; /* set when the claim is granted */
+} Endpoint;
 
 typedef struct MonitorFeature {
     Feature feature;
-    GSList *wishes;
+    GSList *endpoints;
     bool was_placed; /* by the user, if only with "none" */
     bool is_unwanted;
     GSList *sessions;
 } MonitorFeature;
 
-static bool add_wish(MonitorFeature *self, Wish wish)
+extern const FeatureType qmp_feature;
+
+static bool add_endpoint(MonitorFeature *self, Endpoint endpoint)
 {
     self->was_placed = true;
-    if (strcmp(wish.description, "none") != 0) {
-        self->wishes = g_slist_append(self->wishes, g_memdup2(&wish, sizeof wish));
-    } else if (!wish.speaks_qmp) {
+    if (strcmp(endpoint.description, "none") != 0) {
+        self->endpoints = g_slist_append(self->endpoints, g_memdup2(&endpoint, sizeof endpoint));
+    } else if (!endpoint.speaks_qmp) {
         self->is_unwanted = true;
     }
     return true;
@@ -35,28 +39,28 @@ static bool add_wish(MonitorFeature *self, Wish wish)
 
 static bool parse_monitor(void *self, const char *value, GError **error G_GNUC_UNUSED)
 {
-    return add_wish(self, (Wish){"-monitor", value, .speaks_qmp = false});
+    return add_endpoint(self, (Endpoint){"-monitor", value, .speaks_qmp = false});
 }
 
 static bool parse_qmp(void *self, const char *value, GError **error G_GNUC_UNUSED)
 {
-    return add_wish(self, (Wish){"-qmp", value, .speaks_qmp = true});
+    return add_endpoint(self, (Endpoint){"-qmp", value, .speaks_qmp = true});
 }
 
-static bool parse_chardev(void *wish, const char *value, GError **error G_GNUC_UNUSED)
+static bool parse_chardev(void *endpoint, const char *value, GError **error G_GNUC_UNUSED)
 {
     g_autofree char *description = g_strconcat("chardev:", value, NULL);
 
-    ((Wish *)wish)->description = g_intern_string(description);
+    ((Endpoint *)endpoint)->description = g_intern_string(description);
     return true;
 }
 
 static bool parse_mode(void *target, const char *value, GError **error)
 {
-    Wish *wish = target;
+    Endpoint *endpoint = target;
 
-    wish->speaks_qmp = strcmp(value, "control") == 0;
-    return wish->speaks_qmp || strcmp(value, "readline") == 0 ||
+    endpoint->speaks_qmp = strcmp(value, "control") == 0;
+    return endpoint->speaks_qmp || strcmp(value, "readline") == 0 ||
            fail(error, "mode must be readline for the monitor, or control for QMP");
 }
 
@@ -65,15 +69,16 @@ static bool parse_mon(void *self, const char *value, GError **error)
     static const Property properties[] = {
         {"chardev", .parse = parse_chardev},
         {"mode", .parse = parse_mode},
-        {"pretty", .field = offsetof(Wish, pretty), .is_switch = true},
+        {"pretty", .field = offsetof(Endpoint, pretty), .is_switch = true},
         {0},
     };
-    Wish wish = {.option = "-mon"};
+    Endpoint endpoint = {.option = "-mon"};
 
-    if (!parse_properties(&wish, properties, value, error)) {
+    if (!parse_properties(&endpoint, properties, value, error)) {
         return false;
     }
-    return wish.description ? add_wish(self, wish) : fail(error, "name a -chardev with chardev=ID");
+    return endpoint.description ? add_endpoint(self, endpoint)
+                                : fail(error, "name a -chardev with chardev=ID");
 }
 
 static void serve_monitor(MonitorFeature *self, Chardev *chardev)
@@ -82,23 +87,34 @@ static void serve_monitor(MonitorFeature *self, Chardev *chardev)
         g_slist_prepend(self->sessions, monitor_session_new(self->feature.machine, chardev));
 }
 
-static bool grant_wishes(Feature *feature, BoardConfig *config G_GNUC_UNUSED, GError **error)
+static bool claim_chardevs(Feature *feature, GError **error G_GNUC_UNUSED)
+{
+    for (const GSList *next = ((MonitorFeature *)feature)->endpoints; next; next = next->next) {
+        Endpoint *endpoint = next->data;
+        g_autofree char *origin = g_strjoin(" ", endpoint->option, endpoint->description, NULL);
+
+        machine_claim_chardev(feature->machine,
+                              (ChardevClaim){.kind = CLAIM_MONITOR,
+                                             .description = endpoint->description,
+                                             .label = endpoint->speaks_qmp ? "qmp" : "monitor",
+                                             .origin = origin,
+                                             .result = &endpoint->chardev});
+    }
+    return true;
+}
+
+static bool serve_endpoints(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     MonitorFeature *self = (MonitorFeature *)feature;
 
-    for (const GSList *next = self->wishes; next; next = next->next) {
-        const Wish *wish = next->data;
-        Chardev *chardev = chardevs_open(feature->machine->chardevs, wish->description,
-                                         wish->speaks_qmp ? "qmp" : "monitor", error);
+    for (const GSList *next = self->endpoints; next; next = next->next) {
+        const Endpoint *endpoint = next->data;
 
-        if (!chardev) {
-            g_prefix_error(error, "%s %s: ", wish->option, wish->description);
-            return false;
-        }
-        if (wish->speaks_qmp) {
-            qmp_serve(feature_find(feature->options, &qmp_feature), chardev, wish->pretty);
+        if (endpoint->speaks_qmp) {
+            qmp_serve(feature_find(feature->all, &qmp_feature), endpoint->chardev,
+                      endpoint->pretty);
         } else {
-            serve_monitor(self, chardev);
+            serve_monitor(self, endpoint->chardev);
         }
     }
     return true;
@@ -132,7 +148,7 @@ static void close_monitor(Feature *feature)
     MonitorFeature *self = (MonitorFeature *)feature;
 
     g_slist_free_full(self->sessions, free_session);
-    g_slist_free_full(self->wishes, g_free);
+    g_slist_free_full(self->endpoints, g_free);
 }
 
 static const OptionSpec options[] = {
@@ -147,7 +163,8 @@ static const OptionSpec options[] = {
 const FeatureType monitor_feature = {
     .instance_size = sizeof(MonitorFeature),
     .options = options,
-    .open = grant_wishes,
-    .attach = serve_by_default,
+    .phases = {[PHASE_CLAIM] = claim_chardevs,
+               [PHASE_OPEN] = serve_endpoints,
+               [PHASE_ATTACH] = serve_by_default},
     .close = close_monitor,
 };

@@ -28,7 +28,7 @@ typedef struct ProfileFeature {
 char *profiler_guest_name(const Machine *machine)
 {
     const char *kernel = machine->options->boot.kernel_path;
-    char *name = g_utf8_make_valid(kernel ? kernel : machine->options->board->name, -1);
+    char *name = g_utf8_make_valid(kernel ? kernel : machine->config->board->name, -1);
 
     return g_strdelimit(name, "\r\n", ' ');
 }
@@ -112,7 +112,7 @@ static bool run_explore(const MonitorCall *call, GError **error)
     return run_command(call, TOOL_EXPLORE, error);
 }
 
-static bool open_feature(Feature *feature, G_GNUC_UNUSED BoardConfig *config, GError **error)
+static bool open_feature(Feature *feature, GError **error)
 {
     Tool *tools = ((ProfileFeature *)feature)->tools;
 
@@ -184,7 +184,6 @@ const FeatureType profile_feature = {
     .instance_size = sizeof(ProfileFeature),
     .options = options,
     .monitor_commands = commands,
-    .open = open_feature,
-    .start = start_feature,
+    .phases = {[PHASE_OPEN] = open_feature, [PHASE_START] = start_feature},
     .detach = detach_feature,
 };

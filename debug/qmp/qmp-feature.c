@@ -163,9 +163,9 @@ static json_object *event_data(const Machine *machine, MachineEvent event)
     case MACHINE_EVENT_SHUTDOWN:
         return describe_cause(machine->cause);
     case MACHINE_EVENT_PANIC:
-        return describe_action(panic_action_in_event(machine->options->panic_action));
+        return describe_action(panic_action_in_event(machine->actions.panic));
     case MACHINE_EVENT_WATCHDOG:
-        return describe_action(watchdog_action_in_event(machine->options->watchdog_action));
+        return describe_action(watchdog_action_in_event(machine->actions.watchdog));
     default:
         return NULL;
     }

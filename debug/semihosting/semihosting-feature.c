@@ -4,8 +4,10 @@
 #include <unistd.h>
 
 #include "calls.h"
+#include "machine/chardev-claims.h"
 #include "machine/feature.h"
 #include "recorded.h"
+#include "snapshot-section.h"
 #include "util/error.h"
 #include "util/properties.h"
 
@@ -15,12 +17,15 @@ typedef struct SemihostingFeature {
     bool for_user_mode;
     const char *chardev_id;
     const char *folder_path;
-    Semihost host; /* in use once it has streams */
+    Chardev *chardev; /* NULL if the program uses the emulator's own standard streams */
+    Semihost host;    /* in use once it has streams */
 } SemihostingFeature;
+
+extern const FeatureType semihosting_feature;
 
 Semihost *semihost_of(const Machine *machine)
 {
-    return &((SemihostingFeature *)feature_find(machine->options, &semihosting_feature))->host;
+    return &((SemihostingFeature *)feature_find(machine->features, &semihosting_feature))->host;
 }
 
 static bool parse_target(G_GNUC_UNUSED void *target, const char *value, GError **error)
@@ -67,36 +72,45 @@ static GString *default_command_line(const BootOptions *boot)
     return line;
 }
 
-static bool open_chardev(const SemihostingFeature *self, Chardev **chardev, GError **error)
+static void configure(const Feature *feature, MachineConfig *config)
 {
-    if (!self->chardev_id) {
-        return true;
-    }
-    g_autofree char *description = g_strconcat("chardev:", self->chardev_id, NULL);
+    const SemihostingFeature *self = (const SemihostingFeature *)feature;
 
-    *chardev = chardevs_open(self->feature.machine->chardevs, description, "semihosting", error);
-    if (!*chardev) {
-        g_prefix_error(error, "-semihosting-config: ");
+    if (self->enabled) {
+        config->semihosting = self->for_user_mode ? SEMIHOSTING_ALL_MODES : SEMIHOSTING_PRIVILEGED;
     }
-    return *chardev != NULL;
 }
 
-static bool open_semihosting(Feature *feature, BoardConfig *config, GError **error)
+/* In a replay the recording decides this, and not the options. */
+static SemihostingMode mode_of(const Feature *feature)
+{
+    return feature->machine->config->semihosting;
+}
+
+static bool claim_chardev(Feature *feature, G_GNUC_UNUSED GError **error)
+{
+    SemihostingFeature *self = (SemihostingFeature *)feature;
+
+    if (mode_of(feature) != SEMIHOSTING_OFF && self->chardev_id) {
+        g_autofree char *description = g_strconcat("chardev:", self->chardev_id, NULL);
+
+        machine_claim_chardev(feature->machine, (ChardevClaim){.kind = CLAIM_SEMIHOSTING,
+                                                               .description = description,
+                                                               .label = "semihosting",
+                                                               .origin = "-semihosting-config",
+                                                               .result = &self->chardev});
+    }
+    return true;
+}
+
+static bool open_semihosting(Feature *feature, GError **error)
 {
     SemihostingFeature *self = (SemihostingFeature *)feature;
     Semihost *host = &self->host;
     const char *path = self->folder_path ? self->folder_path : ".";
-    Chardev *chardev = NULL;
 
-    if (feature->options->replay_mode != REPLAY_PLAYING) { /* else the recording decides */
-        feature->options->semihosting = self->enabled;
-        feature->options->semihosting_for_user = self->enabled && self->for_user_mode;
-    }
-    if (!feature->options->semihosting) {
+    if (mode_of(feature) == SEMIHOSTING_OFF) {
         return true;
-    }
-    if (!open_chardev(self, &chardev, error)) {
-        return false;
     }
     host->folder = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
     if (host->folder < 0) {
@@ -107,8 +121,9 @@ static bool open_semihosting(Feature *feature, BoardConfig *config, GError **err
         host->command_line = default_command_line(&feature->options->boot);
     }
     host->machine = feature->machine;
-    host->date_origin_ns = config->date_origin_ns;
-    host->streams = streams_new(feature->machine, chardev, config->serial[0]);
+    host->date_origin_ns = &feature->machine->date_origin_ns;
+    host->streams = streams_new(feature->machine, self->chardev,
+                                feature->machine->board_config.serial_ports[0]);
     return true;
 }
 
@@ -117,9 +132,9 @@ static bool attach_semihosting(Feature *feature, G_GNUC_UNUSED GError **error)
     Semihost *host = &((SemihostingFeature *)feature)->host;
 
     if (host->streams) {
-        bool replays = feature->options->replay_mode == REPLAY_PLAYING;
+        bool replays = feature->machine->config->replay_mode == REPLAY_PLAYING;
 
-        vcpu_enable_semihosting(feature->machine->vcpu, feature->options->semihosting_for_user,
+        vcpu_enable_semihosting(feature->machine->vcpu, mode_of(feature) == SEMIHOSTING_ALL_MODES,
                                 replays ? semihost_replay : semihost_serve, host);
     }
     return true;
@@ -158,8 +173,11 @@ static const OptionSpec options[] = {
 const FeatureType semihosting_feature = {
     .instance_size = sizeof(SemihostingFeature),
     .options = options,
-    .open = open_semihosting,
-    .attach = attach_semihosting,
+    .configure = configure,
+    .snapshot_section = &semihosting_section,
+    .phases = {[PHASE_CLAIM] = claim_chardev,
+               [PHASE_OPEN] = open_semihosting,
+               [PHASE_ATTACH] = attach_semihosting},
     .notify = notify_semihosting,
     .close = close_semihosting,
 };

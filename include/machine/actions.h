@@ -1,6 +1,8 @@
-/* What the emulator does when a guest fails, as -action chooses. */
+/* What the emulator does when the guest reboots, shuts down or fails, as -action chooses. */
 #ifndef MACHINE_ACTIONS_H
 #define MACHINE_ACTIONS_H
+
+#include <stdbool.h>
 
 typedef enum PanicAction {
     PANIC_UNWATCHED, /* the default: nothing looks for a panic */
@@ -20,7 +22,14 @@ typedef enum WatchdogAction {
     WATCHDOG_EXIT_FAILURE,
 } WatchdogAction;
 
-/* As QMP's events spell them. */
+typedef struct Actions {
+    bool no_reboot;   /* a reset shuts the machine down instead */
+    bool no_shutdown; /* a shut-down stops the guest, but the emulator stays open */
+    PanicAction panic;
+    WatchdogAction watchdog;
+} Actions;
+
+/* The name of an action in QMP's GUEST_PANICKED and WATCHDOG events. */
 const char *panic_action_in_event(PanicAction action);
 const char *watchdog_action_in_event(WatchdogAction action);
 

@@ -1,7 +1,11 @@
-/* A feature is a feature around the board, such as storage or the GDB stub. It declares its
- * options, its commands and its hooks in one place, and machine/feature.c lists it. Hooks have the
- * device lock.
- */
+/* A feature is something that the emulator offers around the board, such as storage, the monitor
+ * or the GDB stub. Feature X is the FeatureType `x_feature` in the file x-feature.c, which declares
+ * its options, its commands and its hooks. main.c has the table of all features.
+ *
+ * The order of that table sets only the order of lines in help texts, and which error is reported
+ * when several options are wrong. If one feature needs the work of another, that work belongs in an
+ * earlier Phase. Hooks are called with the device lock held, and on the main thread unless their
+ * comment says otherwise. */
 #ifndef MACHINE_FEATURE_H
 #define MACHINE_FEATURE_H
 
@@ -9,77 +13,101 @@
 #include "machine/monitor-command.h"
 #include "machine/qmp-command.h"
 
-/* The first member of a feature's struct, which starts zeroed before the options are parsed. */
+/* The steps of start-up, in order. Every feature finishes one phase before the next begins. */
+typedef enum Phase {
+    /* Nothing is open yet. Load plug-ins, and tap the input gate before any event passes it. */
+    PHASE_PREPARE,
+
+    /* Say which character back ends are wanted, with machine_claim_chardev(). */
+    PHASE_CLAIM,
+
+    /* The claimed back ends are open. Open the others, and put them in machine->board_config. */
+    PHASE_OPEN,
+
+    /* The board and the CPU now exist. Add the user's own devices to the board. */
+    PHASE_ADD_DEVICES,
+
+    /* The hardware is complete. A recording stores its setup; a replay restores the boot plan. */
+    PHASE_SETUP,
+
+    /* The boot plan is final. Connect to the CPU and the board. The power-on reset follows. */
+    PHASE_ATTACH,
+
+    /* All input files have been accepted and the log is open. Create output files and windows. */
+    PHASE_START,
+
+    /* Everything has started. Warn of a combination of options that is unlikely to work. */
+    PHASE_WARN,
+
+    /* Replace the freshly reset guest with a snapshot. */
+    PHASE_LOAD,
+
+    PHASE_COUNT
+} Phase;
+
+/* The first member of each feature's own struct. The rest of that struct starts zeroed. */
 struct Feature {
-    const struct FeatureType *type;
-    Options *options;
-    Machine *machine; /* from open() on */
+    const FeatureType *type;
+    Feature **all;          /* every feature, this one included; ends with NULL */
+    const Options *options; /* complete once the command line has been parsed */
+    Machine *machine;       /* NULL until PHASE_PREPARE */
+    bool has_answered;      /* set by an option such as `-nic help`: exit without running a guest */
 };
 
-/* Everything but the size is optional. Hooks run on the main thread unless they say otherwise. */
-typedef struct FeatureType {
-    size_t instance_size;
+/* Only `instance_size` is required. */
+struct FeatureType {
+    size_t instance_size; /* of the feature's own struct */
 
-    /* Each ends with {0}. Their parsers, fields and commands get the feature's struct. */
+    /* Each table ends with {0}. Its functions and field offsets refer to the feature's struct. */
     const OptionSpec *options;
     const MonitorCommand *monitor_commands;
     const QmpCommand *qmp_commands;
 
-    /* Before the board is built: open back ends and plug them in. */
-    bool (*open)(Feature *feature, BoardConfig *config, GError **error);
+    /* Three steps turn the command line into a MachineConfig, before there is a machine.
+     * configure() fills in the fields that belong to this feature, and reads no others. */
+    void (*configure)(const Feature *feature, MachineConfig *config);
 
-    /* The board and the CPU exist. The first reset follows. */
-    bool (*attach)(Feature *feature, GError **error);
+    /* The board has been chosen. Refuse options that do not suit it or the other features. */
+    bool (*validate)(const Feature *feature, const MachineConfig *config, GError **error);
 
-    /* All files have been accepted and the log is open. The guest is about to start. */
-    bool (*start)(Feature *feature, GError **error);
+    /* Overrule what the command line asked for, as a replay must to match its recording. */
+    bool (*overrule)(const Feature *feature, MachineConfig *config, GError **error);
+
+    /* What to do in each step of start-up. A failure ends the start-up. */
+    bool (*phases[PHASE_COUNT])(Feature *feature, GError **error);
 
     void (*notify)(Feature *feature, MachineEvent event);
 
-    /* A snapshot replaces the guest, the boot plan and the time. The CPU is paused. */
+    /* State of the feature's own that snapshots hold; see state/snapshot/section.h. */
+    const struct SnapshotSection *snapshot_section;
+
+    /* Called around the load of a snapshot, which replaces the guest, the boot plan and the time.
+     * The CPU is paused. */
     void (*before_load)(Feature *feature);
     void (*after_load)(Feature *feature);
 
-    /* On the vCPU thread: the CPU waits for an interrupt, or branches to itself. */
-    void (*cpu_sleeps)(Feature *feature, bool is_for_good);
+    /* Called on the vCPU thread when the CPU waits for an interrupt or branches to itself.
+     * `is_permanent` is true if nothing on the board can ever wake it. */
+    void (*cpu_sleeps)(Feature *feature, bool is_permanent);
 
-    /* Should the emulator stay, idle, although the guest has halted for good? Either thread. */
+    /* Should the emulator stay open although the guest has halted permanently? May be called from
+     * either thread. */
     bool (*keeps_open)(const Feature *feature);
 
-    /* In reverse order, and even if open() or attach() failed or never ran. For detach() the CPU
-     * is paused and still exists, as does the board; by close() both are gone. */
-    void (*detach)(Feature *feature);
-    void (*close)(Feature *feature);
-} FeatureType;
+    /* The three steps of shut-down, in order. They run even if start-up failed early. */
+    void (*detach)(Feature *feature);         /* the CPU is paused, and the board is complete */
+    void (*remove_devices)(Feature *feature); /* undo PHASE_ADD_DEVICES */
+    void (*close)(Feature *feature);          /* the CPU and the board have been freed */
+};
 
-/* Ends with NULL. */
-extern const FeatureType *const feature_types[];
+/* Creates one feature of each type. Both lists end with NULL. */
+Feature **features_new(const FeatureType *const *types, const Options *options);
 
-extern const FeatureType replay_feature;
-extern const FeatureType time_feature;
-extern const FeatureType plugin_feature;
-extern const FeatureType chardev_feature;
-extern const FeatureType serial_feature;
-extern const FeatureType debug_tools_feature;
-extern const FeatureType profile_feature;
-extern const FeatureType semihosting_feature;
-extern const FeatureType gdb_feature;
-extern const FeatureType storage_feature;
-extern const FeatureType network_feature;
-extern const FeatureType panel_feature;
-extern const FeatureType display_feature;
-extern const FeatureType monitor_feature;
-extern const FeatureType qmp_feature;
-extern const FeatureType action_feature;
-extern const FeatureType panic_feature;
-extern const FeatureType timeout_feature;
-extern const FeatureType snapshot_feature;
-
-/* One of each type, in order, ending with NULL. Freeing them calls close(). */
-Feature **features_new(Options *options);
+/* Calls each feature's close() and frees it. */
 void features_free(Feature **features);
 
-/* For a feature that works with another. */
-Feature *feature_find(const Options *options, const FeatureType *type);
+/* The feature of that type, which must be in the table. A feature's public functions use this to
+ * find their own struct. */
+Feature *feature_find(Feature *const *features, const FeatureType *type);
 
 #endif

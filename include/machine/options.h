@@ -1,71 +1,75 @@
-/* The command line. */
+/* The command line: how an option is declared, and the general options that belong to no feature.
+ */
 #ifndef MACHINE_OPTIONS_H
 #define MACHINE_OPTIONS_H
 
 #include "hw/loader/boot-plan.h"
-#include "machine/actions.h"
-#include "machine/icount.h"
+#include "machine/icount.h" /* SHIM */
+#include "target-arm/models.h"
 #include "tcg/accel.h"
 
 typedef struct Feature Feature;
+typedef struct FeatureType FeatureType;
 
-/* An option either has a parser, or stores its argument (or, without one, `true`) in a field.
- * The target is the feature that declares the option, or else the Options. */
+/* One option. It has exactly one of `parse`, `field` and `shorthand_for`. Its target is the struct
+ * of the feature that declares it, or the Options if it is a general option. */
 typedef struct OptionSpec {
     const char *name;
     const char *alias;
-    const char *argument; /* as -help shows it; NULL if it takes none */
+    const char *argument; /* as -help shows it; NULL if the option takes none */
     const char *description;
-    bool (*parse)(void *target, const char *value, GError **error); /* errors get its name */
+
+    /* The caller puts the option and its value in front of an error's message. */
+    bool (*parse)(void *target, const char *value, GError **error);
+
+    /* The offset in the target of a `const char *` that gets the argument, or, for an option
+     * without one, of a `bool` that is set. */
     size_t field;
-    bool may_be_empty;
+
+    const char *shorthand_for[2]; /* a feature's option and its value */
+    bool may_be_empty;            /* "" is a valid argument */
+
+    /* Optional: adjusts the two texts for -help, if they depend on the board or on the build. It
+     * may replace either with a string from g_intern_string(). */
+    void (*adapt_help)(struct OptionSpec *copy, const BoardType *board);
 } OptionSpec;
 
-typedef enum ReplayMode {
-    REPLAY_OFF,
-    REPLAY_RECORDING,
-    REPLAY_PLAYING,
-} ReplayMode;
-
-/* The strings point into argv. */
+/* The general options, exactly as the user gave them. Nothing changes them after parsing; what
+ * follows from them is in the MachineConfig. The strings point into argv. */
 typedef struct Options {
-    bool answered; /* it only asked for help or the like, which has been printed */
-    const BoardType *board;
-    uint32_t revision; /* at the start; 0 while it is not chosen */
-    uint32_t ram_size;
-    const char *ram_argument; /* as given to -m; it is judged once the board is known */
-
-    /* A file that brings its own guest fixes the board and its RAM, and needs no -kernel. */
-    const BoardType *needed_board;
-    uint32_t needed_revision;
-    uint32_t needed_ram_size;
-    const char *needed_by; /* the option that names the file */
-
-    const char *snapshot_path;
-    ReplayMode replay_mode;
-    bool semihosting; /* these two are known once the features are open */
-    bool semihosting_for_user;
+    bool answered; /* an option such as -help has done all that was asked */
+    bool wants_help;
+    bool wants_version;
+    const BoardType *named_board; /* NULL without -M */
+    uint32_t named_revision;      /* 0 without revision= */
+    const ArmCpuModel *named_cpu; /* NULL without -cpu */
+    const char *ram_argument;     /* of -m; it can be validated only once the board is known */
     AccelOptions accel;
-    IcountOptions icount;
     BootOptions boot;
-    bool boots_from_storage;     /* set by a feature, so that -kernel may be left out */
-    bool no_graphic;             /* changes nothing on a board without a screen */
-    uint32_t named_serial_ports; /* a bit for each -serial, even `none` */
-    bool no_reboot;
-    bool no_shutdown;
-    PanicAction panic_action;
-    WatchdogAction watchdog_action;
+    bool no_graphic; /* changes nothing on a board without a screen */
     bool start_paused;
     uint32_t log_categories;
     const char *log_path;
-    Feature **features; /* ends with NULL */
+
+    /* SHIM */
+    const BoardType *board;
+    uint32_t ram_size;
+    int replay_mode;
+    bool semihosting;
+    IcountOptions icount;
+    uint32_t named_serial_ports;
+    bool no_shutdown;
+    Feature **features;
 } Options;
 
-/* Whatever the result, call options_free(), which closes the features. */
-bool options_parse(Options *options, int argc, char **argv, GError **error);
-void options_free(Options *options);
+/* Fills in `options` and the features' own structs. */
+bool options_parse(Options *options, Feature **features, int argc, char **argv, GError **error);
 
-/* Add the categories of a list as after -d. */
+/* While the command line is parsed: acts as if the user had given a feature's option `name`. This
+ * is for an option that is another spelling of that one. */
+bool options_apply(Feature **features, const char *name, const char *value, GError **error);
+
+/* Adds the log categories of a comma-separated list, as after -d, to `categories`. */
 bool parse_log_items(const char *list, uint32_t *categories, GError **error);
 
 #endif

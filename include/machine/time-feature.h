@@ -1,10 +1,3 @@
-/* What a saved state needs of the feature that keeps the date. */
-#ifndef MACHINE_TIME_FEATURE_H
-#define MACHINE_TIME_FEATURE_H
-
+/* SHIM */
 #include "machine/machine.h"
-
-/* Where the date at virtual time 0 is kept. */
-int64_t *time_feature_date_origin_ns(const Machine *machine);
-
-#endif
+#define time_feature_date_origin_ns(machine) (&((Machine *)(machine))->date_origin_ns)

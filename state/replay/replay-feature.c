@@ -11,55 +11,60 @@
 #include "target-arm/cpu.h"
 #include "util/error.h"
 
-/* About the speed of a real APF27. */
-#define DEFAULT_SHIFT 2
-
 #define DEFAULT_CHECKPOINT_MIB 512
 #define MAX_CHECKPOINT_MIB     (1 << 20)
 
 typedef struct ReplayFeature {
     Feature feature;
+    ReplayMode mode;
     const char *path;
     guint64 checkpoint_mib;
     Recorder *recorder;
 
+    /* These exist only in a replay. */
+    GuestFile file;
     Reader *reader;
     Setup *setup;
     Player *player;
     Navigator *navigator;
 } ReplayFeature;
 
-static ReplayFeature *feature_of(const Options *options)
+extern const FeatureType replay_feature;
+
+static ReplayFeature *feature_of(const Machine *machine)
 {
-    return (ReplayFeature *)feature_find(options, &replay_feature);
+    return (ReplayFeature *)feature_find(machine->features, &replay_feature);
 }
 
 /* ---- Options ---- */
 
-bool replay_choose(Options *options, ReplayMode mode, const char *path, GError **error)
+static bool choose_mode(ReplayFeature *self, ReplayMode mode, const char *path, GError **error)
 {
-    ReplayFeature *self = feature_of(options);
-
-    if (options->replay_mode != REPLAY_OFF) {
+    if (self->mode != REPLAY_OFF) {
         return fail(error, "an earlier option records or replays already; keep one of them");
     }
-    options->replay_mode = mode;
+    self->mode = mode;
     self->path = path;
-    return mode == REPLAY_RECORDING || ((self->reader = reader_open(path, error)) &&
-                                        (self->setup = setup_read(self->reader, options, error)));
+    return true;
 }
 
 static bool parse_record(void *feature, const char *value, GError **error)
 {
-    Options *options = ((Feature *)feature)->options;
-
-    options->icount.sleep |= !options->icount.enabled; /* as -icount has it by default */
-    return replay_choose(options, REPLAY_RECORDING, value, error);
+    return choose_mode(feature, REPLAY_RECORDING, value, error);
 }
 
+/* The head of the file names the board, so it is read before anything is built. */
 static bool parse_replay(void *feature, const char *value, GError **error)
 {
-    return replay_choose(((Feature *)feature)->options, REPLAY_PLAYING, value, error);
+    ReplayFeature *self = feature;
+
+    if (!choose_mode(self, REPLAY_PLAYING, value, error)) {
+        return false;
+    }
+    self->file = (GuestFile){.option = "-replay", .path = value};
+    self->reader = reader_open(value, error);
+    self->setup = self->reader ? setup_read(self->reader, &self->file, error) : NULL;
+    return self->setup != NULL;
 }
 
 static bool parse_memory(void *feature, const char *value, GError **error)
@@ -77,25 +82,36 @@ static bool blame_file(const ReplayFeature *self, GError **error)
     return false;
 }
 
-static void complete_icount(IcountOptions *icount)
+static void configure(const Feature *feature, MachineConfig *config)
 {
-    if (!icount->enabled) {
-        icount->enabled = true;
-        icount->shift = DEFAULT_SHIFT;
-    }
+    const ReplayFeature *self = (const ReplayFeature *)feature;
+
+    config->replay_mode = self->mode;
+    config->recording = self->file;
 }
 
-static bool open_replay(Feature *feature, BoardConfig *config G_GNUC_UNUSED, GError **error)
+/* Both modes need the instruction count, which gives each input its place in the run. */
+static bool overrule(const Feature *feature, MachineConfig *config, GError **error)
+{
+    const ReplayFeature *self = (const ReplayFeature *)feature;
+
+    if (self->mode == REPLAY_RECORDING && !config->icount.enabled) {
+        config->icount.enabled = true;
+        config->icount.shift = config->board->icount_shift;
+    }
+    return self->mode != REPLAY_PLAYING ||
+           setup_apply_to_config(self->setup, feature->options, config, error) ||
+           blame_file(self, error);
+}
+
+static bool tap_input_gate(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     ReplayFeature *self = (ReplayFeature *)feature;
 
-    if (feature->options->replay_mode == REPLAY_RECORDING) {
-        complete_icount(&feature->options->icount);
+    if (self->mode == REPLAY_RECORDING) {
         self->recorder = recorder_new(feature->machine, self->path);
-    } else if (feature->options->replay_mode == REPLAY_PLAYING) {
+    } else if (self->mode == REPLAY_PLAYING) {
         self->player = player_new(feature->machine, self->reader, self->path);
-        return setup_apply_to_options(self->setup, feature->options, error) ||
-               blame_file(self, error);
     }
     return true;
 }
@@ -114,7 +130,7 @@ static bool attach(Feature *feature, GError **error)
 {
     ReplayFeature *self = (ReplayFeature *)feature;
 
-    if (feature->options->replay_mode == REPLAY_OFF) {
+    if (self->mode == REPLAY_OFF) {
         return true;
     }
     vcpu_cpu(feature->machine->vcpu)->debug.shuns_devices = true;
@@ -178,7 +194,7 @@ static void close_replay(Feature *feature)
 void replay_record_answer(Machine *machine, const char *name, const void *head, size_t head_length,
                           const void *body, size_t body_length)
 {
-    Recorder *recorder = feature_of(machine->options)->recorder;
+    Recorder *recorder = feature_of(machine)->recorder;
 
     if (recorder) {
         recorder_add_answer(recorder, name, head, head_length, body, body_length);
@@ -187,22 +203,22 @@ void replay_record_answer(Machine *machine, const char *name, const void *head, 
 
 const uint8_t *replay_peek_answer(Machine *machine, const char *name, size_t least, size_t *length)
 {
-    return player_peek_answer(feature_of(machine->options)->player, name, least, length);
+    return player_peek_answer(feature_of(machine)->player, name, least, length);
 }
 
 void replay_take_answer(Machine *machine)
 {
-    player_take_answer(feature_of(machine->options)->player);
+    player_take_answer(feature_of(machine)->player);
 }
 
 void replay_reject_answer(Machine *machine)
 {
-    player_reject_answer(feature_of(machine->options)->player);
+    player_reject_answer(feature_of(machine)->player);
 }
 
 void replay_expect_debugger(Machine *machine, bool expected)
 {
-    Navigator *navigator = feature_of(machine->options)->navigator;
+    Navigator *navigator = feature_of(machine)->navigator;
 
     if (navigator) {
         navigator_expect_debugger(navigator, expected);
@@ -211,19 +227,19 @@ void replay_expect_debugger(Machine *machine, bool expected)
 
 bool replay_can_reverse(Machine *machine, GError **error)
 {
-    if (!feature_of(machine->options)->navigator) {
+    if (!feature_of(machine)->navigator) {
         return fail(error, "this is no replay; record the run, then start it with -replay FILE");
     }
     machine_freeze(machine);
     bool can_reverse = machine_state_can_be_saved(machine, error) &&
-                       navigator_can_travel(feature_of(machine->options)->navigator, error);
+                       navigator_can_travel(feature_of(machine)->navigator, error);
     machine_thaw(machine);
     return can_reverse;
 }
 
 void replay_reverse(Machine *machine, bool just_one)
 {
-    navigator_reverse(feature_of(machine->options)->navigator, just_one);
+    navigator_reverse(feature_of(machine)->navigator, just_one);
 }
 
 /* ---- Commands ---- */
@@ -285,8 +301,7 @@ static bool qmp_query(QmpCall *call, GError **error G_GNUC_UNUSED)
     uint64_t step = self->path ? vcpu_steps(call->machine->vcpu) : 0;
 
     call->result = json_object_new_object();
-    json_object_object_add(call->result, "mode",
-                           json_object_new_string(modes[self->feature.options->replay_mode]));
+    json_object_object_add(call->result, "mode", json_object_new_string(modes[self->mode]));
     json_object_object_add(call->result, "icount", json_object_new_int64((int64_t)step));
     if (self->path) {
         g_autofree char *name = g_utf8_make_valid(self->path, -1);
@@ -322,9 +337,9 @@ const FeatureType replay_feature = {
     .options = options,
     .monitor_commands = monitor_commands,
     .qmp_commands = qmp_commands,
-    .open = open_replay,
-    .attach = attach,
-    .start = start,
+    .configure = configure,
+    .overrule = overrule,
+    .phases = {[PHASE_PREPARE] = tap_input_gate, [PHASE_SETUP] = attach, [PHASE_START] = start},
     .notify = notify,
     .before_load = before_load,
     .detach = detach,

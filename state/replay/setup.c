@@ -31,14 +31,8 @@ typedef struct __attribute__((packed)) FileDigest {
 
 static const struct {
     const char *name; /* of both the option and the setting */
-    size_t field;
-    bool is_needed; /* the recording has no copy of it */
-} boot_files[] = {
-    {"kernel", offsetof(Options, boot.kernel_path), false},
-    {"initrd", offsetof(Options, boot.initrd_path), false},
-    {"dtb", offsetof(Options, boot.tree_path), false},
-    {"loadvm", offsetof(Options, snapshot_path), true},
-};
+    bool is_needed;   /* the recording has no copy of it */
+} boot_files[] = {{"kernel", false}, {"initrd", false}, {"dtb", false}, {"loadvm", true}};
 
 #define BOOT_FILE_COUNT G_N_ELEMENTS(boot_files)
 #define MAX_DEVICES     1024
@@ -64,9 +58,14 @@ struct Setup {
     uint64_t boot_size;
 };
 
-static const char *boot_file_path(const Options *options, size_t index)
+/* The path that the user has given for boot_files[index], or NULL. */
+static const char *boot_file_path(const Options *options, const MachineConfig *config, size_t index)
 {
-    return G_STRUCT_MEMBER(const char *, options, boot_files[index].field);
+    const char *const paths[BOOT_FILE_COUNT] = {options->boot.kernel_path,
+                                                options->boot.initrd_path, options->boot.tree_path,
+                                                config->snapshot.path};
+
+    return paths[index];
 }
 
 /* In pieces, because a snapshot may be as large as the card in it. */
@@ -118,11 +117,11 @@ static void write_segment(Writer *writer, const Segment *segment)
     } while (done < size);
 }
 
-static void write_boot_options(Writer *writer, const Options *options)
+static void write_boot_options(Writer *writer, const Options *options, const MachineConfig *config)
 {
     for (size_t i = 0; i < BOOT_FILE_COUNT; i++) {
-        if (boot_file_path(options, i)) {
-            FileDigest digest = digest_file(boot_file_path(options, i));
+        if (boot_file_path(options, config, i)) {
+            FileDigest digest = digest_file(boot_file_path(options, config, i));
 
             write_setting(writer, boot_files[i].name, &digest, sizeof digest);
         }
@@ -149,25 +148,25 @@ static void write_boot_plan(Writer *writer, const BootPlan *plan)
 
 void setup_write(Writer *writer, const Machine *machine)
 {
-    const Options *options = machine->options;
+    const MachineConfig *config = machine->config;
     const Device *device = NULL;
 
-    write_text(writer, "board", options->board->name);
+    write_text(writer, "board", config->board->name);
     write_setting(writer, "revision", &machine->revision, sizeof(uint32_t));
-    write_setting(writer, "ram", &options->ram_size, sizeof(uint32_t));
-    write_setting(writer, "shift", &options->icount.shift, sizeof(uint32_t));
+    write_setting(writer, "ram", &config->ram_size, sizeof(uint32_t));
+    write_setting(writer, "shift", &config->icount.shift, sizeof(uint32_t));
     write_setting(writer, "mac", netdev_mac_address(machine->board->config.network),
                   MAC_ADDRESS_SIZE);
-    if (options->semihosting) {
+    if (config->semihosting != SEMIHOSTING_OFF) {
         write_text(writer, "semihosting", "");
     }
-    if (options->semihosting_for_user) {
+    if (config->semihosting == SEMIHOSTING_ALL_MODES) {
         write_text(writer, "userspace", "");
     }
     for (size_t i = 0; (device = board_device(machine->board, i)); i++) {
         write_text(writer, "device", device->name);
     }
-    write_boot_options(writer, options);
+    write_boot_options(writer, machine->options, config);
     if (machine->boot_plan) {
         write_boot_plan(writer, machine->boot_plan);
     }
@@ -307,7 +306,7 @@ static bool read_settings(Setup *setup, Reader *reader, GError **error)
     return entry || fail(error, "it is cut short before the guest's start; copy it again");
 }
 
-static bool choose_board(const Setup *setup, Options *options, GError **error)
+static bool choose_board(const Setup *setup, GuestFile *file, GError **error)
 {
     const BoardType *const *type = board_types;
 
@@ -320,21 +319,20 @@ static bool choose_board(const Setup *setup, Options *options, GError **error)
     if (!board_type_takes_ram(*type, setup->ram_size)) {
         return fail_unknown(error, "setting", "ram");
     }
-    options->needed_board = *type;
-    options->needed_revision = setup->revision;
-    options->needed_ram_size = setup->ram_size;
-    options->needed_by = "-replay";
+    file->board = *type;
+    file->revision = setup->revision;
+    file->ram_size = setup->ram_size;
     return true;
 }
 
-Setup *setup_read(Reader *reader, Options *options, GError **error)
+Setup *setup_read(Reader *reader, GuestFile *file, GError **error)
 {
     Setup *setup = g_new0(Setup, 1);
 
     setup->revision = FIRST_REVISION;
     setup->devices = g_ptr_array_new_with_free_func(g_free);
     setup->boot.segments = segments_new();
-    if (!read_settings(setup, reader, error) || !choose_board(setup, options, error)) {
+    if (!read_settings(setup, reader, error) || !choose_board(setup, file, error)) {
         g_clear_pointer(&setup, setup_free);
     }
     return setup;
@@ -384,12 +382,13 @@ static bool compare_file(const Setup *setup, size_t index, const char *path, GEr
                 path, is_needed ? "" : ", or leave the option out to run the recording's own copy");
 }
 
-bool setup_apply_to_options(const Setup *setup, Options *options, GError **error)
+bool setup_apply_to_config(const Setup *setup, const Options *options, MachineConfig *config,
+                           GError **error)
 {
-    IcountOptions *icount = &options->icount;
+    IcountOptions *icount = &config->icount;
 
     for (size_t i = 0; i < BOOT_FILE_COUNT; i++) {
-        if (!compare_file(setup, i, boot_file_path(options, i), error)) {
+        if (!compare_file(setup, i, boot_file_path(options, config, i), error)) {
             return false;
         }
     }
@@ -402,8 +401,9 @@ bool setup_apply_to_options(const Setup *setup, Options *options, GError **error
                     setup->shift);
     }
     *icount = (IcountOptions){.enabled = true, .shift = setup->shift, .align = icount->align};
-    options->semihosting = setup->has_semihosting;
-    options->semihosting_for_user = setup->has_semihosting_for_user;
+    config->semihosting = !setup->has_semihosting           ? SEMIHOSTING_OFF
+                          : setup->has_semihosting_for_user ? SEMIHOSTING_ALL_MODES
+                                                            : SEMIHOSTING_PRIVILEGED;
     return true;
 }
 

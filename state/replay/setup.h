@@ -10,12 +10,13 @@ typedef struct Setup Setup;
 /* Before the first reset. */
 void setup_write(Writer *writer, const Machine *machine);
 
-/* Read the settings, and make the options ask for their board and RAM. */
-Setup *setup_read(Reader *reader, Options *options, GError **error);
+/* Read the settings, and fill in the board, revision and RAM size of `file`. */
+Setup *setup_read(Reader *reader, GuestFile *file, GError **error);
 void setup_free(Setup *setup);
 
-/* Before the board is built: refuse options that contradict the recording, and complete them. */
-bool setup_apply_to_options(const Setup *setup, Options *options, GError **error);
+/* Refuse options that contradict the recording, and take the recorded settings into `config`. */
+bool setup_apply_to_config(const Setup *setup, const Options *options, MachineConfig *config,
+                           GError **error);
 
 /* Before the first reset. */
 bool setup_apply_to_machine(const Setup *setup, Machine *machine, GError **error);

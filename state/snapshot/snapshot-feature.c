@@ -7,7 +7,8 @@
 
 typedef struct SnapshotFeature {
     Feature feature;
-    Snapshot *first; /* that of -loadvm, until it is loaded */
+    const char *path; /* of -loadvm */
+    Snapshot *first;  /* the file of -loadvm, until it has been loaded */
 } SnapshotFeature;
 
 static bool blame(GError **error, const char *command, const char *path)
@@ -16,16 +17,16 @@ static bool blame(GError **error, const char *command, const char *path)
     return false;
 }
 
-static bool may_load(const Options *options, GError **error)
+static bool may_load(const Machine *machine, GError **error)
 {
-    return options->replay_mode == REPLAY_OFF ||
+    return machine->config->replay_mode == REPLAY_OFF ||
            fail(error,
                 "a recording runs without a break; to start one from a snapshot, use -loadvm");
 }
 
-static bool may_save(const Options *options, GError **error)
+static bool may_save(const Machine *machine, GError **error)
 {
-    return options->replay_mode != REPLAY_PLAYING ||
+    return machine->config->replay_mode != REPLAY_PLAYING ||
            fail(error,
                 "a replay lacks the card's and NAND's contents; save while recording instead");
 }
@@ -36,34 +37,40 @@ static bool may_save(const Options *options, GError **error)
 static bool parse_loadvm(void *target, const char *value, GError **error)
 {
     SnapshotFeature *self = target;
-    Options *options = self->feature.options;
 
     g_clear_pointer(&self->first, snapshot_free);
     self->first = snapshot_open(value, error);
-    if (self->first) {
-        options->snapshot_path = value;
-        options->needed_board = snapshot_board(self->first);
-        options->needed_revision = snapshot_revision(self->first);
-        options->needed_ram_size = snapshot_ram_size(self->first);
-        options->needed_by = "-loadvm";
-    }
-    return self->first;
+    self->path = value;
+    return self->first != NULL;
 }
 
-static bool attach(Feature *feature, GError **error)
+static void configure(const Feature *feature, MachineConfig *config)
+{
+    const SnapshotFeature *self = (const SnapshotFeature *)feature;
+
+    if (self->first) {
+        config->snapshot = (GuestFile){.option = "-loadvm",
+                                       .path = self->path,
+                                       .board = snapshot_board(self->first),
+                                       .revision = snapshot_revision(self->first),
+                                       .ram_size = snapshot_ram_size(self->first)};
+    }
+}
+
+static bool check_first(Feature *feature, GError **error)
 {
     Snapshot *first = ((SnapshotFeature *)feature)->first;
 
     return !first || snapshot_prepare(first, feature->machine, (SnapshotUse){0}, error) ||
-           blame(error, "-loadvm", feature->options->snapshot_path);
+           blame(error, "-loadvm", ((SnapshotFeature *)feature)->path);
 }
 
-static bool start(Feature *feature, GError **error)
+static bool load_first(Feature *feature, GError **error)
 {
     g_autoptr(Snapshot) first = g_steal_pointer(&((SnapshotFeature *)feature)->first);
 
     return !first || snapshot_load(first, feature->machine, error) ||
-           blame(error, "-loadvm", feature->options->snapshot_path);
+           blame(error, "-loadvm", ((SnapshotFeature *)feature)->path);
 }
 
 static void close_snapshot(Feature *feature)
@@ -75,7 +82,7 @@ static void close_snapshot(Feature *feature)
 
 static bool savevm(const MonitorCall *call, GError **error)
 {
-    return (may_save(call->machine->options, error) &&
+    return (may_save(call->machine, error) &&
             snapshot_save(call->machine, call->words[0], error)) ||
            blame(error, "savevm", call->words[0]);
 }
@@ -89,7 +96,7 @@ static bool replace_guest(Machine *machine, const char *path, SnapshotUse use, G
     }
     if (!snapshot_load(snapshot, machine, error)) {
         machine_stop(machine);
-        g_prefix_error(error, "the guest is stopped, with only feature of its RAM loaded: ");
+        g_prefix_error(error, "the guest is stopped, with only part of its RAM loaded: ");
         return false;
     }
     return true;
@@ -104,8 +111,7 @@ static bool loadvm(const MonitorCall *call, GError **error)
     if (call->word_count != 1u + use.leaves_images) {
         return fail(error, "usage: loadvm [-snapshot] FILE");
     }
-    return (may_load(call->machine->options, error) &&
-            replace_guest(call->machine, path, use, error)) ||
+    return (may_load(call->machine, error) && replace_guest(call->machine, path, use, error)) ||
            blame(error, "loadvm", path);
 }
 
@@ -126,7 +132,7 @@ const FeatureType snapshot_feature = {
     .instance_size = sizeof(SnapshotFeature),
     .options = options,
     .monitor_commands = monitor_commands,
-    .attach = attach,
-    .start = start,
+    .configure = configure,
+    .phases = {[PHASE_ATTACH] = check_first, [PHASE_LOAD] = load_first},
     .close = close_snapshot,
 };

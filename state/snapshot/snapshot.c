@@ -9,8 +9,8 @@
 #include "hw/core/board-builder.h"
 #include "machine/feature.h"
 #include "ram-records.h"
-#include "semihosting-records.h"
 #include "state-records.h"
+#include "state/snapshot/section.h"
 #include "storage-records.h"
 #include "util/error.h"
 #include "util/units.h"
@@ -29,15 +29,69 @@ struct Snapshot {
 
 static void write_machine(GString *output, const Machine *machine)
 {
-    const Options *options = machine->options;
+    const MachineConfig *config = machine->config;
     size_t group = record_begin(output, "machine", RECORD_GROUP);
 
-    record_write_text(output, "board", options->board->name);
+    record_write_text(output, "board", config->board->name);
     record_write_number(output, "revision", machine->revision);
-    record_write_number(output, "ram_size", options->ram_size);
+    record_write_number(output, "ram_size", config->ram_size);
     record_write_text(output, "release", EMU_ARM_VERSION);
     record_end(output, group);
 }
+
+/* ---- The sections that features add ---- */
+
+static void write_sections(GString *output, const Machine *machine)
+{
+    for (Feature **feature = machine->features; *feature; feature++) {
+        if ((*feature)->type->snapshot_section) {
+            (*feature)->type->snapshot_section->write(*feature, output);
+        }
+    }
+}
+
+/* Refuses a top-level record that neither this file nor any feature knows. */
+static bool check_record_names(Record root, const Machine *machine, GError **error)
+{
+    static const char *const own_names[] = {"machine", "clocks", "media",   "cpu", "devices",
+                                            "ram",     "boot",   "storage", NULL};
+    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
+
+    g_strv_builder_addv(builder, (const char **)own_names);
+    for (Feature **feature = machine->features; *feature; feature++) {
+        const SnapshotSection *section = (*feature)->type->snapshot_section;
+
+        if (section) {
+            g_strv_builder_addv(builder, (const char **)section->record_names);
+        }
+    }
+    g_auto(GStrv) names = g_strv_builder_end(builder);
+
+    return record_check_names(root, (const char *const *)names, error);
+}
+
+static bool check_sections(Record root, const Machine *machine, GError **error)
+{
+    for (Feature **feature = machine->features; *feature; feature++) {
+        const SnapshotSection *section = (*feature)->type->snapshot_section;
+
+        if (section && !section->check(*feature, root, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void read_sections(Record root, const Machine *machine)
+{
+    for (Feature **feature = machine->features; *feature; feature++) {
+        if ((*feature)->type->snapshot_section) {
+            (*feature)->type->snapshot_section->read(*feature, root);
+        }
+    }
+}
+
+/* ---- The whole snapshot ---- */
 
 bool snapshot_save(Machine *machine, const char *path, GError **error)
 {
@@ -51,7 +105,7 @@ bool snapshot_save(Machine *machine, const char *path, GError **error)
     }
     write_machine(writer->pending, machine);
     state_records_write(writer->pending, machine);
-    semihosting_records_write(writer->pending, machine);
+    write_sections(writer->pending, machine);
     ram_records_write(writer, machine);
     boot_records_write(writer, machine->boot_plan);
     storage_records_write(writer, machine->board->config.storage);
@@ -100,10 +154,6 @@ static bool read_machine(Snapshot *snapshot, Record group, GError **error)
 
 Snapshot *snapshot_open(const char *path, GError **error)
 {
-    static const char *const names[] = {
-        "machine", "clocks", "media",   "cpu",         "devices",
-        "ram",     "boot",   "storage", "semihosting", "semihosting_command_line",
-        NULL};
     g_autoptr(Snapshot) snapshot = g_new0(Snapshot, 1);
 
     snapshot->path = g_strdup(path);
@@ -113,10 +163,8 @@ Snapshot *snapshot_open(const char *path, GError **error)
     }
     Record root = snapshot_file_root(snapshot->file);
 
-    return record_check_names(root, names, error) &&
-                   read_machine(snapshot, record_find(root, "machine"), error)
-               ? g_steal_pointer(&snapshot)
-               : NULL;
+    return read_machine(snapshot, record_find(root, "machine"), error) ? g_steal_pointer(&snapshot)
+                                                                       : NULL;
 }
 
 void snapshot_free(Snapshot *snapshot)
@@ -145,19 +193,19 @@ uint32_t snapshot_ram_size(const Snapshot *snapshot)
 
 bool snapshot_prepare(Snapshot *snapshot, const Machine *machine, SnapshotUse use, GError **error)
 {
-    const Options *options = machine->options;
+    const MachineConfig *config = machine->config;
     Record root = snapshot_file_root(snapshot->file);
     StorageOrigin origin = {snapshot->path, snapshot->file, use.leaves_images};
 
-    if (snapshot->board != options->board || snapshot->ram_size != options->ram_size) {
+    if (snapshot->board != config->board || snapshot->ram_size != config->ram_size) {
         return fail(error,
                     "it was made with -M %s -m %u, and this is -M %s -m %u; start a new emu-arm "
                     "with -loadvm",
-                    snapshot->board->name, snapshot->ram_size / MIB, options->board->name,
-                    options->ram_size / MIB);
+                    snapshot->board->name, snapshot->ram_size / MIB, config->board->name,
+                    config->ram_size / MIB);
     }
-    return state_records_check(root, machine, error) &&
-           semihosting_records_check(root, machine, error) &&
+    return check_record_names(root, machine, error) && state_records_check(root, machine, error) &&
+           check_sections(root, machine, error) &&
            ram_records_check(snapshot->file, machine, use.replaces_guest, error) &&
            boot_records_read(snapshot->file, &snapshot->boot_plan, error) &&
            storage_change_prepare(&snapshot->storage, &origin, machine->board->config.storage,
@@ -168,7 +216,7 @@ bool snapshot_load(Snapshot *snapshot, Machine *machine, GError **error)
 {
     Record root = snapshot_file_root(snapshot->file);
 
-    for (Feature **feature = machine->options->features; *feature; feature++) {
+    for (Feature **feature = machine->features; *feature; feature++) {
         if ((*feature)->type->before_load) {
             (*feature)->type->before_load(*feature);
         }
@@ -182,9 +230,9 @@ bool snapshot_load(Snapshot *snapshot, Machine *machine, GError **error)
     machine->boot_plan = g_steal_pointer(&snapshot->boot_plan);
     storage_change_apply(&snapshot->storage);
     state_records_read(root, machine);
-    semihosting_records_read(root, machine);
+    read_sections(root, machine);
     storage_change_announce(&snapshot->storage);
-    for (Feature **feature = machine->options->features; *feature; feature++) {
+    for (Feature **feature = machine->features; *feature; feature++) {
         if ((*feature)->type->after_load) {
             (*feature)->type->after_load(*feature);
         }

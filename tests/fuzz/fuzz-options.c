@@ -1,5 +1,6 @@
 /* Each line of the input is a word of a command line, and is tried as a back end too. */
 #include "../../host/chardev/backends.h"
+#include "../support/main-program.h"
 #include "rig.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -8,12 +9,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_autofree char *text = g_strconcat("emu-arm\n", given, NULL);
     g_auto(GStrv) words = g_strsplit(text, "\n", -1);
     g_autoptr(GError) error = NULL;
-    Options options;
+    Options options = {0};
+    MachineConfig config;
+    Feature **features = features_new(feature_types, &options);
 
     rig_confine(data, size);
-    bool accepted = options_parse(&options, (int)g_strv_length(words), words, &error);
+    bool accepted = options_parse(&options, features, (int)g_strv_length(words), words, &error) &&
+                    (options.answered || machine_config_init(&config, &options, features, &error));
     g_assert(accepted == !error);
-    options_free(&options);
+    features_free(features);
     for (size_t i = 1; words[i]; i++) {
         CharSettings settings;
 

@@ -8,10 +8,12 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "../support/main-program.h"
 #include "util/lock.h"
 #include "util/log-setup.h"
 
 static Options options;
+static MachineConfig config;
 static Machine *machine;
 static struct {
     MainLoop *loop;
@@ -52,7 +54,6 @@ void rig_free_machine(void)
     input_gate_free(around.gate);
     clocks_free(around.clocks);
     main_loop_free(around.loop);
-    options_free(&options);
     device_unlock();
 }
 
@@ -71,9 +72,14 @@ Machine *rig_new_machine(char **arguments)
     around.gate = input_gate_new();
     around.chardevs = chardevs_new(around.loop, around.clocks, around.gate);
     log_open(0, "/dev/null", NULL);
-    if (options_parse(&options, (int)argv->len, (char **)argv->data, &error)) {
-        machine =
-            machine_new(&options, around.loop, around.clocks, around.gate, around.chardevs, &error);
+    Feature **features = features_new(feature_types, &options);
+
+    if (options_parse(&options, features, (int)argv->len, (char **)argv->data, &error) &&
+        machine_config_init(&config, &options, features, &error)) {
+        machine = machine_new(&options, &config, features, around.loop, around.clocks, around.gate,
+                              around.chardevs, &error);
+    } else {
+        features_free(features);
     }
     if (!machine || !machine_launch(machine, &error)) {
         rig_free_machine();

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "../support/main-program.h"
 #include "state/snapshot/snapshot.h"
 #include "util/lock.h"
 
@@ -50,7 +51,6 @@ static void run_and_save(Machine *machine, char **argv)
     Watch watch = {.machine = machine};
     GError *error = NULL;
 
-    machine->options->start_paused = true;
     machine_launch(machine, &error);
     g_assert_no_error(error);
     set_condition(&watch, argv[3]);
@@ -72,17 +72,23 @@ static void run_and_save(Machine *machine, char **argv)
 int main(int argc, char **argv)
 {
     GError *error = NULL;
-    Options options;
+    Options options = {0};
+    MachineConfig config;
+    Feature **features = features_new(feature_types, &options);
 
     g_assert(argc > OWN_ARGUMENTS);
     device_lock();
-    options_parse(&options, argc - OWN_ARGUMENTS, argv + OWN_ARGUMENTS, &error);
+    options_parse(&options, features, argc - OWN_ARGUMENTS, argv + OWN_ARGUMENTS, &error);
     g_assert_no_error(error);
+    machine_config_init(&config, &options, features, &error);
+    g_assert_no_error(error);
+    options.start_paused = true;
     MainLoop *loop = main_loop_new();
     Clocks *clocks = clocks_new();
     InputGate *gate = input_gate_new();
     Chardevs *chardevs = chardevs_new(loop, clocks, gate);
-    Machine *machine = machine_new(&options, loop, clocks, gate, chardevs, &error);
+    Machine *machine =
+        machine_new(&options, &config, features, loop, clocks, gate, chardevs, &error);
 
     g_assert_no_error(error);
     run_and_save(machine, argv);
@@ -91,6 +97,5 @@ int main(int argc, char **argv)
     input_gate_free(gate);
     clocks_free(clocks);
     main_loop_free(loop);
-    options_free(&options);
     return EXIT_SUCCESS;
 }

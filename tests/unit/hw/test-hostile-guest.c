@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "../../support/main-program.h"
 #include "host/display/screen.h"
 #include "host/net/cable.h"
 #include "hw/core/board-builder.h"
@@ -432,17 +433,22 @@ static void test_hostile_guest(void)
     char *argv[] = {"emu-arm", "-M",  "apf27dev", "-m",        "8",       "-nographic", "-serial",
                     "null",    "-sd", card,       "-snapshot", "-kernel", "VERSION",    NULL};
     g_autoptr(GError) error = NULL;
-    Options options;
+    Options options = {0};
+    MachineConfig config;
+    Feature **features = features_new(feature_types, &options);
 
     device_lock();
-    options_parse(&options, G_N_ELEMENTS(argv) - 1, argv, &error);
+    options_parse(&options, features, G_N_ELEMENTS(argv) - 1, argv, &error);
+    g_assert_no_error(error);
+    machine_config_init(&config, &options, features, &error);
     g_assert_no_error(error);
     options.boot.kernel_path = NULL; /* the CPU never runs */
     MainLoop *loop = main_loop_new();
     Clocks *clocks = clocks_new();
     InputGate *gate = input_gate_new();
     Chardevs *chardevs = chardevs_new(loop, clocks, gate);
-    Machine *machine = machine_new(&options, loop, clocks, gate, chardevs, &error);
+    Machine *machine =
+        machine_new(&options, &config, features, loop, clocks, gate, chardevs, &error);
     g_unlink(card);
     g_assert_no_error(error);
 
@@ -453,7 +459,6 @@ static void test_hostile_guest(void)
     input_gate_free(gate);
     clocks_free(clocks);
     main_loop_free(loop);
-    options_free(&options);
     device_unlock();
 }
 

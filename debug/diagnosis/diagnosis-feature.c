@@ -1,0 +1,69 @@
+/* Connects the diagnosis of a crashed or silent guest to the machine. It is always on. */
+#include "debug/common/symbols-feature.h"
+#include "debug/diagnosis/diagnosis.h"
+#include "machine/feature.h"
+
+typedef struct DiagnosisFeature {
+    Feature feature;
+    Diagnosis *diagnosis; /* exists from PHASE_ATTACH until detach() */
+} DiagnosisFeature;
+
+static Diagnosis *diagnosis_of(Feature *feature)
+{
+    return ((DiagnosisFeature *)feature)->diagnosis;
+}
+
+static bool attach(Feature *feature, G_GNUC_UNUSED GError **error)
+{
+    ((DiagnosisFeature *)feature)->diagnosis =
+        diagnosis_new(feature->machine, guest_symbols(feature->machine));
+    return true;
+}
+
+/* A bit for each serial port that has a back end. */
+static uint32_t connected_ports(const Machine *machine)
+{
+    uint32_t ports = 0;
+
+    for (uint32_t port = 0; port < machine->config->board->serial->count; port++) {
+        ports |= (uint32_t)(board_serial_port(machine->board, port) != NULL) << port;
+    }
+    return ports;
+}
+
+static bool warn(Feature *feature, G_GNUC_UNUSED GError **error)
+{
+    diagnosis_start(diagnosis_of(feature), connected_ports(feature->machine));
+    return true;
+}
+
+static void notify(Feature *feature, MachineEvent event)
+{
+    if (diagnosis_of(feature)) {
+        diagnosis_notify(diagnosis_of(feature), event);
+    }
+}
+
+static void cpu_sleeps(Feature *feature, bool is_permanent)
+{
+    diagnosis_cpu_sleeps(diagnosis_of(feature), is_permanent);
+}
+
+static void after_load(Feature *feature)
+{
+    diagnosis_after_load(diagnosis_of(feature));
+}
+
+static void detach(Feature *feature)
+{
+    g_clear_pointer(&((DiagnosisFeature *)feature)->diagnosis, diagnosis_free);
+}
+
+const FeatureType diagnosis_feature = {
+    .instance_size = sizeof(DiagnosisFeature),
+    .phases = {[PHASE_ATTACH] = attach, [PHASE_WARN] = warn},
+    .notify = notify,
+    .cpu_sleeps = cpu_sleeps,
+    .after_load = after_load,
+    .detach = detach,
+};

@@ -1,0 +1,9 @@
+/* Semihosting's share of a snapshot. */
+#ifndef DEBUG_SEMIHOSTING_SNAPSHOT_SECTION_H
+#define DEBUG_SEMIHOSTING_SNAPSHOT_SECTION_H
+
+#include "state/snapshot/section.h"
+
+extern const SnapshotSection semihosting_section;
+
+#endif

@@ -1,0 +1,30 @@
+/* Connects the trace to the machine. It has no options of its own: -d chooses what it logs. */
+#include "debug/common/filter-feature.h"
+#include "debug/common/symbols-feature.h"
+#include "debug/trace/trace.h"
+#include "machine/feature.h"
+
+typedef struct TraceFeature {
+    Feature feature;
+    Trace *trace;
+} TraceFeature;
+
+static bool attach(Feature *feature, G_GNUC_UNUSED GError **error)
+{
+    Machine *machine = feature->machine;
+
+    ((TraceFeature *)feature)->trace =
+        trace_new(machine, guest_symbols(machine), chosen_address_filter(machine));
+    return true;
+}
+
+static void detach(Feature *feature)
+{
+    g_clear_pointer(&((TraceFeature *)feature)->trace, trace_free);
+}
+
+const FeatureType trace_feature = {
+    .instance_size = sizeof(TraceFeature),
+    .phases = {[PHASE_ATTACH] = attach},
+    .detach = detach,
+};
