@@ -26,9 +26,22 @@ const char *accel_syntax(void)
     return g_intern_string(syntax);
 }
 
+/* Returns the names of the back ends that run on this host, as in "a|b". The default is first. */
+static char *join_usable_names(void)
+{
+    GString *names = g_string_new(NULL);
+
+    for (const BackendType *type = backend_types; type->name; type++) {
+        if (type->create) {
+            g_string_append_printf(names, "%s%s", names->len ? "|" : "", type->name);
+        }
+    }
+    return g_string_free(names, false);
+}
+
 void accel_print_help(void)
 {
-    g_autofree char *names = join_names("|", "|");
+    g_autofree char *names = join_usable_names();
     const char *host_name = backend_type_default()->host_name;
 
     printf("Supported accelerators:\n"

@@ -94,7 +94,7 @@ static IrRef simplify_right_shift(Propagation *p, const IrOp *op, uint32_t count
     IrRef source = op_at(p, op->a)->a;
 
     if (op->code == IR_SHR) {
-        return with_const(p, IR_AND, source, UINT32_MAX >> count);
+        return with_const(p, IR_AND, source, UINT32_MAX >> count % 32);
     }
     if (count == 16 || count == 24) {
         return simplify(p, (IrOp){.code = IR_SIGN_EXTEND, .a = source, .imm = 32 - count});

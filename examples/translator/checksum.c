@@ -1,0 +1,13 @@
+/* The translator lesson: a guest program with one small loop, checksum() in checksum-loop.S. */
+#include "console.h"
+
+uint32_t checksum(const char *text);
+
+int main(void)
+{
+    console_init();
+    put_text("checksum ");
+    put_decimal(checksum("emu-arm"));
+    put_char('\n');
+    return 0;
+}
