@@ -1,15 +1,17 @@
-/* The execution loop. */
+/* The execution loop, which runs translated code. Only the vCPU thread calls it, without the device
+ * lock. */
 #ifndef CPU_EXEC_H
 #define CPU_EXEC_H
 
 #include "target-arm/cpu-state.h"
 
-/* Run guest code, without the device lock, until the CPU falls asleep, stops or has spent its
- * budget, or `*wanted_back` is set. Whoever sets that must then call tcg_request_exit(). Without
- * `takes_interrupts` it also returns in front of an interrupt. */
-void cpu_exec(ArmCpu *cpu, const atomic_bool *wanted_back, bool takes_interrupts);
+/* Runs guest code until the CPU falls asleep, stops (ArmStop) or has spent its instruction budget,
+ * or until `*is_kicked` is set. Whoever sets that must then call tcg_request_exit(). If
+ * `takes_interrupts` is false, it also returns when an interrupt is pending, instead of entering
+ * it. */
+void cpu_exec(ArmCpu *cpu, const atomic_bool *is_kicked, bool takes_interrupts);
 
-/* Run one instruction, or enter the abort that it causes. Ignores interrupts and breakpoints. */
+/* Runs one instruction, or enters the abort that it causes. Ignores interrupts and breakpoints. */
 void cpu_step(ArmCpu *cpu);
 
 #endif

@@ -1,4 +1,4 @@
-/* Virtual time made of instructions, and how it is kept near the host's. */
+/* The virtual clock under -icount, and how it is kept near the host's clock. */
 #include "machine/icount.h"
 
 #include <glib.h>
@@ -8,11 +8,12 @@
 
 #define NS_PER_MS 1000000
 
-/* Short enough that the main thread never sees a very old clock. */
+/* The clock advances only between runs. This limit on a run, in instructions, keeps the time that
+ * the main thread sees fairly recent. */
 #define MAX_BUDGET 1000000
 
-#define TOLERANCE_NS       (2 * NS_PER_MS)
-#define MAX_LAG_NS         (500 * NS_PER_MS) /* more than this is not made up for */
+#define TOLERANCE_NS       (2 * NS_PER_MS)   /* a lead or a lag up to this is left alone */
+#define MAX_LAG_NS         (500 * NS_PER_MS) /* the guest does not try to catch up more than this */
 #define ADJUST_INTERVAL_NS (10 * NS_PER_MS)
 
 static int64_t host_now_ns(const Icount *icount)
@@ -25,7 +26,7 @@ static int64_t virtual_now_ns(const Icount *icount)
     return clocks_now_ns(icount->clocks, CLOCK_KIND_VIRTUAL);
 }
 
-/* NO_DEADLINE if no timer is armed. */
+/* The virtual time left until the next timer is due, or NO_DEADLINE if none is armed. */
 static int64_t until_deadline_ns(const Icount *icount)
 {
     int64_t deadline_ns = clocks_next_deadline_ns(icount->clocks, CLOCK_KIND_VIRTUAL);
@@ -76,7 +77,8 @@ int32_t icount_budget(Icount *icount)
 {
     clocks_advance_virtual(icount->clocks, 0);
 
-    /* Keeping pace with the host needs short runs: MAX_BUDGET is a second at the largest shift. */
+    /* To keep pace with the host, the lead must be checked often. MAX_BUDGET alone would not do:
+     * at the largest shift it lasts a second. */
     bool keeps_pace = icount->options.align || icount->options.automatic;
     int64_t run_ns = MIN(until_deadline_ns(icount), keeps_pace ? TOLERANCE_NS : NO_DEADLINE);
     int64_t insns = ((run_ns - 1) >> icount->options.shift) + 1;
@@ -90,8 +92,9 @@ void icount_account(Icount *icount, uint32_t insns)
     clocks_advance_virtual(icount->clocks, (int64_t)insns << icount->options.shift);
 }
 
-/* A guest that is ahead wastes time waiting. A lag counts only while it is still growing,
- * or the shift would swing wildly. */
+/* For shift=auto. A guest that is ahead has to wait, so a smaller shift lets it run more
+ * instructions in that time. A guest that lags gets a larger shift, but only while the lag is still
+ * growing; otherwise the shift would overshoot and oscillate. */
 static void adjust_shift(Icount *icount, int64_t host_ns, int64_t lead_ns)
 {
     uint32_t *shift = &icount->options.shift;
@@ -131,8 +134,9 @@ bool icount_wait_for_host(Icount *icount, pthread_cond_t *wake)
     return true;
 }
 
-/* The clock stops exactly at the deadline. The host always oversleeps, so the next sleep is that
- * much shorter. */
+/* Sleeps on the host for up to `longest_ns`, and advances the virtual clock by the time slept, but
+ * never past `longest_ns`. The host always oversleeps a little, so the excess is taken off the next
+ * sleep. */
 static void idle_with_host(Icount *icount, pthread_cond_t *wake, int64_t longest_ns)
 {
     int64_t start_ns = host_now_ns(icount) - icount->idle_credit_ns;
@@ -155,7 +159,7 @@ void icount_skip_idle(Icount *icount, pthread_cond_t *wake, int64_t limit_ns)
         return;
     }
     clocks_advance_virtual(icount->clocks, longest_ns);
-    device_unlock(); /* timers that wake nothing must not starve the main thread */
+    device_unlock(); /* or a periodic timer that never wakes the CPU would starve the main thread */
     sched_yield();
     device_lock();
 }

@@ -1,4 +1,4 @@
-/* The CPU's life cycle, its status register and its banked registers. */
+/* Creates and resets the CPU, and implements the CPSR and the switching of register banks. */
 #include <string.h>
 
 #include "mmu.h"
@@ -43,8 +43,8 @@ void arm_cpu_reset(ArmCpu *cpu)
 {
     arm_write_cp15_control(cpu, 0);
     arm_tlb_drop_all(cpu);
-    block_cache_request_flush(cpu->cache); /* this reclaims the room of the old guest's code */
-    cpu->cp15 = (ArmCp15){.control = CONTROL_AT_RESET};
+    block_cache_request_flush(cpu->cache); /* frees the space taken by the old guest's code */
+    cpu->cp15 = (ArmCp15){.control = cpu->model->control_at_reset};
     cpu->cp14 = (ArmCp14){0};
     cpu->banks = (ArmBanks){0};
     memset(cpu->regs, 0, sizeof(cpu->regs));
@@ -58,13 +58,13 @@ void arm_cpu_reset(ArmCpu *cpu)
 
 void arm_write_cp15_control(ArmCpu *cpu, uint32_t value)
 {
-    uint32_t changed = (cpu->cp15.control ^ value) & CONTROL_WRITABLE;
+    uint32_t changed = (cpu->cp15.control ^ value) & cpu->model->control_writable;
 
     cpu->cp15.control ^= changed;
     if (changed & (CONTROL_MMU | CONTROL_SYSTEM | CONTROL_ROM)) {
         arm_tlb_drop_all(cpu);
     }
-    if (changed & CONTROL_V4_LOADS) { /* it is built into the translations */
+    if (changed & CONTROL_V4_LOADS) { /* translations depend on this bit */
         block_cache_request_flush(cpu->cache);
     }
     if (changed & value & CONTROL_BIG_ENDIAN) {
@@ -72,7 +72,7 @@ void arm_write_cp15_control(ArmCpu *cpu, uint32_t value)
     }
 }
 
-/* BANK_COUNT if there is no such mode. */
+/* Returns BANK_COUNT if the mode is not a valid one. */
 static ArmBank bank_of(uint32_t psr)
 {
     switch (psr & PSR_MODE) {
@@ -106,10 +106,10 @@ static void switch_bank(ArmCpu *cpu, ArmBank from, ArmBank to)
     cpu->spsr = banks->spsr[to];
     if ((from == BANK_FIQ) != (to == BANK_FIQ)) {
         for (size_t i = 0; i < G_N_ELEMENTS(banks->other_high); i++) {
-            uint32_t running = cpu->regs[8 + i];
+            uint32_t outgoing = cpu->regs[8 + i];
 
             cpu->regs[8 + i] = banks->other_high[i];
-            banks->other_high[i] = running;
+            banks->other_high[i] = outgoing;
         }
     }
 }
@@ -134,6 +134,8 @@ void arm_write_control_bits(ArmCpu *cpu, uint32_t value)
     }
 }
 
+/* Computes N, Z, C and V from their lazy form, as bits 31:28. The hardware subtracts by computing a
+ * + ~b + 1, and so does this. */
 static uint32_t pack_flags(const ArmFlags *flags)
 {
     bool is_addition = flags->form & FORM_ADDITION;

@@ -1,4 +1,4 @@
-/* Breakpoints, watchpoints, and a debugger's view of memory. */
+/* Breakpoints, watchpoints, and a debugger's access to guest memory. */
 #include "target-arm/debug.h"
 
 #include <string.h>
@@ -96,7 +96,8 @@ const Watchpoint *arm_find_watchpoint(const ArmCpu *cpu, uint32_t address, uint3
     return NULL;
 }
 
-static bool same_addresses(const GArray *first, const GArray *second)
+/* True if every address in `first` is also in `second`. */
+static bool is_subset(const GArray *first, const GArray *second)
 {
     uint32_t index = 0;
 
@@ -108,15 +109,17 @@ static bool same_addresses(const GArray *first, const GArray *second)
     return true;
 }
 
-/* GDB removes and inserts all its points at every stop, which must not cost a flush each time. */
+/* Translations contain the breakpoint checks, so a change needs a flush. But GDB removes and
+ * inserts all its points at every stop, so the flush is put off until the CPU runs, and skipped if
+ * the set is the same as before. */
 void arm_sync_debug_points(ArmCpu *cpu)
 {
     ArmDebug *debug = &cpu->debug;
     bool watching = debug->watchpoints->len > 0;
 
     if (watching == debug->translated_for_watching &&
-        same_addresses(debug->breakpoints, debug->translated_breakpoints) &&
-        same_addresses(debug->translated_breakpoints, debug->breakpoints)) {
+        is_subset(debug->breakpoints, debug->translated_breakpoints) &&
+        is_subset(debug->translated_breakpoints, debug->breakpoints)) {
         return;
     }
     debug->translated_for_watching = watching;
@@ -193,7 +196,8 @@ bool arm_debug_write_physical(ArmCpu *cpu, uint32_t address, const void *data, s
     return true;
 }
 
-/* How many of the bytes are mapped in one piece; 0 if the first is not mapped. */
+/* Returns how many of the bytes lie in the same page or section as the first, or 0 if that one is
+ * not mapped. */
 static uint32_t mapped_run(const ArmCpu *cpu, uint32_t address, size_t length, uint32_t *physical)
 {
     Mapping mapping = mmu_walk(cpu, address, true);

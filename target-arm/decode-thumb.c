@@ -1,5 +1,6 @@
-/* The Thumb instruction set. Nearly every Thumb instruction is shorthand for an ARM one, so it is
- * expanded and translated as that. */
+/* The Thumb instruction decoder. Nearly every Thumb instruction is shorthand for an ARM one, so the
+ * functions here build that ARM instruction and pass it to the ARM decoder. For example, `adds r0,
+ * #1` (0x3001) becomes `adds r0, r0, #1` (0xe2900001). */
 #include "translate.h"
 
 /* ARM encodings with empty operand fields. */
@@ -18,8 +19,9 @@
 #define LOAD       (1u << 20)
 #define BYTE       (1u << 22)
 #define IMMEDIATE  (1u << 25)
-#define TIMES_FOUR (15u << 8) /* as an immediate's rotation */
+#define TIMES_FOUR (15u << 8) /* rotating an immediate right by 30 multiplies it by 4 */
 
+/* Translates the ARM instruction that is made of `encoding` and these operand fields. */
 static void expand(Translator *t, uint32_t encoding, uint32_t rd, uint32_t rn, uint32_t operand)
 {
     translate_arm(t, encoding | rn << 16 | rd << 12 | operand);
@@ -50,7 +52,7 @@ static void operate_on_immediate(Translator *t, uint32_t insn)
     expand(t, encodings[bits(insn, 12, 11)] | SET_FLAGS | IMMEDIATE, rd, rd, bits(insn, 7, 0));
 }
 
-/* and, eor, adc, sbc, tst, cmp, cmn, orr, bic and mvn have the same number in both sets. */
+/* and, eor, adc, sbc, tst, cmp, cmn, orr, bic and mvn have the same opcode in Thumb and in ARM. */
 static void operate_on_register(Translator *t, uint32_t insn)
 {
     uint32_t rd = bits(insn, 2, 0);
@@ -91,6 +93,7 @@ static void branch_exchange(Translator *t, uint32_t insn)
     expand(t, bit(insn, 7) ? ARM_BLX : ARM_BX, 0, 0, bits(insn, 6, 3));
 }
 
+/* The offset of the word that `ldr rd, [pc, #n]` or `add rd, pc, #n` refers to. */
 static uint32_t word_near_pc(const Translator *t, uint32_t insn)
 {
     return (pc_offset(t) & ~3u) + 4 * bits(insn, 7, 0);
@@ -185,24 +188,27 @@ static void branch(Translator *t, uint32_t insn)
     jump(t, (pc_offset(t) + 2 * signed_bits(insn, 10, 0)) | 1);
 }
 
-static bool is_call_suffix(uint32_t insn)
+/* True for the second half of a bl, or of a blx on a CPU that has that instruction. */
+static bool is_call_suffix(const Translator *t, uint32_t insn)
 {
-    return (insn & 0xf800) == 0xf800 || (insn & 0xf801) == 0xe800;
+    return (insn & 0xf800) == 0xf800 || ((insn & 0xf801) == 0xe800 && has_features(t, V5T));
 }
 
-/* bl and blx are two instructions, which pass the upper part of the target in lr. */
+/* bl and blx are each a pair of 16-bit instructions. The prefix puts the upper part of the target
+ * in lr, and the suffix adds the lower part and jumps. When both halves can be seen, they are
+ * translated together as one direct call, which is faster. */
 static void call_prefix(Translator *t, uint32_t insn)
 {
     uint32_t upper = pc_offset(t) + (signed_bits(insn, 10, 0) << 12);
     bool may_look_ahead = t->next < t->window->size && !t->window->single_step;
     uint32_t suffix = may_look_ahead ? fetch_halfword(t, t->next) : 0;
 
-    if (is_call_suffix(suffix)) {
+    if (is_call_suffix(t, suffix)) {
         uint32_t target = upper + 2 * bits(suffix, 10, 0);
 
         t->next += 2;
         t->ir->insn_count++;
-        t->ir->ops[t->insn].aux++;
+        t->ir->ops[t->insn].aux++; /* the pair still counts as two instructions */
         call(t, bit(suffix, 12) ? target | 1 : target & ~3u);
     } else {
         write_reg(t, ARM_LR, code_address(t, upper));
@@ -217,39 +223,42 @@ static void call_suffix(Translator *t, uint32_t insn)
                                    : ir_binary_imm(t->ir, IR_AND, target, ~3u));
 }
 
+/* Mask, value, the CPU feature that is needed, and the function that translates. The first row that
+ * matches wins. */
 static const Pattern patterns[] = {
-    {0xf800, 0x1800, add_or_subtract},
-    {0xe000, 0x0000, shift_immediate},
-    {0xe000, 0x2000, operate_on_immediate},
-    {0xe000, 0x6000, transfer_word_or_byte},
-    {0xff80, 0x4080, shift_register}, /* lsl, lsr */
-    {0xffc0, 0x4100, shift_register}, /* asr */
-    {0xffc0, 0x41c0, shift_register}, /* ror */
-    {0xffc0, 0x4240, negate},
-    {0xffc0, 0x4340, multiply},
-    {0xfc00, 0x4000, operate_on_register},
-    {0xff00, 0x4700, branch_exchange},
-    {0xfc00, 0x4400, operate_on_high_register},
-    {0xf800, 0x4800, load_near_pc},
-    {0xf000, 0x5000, transfer_at_register_offset},
-    {0xf000, 0x8000, transfer_halfword},
-    {0xf000, 0x9000, transfer_on_stack},
-    {0xf800, 0xa000, address_near_pc},
-    {0xf800, 0xa800, address_on_stack},
-    {0xff00, 0xb000, adjust_stack},
-    {0xfe00, 0xb400, push},
-    {0xfe00, 0xbc00, pop},
-    {0xff00, 0xbe00, translate_breakpoint},
-    {0xf000, 0xc000, transfer_multiple},
-    {0xff00, 0xde00, translate_undefined},
-    {0xff00, 0xdf00, translate_supervisor_call},
-    {0xf000, 0xd000, branch_if},
-    {0xf800, 0xe000, branch},
-    {0xf800, 0xf000, call_prefix},
-    {0xf800, 0xf800, call_suffix},    /* bl */
-    {0xf801, 0xe800, call_suffix},    /* blx */
-    {0xffff, 0xbabc, translate_halt}, /* hlt #0x3c */
-    {0, 0, translate_undefined},
+    {0xf800, 0x1800, V4T, add_or_subtract},
+    {0xe000, 0x0000, V4T, shift_immediate},
+    {0xe000, 0x2000, V4T, operate_on_immediate},
+    {0xe000, 0x6000, V4T, transfer_word_or_byte},
+    {0xff80, 0x4080, V4T, shift_register}, /* lsl, lsr */
+    {0xffc0, 0x4100, V4T, shift_register}, /* asr */
+    {0xffc0, 0x41c0, V4T, shift_register}, /* ror */
+    {0xffc0, 0x4240, V4T, negate},
+    {0xffc0, 0x4340, V4T, multiply},
+    {0xfc00, 0x4000, V4T, operate_on_register},
+    {0xff80, 0x4700, V4T, branch_exchange}, /* bx */
+    {0xff80, 0x4780, V5T, branch_exchange}, /* blx */
+    {0xfc00, 0x4400, V4T, operate_on_high_register},
+    {0xf800, 0x4800, V4T, load_near_pc},
+    {0xf000, 0x5000, V4T, transfer_at_register_offset},
+    {0xf000, 0x8000, V4T, transfer_halfword},
+    {0xf000, 0x9000, V4T, transfer_on_stack},
+    {0xf800, 0xa000, V4T, address_near_pc},
+    {0xf800, 0xa800, V4T, address_on_stack},
+    {0xff00, 0xb000, V4T, adjust_stack},
+    {0xfe00, 0xb400, V4T, push},
+    {0xfe00, 0xbc00, V4T, pop},
+    {0xff00, 0xbe00, V5T, translate_breakpoint},
+    {0xf000, 0xc000, V4T, transfer_multiple},
+    {0xff00, 0xde00, ANY_CPU, translate_undefined},
+    {0xff00, 0xdf00, V4T, translate_supervisor_call},
+    {0xf000, 0xd000, V4T, branch_if},
+    {0xf800, 0xe000, V4T, branch},
+    {0xf800, 0xf000, V4T, call_prefix},
+    {0xf800, 0xf800, V4T, call_suffix},    /* bl */
+    {0xf801, 0xe800, V5T, call_suffix},    /* blx */
+    {0xffff, 0xbabc, V4T, translate_halt}, /* hlt #0x3c */
+    {0, 0, ANY_CPU, translate_undefined},
 };
 
 void translate_thumb(Translator *t, uint32_t insn)

@@ -1,8 +1,8 @@
-/* Entering exceptions. */
+/* How the CPU enters exceptions, and the observers that are notified when it does. */
 #include "internals.h"
 
 typedef struct ExceptionRule {
-    uint8_t vector;
+    uint8_t vector;         /* the offset in the vector table */
     uint8_t control_bits;   /* the new mode, and the interrupts that become masked */
     uint8_t link_offset[2]; /* lr - pc, in ARM and in Thumb state */
 } ExceptionRule;
@@ -35,7 +35,8 @@ void arm_take_exception(ArmCpu *cpu, ArmException exception)
     }
 }
 
-/* An aborted instruction takes time too, or a loop of aborts would stop the clock. */
+/* An aborted instruction is counted too. Otherwise an endless loop of aborts would stop the clock
+ * under -icount. */
 void arm_take_abort(ArmCpu *cpu, ArmException exception)
 {
     cpu->tcg.budget -= cpu->tcg.counts_insns;

@@ -1,10 +1,11 @@
-/* What the parts of the ARM target share. */
+/* Declarations that the files of target-arm/ share. */
 #ifndef TARGET_ARM_INTERNALS_H
 #define TARGET_ARM_INTERNALS_H
 
 #include "target-arm/cpu-state.h"
 
-/* The IR's globals. The first fifteen are r0-r14. */
+/* The IR's globals: the parts of ArmCpu that a back end may keep in host registers. Numbers 0 to 14
+ * are r0-r14. */
 typedef enum ArmGlobal {
     GLOBAL_FLAG_A = 15,
     GLOBAL_FLAG_B,
@@ -17,6 +18,7 @@ typedef enum ArmGlobal {
     ARM_GLOBAL_COUNT
 } ArmGlobal;
 
+/* The C functions that generated code can call; they are in target.c. */
 typedef enum ArmHelper {
     HELPER_RAISE_EXCEPTION,
     HELPER_BREAKPOINT,
@@ -36,21 +38,22 @@ typedef enum ArmHelper {
 
 extern const TcgTarget arm_target;
 
+/* Bits of CP15's control register. SYSTEM and ROM change the meaning of access permission 0. */
 #define CONTROL_MMU             (1u << 0)
 #define CONTROL_CHECK_ALIGNMENT (1u << 1)
 #define CONTROL_BIG_ENDIAN      (1u << 7)
 #define CONTROL_SYSTEM          (1u << 8)
 #define CONTROL_ROM             (1u << 9)
 #define CONTROL_HIGH_VECTORS    (1u << 13)
-#define CONTROL_V4_LOADS        (1u << 15) /* a load into the PC does not change the state */
-#define CONTROL_WRITABLE        0x0000f387u
-#define CONTROL_AT_RESET        0x00050078u
+#define CONTROL_V4_LOADS        (1u << 15) /* a load into the PC never switches to Thumb */
 
 #define PSR_CONTROL_BITS (PSR_MASK_IRQ | PSR_MASK_FIQ | PSR_MODE)
 
-/* A word of a multiple transfer ignores the low address bits, where `ldr` would rotate. */
+/* An unaligned `ldr` rotates the word that it loads. This flag marks the accesses of ldm and ldrd,
+ * which just ignore the low address bits. */
 #define ACCESS_NO_ROTATION IR_ACCESS_TARGET_BIT
 
+/* The field from bit `high` down to bit `low`, inclusive, as ARM's manuals write it. */
 static inline uint32_t bits(uint32_t word, unsigned high, unsigned low)
 {
     return word >> low & (UINT32_MAX >> (31 - high + low));
@@ -71,22 +74,24 @@ static inline uint32_t rotate_right(uint32_t word, unsigned count)
     return word >> (count & 31) | word << (-count & 31);
 }
 
+/* The TcgCpu is the first member of ArmCpu. */
 static inline ArmCpu *arm_cpu_of(TcgCpu *cpu)
 {
     return (ArmCpu *)cpu;
 }
 
-/* Set the CPSR's mode and interrupt masks, switching register banks. */
+/* Sets the CPSR's mode and interrupt masks, and switches register banks if necessary. */
 void arm_write_control_bits(ArmCpu *cpu, uint32_t value);
 
 void arm_write_cp15_control(ArmCpu *cpu, uint32_t value);
 void arm_take_abort(ArmCpu *cpu, ArmException exception);
 
-/* One that covers any of these bytes, or NULL. */
+/* Returns a watchpoint of this kind that covers any of these bytes, or NULL. */
 const Watchpoint *arm_find_watchpoint(const ArmCpu *cpu, uint32_t address, uint32_t length,
                                       WatchKind kind);
 
-/* Returns false, with which a slow path abandons its instruction. */
+/* Makes the execution loop return. The result is always false, so that a slow path can return it to
+ * abandon its instruction. */
 static inline bool arm_request_stop(ArmCpu *cpu, ArmStop stop)
 {
     cpu->stop = stop;
@@ -94,6 +99,7 @@ static inline bool arm_request_stop(ArmCpu *cpu, ArmStop stop)
     return false;
 }
 
+/* The TcgTarget functions; see tcg/target.h. */
 void arm_translate(const TcgCpu *cpu, IrUnit *unit, const CodeWindow *window);
 bool arm_load(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t *value);
 bool arm_store(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t value);

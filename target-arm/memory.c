@@ -1,10 +1,13 @@
-/* The slow path of loads, stores and fetches: everything that the TLB cannot answer. */
+/* The slow path of loads, stores and instruction fetches. It handles whatever misses the TLB: first
+ * accesses to a page, devices, faults, unaligned addresses, watchpoints and stores to code. */
 #include <string.h>
 
 #include "mmu.h"
 #include "util/lock.h"
 #include "util/log.h"
 
+/* Records the fault and returns false, which abandons the instruction. The execution loop then
+ * takes the abort, once the registers are exact. */
 static bool raise_data_abort(ArmCpu *cpu, uint32_t address, uint32_t status)
 {
     LOG(LOG_MMU, "mmu: data abort at 0x%08x, status 0x%02x", address, status);
@@ -16,6 +19,8 @@ static bool raise_data_abort(ArmCpu *cpu, uint32_t address, uint32_t status)
     return false;
 }
 
+/* The fault status for a physical address at which there is nothing. It keeps the domain and the
+ * page bit from the walk. */
 static uint32_t external_abort_status(const Mapping *mapping)
 {
     return FAULT_EXTERNAL | (mapping->fault & (FAULT_ON_PAGE | 0xf0));
@@ -28,7 +33,9 @@ static bool is_memory(const ArmCpu *cpu, uint32_t physical)
     return region && region->host;
 }
 
-/* With alignment checks off, the bus ignores the address bits below the access's size. */
+/* Translates and checks a data access. Returns false if the instruction must be abandoned, for an
+ * abort or a stop. With alignment checks off, an unaligned address is rounded down, as the bus
+ * does. */
 static bool map_access(ArmCpu *cpu, uint32_t address, uint32_t access, Rights needed,
                        Mapping *mapping)
 {
@@ -85,7 +92,7 @@ bool arm_load(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t *value)
         return raise_data_abort(cpu, address, external_abort_status(&mapping));
     }
     if (ir_access_size(access) == 4 && !(access & ACCESS_NO_ROTATION)) {
-        *value = rotate_right(*value, 8 * (address & 3));
+        *value = rotate_right(*value, 8 * (address & 3)); /* as an unaligned ldr does on ARMv5 */
     }
     return true;
 }

@@ -30,6 +30,8 @@ const uint32_t *mmu_second_level_table(const ArmCpu *cpu, uint32_t first_level)
     return table_in_ram(cpu, first_level & ~(size - 1), size);
 }
 
+/* Decodes a descriptor's two access permission (AP) bits, which are the low bits of
+ * `permission`. */
 static Rights rights_of(const ArmCpu *cpu, uint32_t permission, bool privileged)
 {
     uint32_t protection = cpu->cp15.control & (CONTROL_SYSTEM | CONTROL_ROM);
@@ -56,14 +58,15 @@ static void map(Mapping *mapping, uint32_t descriptor, uint32_t address, uint32_
     mapping->rights = mapping->page_rights = rights;
 }
 
-/* Large and small pages have four permission fields, one for each quarter. */
+/* A small page has four permission fields, one for each KiB. The TLB holds whole pages, so
+ * `page_rights` is the least of the four. */
 static void map_small_page(const ArmCpu *cpu, Mapping *mapping, uint32_t address, bool privileged)
 {
     uint32_t permissions = bits(mapping->second_level, 11, 4);
 
     map(mapping, mapping->second_level, address, 4u << 10,
         rights_of(cpu, permissions >> 2 * bits(address, 11, 10), privileged));
-    if (permissions != (permissions & 3) * 0x55) {
+    if (permissions != (permissions & 3) * 0x55) { /* the four fields differ */
         for (unsigned quarter = 0; quarter < 4; quarter++) {
             Rights rights = rights_of(cpu, permissions >> 2 * quarter, privileged);
 
@@ -122,6 +125,8 @@ static ArmFault walk_tables(const ArmCpu *cpu, Mapping *mapping, uint32_t addres
     return FAULT_NONE;
 }
 
+/* Adjusts the rights according to the mapping's domain. Returns the fault to report if an access
+ * then exceeds them. */
 static ArmFault apply_domain(const ArmCpu *cpu, Mapping *mapping)
 {
     switch (cpu->cp15.domains >> 2 * domain_of(mapping->first_level) & 3) {
@@ -150,7 +155,7 @@ Mapping mmu_walk(const ArmCpu *cpu, uint32_t address, bool privileged)
         fault = apply_domain(cpu, &mapping);
     }
     if ((mapping.second_level & 3) == SECOND_LEVEL_TINY) {
-        mapping.page_rights = RIGHTS_NONE;
+        mapping.page_rights = RIGHTS_NONE; /* too small for a TLB entry */
     }
     mapping.fault = fault | (points_to_table(mapping.first_level) ? FAULT_ON_PAGE : 0) |
                     domain_of(mapping.first_level) << 4;

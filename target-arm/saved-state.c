@@ -1,15 +1,14 @@
-/* Between the running CPU and the form in which snapshots hold it. */
+/* Converts between the running CPU and the form in which snapshots store it. */
 #include "target-arm/saved-state.h"
 
 #include "mmu.h"
-#include "target-arm/debug.h"
 
 #define FIRST_FIQ_REGISTER 8
 
 static const ArmMode bank_modes[ARM_SAVED_BANKS] = {MODE_USER,       MODE_FIQ,   MODE_IRQ,
                                                     MODE_SUPERVISOR, MODE_ABORT, MODE_UNDEFINED};
 
-ArmSavedState arm_save_state(ArmCpu *cpu)
+ArmSavedState arm_save_state(const ArmCpu *cpu)
 {
     ArmSavedState state = {.pc = cpu->tcg.pc & ~1u,
                            .cpsr = arm_read_cpsr(cpu),
@@ -20,15 +19,15 @@ ArmSavedState arm_save_state(ArmCpu *cpu)
                            .data_abort_pending = cpu->data_abort_pending};
 
     for (uint32_t i = 0; i < G_N_ELEMENTS(state.regs); i++) {
-        state.regs[i] = *arm_banked_register(cpu, MODE_USER, i);
+        state.regs[i] = arm_read_banked_register(cpu, MODE_USER, i);
     }
     for (uint32_t i = 0; i < G_N_ELEMENTS(state.fiq_regs); i++) {
-        state.fiq_regs[i] = *arm_banked_register(cpu, MODE_FIQ, FIRST_FIQ_REGISTER + i);
+        state.fiq_regs[i] = arm_read_banked_register(cpu, MODE_FIQ, FIRST_FIQ_REGISTER + i);
     }
     for (uint32_t i = 0; i < ARM_SAVED_BANKS; i++) {
-        state.sp[i] = *arm_banked_register(cpu, bank_modes[i], ARM_SP);
-        state.lr[i] = *arm_banked_register(cpu, bank_modes[i], ARM_LR);
-        state.spsr[i] = *arm_banked_spsr(cpu, bank_modes[i]);
+        state.sp[i] = arm_read_banked_register(cpu, bank_modes[i], ARM_SP);
+        state.lr[i] = arm_read_banked_register(cpu, bank_modes[i], ARM_LR);
+        state.spsr[i] = arm_read_banked_register(cpu, bank_modes[i], ARM_SPSR);
     }
     return state;
 }
@@ -36,27 +35,30 @@ ArmSavedState arm_save_state(ArmCpu *cpu)
 static void restore_registers(ArmCpu *cpu, const ArmSavedState *state)
 {
     for (uint32_t i = 0; i < G_N_ELEMENTS(state->regs); i++) {
-        *arm_banked_register(cpu, MODE_USER, i) = state->regs[i];
+        arm_write_banked_register(cpu, MODE_USER, i, state->regs[i]);
     }
     for (uint32_t i = 0; i < G_N_ELEMENTS(state->fiq_regs); i++) {
-        *arm_banked_register(cpu, MODE_FIQ, FIRST_FIQ_REGISTER + i) = state->fiq_regs[i];
+        arm_write_banked_register(cpu, MODE_FIQ, FIRST_FIQ_REGISTER + i, state->fiq_regs[i]);
     }
     for (uint32_t i = 0; i < ARM_SAVED_BANKS; i++) {
-        *arm_banked_register(cpu, bank_modes[i], ARM_SP) = state->sp[i];
-        *arm_banked_register(cpu, bank_modes[i], ARM_LR) = state->lr[i];
-        *arm_banked_spsr(cpu, bank_modes[i]) = state->spsr[i];
+        arm_write_banked_register(cpu, bank_modes[i], ARM_SP, state->sp[i]);
+        arm_write_banked_register(cpu, bank_modes[i], ARM_LR, state->lr[i]);
+        arm_write_banked_register(cpu, bank_modes[i], ARM_SPSR, state->spsr[i]);
     }
 }
 
-/* The MMU relies on the bits that a program cannot write. */
+/* A snapshot file may hold any values. The bits that a program cannot write are forced to their
+ * fixed values, because the MMU code relies on them. */
 static void restore_cp15(ArmCpu *cpu, const ArmCp15 *cp15)
 {
     cpu->cp15 = *cp15;
-    cpu->cp15.control = (cp15->control & CONTROL_WRITABLE) | CONTROL_AT_RESET;
+    cpu->cp15.control = (cp15->control & cpu->model->control_writable) |
+                        (cpu->model->control_at_reset & ~cpu->model->control_writable);
     cpu->cp15.process_id &= ~(FCSE_SLOT_SIZE - 1);
 }
 
-/* After the reset, a reserved mode leaves the CPU in supervisor mode. */
+/* If the saved CPSR has an invalid mode, the CPU stays in supervisor mode, where the reset put
+ * it. */
 void arm_restore_state(ArmCpu *cpu, const ArmSavedState *state)
 {
     arm_cpu_reset(cpu);

@@ -1,9 +1,11 @@
-/* The ARM926 as the translator sees it: its globals, and the helpers that generated code calls. */
+/* Describes the ARM CPU to the translator: its globals, and the helpers that generated code
+ * calls. */
 #include "mmu.h"
 #include "util/log.h"
 
 #define CHANNEL_IS_FULL (1u << 1)
 
+/* Every helper takes two arguments and returns a value, whether it needs them or not. */
 static uint32_t raise_exception(TcgCpu *tcg, uint32_t exception, G_GNUC_UNUSED uint32_t unused)
 {
     arm_take_exception(arm_cpu_of(tcg), exception);
@@ -106,7 +108,8 @@ static const TcgHelper helpers[ARM_HELPER_COUNT] = {
     [HELPER_SEND_TO_DEBUGGER] = {"send_to_debugger", send_to_debugger},
 };
 
-/* The ranks follow how often compiled code uses each register. */
+/* The last number is the rank. The registers that compiled code uses most have the lowest ranks,
+ * and so get host registers first. */
 static const TcgGlobal globals[ARM_GLOBAL_COUNT] = {
     {"r0", offsetof(ArmCpu, regs[0]), GLOBAL_REGISTER, 1},
     {"r1", offsetof(ArmCpu, regs[1]), GLOBAL_REGISTER, 3},

@@ -1,9 +1,10 @@
-/* Thumb has no conditional instructions, so where ARM code has one, Thumb code branches over it.
- * Such a branch tends to follow the data, and the host mispredicts it. Here the instructions that
- * it skips become conditional ones again, which need no branch. */
+/* Decides which Thumb branches to if-convert. Thumb has no conditional instructions, so where ARM
+ * code has `movlt r0, r1`, Thumb code has a `bge` over a `mov r0, r1`. Such a branch usually
+ * depends on the data, so the host often mispredicts it. It is faster to translate the skipped
+ * instructions as conditional ones, with no branch. */
 #include "translate.h"
 
-/* In instructions. */
+/* The most instructions to convert, and the most to examine after the target. */
 #define MAX_SKIPPED   6
 #define MAX_LOOKAHEAD 6
 
@@ -12,7 +13,7 @@ static bool is_high_register_operation(uint32_t insn)
     return insn >= 0x4400 && insn < 0x4700;
 }
 
-/* It cannot fault or branch. */
+/* True if the instruction can neither fault nor branch. */
 static bool only_computes(uint32_t insn)
 {
     bool names_pc = (insn & 0x87) == 0x87;
@@ -20,7 +21,7 @@ static bool only_computes(uint32_t insn)
     return insn < 0x4400 || (is_high_register_operation(insn) && !names_pc);
 }
 
-/* add, sub, neg, cmp and cmn */
+/* True for add, sub, neg, cmp and cmn. */
 static bool sets_every_flag(uint32_t insn)
 {
     return (insn & 0xf800) == 0x1800 || (insn >= 0x2800 && insn < 0x4000) ||
@@ -32,8 +33,9 @@ static bool sets_any_flag(uint32_t insn)
     return insn < 0x4400 || sets_every_flag(insn);
 }
 
-/* Choosing between the two paths' flags costs more than a branch, unless nothing can see them. */
-static bool flags_die_at(const Translator *t, uint32_t offset)
+/* True if the code at `offset` soon overwrites all the flags. Otherwise the flags of the taken and
+ * the untaken path would have to be merged, which costs more than the branch. */
+static bool flags_are_dead_at(const Translator *t, uint32_t offset)
 {
     uint32_t end = MIN(offset + 2 * MAX_LOOKAHEAD, t->window->size);
 
@@ -58,5 +60,5 @@ bool is_short_skip(const Translator *t, uint32_t target)
         }
         sets_flags |= sets_any_flag(fetch_halfword(t, offset));
     }
-    return !sets_flags || flags_die_at(t, target);
+    return !sets_flags || flags_are_dead_at(t, target);
 }

@@ -1,5 +1,9 @@
-/* Filling the software TLB, and dropping as little of it as the guest's operations allow. Entries
- * are tagged with the descriptors that they came from, so "invalidate" can mean "check again". */
+/* Fills the software TLB, and invalidates it when the guest asks.
+ *
+ * Refilling is slow, so as few entries as possible are dropped. Each entry remembers its origin:
+ * the page table descriptors that it was made from. To invalidate the TLB, it is then enough to
+ * compare those with the tables, and drop the entries whose descriptors have changed. A chunk
+ * (tcg/tlb.h) is the entries under one first-level descriptor. */
 #include "mmu.h"
 #include "util/log.h"
 #include "util/low-memory.h"
@@ -27,7 +31,7 @@ void arm_tlb_enter(ArmCpu *cpu, uint32_t address, bool privileged, const Mapping
     tlb_track_page(tlb, address, mapping->first_level, mapping->second_level);
     tlb_set(tlb, ACCESS_FETCH, address, offset | (privileged ? CODE_KEY_PRIVILEGED : 0));
     if (arm_find_watchpoint(cpu, address & ~GUEST_PAGE_MASK, GUEST_PAGE_SIZE, WATCH_BOTH)) {
-        return;
+        return; /* loads and stores must keep taking the slow path, which checks watchpoints */
     }
     tlb_set(tlb, ACCESS_READ, address, host);
     if (mapping->page_rights == RIGHTS_READ_WRITE && !region->read_only &&
@@ -55,26 +59,28 @@ void arm_tlb_drop_all(ArmCpu *cpu)
 
 static void drop_changed_pages(const ArmCpu *cpu, Tlb *tlb, TlbChunk *chunk)
 {
-    const uint32_t *table = mmu_second_level_table(cpu, chunk->tag);
+    const uint32_t *table = mmu_second_level_table(cpu, chunk->origin);
 
     for (uint32_t i = chunk->page_count; i-- > 0;) {
         uint32_t page = chunk->pages[i];
 
-        if (table[second_level_index(chunk->tag, page << GUEST_PAGE_BITS)] !=
-            chunk->page_tags[page]) {
+        if (table[second_level_index(chunk->origin, page << GUEST_PAGE_BITS)] !=
+            chunk->page_origins[page]) {
             tlb_drop_page(tlb, chunk, page);
         }
     }
 }
 
+/* True if the first-level descriptor that the chunk was made from is still in the table. */
 static bool chunk_is_current(const ArmCpu *cpu, const uint32_t *first_level, const TlbChunk *chunk)
 {
     uint32_t address = modified_address(cpu, (uint32_t)chunk->index << TLB_CHUNK_BITS);
 
-    return first_level && first_level[address >> 20] == chunk->tag;
+    return first_level && first_level[address >> 20] == chunk->origin;
 }
 
-/* Linux does this on every context switch, and the kernel's own entries all survive it. */
+/* Linux does this at every context switch. The kernel's mappings are the same in every process, so
+ * their entries all survive. */
 void arm_tlb_invalidate_all(ArmCpu *cpu)
 {
     const uint32_t *first_level = mmu_first_level_table(cpu);
@@ -90,14 +96,15 @@ void arm_tlb_invalidate_all(ArmCpu *cpu)
 
             if (!chunk_is_current(cpu, first_level, chunk)) {
                 tlb_drop_chunk(tlb, chunk);
-            } else if (points_to_table(chunk->tag)) {
+            } else if (points_to_table(chunk->origin)) {
                 drop_changed_pages(cpu, tlb, chunk);
             }
         }
     }
 }
 
-/* One entry of the real TLB can be a section or a large page, which is many of ours. */
+/* The hardware's TLB holds a section or a large page in one entry, so invalidating one address must
+ * drop all of our 4 KiB entries for it. */
 static void invalidate_address(const ArmCpu *cpu, Tlb *tlb, uint32_t address)
 {
     TlbChunk *chunk = tlb_find_chunk(tlb, address);
@@ -108,15 +115,17 @@ static void invalidate_address(const ArmCpu *cpu, Tlb *tlb, uint32_t address)
     }
     if (!chunk_is_current(cpu, mmu_first_level_table(cpu), chunk)) {
         tlb_drop_chunk(tlb, chunk);
-    } else if (points_to_table(chunk->tag)) {
+    } else if (points_to_table(chunk->origin)) {
         for (uint32_t other = page & ~15u; other <= (page | 15); other++) {
-            if (other == page || (chunk->page_tags[other] & 3) == SECOND_LEVEL_LARGE) {
+            if (other == page || (chunk->page_origins[other] & 3) == SECOND_LEVEL_LARGE) {
                 tlb_drop_page(tlb, chunk, other);
             }
         }
     }
 }
 
+/* Our TLB is indexed by the address before FCSE, so a page in the running process's slot may be
+ * cached under two addresses. */
 void arm_tlb_invalidate_entry(ArmCpu *cpu, uint32_t modified)
 {
     uint32_t in_slot = modified - cpu->cp15.process_id;
@@ -129,6 +138,7 @@ void arm_tlb_invalidate_entry(ArmCpu *cpu, uint32_t modified)
     }
 }
 
+/* The bits of the domain register that this TLB's entries depend on and that have changed since. */
 static uint32_t changed_domains(const ArmCpu *cpu, bool privileged)
 {
     const ArmTlbDomains *domains = &cpu->tlb_domains[privileged];
@@ -143,7 +153,7 @@ static void drop_changed_domains(ArmCpu *cpu, bool privileged)
     uint32_t in_use = 0;
 
     for (uint32_t i = tlb->chunk_count; i-- > 0;) {
-        uint32_t domain = 3u << 2 * domain_of(tlb->chunks[i]->tag);
+        uint32_t domain = 3u << 2 * domain_of(tlb->chunks[i]->origin);
 
         if (changed & domain) {
             tlb_drop_chunk(tlb, tlb->chunks[i]);
@@ -154,8 +164,9 @@ static void drop_changed_domains(ArmCpu *cpu, bool privileged)
     cpu->tlb_domains[privileged] = (ArmTlbDomains){in_use, cpu->cp15.domains};
 }
 
-/* Linux locks the user's domain on entering the kernel and unlocks it on leaving, so the user TLB
- * is only marked as stale: by the time it is used again, it is usually right again. */
+/* Linux forbids the user's domain on every entry to the kernel, and allows it again on leaving. So
+ * the user TLB is only marked as stale here: by the time it is next used, the register usually has
+ * its old value again and nothing needs to be dropped. */
 void arm_tlb_write_domains(ArmCpu *cpu, uint32_t value)
 {
     cpu->cp15.domains = value;

@@ -1,4 +1,5 @@
-/* Data processing: the barrel shifter, the sixteen ALU operations, clz and saturation. */
+/* Translates data processing: the barrel shifter, the sixteen ALU operations, clz and saturating
+ * arithmetic. */
 #include "translate.h"
 
 typedef enum AluOperation {
@@ -34,7 +35,8 @@ static uint32_t rotated_immediate(uint32_t insn)
     return rotate_right(bits(insn, 7, 0), 2 * bits(insn, 11, 8));
 }
 
-/* A count of zero stands for 32 in right shifts, and for "through the carry" in a rotation. */
+/* An encoded count of 0 means 32 for lsr and asr. For ror it means rrx, a rotation by one bit
+ * through the carry flag. */
 IrRef shift_by_immediate(Translator *t, uint32_t insn)
 {
     IrRef value = read_reg(t, bits(insn, 3, 0));
@@ -88,7 +90,8 @@ static IrRef second_operand(Translator *t, uint32_t insn)
     return bit(insn, 4) ? shift_by_register(t, insn) : shift_by_immediate(t, insn);
 }
 
-/* The three functions below put the last bit shifted out into bit 31 of the carry word. */
+/* A logical operation sets C to the last bit that the shifter shifted out. This function and the
+ * next two move that bit to bit 31, where flags_set_carry() expects it. */
 static void set_carry_of_immediate_shift(Translator *t, uint32_t insn)
 {
     ShiftType type = bits(insn, 6, 5);
@@ -173,6 +176,7 @@ static IrRef with_carry(Translator *t, IrOpcode code, IrRef a, IrRef b, bool set
     return result;
 }
 
+/* Emits a data-processing operation, and returns its result without writing it to a register. */
 static IrRef operate(Translator *t, uint32_t insn, bool sets_flags)
 {
     IrRef a = read_reg(t, bits(insn, 19, 16));
@@ -214,16 +218,17 @@ static void operate_into_pc(Translator *t, uint32_t insn)
 {
     bool is_mov_from_lr = (insn & 0x03e00fff) == 0x01a0000e;
 
-    leave_unless_passed(t);
+    exit_if_condition_fails(t);
     if (bit(insn, 20)) {
         return_from_exception(t, operate(t, insn, false));
     } else {
-        jump_keeping_state(t, operate(t, insn, false), is_mov_from_lr);
+        jump_without_interworking(t, operate(t, insn, false), is_mov_from_lr);
     }
 }
 
-/* `mov lr, pc` and `adr lr, label` announce a call that is made without bl. */
-static void notice_link(Translator *t, uint32_t insn)
+/* Old code calls through a pointer with `mov lr, pc` or `adr lr, label`, and then a jump. Marking
+ * that jump as a call lets the back end predict the return. */
+static void detect_manual_call(Translator *t, uint32_t insn)
 {
     uint32_t form = insn & 0x03fff000;
 
@@ -247,7 +252,7 @@ void translate_data_processing(Translator *t, uint32_t insn)
         operate_into_pc(t, insn);
     } else {
         write_reg(t, rd, operate(t, insn, bit(insn, 20)));
-        notice_link(t, insn);
+        detect_manual_call(t, insn);
     }
 }
 
@@ -257,7 +262,7 @@ void translate_count_leading_zeros(Translator *t, uint32_t insn)
               ir_binary(t->ir, IR_CLZ, read_reg(t, bits(insn, 3, 0)), IR_NONE));
 }
 
-void note_saturation(Translator *t, IrRef overflowed)
+void set_q_flag_if(Translator *t, IrRef overflowed)
 {
     IrRef before = ir_read_state(t->ir, offsetof(ArmCpu, saturated));
 
@@ -265,7 +270,8 @@ void note_saturation(Translator *t, IrRef overflowed)
                 ir_select(t->ir, overflowed, ir_const(t->ir, PSR_SATURATED), before));
 }
 
-/* A result that overflowed has the wrong sign, which tells the limit that it passed. */
+/* Adds or subtracts, and clamps the result to the range of int32_t. A result that has overflowed
+ * has the wrong sign, so its sign shows which limit to use. */
 static IrRef saturate(Translator *t, IrOpcode code, IrRef a, IrRef b)
 {
     IrRef wrapped = ir_binary(t->ir, code, a, b);
@@ -273,7 +279,7 @@ static IrRef saturate(Translator *t, IrOpcode code, IrRef a, IrRef b)
     IrRef overflowed =
         ir_condition(t->ir, code == IR_ADD ? IR_COND_ADD : IR_COND_SUB, IR_OVERFLOW, a, b);
 
-    note_saturation(t, overflowed);
+    set_q_flag_if(t, overflowed);
     return ir_select(t->ir, overflowed, limit, wrapped);
 }
 

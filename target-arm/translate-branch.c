@@ -1,5 +1,8 @@
-/* Branches. Every loop must poll for interrupts somewhere. The back end does so at indirect jumps
- * and at jumps out of the window, which leaves backward branches and calls within it. */
+/* Translates branches.
+ *
+ * Every guest loop must check somewhere whether an exit was requested, or it could never be
+ * interrupted. The back end checks at indirect jumps and at jumps out of the code window. That
+ * leaves backward branches and calls within the window, for which this file emits an IR_POLL. */
 #include "translate.h"
 
 static bool is_in_window(const Translator *t, uint32_t target)
@@ -25,7 +28,8 @@ static void jump_backward(Translator *t, uint32_t target)
             (IrOp){.code = IR_JUMP, .attr = IR_JUMP_LIKELY, .c = t->predicate, .imm = target});
     t->ended = !t->predicate;
 
-    /* A loop that starts inside this unit gets a unit of its own, which has what follows too. */
+    /* If the loop starts in the middle of this unit, the jump will create a second unit there. That
+     * one will include the code after the loop, so there is no point in translating it twice. */
     if (!t->ended && target > t->window->entry) {
         end_with(t, (IrOp){.code = IR_JUMP, .imm = t->next | t->thumb});
     }
@@ -35,14 +39,14 @@ void jump(Translator *t, uint32_t target)
 {
     uint32_t here = t->offset | t->thumb;
 
-    if (target == here) {
-        transfer(t, HELPER_SLEEP, t->offset, ir_const(t->ir, ARM_SPINNING));
+    if (target == here) { /* an endless loop: sleep instead of spinning on the host */
+        exit_to_helper(t, HELPER_SLEEP, t->offset, ir_const(t->ir, ARM_SPINNING));
     } else if (target < here) {
         jump_backward(t, target);
     } else if (t->predicate) {
         ir_emit(t->ir, (IrOp){.code = IR_JUMP, .c = t->predicate, .imm = target});
     } else {
-        t->next = target - t->thumb; /* the unit goes on there, if it can */
+        t->next = target - t->thumb; /* no jump is emitted: translation continues at the target */
     }
 }
 
@@ -53,7 +57,7 @@ static void link_to_next(Translator *t)
 
 void call(Translator *t, uint32_t target)
 {
-    leave_unless_passed(t);
+    exit_if_condition_fails(t);
     if (is_in_window(t, target)) {
         poll(t);
     }
@@ -75,7 +79,7 @@ void jump_indirect(Translator *t, IrRef address, bool is_return)
     end_with(t, exit);
 }
 
-void jump_keeping_state(Translator *t, IrRef address, bool is_return)
+void jump_without_interworking(Translator *t, IrRef address, bool is_return)
 {
     jump_indirect(t,
                   t->thumb ? ir_binary_imm(t->ir, IR_OR, address, 1)
@@ -113,12 +117,12 @@ void translate_branch_link_to_thumb(Translator *t, uint32_t insn)
 
 void translate_branch_exchange(Translator *t, uint32_t insn)
 {
-    leave_unless_passed(t);
+    exit_if_condition_fails(t);
     jump_indirect(t, read_reg(t, bits(insn, 3, 0)), bits(insn, 3, 0) == ARM_LR);
 }
 
 void translate_branch_link_exchange(Translator *t, uint32_t insn)
 {
-    leave_unless_passed(t);
+    exit_if_condition_fails(t);
     call_indirect(t, read_reg(t, bits(insn, 3, 0)));
 }

@@ -1,40 +1,48 @@
-/* The system control coprocessor (CP15) and the debug coprocessor (CP14), each as a table of its
- * registers and operations. */
+/* Translates mrc and mcr. The system control coprocessor (CP15) and the debug coprocessor (CP14)
+ * are each a table of registers and operations. */
 #include "translate.h"
 
-#define ANY 0xff
+#define ANY 0xff /* matches every value of an instruction's field */
 
-#define MAIN_ID              0x41069264u /* ARM926EJ-S r0p4 */
-#define OLD_MAIN_ID          0x41069265u /* without FIX_CPU_ID */
-#define EMBEDDED_ICE_VERSION (6u << 28)
-#define CACHE_TYPE           0x1d152152u /* two caches of 16 KiB: four ways, 32-byte lines */
-#define CACHE_IS_CLEAN       (1u << 30)  /* the Z flag, which ends a test-and-clean loop */
+/* Read into the PC, this sets the Z flag, which ends a guest's test-and-clean loop. */
+#define CACHE_IS_CLEAN (1u << 30)
 
 typedef enum WriteEffect {
     WRITE_IGNORED,
-    WRITE_STORES,
-    WRITE_CALLS_HELPER, /* which may change the address space */
-    WRITE_WAITS,
+    WRITE_STORES,       /* to `field` */
+    WRITE_CALLS_HELPER, /* the helper may change how addresses are mapped */
+    WRITE_WAITS,        /* for an interrupt */
 } WriteEffect;
 
+/* The values that identify the CPU, and so come from its model. */
+typedef enum Identity {
+    ID_NONE,
+    ID_MAIN,
+    ID_CACHE_TYPE,
+    ID_DEBUG_VERSION,
+} Identity;
+
+/* A read returns the OR of `field`, `constant` and `identity`. */
 typedef struct CoprocessorRegister {
-    uint8_t opcode1, crn, crm, opcode2;
+    uint8_t opcode1, crn, crm, opcode2; /* as in `mrc p15, opcode1, rd, crn, crm, opcode2` */
     WriteEffect write;
-    uint32_t field;    /* its place in the CPU state; 0 if it reads as a constant */
-    uint32_t constant; /* for a field, the bits that are always set */
-    uint32_t writable;
-    ArmHelper helper;
+    uint32_t field; /* an offset into ArmCpu, or 0 for none */
+    uint32_t constant;
+    Identity identity;
+    uint32_t writable; /* the bits that WRITE_STORES keeps */
+    ArmHelper helper;  /* for WRITE_CALLS_HELPER */
+    uint32_t features; /* without these the register does not exist */
     bool is_cleared_by_read;
     bool is_open_to_user;
 } CoprocessorRegister;
 
 #define FIELD(name) .field = offsetof(ArmCpu, cp15.name)
 
-/* The first match counts. Caches are not modelled, so their operations do nothing. */
+/* The first row that matches wins. Caches are not modelled, so cache operations do nothing. */
 static const CoprocessorRegister cp15_registers[] = {
-    {0, 0, 0, 1, WRITE_IGNORED, .constant = CACHE_TYPE},
+    {0, 0, 0, 1, WRITE_IGNORED, .identity = ID_CACHE_TYPE},
     {0, 0, 0, 2, WRITE_IGNORED, .constant = 0}, /* no tightly coupled memory */
-    {0, 0, ANY, ANY, WRITE_IGNORED, .constant = MAIN_ID},
+    {0, 0, ANY, ANY, WRITE_IGNORED, .identity = ID_MAIN},
     {0, 1, 0, 0, WRITE_CALLS_HELPER, FIELD(control), .helper = HELPER_WRITE_CP15_CONTROL},
     {0, 2, 0, 0, WRITE_STORES, FIELD(table_base), .writable = UINT32_MAX},
     {0, 3, ANY, ANY, WRITE_CALLS_HELPER, FIELD(domains), .helper = HELPER_WRITE_DOMAINS},
@@ -44,7 +52,7 @@ static const CoprocessorRegister cp15_registers[] = {
     {0, 7, 0, 4, WRITE_WAITS, .constant = 0},
     {0, 7, 10, 3, WRITE_IGNORED, .constant = CACHE_IS_CLEAN},
     {0, 7, 14, 3, WRITE_IGNORED, .constant = CACHE_IS_CLEAN},
-    {0, 7, ANY, ANY, WRITE_IGNORED, .constant = 0},
+    {0, 7, ANY, ANY, WRITE_IGNORED, .constant = 0}, /* the other cache operations */
     {0, 8, ANY, 0, WRITE_CALLS_HELPER, .helper = HELPER_INVALIDATE_TLB},
     {0, 8, ANY, 1, WRITE_CALLS_HELPER, .helper = HELPER_INVALIDATE_TLB_ENTRY},
     {0, 9, 0, 0, WRITE_STORES, FIELD(data_lockdown), .constant = 0xfff0, .writable = 0xf},
@@ -58,24 +66,26 @@ static const CoprocessorRegister cp15_registers[] = {
     {ANY, 15, ANY, ANY, WRITE_IGNORED, .constant = 0}, /* test and debug */
 };
 
-/* The debug channel acts as if a debugger took each word, just after the program has seen it
- * waiting: some programs poll until the channel is full, and others until it is free. */
+/* No debugger is attached to the debug communications channel. After a write (c1), its status (c0)
+ * reads as full once and then as empty, as if a debugger had taken the word. Both states are
+ * needed: some programs poll until the channel is full, and others until it is empty. */
 static const CoprocessorRegister cp14_registers[] = {
     {0, 0, 0, 0, WRITE_IGNORED, .field = offsetof(ArmCpu, cp14.channel_status),
-     .constant = EMBEDDED_ICE_VERSION, .is_cleared_by_read = true, .is_open_to_user = true},
+     .identity = ID_DEBUG_VERSION, .is_cleared_by_read = true, .is_open_to_user = true},
     {0, 1, 0, 0, WRITE_CALLS_HELPER, .helper = HELPER_SEND_TO_DEBUGGER, .is_open_to_user = true},
     {0, 2, 0, 0, WRITE_STORES, .field = offsetof(ArmCpu, cp14.debug_status), .writable = 0x1},
-    {7, 0, 0, 0, WRITE_IGNORED, .constant = 0}, /* these three say that Jazelle runs no bytecode */
-    {7, 1, 0, 0, WRITE_IGNORED, .constant = 0},
-    {7, 2, 0, 0, WRITE_IGNORED, .constant = 0},
+    /* Jazelle's three registers read as 0, which says that it runs no bytecode. */
+    {7, 0, 0, 0, WRITE_IGNORED, .features = V5TEJ},
+    {7, 1, 0, 0, WRITE_IGNORED, .features = V5TEJ},
+    {7, 2, 0, 0, WRITE_IGNORED, .features = V5TEJ},
 };
 
-static bool fits(uint8_t wanted, uint32_t value)
+static bool matches(uint8_t wanted, uint32_t value)
 {
     return wanted == ANY || wanted == value;
 }
 
-/* NULL if the access is undefined. */
+/* Returns NULL if the access is an undefined instruction. */
 static const CoprocessorRegister *find_register(const Translator *t, uint32_t insn)
 {
     bool is_cp15 = bits(insn, 11, 8) == 15;
@@ -87,12 +97,29 @@ static const CoprocessorRegister *find_register(const Translator *t, uint32_t in
         return NULL;
     }
     for (const CoprocessorRegister *reg = table; reg < table + count; reg++) {
-        if (fits(reg->opcode1, bits(insn, 23, 21)) && fits(reg->crn, bits(insn, 19, 16)) &&
-            fits(reg->crm, bits(insn, 3, 0)) && fits(reg->opcode2, bits(insn, 7, 5))) {
-            return t->window->privileged || reg->is_open_to_user ? reg : NULL;
+        if (matches(reg->opcode1, bits(insn, 23, 21)) && matches(reg->crn, bits(insn, 19, 16)) &&
+            matches(reg->crm, bits(insn, 3, 0)) && matches(reg->opcode2, bits(insn, 7, 5))) {
+            bool is_allowed = t->window->privileged || reg->is_open_to_user;
+
+            return is_allowed && has_features(t, reg->features) ? reg : NULL;
         }
     }
     return NULL;
+}
+
+static uint32_t identity_value(const Translator *t, Identity identity)
+{
+    switch (identity) {
+    case ID_MAIN:
+        return revision_has_fix(t->revision, FIX_CPU_ID) ? t->model->main_id
+                                                         : t->model->main_id_before_fix;
+    case ID_CACHE_TYPE:
+        return t->model->cache_type;
+    case ID_DEBUG_VERSION:
+        return t->model->debug_version << 28;
+    default:
+        return 0;
+    }
 }
 
 void translate_read_coprocessor(Translator *t, uint32_t insn)
@@ -103,14 +130,13 @@ void translate_read_coprocessor(Translator *t, uint32_t insn)
         translate_undefined(t, insn);
         return;
     }
-    bool is_old_id = reg->constant == MAIN_ID && !revision_has_fix(t->revision, FIX_CPU_ID);
-    IrRef value = ir_const(t->ir, is_old_id ? OLD_MAIN_ID : reg->constant);
+    IrRef value = ir_const(t->ir, reg->constant | identity_value(t, reg->identity));
 
     if (reg->field) {
         value = ir_binary(t->ir, IR_OR, ir_read_state(t->ir, reg->field), value);
     }
     if (bits(insn, 15, 12) == ARM_PC) {
-        flags_write(t, value);
+        flags_write(t, value); /* a read into the PC sets the flags instead */
     } else {
         write_reg(t, bits(insn, 15, 12), value);
     }
@@ -119,9 +145,11 @@ void translate_read_coprocessor(Translator *t, uint32_t insn)
     }
 }
 
+/* Calls the helper and ends the unit. The next instruction is looked up afresh, because its address
+ * may now map to other code. */
 static void call_and_refetch(Translator *t, ArmHelper helper, IrRef value)
 {
-    leave_unless_passed(t);
+    exit_if_condition_fails(t);
     ir_emit(t->ir, (IrOp){.code = IR_CALL, .a = value, .imm = helper});
     ir_emit(t->ir, (IrOp){.code = IR_JUMP, .attr = IR_JUMP_REMAPPED, .imm = t->next});
     t->ended = true;
@@ -139,6 +167,6 @@ void translate_write_coprocessor(Translator *t, uint32_t insn)
     } else if (reg->write == WRITE_CALLS_HELPER) {
         call_and_refetch(t, reg->helper, value);
     } else if (reg->write == WRITE_WAITS) {
-        transfer(t, HELPER_SLEEP, t->next, ir_const(t->ir, ARM_WAITING));
+        exit_to_helper(t, HELPER_SLEEP, t->next, ir_const(t->ir, ARM_WAITING));
     }
 }

@@ -1,6 +1,9 @@
-/* The condition flags. Setting them does two things: it writes the cheap form that ArmFlags
- * describes, for whoever looks after the unit is left, and it remembers where they came from, so
- * that a condition in the same unit becomes one comparison. */
+/* Translates the setting and testing of the flags N, Z, C and V. Setting them does two things:
+ *
+ *   1. It emits ops that store the lazy form (ArmFlags), for code that runs after this unit. The
+ *      optimiser removes those stores that are overwritten before anything can read them.
+ *   2. It notes in Translator.flags where the flags came from. A later condition in the same unit
+ *      then needs no stored flags: `cmp r0, r1; blt` becomes the single op "r0 < r1". */
 #include "translate.h"
 
 #define SIGN_BIT 0x80000000u
@@ -10,7 +13,9 @@ static IrRef form_has(Translator *t, ArmFlagForm form_bit)
     return ir_any_bit(t->ir, ir_get(t->ir, GLOBAL_FLAG_FORM), form_bit);
 }
 
-/* Flags that outlive a unit are nearly always a comparison's, which one test can confirm. */
+/* If a unit reads flags that an earlier unit set, they nearly always come from a comparison. So the
+ * unit assumes that, checks the stored form once, and falls back to VARIANT_ANY_FLAGS if it is
+ * wrong. */
 static void expect_comparison_on_entry(Translator *t)
 {
     if (t->flags.touched || t->window->variant & VARIANT_ANY_FLAGS) {
@@ -29,7 +34,8 @@ static void expect_comparison_on_entry(Translator *t)
     };
 }
 
-static IrRef ask_operation(Translator *t, IrCondition condition)
+/* Tests a condition on the operands of the known addition or subtraction. */
+static IrRef test_operation(Translator *t, IrCondition condition)
 {
     IrOp op = t->flags.operation;
 
@@ -37,8 +43,9 @@ static IrRef ask_operation(Translator *t, IrCondition condition)
     return ir_emit(t->ir, op);
 }
 
-/* `flag` is IR_EQ, IR_CARRY, IR_NEGATIVE or IR_OVERFLOW, or the opposite of one. */
-static IrRef ask_word(Translator *t, IrCondition flag, IrRef word)
+/* Tests one flag in its word. `flag` is IR_EQ, IR_CARRY, IR_NEGATIVE or IR_OVERFLOW, or the
+ * opposite of one, which is the same number with bit 0 set. */
+static IrRef test_word(Translator *t, IrCondition flag, IrRef word)
 {
     switch (flag & ~1u) {
     case IR_CARRY:
@@ -50,18 +57,20 @@ static IrRef ask_word(Translator *t, IrCondition flag, IrRef word)
     }
 }
 
-static IrRef ask_state(Translator *t, IrCondition flag, ArmGlobal word, ArmFlagForm form_bit)
+/* The slowest way to test a flag, for when nothing is known: decodes ArmFlags at run time. */
+static IrRef test_stored_flag(Translator *t, IrCondition flag, ArmGlobal word, ArmFlagForm form_bit)
 {
     IrRef a = ir_get(t->ir, GLOBAL_FLAG_A);
     IrRef b = ir_get(t->ir, GLOBAL_FLAG_B);
     IrRef if_added = ir_condition(t->ir, IR_COND_ADD, flag, a, b);
     IrRef if_subtracted = ir_condition(t->ir, IR_COND_SUB, flag, a, b);
     IrRef from_operands = ir_select(t->ir, form_has(t, FORM_ADDITION), if_added, if_subtracted);
-    IrRef from_word = ask_word(t, flag, ir_get(t->ir, word));
+    IrRef from_word = test_word(t, flag, ir_get(t->ir, word));
 
     return ir_select(t->ir, form_has(t, form_bit), from_word, from_operands);
 }
 
+/* Tests a condition that depends on one flag, in the cheapest way that is known to be right. */
 static IrRef single_flag(Translator *t, IrCondition flag)
 {
     const KnownFlags *known = &t->flags;
@@ -79,12 +88,14 @@ static IrRef single_flag(Translator *t, IrCondition flag)
     uint32_t i = flag / 2;
 
     if (sources[i].word) {
-        return ask_word(t, flag, sources[i].word);
+        return test_word(t, flag, sources[i].word);
     }
-    return sources[i].from_operation ? ask_operation(t, flag)
-                                     : ask_state(t, flag, sources[i].global, sources[i].form_bit);
+    return sources[i].from_operation
+               ? test_operation(t, flag)
+               : test_stored_flag(t, flag, sources[i].global, sources[i].form_bit);
 }
 
+/* Tests IR_HIGHER (C and not Z), IR_GE (N == V) or IR_GT (N == V and not Z), flag by flag. */
 static IrRef combined_flags(Translator *t, IrCondition condition)
 {
     if (condition == IR_HIGHER) {
@@ -109,7 +120,7 @@ IrRef flags_condition(Translator *t, IrCondition condition)
 
     if (t->flags.nz_from_operation &&
         (needs_carry ? t->flags.c_from_operation : t->flags.v_from_operation)) {
-        return ask_operation(t, condition);
+        return test_operation(t, condition);
     }
     IrRef holds = combined_flags(t, condition & ~1u);
 
@@ -129,6 +140,8 @@ IrRef flags_read(Translator *t)
     return ir_binary_imm(t->ir, IR_SHL, packed, 28);
 }
 
+/* Sets one of the flags' globals if `predicate` holds or is IR_NONE. Returns the global's new
+ * value. */
 static IrRef set_if(Translator *t, IrRef predicate, ArmGlobal global, IrRef value)
 {
     if (predicate) {
@@ -145,12 +158,14 @@ static void add_to_form(Translator *t, IrRef predicate, ArmFlagForm form_bits)
            ir_binary_imm(t->ir, IR_OR, ir_get(t->ir, GLOBAL_FLAG_FORM), form_bits));
 }
 
+/* Tells the optimiser that the globals from `first` to `last` are dead, and need not be stored. */
 static void discard(Translator *t, ArmGlobal first, ArmGlobal last)
 {
     ir_emit(t->ir, (IrOp){.code = IR_DISCARD, .imm = (2u << last) - (1u << first)});
 }
 
-/* Make n_word and z_word known, if that is possible without looking in the state. */
+/* Fills in the known n_word and z_word, if they can be had without decoding ArmFlags. Returns
+ * whether they are known. */
 static bool find_nz_words(Translator *t)
 {
     KnownFlags *known = &t->flags;
@@ -163,6 +178,8 @@ static bool find_nz_words(Translator *t)
     return known->z_word != IR_NONE;
 }
 
+/* For a conditional instruction: makes the new words fall back to the old ones if the predicate
+ * fails. */
 static void merge_nz_words(Translator *t, IrRef *n_word, IrRef *z_word)
 {
     *n_word = ir_select(t->ir, t->predicate, *n_word, t->flags.n_word);
@@ -202,13 +219,15 @@ void flags_set_carry(Translator *t, IrRef word, IrRef only_if)
     t->flags.c_word = predicate ? IR_NONE : word;
 }
 
+/* True if all four flags are known to come from an operation of this kind, without a carry
+ * input. */
 static bool all_from(const KnownFlags *known, IrOpcode operation)
 {
     return known->operation.code == operation && known->operation.c == IR_NONE &&
            known->nz_from_operation && known->c_from_operation && known->v_from_operation;
 }
 
-static void know_operation(Translator *t, IrOp operation, IrRef result)
+static void remember_operation(Translator *t, IrOp operation, IrRef result)
 {
     t->flags = (KnownFlags){
         .operation = operation,
@@ -221,8 +240,9 @@ static void know_operation(Translator *t, IrOp operation, IrRef result)
     };
 }
 
-/* After a setter that may not have run, N and Z can often still be told without the state. */
-static void know_nz_at_most(Translator *t, IrRef result)
+/* After a conditional instruction has set the flags, their form is unknown. N and Z can often still
+ * be tracked, by selecting between the old and the new result. */
+static void remember_only_nz(Translator *t, IrRef result)
 {
     IrRef n_word = IR_NONE;
     IrRef z_word = IR_NONE;
@@ -234,12 +254,12 @@ static void know_nz_at_most(Translator *t, IrRef result)
     t->flags = (KnownFlags){.n_word = n_word, .z_word = z_word, .touched = true};
 }
 
-/* `result` may be IR_NONE, for a comparison. */
 void flags_set_arithmetic(Translator *t, IrOpcode operation, IrRef a, IrRef b, IrRef result)
 {
     const IrOp *addend = &t->ir->ops[b];
 
-    /* Adding k sets the flags as subtracting -k does, unless k is its own negative. */
+    /* Adding k sets the same flags as subtracting -k, unless k is 0 or 0x80000000. A subtraction is
+     * better, because that is the form which the next unit expects. */
     if (operation == IR_COND_ADD && addend->code == IR_CONST && addend->imm != -addend->imm) {
         operation = IR_COND_SUB;
         b = ir_const(t->ir, -addend->imm);
@@ -252,10 +272,10 @@ void flags_set_arithmetic(Translator *t, IrOpcode operation, IrRef a, IrRef b, I
     if (!t->predicate || all_from(&t->flags, operation)) {
         ir_set(t->ir, GLOBAL_FLAG_FORM, ir_const(t->ir, form));
         discard(t, GLOBAL_FLAG_N, GLOBAL_FLAG_V);
-        know_operation(t, stored, t->predicate ? IR_NONE : result);
+        remember_operation(t, stored, t->predicate ? IR_NONE : result);
     } else {
         set_if(t, t->predicate, GLOBAL_FLAG_FORM, ir_const(t->ir, form));
-        know_nz_at_most(t, ir_binary(t->ir, operation == IR_COND_SUB ? IR_SUB : IR_ADD, a, b));
+        remember_only_nz(t, ir_binary(t->ir, operation == IR_COND_SUB ? IR_SUB : IR_ADD, a, b));
     }
 }
 
@@ -271,7 +291,7 @@ static void set_all_words(Translator *t, IrRef n, IrRef z, IrRef c, IrRef v)
     }
 }
 
-/* The state has no form for three operands, so C and V are worked out from the sign bits. */
+/* ArmFlags has no form for three operands, so C and V are computed at once, from the sign bits. */
 void flags_set_with_carry(Translator *t, IrRef a, IrRef b, IrRef carry_in, IrRef result)
 {
     IrRef signs_differ = ir_binary(t->ir, IR_XOR, a, b);
@@ -282,9 +302,9 @@ void flags_set_with_carry(Translator *t, IrRef a, IrRef b, IrRef carry_in, IrRef
 
     set_all_words(t, result, result, carry, overflow);
     if (t->predicate) {
-        know_nz_at_most(t, result);
+        remember_only_nz(t, result);
     } else {
-        know_operation(t, (IrOp){.code = IR_COND_ADD, .a = a, .b = b, .c = carry_in}, result);
+        remember_operation(t, (IrOp){.code = IR_COND_ADD, .a = a, .b = b, .c = carry_in}, result);
     }
 }
 

@@ -1,8 +1,8 @@
-/* Loads and stores. The base register changes only after the last access, so that an aborted
- * instruction can simply be run again. */
+/* Translates loads and stores. The base register is written only after the last access, so that an
+ * instruction that aborts can simply be run again. */
 #include "translate.h"
 
-#define WORD_OF_MANY (IR_ACCESS_32 | ACCESS_NO_ROTATION)
+#define MULTIPLE_WORD_ACCESS (IR_ACCESS_32 | ACCESS_NO_ROTATION)
 
 static bool is_pre_indexed(uint32_t insn)
 {
@@ -24,12 +24,13 @@ static uint32_t base_register(uint32_t insn)
     return bits(insn, 19, 16);
 }
 
-static uint32_t own_privilege(const Translator *t)
+static uint32_t privilege_bit(const Translator *t)
 {
     return t->window->privileged ? IR_ACCESS_PRIVILEGED : 0;
 }
 
-/* What the register holds afterwards: its old value if the predicate fails. */
+/* Emits a load that is meant for `reg`. Returns the register's next value, which is its old one if
+ * the predicate fails. */
 static IrRef load_for(Translator *t, uint32_t reg, IrRef address, uint32_t access)
 {
     IrRef otherwise = t->predicate ? read_reg(t, reg) : IR_NONE;
@@ -50,13 +51,14 @@ static void store(Translator *t, IrRef address, IrRef value, uint32_t access)
                           .c = t->predicate});
 }
 
-/* Takes what load_for() gave, in which the predicate is accounted for. */
+/* Writes the result of load_for() to `reg`. That value already allows for the predicate, so the
+ * write is unconditional. A load into the PC from the stack is probably a return. */
 static void write_loaded(Translator *t, uint32_t reg, IrRef value, bool from_stack)
 {
     IrRef predicate = t->predicate;
 
     if (reg == ARM_PC) {
-        (t->loads_interwork ? jump_indirect : jump_keeping_state)(t, value, from_stack);
+        (t->loads_interwork ? jump_indirect : jump_without_interworking)(t, value, from_stack);
         return;
     }
     t->predicate = IR_NONE;
@@ -64,14 +66,15 @@ static void write_loaded(Translator *t, uint32_t reg, IrRef value, bool from_sta
     t->predicate = predicate;
 }
 
-/* The block cache watches the word as it does code, so it can become a constant. */
+/* A literal in the code window is built into the unit as a constant. That is safe because the block
+ * cache treats the word like code: a store to it invalidates the unit. */
 void load_literal(Translator *t, uint32_t reg, uint32_t offset)
 {
     if (!t->window->fold_constants || t->debug->translated_for_watching ||
         offset >= t->window->size || offset % 4 != 0) {
         IrRef address = code_address(t, offset);
 
-        write_loaded(t, reg, load_for(t, reg, address, IR_ACCESS_32 | own_privilege(t)), false);
+        write_loaded(t, reg, load_for(t, reg, address, IR_ACCESS_32 | privilege_bit(t)), false);
         return;
     }
     IrRef value = ir_const(t->ir, code_window_read_word(t->window, offset));
@@ -103,7 +106,9 @@ static Addressing address_with(Translator *t, uint32_t insn, IrRef offset)
     return addressing;
 }
 
-/* The sum is made anew, so that it can go straight into the base's host register. */
+/* Updates the base register if the addressing mode asks for that. The sum is computed again,
+ * instead of reusing the address, so that the back end can compute it directly in the base's host
+ * register. */
 static void write_back(Translator *t, uint32_t insn, const Addressing *addressing)
 {
     if (!is_pre_indexed(insn) || bit(insn, 21)) {
@@ -128,18 +133,20 @@ static void transfer_one(Translator *t, uint32_t insn, IrRef offset, uint32_t ac
     }
 }
 
-/* ldrt and strt use the user's TLB, which a privileged mode does not keep up to date. */
+/* ldrt and strt use the user TLB from a privileged mode, where it may be stale (see
+ * arm_tlb_write_domains()). That is rare, so the usual variant only checks, and the non-speculative
+ * variant updates the TLB. */
 static void prepare_user_access(Translator *t)
 {
     if (!t->window->privileged || t->user_tlb_checked) {
         return;
     }
-    if (t->window->variant & VARIANT_CAREFUL) {
+    if (t->window->variant & VARIANT_NO_SPECULATION) {
         ir_emit(t->ir, (IrOp){.code = IR_CALL, .imm = HELPER_SYNC_USER_TLB});
     } else {
         IrRef stale = ir_read_state(t->ir, offsetof(ArmCpu, user_tlb_stale));
 
-        retry_in_variant(t, ir_compare_imm(t->ir, IR_NE, stale, 0), VARIANT_CAREFUL);
+        retry_in_variant(t, ir_compare_imm(t->ir, IR_NE, stale, 0), VARIANT_NO_SPECULATION);
     }
     t->user_tlb_checked = true;
 }
@@ -148,11 +155,11 @@ void translate_word_or_byte(Translator *t, uint32_t insn)
 {
     bool as_user = !is_pre_indexed(insn) && bit(insn, 21);
     uint32_t access =
-        (bit(insn, 22) ? IR_ACCESS_8 : IR_ACCESS_32) | (as_user ? 0 : own_privilege(t));
+        (bit(insn, 22) ? IR_ACCESS_8 : IR_ACCESS_32) | (as_user ? 0 : privilege_bit(t));
     uint32_t immediate = bits(insn, 11, 0);
 
     if (is_load(insn) && bits(insn, 15, 12) == ARM_PC) {
-        leave_unless_passed(t);
+        exit_if_condition_fails(t);
     }
     if ((insn & 0x037f0000) == 0x011f0000) { /* ldr rd, [pc, #immediate] */
         load_literal(t, bits(insn, 15, 12),
@@ -166,6 +173,8 @@ void translate_word_or_byte(Translator *t, uint32_t insn)
                  access);
 }
 
+/* The offset of a halfword, signed or doubleword access: a register, or an immediate that is
+ * encoded in two halves. */
 static IrRef split_offset(Translator *t, uint32_t insn)
 {
     return bit(insn, 22) ? ir_const(t->ir, bits(insn, 11, 8) << 4 | bits(insn, 3, 0))
@@ -175,10 +184,10 @@ static IrRef split_offset(Translator *t, uint32_t insn)
 void translate_half_or_signed(Translator *t, uint32_t insn)
 {
     uint32_t access = (bit(insn, 5) ? IR_ACCESS_16 : IR_ACCESS_8) |
-                      (bit(insn, 6) ? IR_ACCESS_SIGNED : 0) | own_privilege(t);
+                      (bit(insn, 6) ? IR_ACCESS_SIGNED : 0) | privilege_bit(t);
 
     if (is_load(insn) && bits(insn, 15, 12) == ARM_PC) {
-        leave_unless_passed(t);
+        exit_if_condition_fails(t);
     }
     transfer_one(t, insn, split_offset(t, insn), access);
 }
@@ -186,7 +195,7 @@ void translate_half_or_signed(Translator *t, uint32_t insn)
 void translate_doubleword(Translator *t, uint32_t insn)
 {
     uint32_t rd = bits(insn, 15, 12);
-    uint32_t access = WORD_OF_MANY | own_privilege(t);
+    uint32_t access = MULTIPLE_WORD_ACCESS | privilege_bit(t);
 
     if (rd % 2 != 0 || rd == ARM_LR) {
         translate_undefined(t, insn);
@@ -211,7 +220,7 @@ void translate_doubleword(Translator *t, uint32_t insn)
 
 void translate_swap(Translator *t, uint32_t insn)
 {
-    uint32_t access = (bit(insn, 22) ? IR_ACCESS_8 : IR_ACCESS_32) | own_privilege(t);
+    uint32_t access = (bit(insn, 22) ? IR_ACCESS_8 : IR_ACCESS_32) | privilege_bit(t);
     uint32_t rd = bits(insn, 15, 12);
     IrRef address = read_reg(t, base_register(insn));
     IrRef old_value = load_for(t, rd, address, access);
@@ -220,7 +229,8 @@ void translate_swap(Translator *t, uint32_t insn)
     write_reg(t, rd, old_value);
 }
 
-/* Where the user's copy of r8-r14 lies while a mode that has its own is running. */
+/* `ldm ^` and `stm ^` access the user mode's registers from another mode. Returns the offset in
+ * ArmCpu at which user mode's r8-r14 is kept while the current mode has a banked copy. */
 static uint32_t user_bank_slot(uint32_t reg)
 {
     if (reg >= ARM_SP) {
@@ -230,7 +240,7 @@ static uint32_t user_bank_slot(uint32_t reg)
     return (uint32_t)(offsetof(ArmCpu, banks.other_high) + (reg - 8) * sizeof(uint32_t));
 }
 
-static IrRef mode_has_its_own(Translator *t, uint32_t reg)
+static IrRef is_banked_in_current_mode(Translator *t, uint32_t reg)
 {
     IrRef control = ir_read_state(t->ir, offsetof(ArmCpu, control));
     IrRef mode = ir_binary_imm(t->ir, IR_AND, control, PSR_MODE);
@@ -245,7 +255,7 @@ static IrRef read_user_reg(Translator *t, uint32_t reg)
         return read_reg(t, reg);
     }
     IrRef banked = ir_read_state(t->ir, user_bank_slot(reg));
-    IrRef is_banked = mode_has_its_own(t, reg);
+    IrRef is_banked = is_banked_in_current_mode(t, reg);
 
     return ir_select(t->ir, is_banked, banked, read_reg(t, reg));
 }
@@ -253,7 +263,7 @@ static IrRef read_user_reg(Translator *t, uint32_t reg)
 static void write_user_reg(Translator *t, uint32_t reg, IrRef value)
 {
     if (reg >= 8) {
-        t->predicate = mode_has_its_own(t, reg);
+        t->predicate = is_banked_in_current_mode(t, reg);
         write_state(t, user_bank_slot(reg), value);
         t->predicate = negate_condition(t, t->predicate);
     }
@@ -261,12 +271,12 @@ static void write_user_reg(Translator *t, uint32_t reg, IrRef value)
     t->predicate = IR_NONE;
 }
 
-/* The lowest register always goes to the lowest address. */
+/* The progress of an ldm or stm. The lowest register always goes with the lowest address. */
 typedef struct Multiple {
     IrRef base;
-    uint32_t offset; /* of the next word */
-    uint32_t change; /* to the base */
-    bool user_bank;
+    uint32_t offset; /* of the next word, from `base` */
+    uint32_t change; /* what write-back adds to the base register */
+    bool user_bank;  /* transfer the user mode's registers */
 } Multiple;
 
 static IrRef next_address(Translator *t, Multiple *multiple)
@@ -289,7 +299,7 @@ static void store_multiple(Translator *t, uint32_t insn, Multiple *multiple)
         if (bit(insn, reg)) {
             IrRef value = multiple->user_bank ? read_user_reg(t, reg) : read_reg(t, reg);
 
-            store(t, next_address(t, multiple), value, WORD_OF_MANY | own_privilege(t));
+            store(t, next_address(t, multiple), value, MULTIPLE_WORD_ACCESS | privilege_bit(t));
         }
     }
     write_back_multiple(t, insn, multiple);
@@ -303,8 +313,8 @@ static void load_multiple(Translator *t, uint32_t insn, Multiple *multiple)
 
     for (uint32_t reg = 0; reg <= ARM_PC; reg++) {
         if (bit(insn, reg)) {
-            loaded[reg] =
-                load_for(t, reg, next_address(t, multiple), WORD_OF_MANY | own_privilege(t));
+            loaded[reg] = load_for(t, reg, next_address(t, multiple),
+                                   MULTIPLE_WORD_ACCESS | privilege_bit(t));
             if (reg != rn && reg != ARM_PC) {
                 write(t, reg, loaded[reg]);
             }
@@ -329,7 +339,7 @@ void translate_multiple(Translator *t, uint32_t insn)
         translate_undefined(t, insn);
         return;
     }
-    leave_unless_passed(t);
+    exit_if_condition_fails(t);
     Multiple multiple = {
         .base = read_reg(t, base_register(insn)),
         .offset = (counts_up(insn) ? 0 : -size) + (is_pre_indexed(insn) == counts_up(insn) ? 4 : 0),

@@ -1,6 +1,7 @@
-/* Multiplication, with the DSP extension's 16-bit forms. */
+/* Translates multiplications, including the DSP extension's 16-bit forms. */
 #include "translate.h"
 
+/* A 64-bit value, as two of the IR's 32-bit values. */
 typedef struct Wide {
     IrRef low, high;
 } Wide;
@@ -78,12 +79,12 @@ static IrRef product_of_halves(Translator *t, uint32_t insn)
     return ir_binary(t->ir, IR_MUL, a, signed_half(t, read_rs(t, insn), bit(insn, 6)));
 }
 
-/* An overflow sets Q, but the sum wraps around. */
-static IrRef accumulate_noting_overflow(Translator *t, uint32_t insn, IrRef product)
+/* An overflow sets the Q flag, but the sum wraps around instead of saturating. */
+static IrRef accumulate_setting_q(Translator *t, uint32_t insn, IrRef product)
 {
     IrRef addend = read_reg(t, bits(insn, 15, 12));
 
-    note_saturation(t, ir_condition(t->ir, IR_COND_ADD, IR_OVERFLOW, product, addend));
+    set_q_flag_if(t, ir_condition(t->ir, IR_COND_ADD, IR_OVERFLOW, product, addend));
     return ir_binary(t->ir, IR_ADD, product, addend);
 }
 
@@ -92,7 +93,7 @@ void translate_multiply_halves(Translator *t, uint32_t insn)
     IrRef product = product_of_halves(t, insn);
 
     write_reg(t, bits(insn, 19, 16),
-              bit(insn, 21) ? product : accumulate_noting_overflow(t, insn, product));
+              bit(insn, 21) ? product : accumulate_setting_q(t, insn, product));
 }
 
 /* The top 32 bits of the 48-bit product are the high word of rm * (half << 16). */
@@ -103,7 +104,7 @@ void translate_multiply_word_by_half(Translator *t, uint32_t insn)
     IrRef product = ir_binary(t->ir, IR_MUL_HIGH_SIGNED, read_rm(t, insn), half);
 
     write_reg(t, bits(insn, 19, 16),
-              bit(insn, 5) ? product : accumulate_noting_overflow(t, insn, product));
+              bit(insn, 5) ? product : accumulate_setting_q(t, insn, product));
 }
 
 void translate_multiply_halves_long(Translator *t, uint32_t insn)

@@ -1,11 +1,12 @@
-/* Instructions that raise exceptions, return from them, or reach the status registers. */
+/* Translates the instructions that raise exceptions, return from them, or access the status
+ * registers. */
 #include "translate.h"
 
-#define PSR_DEFINED_BITS 0xf90000ffu
+#define PSR_JAZELLE (1u << 24)
 
 static void raise_exception(Translator *t, ArmException exception)
 {
-    transfer(t, HELPER_RAISE_EXCEPTION, t->offset, ir_const(t->ir, exception));
+    exit_to_helper(t, HELPER_RAISE_EXCEPTION, t->offset, ir_const(t->ir, exception));
 }
 
 void translate_undefined(Translator *t, G_GNUC_UNUSED uint32_t insn)
@@ -13,12 +14,14 @@ void translate_undefined(Translator *t, G_GNUC_UNUSED uint32_t insn)
     raise_exception(t, EXCEPTION_UNDEFINED);
 }
 
+/* A semihosting call stops the CPU so that the host can serve it. Anything else raises
+ * `exception`. */
 static void call_host_or_raise(Translator *t, bool asks_host, ArmException exception)
 {
     bool is_allowed = t->window->privileged || t->debug->semihosting_for_user;
 
     if (asks_host && t->debug->semihosting && is_allowed) {
-        transfer(t, HELPER_STOP, t->offset, ir_const(t->ir, ARM_STOP_HOST_CALL));
+        exit_to_helper(t, HELPER_STOP, t->offset, ir_const(t->ir, ARM_STOP_HOST_CALL));
     } else {
         raise_exception(t, exception);
     }
@@ -29,7 +32,8 @@ void translate_supervisor_call(Translator *t, uint32_t insn)
     call_host_or_raise(t, arm_is_semihosting_call(insn, t->thumb), EXCEPTION_SUPERVISOR_CALL);
 }
 
-/* ARMv5 has no hlt, but Arm's semihosting specification has every CPU accept this one. */
+/* hlt is an ARMv8 instruction, but Arm's semihosting specification lets programs use this one
+ * encoding on older CPUs too. Without semihosting it is undefined. */
 void translate_halt(Translator *t, G_GNUC_UNUSED uint32_t insn)
 {
     call_host_or_raise(t, revision_has_fix(t->revision, FIX_SEMIHOSTING_HLT), EXCEPTION_UNDEFINED);
@@ -37,10 +41,10 @@ void translate_halt(Translator *t, G_GNUC_UNUSED uint32_t insn)
 
 void translate_breakpoint(Translator *t, G_GNUC_UNUSED uint32_t insn)
 {
-    transfer(t, HELPER_BREAKPOINT, t->offset, IR_NONE);
+    exit_to_helper(t, HELPER_BREAKPOINT, t->offset, IR_NONE);
 }
 
-/* There are no caches to preload. */
+/* pld does nothing, since caches are not modelled. */
 void translate_hint(G_GNUC_UNUSED Translator *t, G_GNUC_UNUSED uint32_t insn)
 {
 }
@@ -48,7 +52,7 @@ void translate_hint(G_GNUC_UNUSED Translator *t, G_GNUC_UNUSED uint32_t insn)
 void return_from_exception(Translator *t, IrRef address)
 {
     if (t->window->privileged) {
-        transfer(t, HELPER_RETURN_FROM_EXCEPTION, t->offset, address);
+        exit_to_helper(t, HELPER_RETURN_FROM_EXCEPTION, t->offset, address);
     } else {
         raise_exception(t, EXCEPTION_UNDEFINED);
     }
@@ -78,30 +82,39 @@ void translate_read_status(Translator *t, uint32_t insn)
     }
 }
 
+/* The bits of a status register that exist on this CPU. */
+static uint32_t defined_psr_bits(const Translator *t)
+{
+    return PSR_NZCV | PSR_THUMB | PSR_CONTROL_BITS | (has_features(t, V5TE) ? PSR_SATURATED : 0) |
+           (has_features(t, V5TEJ) ? PSR_JAZELLE : 0);
+}
+
+/* Bit 19 of msr selects the register's top byte (the flags), and bit 16 its lowest (control). */
 static void write_spsr(Translator *t, uint32_t insn, IrRef value)
 {
     uint32_t mask =
-        PSR_DEFINED_BITS & ((bit(insn, 19) ? 0xff000000u : 0) | (bit(insn, 16) ? 0xff : 0));
+        defined_psr_bits(t) & ((bit(insn, 19) ? 0xff000000u : 0) | (bit(insn, 16) ? 0xff : 0));
     IrRef kept = ir_binary_imm(t->ir, IR_AND, ir_read_state(t->ir, offsetof(ArmCpu, spsr)), ~mask);
 
     write_state(t, offsetof(ArmCpu, spsr),
                 ir_binary(t->ir, IR_OR, kept, ir_binary_imm(t->ir, IR_AND, value, mask)));
 }
 
-/* Kernels mask and unmask interrupts all the time. That is a plain store, unless the mode changes
- * too or an interrupt is waiting. */
+/* Kernels mask and unmask interrupts all the time, so this is translated as a plain store to
+ * ArmCpu.control. That is wrong if the mode changes too, or if a pending interrupt is unmasked. In
+ * those cases the instruction is retried in the non-speculative variant, which calls a helper. */
 static void write_interrupt_masks(Translator *t, IrRef value)
 {
     IrRef control = ir_binary_imm(t->ir, IR_AND, value, PSR_CONTROL_BITS);
     IrRef changes =
         ir_binary(t->ir, IR_XOR, control, ir_read_state(t->ir, offsetof(ArmCpu, control)));
 
-    retry_in_variant(t, ir_any_bit(t->ir, changes, PSR_MODE), VARIANT_CAREFUL);
+    retry_in_variant(t, ir_any_bit(t->ir, changes, PSR_MODE), VARIANT_NO_SPECULATION);
 
-    IrRef waiting =
+    IrRef pending =
         ir_binary(t->ir, IR_AND_NOT, ir_read_state(t->ir, offsetof(ArmCpu, lines)), control);
 
-    retry_in_variant(t, ir_compare_imm(t->ir, IR_NE, waiting, 0), VARIANT_CAREFUL);
+    retry_in_variant(t, ir_compare_imm(t->ir, IR_NE, pending, 0), VARIANT_NO_SPECULATION);
     write_state(t, offsetof(ArmCpu, control), control);
 }
 
@@ -111,15 +124,15 @@ static void write_cpsr(Translator *t, uint32_t insn, IrRef value)
     bool writes_control = bit(insn, 16) && t->window->privileged;
 
     if (writes_control) {
-        leave_unless_passed(t);
+        exit_if_condition_fails(t);
     }
     if (writes_flags) {
         flags_write(t, value);
         write_state(t, offsetof(ArmCpu, saturated),
-                    ir_binary_imm(t->ir, IR_AND, value, PSR_SATURATED));
+                    ir_binary_imm(t->ir, IR_AND, value, defined_psr_bits(t) & PSR_SATURATED));
     }
-    if (writes_control && (writes_flags || t->window->variant & VARIANT_CAREFUL)) {
-        transfer(t, HELPER_WRITE_CONTROL_BITS, t->next, value);
+    if (writes_control && (writes_flags || t->window->variant & VARIANT_NO_SPECULATION)) {
+        exit_to_helper(t, HELPER_WRITE_CONTROL_BITS, t->next, value);
     } else if (writes_control) {
         write_interrupt_masks(t, value);
     }

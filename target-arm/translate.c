@@ -1,4 +1,5 @@
-/* The front end's main loop, which decides how far a unit goes, and its basic tools. */
+/* The front end's main loop, which decides how far a unit goes, and the basic operations on
+ * registers and exits. */
 #include "translate.h"
 
 #define MAX_UNIT_OPS 900 /* leaves room for the largest instruction and for the optimiser */
@@ -8,7 +9,7 @@ uint32_t fetch_halfword(const Translator *t, uint32_t offset)
     return code_window_read_word(t->window, offset) >> 8 * (offset & 2) & 0xffff;
 }
 
-/* Reading the PC shows the pipeline: it is two instructions ahead. */
+/* Because of ARM's original pipeline, the PC reads as two instructions ahead. */
 uint32_t pc_offset(const Translator *t)
 {
     return t->offset + (t->thumb ? 4 : 8);
@@ -24,8 +25,8 @@ IrRef read_reg(Translator *t, uint32_t reg)
     return reg == ARM_PC ? code_address(t, pc_offset(t)) : ir_get(t->ir, reg);
 }
 
-/* Instructions that may write the PC handle that themselves. For the others it is unpredictable,
- * and here the result is lost. */
+/* Instructions that may write the PC do not call this for it. For all others the architecture
+ * leaves a write to the PC unpredictable, and here it is ignored. */
 void write_reg(Translator *t, uint32_t reg, IrRef value)
 {
     if (reg == ARM_PC) {
@@ -51,7 +52,7 @@ IrRef negate_condition(Translator *t, IrRef condition)
     return ir_compare_imm(t->ir, IR_EQ, condition, 0);
 }
 
-void leave_unless_passed(Translator *t)
+void exit_if_condition_fails(Translator *t)
 {
     if (t->predicate) {
         IrRef failed = negate_condition(t, t->predicate);
@@ -70,15 +71,17 @@ void retry_in_variant(Translator *t, IrRef condition, uint32_t variant)
                           .aux = t->window->variant | variant});
 }
 
-void transfer(Translator *t, ArmHelper helper, uint32_t offset, IrRef argument)
+void exit_to_helper(Translator *t, ArmHelper helper, uint32_t offset, IrRef argument)
 {
-    leave_unless_passed(t);
+    exit_if_condition_fails(t);
     ir_emit(t->ir,
             (IrOp){.code = IR_TRANSFER, .a = argument, .imm = helper, .aux = offset | t->thumb});
     t->ended = true;
 }
 
-/* The unit does not know its address, so any instruction at the right offset has to ask. */
+/* A unit may run at several virtual addresses, so only the offset of a breakpoint can be matched
+ * now. An instruction at that offset gets code that compares the whole address at run time, and on
+ * a match returns to the execution loop, which reports the breakpoint. */
 static void check_breakpoints(Translator *t)
 {
     const GArray *breakpoints = t->debug->translated_breakpoints;
@@ -113,7 +116,8 @@ static void translate_next(Translator *t, IrRef predicate)
     }
 }
 
-/* Thumb's call counts as two instructions, so one is kept spare. */
+/* True if another instruction fits in the unit. One of MAX_UNIT_INSNS is held in reserve, because
+ * Thumb's bl counts as two instructions. */
 static bool has_room(const Translator *t)
 {
     return t->next < t->window->size && t->ir->count < MAX_UNIT_OPS &&
@@ -122,7 +126,7 @@ static bool has_room(const Translator *t)
 
 bool predicate_up_to(Translator *t, uint32_t target, IrRef is_skipped)
 {
-    /* A skipped instruction must not be counted, nor stop at a breakpoint. */
+    /* An instruction that is skipped this way would still be counted and hit its breakpoint. */
     if (t->counts_insns || t->debug->translated_breakpoints->len > 0) {
         return false;
     }
@@ -140,11 +144,13 @@ void arm_translate(const TcgCpu *cpu, IrUnit *unit, const CodeWindow *window)
     Translator t = {
         .ir = unit,
         .debug = &arm->debug,
+        .model = arm->model,
         .revision = arm->revision,
         .window = window,
         .thumb = window->entry & 1,
         .next = window->entry & ~1u,
-        .loads_interwork = !(arm->cp15.control & CONTROL_V4_LOADS),
+        .loads_interwork =
+            arm_model_has(arm->model, V5T) && !(arm->cp15.control & CONTROL_V4_LOADS),
         .counts_insns = cpu->counts_insns,
     };
 

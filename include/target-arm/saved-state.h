@@ -1,4 +1,5 @@
-/* The CPU's state as a program sees it, which says nothing of how the translator keeps it. */
+/* The CPU's architectural state, for snapshots. It does not depend on how the translator keeps that
+ * state: for example, the flags are plain CPSR bits here. */
 #ifndef TARGET_ARM_SAVED_STATE_H
 #define TARGET_ARM_SAVED_STATE_H
 
@@ -9,7 +10,7 @@
 
 typedef struct ArmSavedState {
     uint32_t regs[13];    /* r0-r12 of all modes but FIQ */
-    uint32_t fiq_regs[5]; /* r8-r12 */
+    uint32_t fiq_regs[5]; /* r8-r12 of FIQ mode */
     uint32_t sp[ARM_SAVED_BANKS];
     uint32_t lr[ARM_SAVED_BANKS];
     uint32_t spsr[ARM_SAVED_BANKS];
@@ -17,13 +18,14 @@ typedef struct ArmSavedState {
     uint32_t cpsr;
     ArmCp15 cp15;
     ArmCp14 cp14;
-    bool is_waiting;
-    bool is_spinning;
+    bool is_waiting;  /* ARM_WAITING */
+    bool is_spinning; /* ARM_SPINNING */
     bool data_abort_pending;
 } ArmSavedState;
 
-/* While the CPU is paused. Restoring takes any values, and drops the TLB and all translations. */
-ArmSavedState arm_save_state(ArmCpu *cpu);
+/* Call these while the CPU is paused. Restoring accepts any values, and drops the TLB and all
+ * translations. */
+ArmSavedState arm_save_state(const ArmCpu *cpu);
 void arm_restore_state(ArmCpu *cpu, const ArmSavedState *state);
 
 #endif

@@ -1,4 +1,5 @@
-/* How -icount keeps pace with the host. A busy host only adds lag, which no test here minds. */
+/* Tests how -icount keeps pace with the host. A busy host only makes the guest lag more, which
+ * cannot fail these tests. */
 #include <glib.h>
 
 #include "machine/icount.h"
@@ -14,6 +15,7 @@ static Icount start_tracking_host(void)
     return icount;
 }
 
+/* A guest that lags does not wait, and shift=auto raises its shift from 0 to 1. */
 static void assert_guest_is_hurried(Icount *icount)
 {
     pthread_cond_t wake = PTHREAD_COND_INITIALIZER;

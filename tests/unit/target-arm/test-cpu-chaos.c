@@ -1,6 +1,6 @@
-/* Memory full of random words is the most hostile program there is: unpredictable encodings, wild
- * branches, stores into running code. Every back end must survive it, and end each stretch of
- * instructions in the same state as the interpreter. */
+/* Runs random instructions, which include unpredictable encodings, wild branches and stores into
+ * running code. Every back end must survive them, and must end each stretch of instructions in the
+ * same state as the interpreter. */
 #include <string.h>
 
 #include "cpu-exec.h"
@@ -26,7 +26,8 @@ static uint32_t random_below(GRand *rand, uint32_t limit)
     return g_rand_int(rand) % limit;
 }
 
-/* Evenly random words would end nearly every unit at once, with an exception or a far branch. */
+/* Uniformly random words would end nearly every unit at once, with an exception or a far branch. So
+ * most words are shaped into instructions that keep running. */
 static uint32_t random_insn(GRand *rand)
 {
     uint32_t word = g_rand_int(rand);
@@ -42,15 +43,17 @@ static uint32_t random_insn(GRand *rand)
         return condition | 0x08000000u | (word & 0x01bf7fffu);
     case 3:
     case 4:
-    case 5: /* a transfer near one of a few registers */
+    case 5: /* a load or store with a small offset from one of r8-r11 */
         return condition | 0x05080000u | (word & 0x00d3f03cu);
-    case 6: /* multiplies and the extra transfers */
+    case 6: /* multiplies, and halfword and doubleword accesses */
         return condition | 0x00000090u | (word & 0x01ffff6fu);
-    default: /* data processing, mostly sparing those registers */
+    default: /* data processing, which seldom overwrites those base registers */
         return condition | (word & (random_below(rand, 4) ? 0x03ff7f7fu : 0x03ffffffu));
     }
 }
 
+/* Writes random code to a random address, and starts the CPU there with random registers. The
+ * exception vectors just skip the instruction that failed. */
 static void scatter(GRand *rand, AddressSpace *space, ArmCpu *cpu)
 {
     static const uint32_t vectors[] = {SKIP_ABORTED, RETURN_TO_NEXT, RETURN_TO_NEXT, SKIP_ABORTED,
@@ -97,7 +100,7 @@ static Outcome *run_stretches(uint32_t seed, AccelOptions options)
     AddressSpace *space = address_space_new(NULL);
     const uint8_t *ram = address_space_add_ram(space, "ram", 0, RAM_SIZE);
     ArmCpu *cpu = arm_cpu_new(arm_cpu_model_find("arm926"), space, NULL);
-    atomic_bool wanted_back = false;
+    atomic_bool is_kicked = false;
 
     options.cache_mib = ACCEL_CACHE_MIB_MIN;
     cpu->cache = block_cache_new(&cpu->tcg, address_space_ram_pool(space), &options, NULL);
@@ -105,7 +108,7 @@ static Outcome *run_stretches(uint32_t seed, AccelOptions options)
     for (uint32_t i = 0; i < STRETCHES; i++) {
         scatter(rand, space, cpu);
         cpu->tcg.budget = STRETCH_SIZE;
-        cpu_exec(cpu, &wanted_back, true);
+        cpu_exec(cpu, &is_kicked, true);
         outcomes[i] = outcome_of(cpu, ram);
     }
     g_assert_cmpuint(cpu->tcg.counters.guest_insns_translated, >, 20 * STRETCHES);
@@ -119,7 +122,7 @@ static void test_back_ends_agree(void)
 {
     for (uint32_t seed = 1; seed <= (SEEDS); seed++) {
         g_autofree Outcome *expected =
-            run_stretches(seed, (AccelOptions){.backend = ACCEL_BACKEND_INTERP});
+            run_stretches(seed, (AccelOptions){.backend = backend_type_find("interp")});
         g_autofree Outcome *got =
             run_stretches(seed, (AccelOptions){.baseline_host_isa = seed % 2});
 
