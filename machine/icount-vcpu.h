@@ -18,4 +18,6 @@ typedef struct IcountVcpu {
 
 extern const VcpuOps icount_ops;
 
+IcountVcpu *icount_vcpu_of(Vcpu *vcpu); /* TRANSITION */
+
 #endif

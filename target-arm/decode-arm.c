@@ -1,6 +1,6 @@
 /* The ARM instruction decoder: tables of patterns, chosen by bits 27:25 of the instruction. Each
  * row has a mask, a value, the CPU feature that is needed, and the function that translates. The
- * first row that matches wins, so a row may rely on those above it to take the exceptions. */
+ * first row that matches wins, so special cases stand above the general ones. */
 #include "translate.h"
 
 static const Pattern register_forms[] = {
