@@ -81,9 +81,11 @@ void cpu_step(ArmCpu *cpu)
     BlockExit exit = {.variant = VARIANT_ONE_INSN};
 
     align_pc(&cpu->tcg);
+    cpu->runs_alone = true;
     while (exit.variant & VARIANT_ONE_INSN) { /* a store to translated code is run twice */
         exit = run_at_pc(cpu, exit);
     }
+    cpu->runs_alone = false;
     arm_take_pending_abort(cpu);
     align_pc(&cpu->tcg);
 }

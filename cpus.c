@@ -50,7 +50,7 @@ static bool counts_every_step(const Vcpu *vcpu)
     return vcpu->ops.account_interrupt;
 }
 
-/* ---- Writes to RAM that the CPU did not make ---- */
+/* ---- Changes to memory that the CPU did not make ---- */
 
 /* DMA may overwrite translated code from the main thread. Only the vCPU thread may touch the block
  * cache, so the range is queued for it. */
@@ -79,6 +79,18 @@ static void invalidate_changed_code(Vcpu *vcpu)
         block_cache_invalidate(vcpu->cpu->cache, range->offset, range->length);
     }
     g_array_set_size(vcpu->changed_ram, 0);
+}
+
+/* A busy vCPU thread looks up regions without the lock, so another thread must leave the change to
+ * it. */
+static void map_change_requested(void *opaque)
+{
+    Vcpu *vcpu = opaque;
+
+    if (!vcpu->busy || pthread_equal(pthread_self(), vcpu->thread)) {
+        arm_commit_memory_map(vcpu->cpu);
+    }
+    vcpu_kick(vcpu);
 }
 
 /* ---- Running guest code ---- */
@@ -250,6 +262,7 @@ static void *vcpu_thread(void *opaque)
 
     device_lock();
     while (!vcpu->must_quit) {
+        arm_commit_memory_map(vcpu->cpu);
         invalidate_changed_code(vcpu);
         if (!vcpu->may_run) {
             device_lock_wait(&vcpu->work_changed);
@@ -314,6 +327,7 @@ Vcpu *vcpu_new(const ArmCpuModel *model, AddressSpace *space, const AccelOptions
     }
     arm_cpu_reset(cpu);
     address_space_observe_writes(space, queue_changed_ram, vcpu);
+    address_space_observe_map(space, map_change_requested, vcpu);
     return vcpu;
 }
 
@@ -343,6 +357,7 @@ void vcpu_free(Vcpu *vcpu)
         vcpu->ops.destroy(vcpu->ops_opaque);
     }
     address_space_observe_writes(vcpu->cpu->space, NULL, NULL);
+    address_space_observe_map(vcpu->cpu->space, NULL, NULL);
     g_clear_pointer(&vcpu->cpu->cache, block_cache_free);
     arm_cpu_free(vcpu->cpu);
     g_array_unref(vcpu->changed_ram);

@@ -159,11 +159,16 @@ void arm_debug_forbid_devices(ArmCpu *cpu)
     cpu->debug.shuns_devices = true;
 }
 
-bool arm_debug_is_forbidden(const ArmCpu *cpu, uint32_t physical)
+static bool is_forbidden(const ArmCpu *cpu, uint32_t physical, bool is_write)
 {
     const MemoryRegion *region = address_space_find(cpu->space, physical);
 
-    return cpu->debug.shuns_devices && region && !region->host;
+    return cpu->debug.shuns_devices && region && memory_region_calls_device(region, is_write);
+}
+
+bool arm_debug_is_forbidden(const ArmCpu *cpu, uint32_t physical)
+{
+    return is_forbidden(cpu, physical, false);
 }
 
 bool arm_debug_read_physical(ArmCpu *cpu, uint32_t address, void *data, size_t length)
@@ -172,7 +177,7 @@ bool arm_debug_read_physical(ArmCpu *cpu, uint32_t address, void *data, size_t l
         uint32_t value = 0;
 
         size = widest_access(address + done, length - done);
-        if (arm_debug_is_forbidden(cpu, address + done) ||
+        if (is_forbidden(cpu, address + done, false) ||
             !address_space_read(cpu->space, address + done, size, &value)) {
             return false;
         }
@@ -188,7 +193,7 @@ bool arm_debug_write_physical(ArmCpu *cpu, uint32_t address, const void *data, s
 
         size = widest_access(address + done, length - done);
         memcpy(&value, (const uint8_t *)data + done, size);
-        if (arm_debug_is_forbidden(cpu, address + done) ||
+        if (is_forbidden(cpu, address + done, true) ||
             !address_space_write(cpu->space, address + done, size, value)) {
             return false;
         }

@@ -26,18 +26,23 @@ static uint32_t external_abort_status(const Mapping *mapping)
     return FAULT_EXTERNAL | (mapping->fault & (FAULT_ON_PAGE | 0xf0));
 }
 
-static bool is_memory(const ArmCpu *cpu, uint32_t physical)
+/* True if the instruction must not make this access from within a block. Under -icount the clock is
+ * exact only between blocks. And if a device changes the memory map, the rest of the block would
+ * still use the old one. `region` is NULL for an address at which there is nothing. */
+static bool must_run_alone(const ArmCpu *cpu, const MemoryRegion *region, bool is_write)
 {
-    const MemoryRegion *region = address_space_find(cpu->space, physical);
-
-    return region && region->host;
+    if (!region) {
+        return cpu->stops_at_devices;
+    }
+    return (cpu->stops_at_devices || (region->changes_map && !cpu->runs_alone)) &&
+           memory_region_calls_device(region, is_write);
 }
 
 /* Translates and checks a data access. Returns false if the instruction must be abandoned, for an
  * abort or a stop. With alignment checks off, an unaligned address is rounded down, as the bus
  * does. */
 static bool map_access(ArmCpu *cpu, uint32_t address, uint32_t access, Rights needed,
-                       Mapping *mapping)
+                       Mapping *mapping, const MemoryRegion **region)
 {
     uint32_t misalignment = address & (ir_access_size(access) - 1);
     bool privileged = access & IR_ACCESS_PRIVILEGED;
@@ -57,7 +62,8 @@ static bool map_access(ArmCpu *cpu, uint32_t address, uint32_t access, Rights ne
         cpu->debug.hit = *hit;
         return arm_request_stop(cpu, ARM_STOP_WATCHPOINT);
     }
-    if (cpu->stops_at_devices && !is_memory(cpu, mapping->physical)) {
+    *region = address_space_find(cpu->space, mapping->physical);
+    if (must_run_alone(cpu, *region, needed != RIGHTS_READ)) {
         return arm_request_stop(cpu, ARM_STOP_DEVICE);
     }
     arm_tlb_enter(cpu, address - misalignment, privileged, mapping);
@@ -69,9 +75,10 @@ static uint32_t pool_offset(const ArmCpu *cpu, const MemoryRegion *region, uint3
     return (uint32_t)(region->host - address_space_ram_pool(cpu->space)) + physical - region->base;
 }
 
-static bool read_bus(ArmCpu *cpu, uint32_t physical, unsigned size, uint32_t *value)
+static bool read_bus(ArmCpu *cpu, const MemoryRegion *region, uint32_t physical, unsigned size,
+                     uint32_t *value)
 {
-    if (is_memory(cpu, physical)) {
+    if (region && region->host) {
         return address_space_read(cpu->space, physical, size, value); /* memory needs no lock */
     }
     device_lock();
@@ -83,12 +90,13 @@ static bool read_bus(ArmCpu *cpu, uint32_t physical, unsigned size, uint32_t *va
 bool arm_load(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t *value)
 {
     ArmCpu *cpu = arm_cpu_of(tcg);
+    const MemoryRegion *region = NULL;
     Mapping mapping;
 
-    if (!map_access(cpu, address, access, RIGHTS_READ, &mapping)) {
+    if (!map_access(cpu, address, access, RIGHTS_READ, &mapping, &region)) {
         return false;
     }
-    if (!read_bus(cpu, mapping.physical, ir_access_size(access), value)) {
+    if (!read_bus(cpu, region, mapping.physical, ir_access_size(access), value)) {
         return raise_data_abort(cpu, address, external_abort_status(&mapping));
     }
     if (ir_access_size(access) == 4 && !(access & ACCESS_NO_ROTATION)) {
@@ -100,13 +108,12 @@ bool arm_load(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t *value)
 bool arm_store(TcgCpu *tcg, uint32_t address, uint32_t access, uint32_t value)
 {
     ArmCpu *cpu = arm_cpu_of(tcg);
+    const MemoryRegion *region = NULL;
     Mapping mapping;
 
-    if (!map_access(cpu, address, access, RIGHTS_READ_WRITE, &mapping)) {
+    if (!map_access(cpu, address, access, RIGHTS_READ_WRITE, &mapping, &region)) {
         return false;
     }
-    const MemoryRegion *region = address_space_find(cpu->space, mapping.physical);
-
     if (region && region->host && !region->read_only) {
         if (!block_cache_prepare_store(cpu->cache, pool_offset(cpu, region, mapping.physical))) {
             return false;

@@ -57,6 +57,13 @@ void arm_tlb_drop_all(ArmCpu *cpu)
     cpu->user_tlb_stale = 0;
 }
 
+void arm_commit_memory_map(ArmCpu *cpu)
+{
+    if (address_space_commit_map(cpu->space)) {
+        arm_tlb_drop_all(cpu);
+    }
+}
+
 static void drop_changed_pages(const ArmCpu *cpu, Tlb *tlb, TlbChunk *chunk)
 {
     const uint32_t *table = mmu_second_level_table(cpu, chunk->origin);

@@ -61,7 +61,7 @@ typedef enum ArmStop {
     ARM_STOP_BREAKPOINT,
     ARM_STOP_WATCHPOINT,
     ARM_STOP_HOST_CALL, /* a semihosting call */
-    ARM_STOP_DEVICE,    /* see ArmCpu.stops_at_devices */
+    ARM_STOP_DEVICE,    /* it accesses a device and must run alone; see must_run_alone() */
 } ArmStop;
 
 typedef struct ArmDebug {
@@ -107,6 +107,7 @@ struct ArmCpu {
     /* Stop before an instruction that accesses a device. -icount then brings the clock up to that
      * very instruction, and runs it alone. */
     bool stops_at_devices;
+    bool runs_alone; /* in cpu_step(): the current instruction is not part of a block */
     ArmDebug debug;
     GArray *exception_observers; /* ArmExceptionObservers */
     const ArmCpuModel *model;
@@ -147,6 +148,10 @@ static inline void arm_skip_instruction(ArmCpu *cpu)
 /* Finds the code key (see tcg/target.h) for the PC, and adds VARIANT_SMALL_WINDOW to `*variant` if
  * its page needs that. Returns false if the CPU took a prefetch abort instead. */
 bool arm_locate_code(ArmCpu *cpu, uint32_t *key, uint32_t *variant);
+
+/* Applies pending changes to the physical memory map (see exec.h), and drops the TLB if there were
+ * any. Translations stay valid, since they are found by their place in the RAM pool. */
+void arm_commit_memory_map(ArmCpu *cpu);
 
 bool arm_has_breakpoint(const ArmCpu *cpu, uint32_t address);
 

@@ -74,7 +74,7 @@ bool arm_debug_peek(const ArmCpu *cpu, uint32_t address, void *data, size_t leng
  * reading a device's register can change the rest of the run. */
 void arm_debug_forbid_devices(ArmCpu *cpu);
 
-/* True if devices are forbidden and there is one at this address. */
+/* True if devices are forbidden and a read of this address would reach one. */
 bool arm_debug_is_forbidden(const ArmCpu *cpu, uint32_t physical);
 
 #define arm_debug_shuns arm_debug_is_forbidden /* TRANSITION */
