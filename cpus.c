@@ -27,7 +27,6 @@ struct Vcpu {
     bool stepping;
     bool busy; /* the thread may change the CPU or the clock, even while it has released the lock */
     bool must_quit;
-    bool logs_counters;  /* TRANSITION */
     GArray *changed_ram; /* RamRanges whose translations have yet to be invalidated */
     VcpuSleepHook *sleep_hook;
     void *sleep_hook_opaque;
@@ -305,7 +304,6 @@ static bool start_thread(Vcpu *vcpu, GError **error)
 
 /* ---- Setting up ---- */
 
-#undef vcpu_new /* TRANSITION */
 Vcpu *vcpu_new(const ArmCpuModel *model, AddressSpace *space, const AccelOptions *options,
                GError **error)
 {
@@ -331,16 +329,6 @@ Vcpu *vcpu_new(const ArmCpuModel *model, AddressSpace *space, const AccelOptions
     return vcpu;
 }
 
-Vcpu *vcpu_new_old(AddressSpace *space, const AccelOptions *options, GError **error)
-{
-    Vcpu *vcpu = vcpu_new(arm_cpu_models[0], space, options, error);
-
-    if (vcpu) {
-        vcpu->logs_counters = true;
-    }
-    return vcpu;
-}
-
 void vcpu_free(Vcpu *vcpu)
 {
     if (vcpu->has_thread) {
@@ -349,9 +337,6 @@ void vcpu_free(Vcpu *vcpu)
         device_unlock();
         pthread_join(vcpu->thread, NULL);
         device_lock();
-    }
-    if (vcpu->logs_counters) { /* TRANSITION */
-        jit_counters_log(vcpu->cpu);
     }
     if (has_ops(vcpu)) {
         vcpu->ops.destroy(vcpu->ops_opaque);

@@ -93,9 +93,6 @@ void vcpu_set_entry(Vcpu *vcpu, uint32_t entry, uint32_t r0, uint32_t r1, uint32
 /* TRANSITION: everything from here on */
 #include "machine/jit-counters.h"
 #include "machine/replay-hooks.h"
-Vcpu *vcpu_new_old(AddressSpace *space, const AccelOptions *options, GError **error);
-#define VCPU_PICK(a, b, c, d, name, ...) name
-#define vcpu_new(...)                    VCPU_PICK(__VA_ARGS__, vcpu_new, vcpu_new_old, 0)(__VA_ARGS__)
 #define vcpu_enable_semihosting(v, user, hook, opaque)                                             \
     (arm_enable_semihosting(vcpu_cpu(v), user), vcpu_set_host_call_hook(v, hook, opaque))
 #define vcpu_retry_semihosting    vcpu_retry_host_call

@@ -40,9 +40,7 @@ static void destroy(void *opaque)
 {
     IcountVcpu *self = opaque;
 
-    if (self->icount.clocks) { /* TRANSITION */
     clocks_observe_virtual(self->icount.clocks, NULL, NULL);
-    }
     g_free(self);
 }
 
@@ -61,24 +59,14 @@ static void deadline_changed(void *vcpu)
     vcpu_kick(vcpu);
 }
 
-IcountVcpu *icount_vcpu_of(Vcpu *vcpu)
-{
-    IcountVcpu *self = vcpu_ops_opaque(vcpu);
-
-    if (!self) {
-        self = g_new0(IcountVcpu, 1);
-        self->vcpu = vcpu;
-        vcpu_set_ops(vcpu, &icount_ops, self);
-    }
-    return self;
-}
-
 void icount_attach(Vcpu *vcpu, const IcountOptions *options, Clocks *clocks)
 {
-    IcountVcpu *self = icount_vcpu_of(vcpu);
+    IcountVcpu *self = g_new0(IcountVcpu, 1);
 
+    self->vcpu = vcpu;
     icount_init(&self->icount, options, clocks);
     clocks_observe_virtual(clocks, deadline_changed, vcpu);
+    vcpu_set_ops(vcpu, &icount_ops, self);
 }
 
 Icount *icount_of(const Vcpu *vcpu)

@@ -18,6 +18,4 @@ typedef struct IcountVcpu {
 
 extern const VcpuOps icount_ops;
 
-IcountVcpu *icount_vcpu_of(Vcpu *vcpu); /* TRANSITION */
-
 #endif

@@ -62,7 +62,7 @@ static bool skips_stop(void *opaque, VcpuStopReason reason)
 
 void replay_set_hooks(Vcpu *vcpu, const ReplayHooks *hooks, void *opaque)
 {
-    IcountVcpu *self = icount_vcpu_of(vcpu);
+    IcountVcpu *self = vcpu_ops_opaque(vcpu);
     VcpuOps ops = icount_ops;
 
     self->hooks = hooks;
@@ -78,7 +78,7 @@ uint64_t replay_current_step(const Vcpu *vcpu)
 {
     const IcountVcpu *self = vcpu_ops_opaque(vcpu);
 
-    return self ? self->step : 0; /* TRANSITION */
+    return self->step;
 }
 
 void replay_set_current_step(Vcpu *vcpu, uint64_t step)
