@@ -1,4 +1,4 @@
-/* What a reset puts into RAM, as the record "boot". A board that boots from NAND has none. */
+/* The boot plan in a snapshot (see state/boot-record.h), with which a loaded guest can reboot. */
 #ifndef STATE_SNAPSHOT_BOOT_RECORDS_H
 #define STATE_SNAPSHOT_BOOT_RECORDS_H
 
@@ -6,7 +6,8 @@
 #include "hw/loader/boot-plan.h"
 #include "writer.h"
 
-/* The plan may be NULL, in both directions. */
+/* A board that boots from its flash has no plan. Then nothing is written, and reading leaves
+ * `*plan` as it is. */
 void boot_records_write(SnapshotWriter *writer, const BootPlan *plan);
 bool boot_records_read(SnapshotFile *file, BootPlan **plan, GError **error);
 
