@@ -66,10 +66,10 @@ static bool replay_request(void *machine, Drive *drive, const DriveRequest *requ
     return expected.succeeded;
 }
 
-void tap_drives(Machine *machine)
+void drives_intercept(Machine *machine)
 {
     DriveTap *tap =
-        machine->options->replay_mode == REPLAY_PLAYING ? replay_request : record_request;
+        machine->config->replay_mode == REPLAY_PLAYING ? replay_request : record_request;
 
     for (size_t i = 0; i < board_type_of(machine->board)->drive_count; i++) {
         drive_set_tap(board_drive(machine->board, i), tap, machine);

@@ -6,6 +6,6 @@
 
 /* Intercept every drive of the board. From now on each request is either logged with its result, or
  * answered from the recording. */
-void tap_drives(Machine *machine);
+void drives_intercept(Machine *machine);
 
 #endif

@@ -210,7 +210,7 @@ Recorder *recorder_new(Machine *machine, const char *path)
                            .path = path,
                            .writer = writer_new(),
                            .early_inputs = g_array_new(false, false, sizeof(EarlyInput)),
-                           .shift = machine->options->icount.shift,
+                           .shift = machine->config->icount.shift,
                            .watched_step = UINT64_MAX};
     g_array_set_clear_func(recorder->early_inputs, clear_early_input);
     timer_init(&recorder->check_timer, machine->clocks, CLOCK_KIND_MONOTONIC, ask_for_check,

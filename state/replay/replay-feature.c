@@ -1,14 +1,16 @@
-/* -record and -replay, and their commands. */
+/* The replay feature: the options -record and -replay, their monitor and QMP commands, and the
+ * functions of replay.h. The work is done in recorder.c, player.c and time-travel.c. */
 #include "machine/feature.h"
 
 #include <inttypes.h>
 
 #include "drives.h"
-#include "navigator.h"
+#include "machine/replay-hooks.h"
 #include "recorder.h"
 #include "setup.h"
 #include "state/snapshot/machine-state.h"
-#include "target-arm/cpu.h"
+#include "target-arm/debug.h"
+#include "time-travel.h"
 #include "util/error.h"
 
 #define DEFAULT_CHECKPOINT_MIB 512
@@ -18,15 +20,15 @@ typedef struct ReplayFeature {
     Feature feature;
     ReplayMode mode;
     const char *path;
-    guint64 checkpoint_mib;
-    Recorder *recorder;
+    guint64 checkpoint_mib; /* -replay-memory; 0 if it was not given */
+    Recorder *recorder;     /* exists only while recording */
 
     /* These exist only in a replay. */
     GuestFile file;
     Reader *reader;
     Setup *setup;
     Player *player;
-    Navigator *navigator;
+    TimeTravel *travel;
 } ReplayFeature;
 
 extern const FeatureType replay_feature;
@@ -76,7 +78,7 @@ static bool parse_memory(void *feature, const char *value, GError **error)
 
 /* ---- Hooks ---- */
 
-static bool blame_file(const ReplayFeature *self, GError **error)
+static bool prefix_with_path(const ReplayFeature *self, GError **error)
 {
     g_prefix_error(error, "%s: ", self->path);
     return false;
@@ -101,7 +103,7 @@ static bool overrule(const Feature *feature, MachineConfig *config, GError **err
     }
     return self->mode != REPLAY_PLAYING ||
            setup_apply_to_config(self->setup, feature->options, config, error) ||
-           blame_file(self, error);
+           prefix_with_path(self, error);
 }
 
 static bool tap_input_gate(Feature *feature, GError **error G_GNUC_UNUSED)
@@ -121,9 +123,9 @@ static bool attach_player(ReplayFeature *self, GError **error)
     Machine *machine = self->feature.machine;
     uint64_t mib = self->checkpoint_mib ? self->checkpoint_mib : DEFAULT_CHECKPOINT_MIB;
 
-    self->navigator = navigator_new(machine, self->player, mib << 20);
+    self->travel = time_travel_new(machine, self->player, mib << 20);
     return setup_apply_to_machine(self->setup, machine, error) &&
-           player_attach(self->player, &navigator_listener, self->navigator, error);
+           player_attach(self->player, &time_travel_listener, self->travel, error);
 }
 
 static bool attach(Feature *feature, GError **error)
@@ -133,20 +135,21 @@ static bool attach(Feature *feature, GError **error)
     if (self->mode == REPLAY_OFF) {
         return true;
     }
-    vcpu_cpu(feature->machine->vcpu)->debug.shuns_devices = true;
-    tap_drives(feature->machine);
+    arm_debug_forbid_devices(vcpu_cpu(feature->machine->vcpu));
+    drives_intercept(feature->machine);
     if (self->recorder) {
         recorder_attach(self->recorder);
         return true;
     }
-    return attach_player(self, error) || blame_file(self, error);
+    return attach_player(self, error) || prefix_with_path(self, error);
 }
 
 static bool start(Feature *feature, GError **error)
 {
     ReplayFeature *self = (ReplayFeature *)feature;
 
-    return !self->recorder || recorder_start(self->recorder, error) || blame_file(self, error);
+    return !self->recorder || recorder_start(self->recorder, error) ||
+           prefix_with_path(self, error);
 }
 
 static void notify(Feature *feature, MachineEvent event)
@@ -155,8 +158,8 @@ static void notify(Feature *feature, MachineEvent event)
 
     if (self->recorder) {
         recorder_notify(self->recorder, event);
-    } else if (self->navigator) {
-        navigator_notify(self->navigator, event);
+    } else if (self->travel) {
+        time_travel_notify(self->travel, event);
     }
 }
 
@@ -176,7 +179,7 @@ static void detach(Feature *feature)
     if (self->recorder) {
         recorder_finish(self->recorder);
     }
-    g_clear_pointer(&self->navigator, navigator_free);
+    g_clear_pointer(&self->travel, time_travel_free);
 }
 
 static void close_replay(Feature *feature)
@@ -201,9 +204,10 @@ void replay_record_answer(Machine *machine, const char *name, const void *head, 
     }
 }
 
-const uint8_t *replay_peek_answer(Machine *machine, const char *name, size_t least, size_t *length)
+const uint8_t *replay_peek_answer(Machine *machine, const char *name, size_t min_length,
+                                  size_t *length)
 {
-    return player_peek_answer(feature_of(machine)->player, name, least, length);
+    return player_peek_answer(feature_of(machine)->player, name, min_length, length);
 }
 
 void replay_take_answer(Machine *machine)
@@ -218,28 +222,28 @@ void replay_reject_answer(Machine *machine)
 
 void replay_expect_debugger(Machine *machine, bool expected)
 {
-    Navigator *navigator = feature_of(machine)->navigator;
+    TimeTravel *travel = feature_of(machine)->travel;
 
-    if (navigator) {
-        navigator_expect_debugger(navigator, expected);
+    if (travel) {
+        time_travel_expect_debugger(travel, expected);
     }
 }
 
 bool replay_can_reverse(Machine *machine, GError **error)
 {
-    if (!feature_of(machine)->navigator) {
+    if (!feature_of(machine)->travel) {
         return fail(error, "this is no replay; record the run, then start it with -replay FILE");
     }
     machine_freeze(machine);
     bool can_reverse = machine_state_can_be_saved(machine, error) &&
-                       navigator_can_travel(feature_of(machine)->navigator, error);
+                       time_travel_is_possible(feature_of(machine)->travel, error);
     machine_thaw(machine);
     return can_reverse;
 }
 
-void replay_reverse(Machine *machine, bool just_one)
+void replay_reverse(Machine *machine, bool single_step)
 {
-    navigator_reverse(feature_of(machine)->navigator, just_one);
+    time_travel_reverse(feature_of(machine)->travel, single_step);
 }
 
 /* ---- Commands ---- */
@@ -254,9 +258,9 @@ static bool show_replay(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     }
     g_string_append_printf(call->output, "%s execution '%s': instruction count = %" PRIu64 "\n",
                            self->recorder ? "Recording" : "Replaying", self->path,
-                           vcpu_steps(call->machine->vcpu));
-    if (self->navigator) {
-        const Checkpoints *checkpoints = navigator_checkpoints(self->navigator);
+                           replay_current_step(call->machine->vcpu));
+    if (self->travel) {
+        const Checkpoints *checkpoints = time_travel_checkpoints(self->travel);
 
         g_string_append_printf(call->output, "checkpoints: %u in %" PRIu64 " KiB\n",
                                checkpoints_count(checkpoints),
@@ -276,7 +280,7 @@ static bool seek(ReplayFeature *self, int64_t step, GError **error)
         return false;
     }
     machine_stop(machine);
-    navigator_seek(self->navigator, (uint64_t)step);
+    time_travel_seek(self->travel, (uint64_t)step);
     return true;
 }
 
@@ -298,7 +302,7 @@ static bool qmp_query(QmpCall *call, GError **error G_GNUC_UNUSED)
     static const char *const modes[] = {
         [REPLAY_OFF] = "none", [REPLAY_RECORDING] = "record", [REPLAY_PLAYING] = "play"};
     const ReplayFeature *self = call->feature;
-    uint64_t step = self->path ? vcpu_steps(call->machine->vcpu) : 0;
+    uint64_t step = self->path ? replay_current_step(call->machine->vcpu) : 0;
 
     call->result = json_object_new_object();
     json_object_object_add(call->result, "mode", json_object_new_string(modes[self->mode]));

@@ -222,7 +222,7 @@ static void arrived(void *opaque, bool at_goal)
 
     if (!at_goal) {
         player_finish(self->player, self->phase != PHASE_NONE || self->expects_debugger ||
-                                        self->machine->options->no_shutdown);
+                                        self->machine->actions.no_shutdown);
     } else if (self->phase == PHASE_IN_INTERVAL) {
         finish_interval(self);
     } else if (current_step(self) < self->target) {

@@ -1,22 +1,22 @@
-/* The machine's state apart from its bulk, for snapshot files and for checkpoints in memory. */
+/* Saving and restoring the small part of a machine's state (see machine-state.h). */
 #include "state-records.h"
 
 #include <string.h>
 
 #include "device-records.h"
-#include "hw/core/board-builder.h"
-#include "hw/sd/registers.h"
 #include "machine/icount-ops.h"
-#include "machine/time-feature.h"
+#include "media-records.h"
 #include "state/snapshot/fields.h"
 #include "target-arm/saved-state.h"
 #include "util/large-buffer.h"
 
-/* 148 years, and a start in 2111: beyond what a run can reach, and their sum fits 63 bits. */
+/* Limits for values from a file: a virtual time of 148 years, and a start in the year 2111. No real
+ * run reaches either, and their sum still fits an int64_t. */
 #define LATEST_TIME_NS (INT64_C(65) << 56)
 #define LATEST_DATE_NS (INT64_C(62) << 56)
 
-#define ROOM_FOR_NAMES (32u << 10)
+/* An estimate of everything but the devices' values: the records' heads, the CPU and the clocks. */
+#define RECORDS_OVERHEAD (32u << 10)
 
 typedef struct SavedClocks {
     int64_t time_ns;
@@ -25,25 +25,11 @@ typedef struct SavedClocks {
     uint8_t seed[ENTROPY_SEED_SIZE];
 } SavedClocks;
 
-typedef struct SavedMedia {
-    Medium sd, nand;
-} SavedMedia;
-
 static const StateField clock_fields[] = {
     STATE_NUMBER("time_ns", SavedClocks, time_ns),
     STATE_NUMBER("date_origin_ns", SavedClocks, date_origin_ns),
     STATE_NUMBER("instructions", SavedClocks, insns),
     STATE_BUFFER("seed", SavedClocks, seed),
-    STATE_END,
-};
-
-static const StateField media_fields[] = {
-    STATE_BOOL("sd_present", SavedMedia, sd.present),
-    STATE_BOOL("sd_read_only", SavedMedia, sd.read_only),
-    STATE_NUMBER("sd_size", SavedMedia, sd.size),
-    STATE_BOOL("nand_present", SavedMedia, nand.present),
-    STATE_BOOL("nand_read_only", SavedMedia, nand.read_only),
-    STATE_NUMBER("nand_size", SavedMedia, nand.size),
     STATE_END,
 };
 
@@ -78,16 +64,11 @@ static const StateField cpu_fields[] = {
     STATE_END,
 };
 
-static const StorageBackends *drives_of(const Machine *machine)
-{
-    return machine->board->config.storage;
-}
-
 static void write_clocks(GString *output, const Machine *machine)
 {
     const Icount *icount = icount_of(machine->vcpu);
     SavedClocks clocks = {.time_ns = clocks_now_ns(machine->clocks, CLOCK_KIND_VIRTUAL),
-                          .date_origin_ns = *time_feature_date_origin_ns(machine),
+                          .date_origin_ns = machine->date_origin_ns,
                           .insns = icount ? icount->insns : 0};
 
     memcpy(clocks.seed, machine->entropy.seed, sizeof(clocks.seed));
@@ -96,12 +77,10 @@ static void write_clocks(GString *output, const Machine *machine)
 
 void state_records_write(GString *output, Machine *machine)
 {
-    SavedMedia media = {drive_medium(drives_of(machine)->sd),
-                        drive_medium(drives_of(machine)->nand)};
     ArmSavedState cpu = arm_save_state(vcpu_cpu(machine->vcpu));
 
     write_clocks(output, machine);
-    fields_write(output, "media", media_fields, &media);
+    media_records_write(output, machine->board);
     fields_write(output, "cpu", cpu_fields, &cpu);
     device_records_write(output, machine->board);
 }
@@ -120,17 +99,6 @@ static bool check_clocks(Record group, GError **error)
     return fields_check(group, clock_fields, error);
 }
 
-static bool check_media(Record group, GError **error)
-{
-    SavedMedia media = {0};
-
-    fields_read(group, media_fields, &media);
-    if (media.sd.size > SD_LARGEST_CARD || (media.sd.present && media.sd.size == 0)) {
-        return record_fail_invalid(group, "sd_size", error);
-    }
-    return fields_check(group, media_fields, error);
-}
-
 bool state_records_check(Record root, const Machine *machine, GError **error)
 {
     static const char *const groups[] = {"clocks", "media", "cpu", "devices"};
@@ -143,7 +111,7 @@ bool state_records_check(Record root, const Machine *machine, GError **error)
         }
     }
     return check_clocks(record_find(root, "clocks"), error) &&
-           check_media(record_find(root, "media"), error) &&
+           media_records_check(root, machine->board, error) &&
            fields_check(record_find(root, "cpu"), cpu_fields, error) &&
            device_records_check(root, machine->board, error);
 }
@@ -155,19 +123,11 @@ static void read_clocks(Record group, Machine *machine)
 
     fields_read(group, clock_fields, &clocks);
     clocks_set_virtual(machine->clocks, clocks.time_ns);
-    *time_feature_date_origin_ns(machine) = clocks.date_origin_ns;
+    machine->date_origin_ns = clocks.date_origin_ns;
     if (icount) {
         icount->insns = clocks.insns;
     }
     memcpy(machine->entropy.seed, clocks.seed, sizeof(clocks.seed));
-}
-
-Medium state_records_medium(Record root, bool is_card)
-{
-    SavedMedia media = {0};
-
-    fields_read(record_find(root, "media"), media_fields, &media);
-    return is_card ? media.sd : media.nand;
 }
 
 void state_records_read(Record root, Machine *machine)
@@ -175,17 +135,16 @@ void state_records_read(Record root, Machine *machine)
     ArmSavedState cpu = {0};
 
     read_clocks(record_find(root, "clocks"), machine);
-    drive_restore_medium(drives_of(machine)->sd, state_records_medium(root, true));
-    drive_restore_medium(drives_of(machine)->nand, state_records_medium(root, false));
+    media_records_read(root, machine->board);
     fields_read(record_find(root, "cpu"), cpu_fields, &cpu);
     arm_restore_state(vcpu_cpu(machine->vcpu), &cpu);
     device_records_read(root, machine->board);
 }
 
-/* Only a plug-in's fields can be large. */
+/* Only a plug-in's fields can be large, so the estimate for the rest need not be exact. */
 bool state_records_reserve(GString *output, const Machine *machine, GError **error)
 {
-    size_t size = ROOM_FOR_NAMES;
+    size_t size = RECORDS_OVERHEAD;
 
     for (size_t i = 0; board_device(machine->board, i); i++) {
         size += fields_size(board_device(machine->board, i)->type->state);

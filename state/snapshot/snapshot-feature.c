@@ -1,4 +1,4 @@
-/* -loadvm, and the monitor's savevm and loadvm. */
+/* The snapshot feature: the option -loadvm, and the monitor's commands savevm and loadvm. */
 #include <string.h>
 
 #include "machine/feature.h"
@@ -7,11 +7,11 @@
 
 typedef struct SnapshotFeature {
     Feature feature;
-    const char *path; /* of -loadvm */
-    Snapshot *first;  /* the file of -loadvm, until it has been loaded */
+    const char *path;  /* of -loadvm */
+    Snapshot *initial; /* the file of -loadvm, until it has been loaded */
 } SnapshotFeature;
 
-static bool blame(GError **error, const char *command, const char *path)
+static bool prefix_error(GError **error, const char *command, const char *path)
 {
     g_prefix_error(error, "%s %s: ", command, path);
     return false;
@@ -38,44 +38,44 @@ static bool parse_loadvm(void *target, const char *value, GError **error)
 {
     SnapshotFeature *self = target;
 
-    g_clear_pointer(&self->first, snapshot_free);
-    self->first = snapshot_open(value, error);
+    g_clear_pointer(&self->initial, snapshot_free);
+    self->initial = snapshot_open(value, error);
     self->path = value;
-    return self->first != NULL;
+    return self->initial != NULL;
 }
 
 static void configure(const Feature *feature, MachineConfig *config)
 {
     const SnapshotFeature *self = (const SnapshotFeature *)feature;
 
-    if (self->first) {
+    if (self->initial) {
         config->snapshot = (GuestFile){.option = "-loadvm",
                                        .path = self->path,
-                                       .board = snapshot_board(self->first),
-                                       .revision = snapshot_revision(self->first),
-                                       .ram_size = snapshot_ram_size(self->first)};
+                                       .board = snapshot_board(self->initial),
+                                       .revision = snapshot_revision(self->initial),
+                                       .ram_size = snapshot_ram_size(self->initial)};
     }
 }
 
-static bool check_first(Feature *feature, GError **error)
+static bool prepare_initial(Feature *feature, GError **error)
 {
-    Snapshot *first = ((SnapshotFeature *)feature)->first;
+    Snapshot *initial = ((SnapshotFeature *)feature)->initial;
 
-    return !first || snapshot_prepare(first, feature->machine, (SnapshotUse){0}, error) ||
-           blame(error, "-loadvm", ((SnapshotFeature *)feature)->path);
+    return !initial || snapshot_prepare(initial, feature->machine, (SnapshotUse){0}, error) ||
+           prefix_error(error, "-loadvm", ((SnapshotFeature *)feature)->path);
 }
 
-static bool load_first(Feature *feature, GError **error)
+static bool load_initial(Feature *feature, GError **error)
 {
-    g_autoptr(Snapshot) first = g_steal_pointer(&((SnapshotFeature *)feature)->first);
+    g_autoptr(Snapshot) initial = g_steal_pointer(&((SnapshotFeature *)feature)->initial);
 
-    return !first || snapshot_load(first, feature->machine, error) ||
-           blame(error, "-loadvm", ((SnapshotFeature *)feature)->path);
+    return !initial || snapshot_load(initial, feature->machine, error) ||
+           prefix_error(error, "-loadvm", ((SnapshotFeature *)feature)->path);
 }
 
 static void close_snapshot(Feature *feature)
 {
-    g_clear_pointer(&((SnapshotFeature *)feature)->first, snapshot_free);
+    g_clear_pointer(&((SnapshotFeature *)feature)->initial, snapshot_free);
 }
 
 /* ---- The monitor ---- */
@@ -84,7 +84,7 @@ static bool savevm(const MonitorCall *call, GError **error)
 {
     return (may_save(call->machine, error) &&
             snapshot_save(call->machine, call->words[0], error)) ||
-           blame(error, "savevm", call->words[0]);
+           prefix_error(error, "savevm", call->words[0]);
 }
 
 static bool replace_guest(Machine *machine, const char *path, SnapshotUse use, GError **error)
@@ -112,7 +112,7 @@ static bool loadvm(const MonitorCall *call, GError **error)
         return fail(error, "usage: loadvm [-snapshot] FILE");
     }
     return (may_load(call->machine, error) && replace_guest(call->machine, path, use, error)) ||
-           blame(error, "loadvm", path);
+           prefix_error(error, "loadvm", path);
 }
 
 static const OptionSpec options[] = {
@@ -133,6 +133,6 @@ const FeatureType snapshot_feature = {
     .options = options,
     .monitor_commands = monitor_commands,
     .configure = configure,
-    .phases = {[PHASE_ATTACH] = check_first, [PHASE_LOAD] = load_first},
+    .phases = {[PHASE_ATTACH] = prepare_initial, [PHASE_LOAD] = load_initial},
     .close = close_snapshot,
 };

@@ -1,4 +1,5 @@
-/* The order in which a machine is saved, and a snapshot checked and loaded. */
+/* Saving, validating and loading a whole snapshot. This file sets the order of the steps; each
+ * *-records.c file handles one top-level record. */
 #include "state/snapshot/snapshot.h"
 
 #include <inttypes.h>
@@ -6,7 +7,6 @@
 #include "boot-records.h"
 #include "config.h"
 #include "file.h"
-#include "hw/core/board-builder.h"
 #include "machine/feature.h"
 #include "ram-records.h"
 #include "state-records.h"
@@ -22,7 +22,7 @@ struct Snapshot {
     uint32_t revision;
     uint32_t ram_size;
 
-    /* Made while preparing, and handed to the machine. */
+    /* Created by snapshot_prepare(), and moved into the machine by snapshot_load(). */
     BootPlan *boot_plan;
     StorageChange storage;
 };
@@ -108,7 +108,7 @@ bool snapshot_save(Machine *machine, const char *path, GError **error)
     write_sections(writer->pending, machine);
     ram_records_write(writer, machine);
     boot_records_write(writer, machine->boot_plan);
-    storage_records_write(writer, machine->board->config.storage);
+    storage_records_write(writer, machine->board);
     return snapshot_writer_commit(writer, error);
 }
 
@@ -136,13 +136,10 @@ static bool read_machine(Snapshot *snapshot, Record group, GError **error)
     if (name.width != 1) {
         return record_fail_invalid(group, "board", error);
     }
-    for (size_t i = 0; board_types[i]; i++) {
-        snapshot->board =
-            record_is_text(name, board_types[i]->name) ? board_types[i] : snapshot->board;
-    }
-    if (!snapshot->board) {
-        g_autofree char *text = record_printable_text(name);
+    g_autofree char *text = record_printable_text(name);
 
+    snapshot->board = board_type_named(text);
+    if (!snapshot->board) {
         return fail(error, "it is for the board '%s', which this emu-arm lacks; upgrade it", text);
     }
     if (!board_type_takes_ram(snapshot->board, ram_size)) {
@@ -208,8 +205,7 @@ bool snapshot_prepare(Snapshot *snapshot, const Machine *machine, SnapshotUse us
            check_sections(root, machine, error) &&
            ram_records_check(snapshot->file, machine, use.replaces_guest, error) &&
            boot_records_read(snapshot->file, &snapshot->boot_plan, error) &&
-           storage_change_prepare(&snapshot->storage, &origin, machine->board->config.storage,
-                                  error);
+           storage_change_prepare(&snapshot->storage, &origin, machine->board, error);
 }
 
 bool snapshot_load(Snapshot *snapshot, Machine *machine, GError **error)

@@ -1,20 +1,19 @@
-/* What machine_state_save() holds, as the records "clocks", "media", "cpu" and "devices". */
+/* The state that machine-state.h describes, as the records "clocks", "media", "cpu" and "devices".
+ * Snapshots and checkpoints both store it in this form. The code is in machine-state.c. */
 #ifndef STATE_SNAPSHOT_STATE_RECORDS_H
 #define STATE_SNAPSHOT_STATE_RECORDS_H
 
-#include "host/block/drive.h"
 #include "state/snapshot/machine-state.h"
 #include "state/snapshot/record.h"
 
-/* Reserve first, because writing aborts if memory runs out. */
+/* Call state_records_reserve() first: it fails cleanly if memory is short, whereas writing
+ * aborts. */
 bool state_records_reserve(GString *output, const Machine *machine, GError **error);
 void state_records_write(GString *output, Machine *machine);
 
-/* `root` may come from anywhere. The check changes nothing, and after it nothing can fail. */
+/* `root` may come from an untrusted file. Checking changes nothing. Reading cannot fail, but needs
+ * records that have passed the check or that this process has written. */
 bool state_records_check(Record root, const Machine *machine, GError **error);
 void state_records_read(Record root, Machine *machine);
-
-/* What the SD slot held, or else the NAND drive. */
-Medium state_records_medium(Record root, bool is_card);
 
 #endif

@@ -1,40 +1,23 @@
-/* A snapshot carries all that the card and NAND hold, and no path. A loaded guest runs on that
- * copy, unless the user has named an image to write to, which must then hold the same bytes. */
+/* A snapshot stores the full contents of each drive, and never an image's path. A loaded guest runs
+ * on that copy. The exception is a drive for which the user has named a writable image: the guest
+ * keeps that image, which must then hold the same bytes as the copy. */
 #include "storage-records.h"
 
 #include <errno.h>
 #include <string.h>
 
-#include "hw/nand/layout.h"
-#include "hw/sd/registers.h"
+#include "media-records.h"
 #include "packed-image.h"
-#include "state-records.h"
 #include "util/error.h"
 
-typedef struct DriveKind {
-    const char *name;
-    uint8_t blank;
-    bool is_card;
-} DriveKind;
 
-static const DriveKind kinds[SAVED_DRIVE_COUNT] = {{"sd", 0, true}, {"nand", NAND_ERASED, false}};
-
-static Drive *drive_of(const StorageBackends *drives, const DriveKind *kind)
-{
-    return kind->is_card ? drives->sd : drives->nand;
-}
-
-/* The guest can write beyond the end of the file. */
-static uint64_t capacity_of(const DriveKind *kind, uint64_t file_size)
-{
-    return kind->is_card ? sd_capacity_for(file_size) : NAND_FILE_SIZE;
-}
-
+/* For messages. Only a flash chip's image can be without a file. */
 static const char *name_of(const Image *image)
 {
     return image_options(image)->path ? image_options(image)->path : "NAND";
 }
 
+/* The start of the next block that may hold data. The holes of a sparse image are skipped. */
 static uint64_t next_block(const Image *image, uint64_t offset)
 {
     uint64_t next = image_next_data(image, offset);
@@ -51,11 +34,11 @@ static bool read_block(Image *image, uint64_t start, uint64_t size, uint8_t *dat
 
 /* ---- Saving ---- */
 
-static void write_drive(SnapshotWriter *writer, const Drive *drive, const DriveKind *kind)
+static void write_drive(SnapshotWriter *writer, const Drive *drive, const BoardDrive *description)
 {
     Image *image = drive_image(drive);
-    uint64_t size = capacity_of(kind, drive_medium(drive).size);
-    Packer *packer = packer_begin(writer, kind->name, size, kind->blank);
+    uint64_t size = description->kind->capacity(drive_medium(drive).size);
+    Packer *packer = packer_begin(writer, description->name, size, description->kind->blank);
     g_autofree uint8_t *block = g_malloc(PACKED_BLOCK_SIZE);
 
     for (uint64_t at = next_block(image, 0);
@@ -66,13 +49,14 @@ static void write_drive(SnapshotWriter *writer, const Drive *drive, const DriveK
     packer_end(packer);
 }
 
-void storage_records_write(SnapshotWriter *writer, const StorageBackends *drives)
+void storage_records_write(SnapshotWriter *writer, const Board *board)
 {
+    const BoardType *type = board_type_of(board);
     uint64_t group = snapshot_writer_begin(writer, "storage", RECORD_GROUP);
 
-    for (const DriveKind *kind = kinds; kind < kinds + SAVED_DRIVE_COUNT; kind++) {
-        if (drive_medium(drive_of(drives, kind)).present) {
-            write_drive(writer, drive_of(drives, kind), kind);
+    for (size_t i = 0; i < type->drive_count; i++) {
+        if (drive_medium(board_drive(board, i)).present) {
+            write_drive(writer, board_drive(board, i), &type->drives[i]);
         }
     }
     snapshot_writer_end(writer, group);
@@ -106,6 +90,7 @@ static bool compare(Image *image, Image *copy, uint64_t size, GError **error)
     return true;
 }
 
+/* Do the guest's writes go to the user's own file? */
 static bool is_written_in_place(const Image *image)
 {
     const ImageOptions *options = image ? image_options(image) : NULL;
@@ -113,11 +98,12 @@ static bool is_written_in_place(const Image *image)
     return options && options->path && !options->snapshot && !options->read_only;
 }
 
-/* A card can be too large for memory, so its changes go where those of -snapshot do. */
-static Image *open_copy(const StorageOrigin *origin, const DriveKind *kind, Record saved,
+/* A card can be too large for memory, so its copy is given a path: the guest's writes then go to a
+ * temporary file, as with -snapshot. Writes to a flash chip's copy stay in memory. */
+static Image *open_copy(const StorageOrigin *origin, const BoardDriveKind *kind, Record saved,
                         Medium medium, GError **error)
 {
-    ImageOptions options = {.path = kind->is_card ? origin->path : NULL,
+    ImageOptions options = {.path = kind->is_removable ? origin->path : NULL,
                             .read_only = medium.read_only,
                             .snapshot = true,
                             .blank = kind->blank};
@@ -126,22 +112,24 @@ static Image *open_copy(const StorageOrigin *origin, const DriveKind *kind, Reco
     if (!packed_open(&packed, origin->file, saved, error)) {
         return NULL;
     }
-    if (packed.size != capacity_of(kind, medium.size) || packed.blank != kind->blank) {
+    if (packed.size != kind->capacity(medium.size) || packed.blank != kind->blank) {
         record_fail_invalid(saved, "size", error);
         return NULL;
     }
     return packed_image_open(&options, &packed, error);
 }
 
-static bool prepare_drive(DriveChange *change, const StorageOrigin *origin, const DriveKind *kind,
-                          GError **error)
+static bool prepare_drive(DriveChange *change, const StorageOrigin *origin, const Board *board,
+                          size_t index, GError **error)
 {
+    const BoardDrive *description = &board_type_of(board)->drives[index];
+    const BoardDriveKind *kind = description->kind;
     Record root = snapshot_file_root(origin->file);
-    Record saved = record_find(record_find(root, "storage"), kind->name);
-    Medium medium = state_records_medium(root, kind->is_card);
+    Record saved = record_find(record_find(root, "storage"), description->name);
+    Medium medium = media_records_medium(root, board, index);
     Image *image = drive_image(change->drive);
 
-    if (medium.present != (saved.name != NULL) || (!medium.present && !kind->is_card)) {
+    if (medium.present != (saved.name != NULL) || (!medium.present && !kind->is_removable)) {
         return record_fail_invalid(root, "storage", error);
     }
     if (!medium.present) {
@@ -154,21 +142,24 @@ static bool prepare_drive(DriveChange *change, const StorageOrigin *origin, cons
     if (!change->copy || !change->keeps_image) {
         return change->copy;
     }
-    uint64_t size = capacity_of(kind, medium.size);
+    uint64_t size = kind->capacity(medium.size);
 
-    return size == capacity_of(kind, image_identity(image).size)
+    return size == kind->capacity(image_identity(image).size)
                ? compare(image, change->copy, size, error)
                : fail_as_changed(image, error);
 }
 
-bool storage_change_prepare(StorageChange *change, const StorageOrigin *origin,
-                            const StorageBackends *drives, GError **error)
+bool storage_change_prepare(StorageChange *change, const StorageOrigin *origin, const Board *board,
+                            GError **error)
 {
-    static const char *const names[] = {"sd", "nand", NULL};
+    const BoardType *type = board_type_of(board);
+    g_autofree const char **names = g_new0(const char *, type->drive_count + 1);
 
-    for (size_t i = 0; i < SAVED_DRIVE_COUNT; i++) {
-        change->drives[i].drive = drive_of(drives, &kinds[i]);
-        if (!prepare_drive(&change->drives[i], origin, &kinds[i], error)) {
+    *change = (StorageChange){g_new0(DriveChange, type->drive_count), type->drive_count};
+    for (size_t i = 0; i < change->count; i++) {
+        names[i] = type->drives[i].name;
+        change->drives[i].drive = board_drive(board, i);
+        if (!prepare_drive(&change->drives[i], origin, board, i, error)) {
             return false;
         }
     }
@@ -178,16 +169,16 @@ bool storage_change_prepare(StorageChange *change, const StorageOrigin *origin,
 
 void storage_change_apply(StorageChange *change)
 {
-    for (DriveChange *next = change->drives; next < change->drives + SAVED_DRIVE_COUNT; next++) {
-        if (!next->keeps_image) {
-            drive_change(next->drive, g_steal_pointer(&next->copy));
+    for (size_t i = 0; i < change->count; i++) {
+        if (!change->drives[i].keeps_image) {
+            drive_change(change->drives[i].drive, g_steal_pointer(&change->drives[i].copy));
         }
     }
 }
 
 void storage_change_announce(const StorageChange *change)
 {
-    for (size_t i = 0; i < SAVED_DRIVE_COUNT; i++) {
+    for (size_t i = 0; i < change->count; i++) {
         const Drive *drive = change->drives[i].drive;
 
         if (drive_image(drive) && !drive_medium(drive).present) {
@@ -198,7 +189,9 @@ void storage_change_announce(const StorageChange *change)
 
 void storage_change_clear(StorageChange *change)
 {
-    for (size_t i = 0; i < SAVED_DRIVE_COUNT; i++) {
+    for (size_t i = 0; i < change->count; i++) {
         g_clear_pointer(&change->drives[i].copy, image_close);
     }
+    g_free(change->drives);
+    *change = (StorageChange){0};
 }

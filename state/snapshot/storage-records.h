@@ -1,4 +1,4 @@
-/* The contents of the SD card and of NAND, as the record "storage". */
+/* The contents of the board's drives, as the record "storage". */
 #ifndef STATE_SNAPSHOT_STORAGE_RECORDS_H
 #define STATE_SNAPSHOT_STORAGE_RECORDS_H
 
@@ -7,36 +7,40 @@
 #include "hw/core/board.h"
 #include "writer.h"
 
-#define SAVED_DRIVE_COUNT 2
+void storage_records_write(SnapshotWriter *writer, const Board *board);
 
-/* What loading will do to one drive. */
+/* What loading a snapshot will do to one drive. */
 typedef struct DriveChange {
     Drive *drive;
-    bool keeps_image;
-    Image *copy; /* else it gets this, or is emptied */
+    bool keeps_image; /* the present image stays in the drive */
+    Image *copy;      /* if it does not: the snapshot's copy, or NULL to empty the drive */
 } DriveChange;
 
+/* What loading a snapshot will do to all the drives. It starts out zeroed. */
 typedef struct StorageChange {
-    DriveChange drives[SAVED_DRIVE_COUNT];
+    DriveChange *drives;
+    size_t count;
 } StorageChange;
 
-/* Where the copies come from. */
+/* The snapshot that the copies come from. */
 typedef struct StorageOrigin {
     const char *path;
     SnapshotFile *file;
-    bool leaves_images; /* use a copy even in place of an image that the guest writes to */
+    bool leaves_images; /* see SnapshotUse */
 } StorageOrigin;
 
-void storage_records_write(SnapshotWriter *writer, const StorageBackends *drives);
-
-/* Whatever the result, clear the change in the end. */
-bool storage_change_prepare(StorageChange *change, const StorageOrigin *origin,
-                            const StorageBackends *drives, GError **error);
+/* Validate the record and decide on the change, without touching the drives. Whatever the result,
+ * call storage_change_clear() in the end. */
+bool storage_change_prepare(StorageChange *change, const StorageOrigin *origin, const Board *board,
+                            GError **error);
 void storage_change_clear(StorageChange *change);
 
-/* The first comes before the devices get their state. The second follows it, and shows them a card
- * that was not there when it was saved. */
+/* Put the copies into the drives. Call this before the devices' state is loaded. */
 void storage_change_apply(StorageChange *change);
+
+/* Call this after the devices' state is loaded. If a drive has a card, but was empty when the
+ * snapshot was saved, its device is notified as if the card had just been inserted. */
 void storage_change_announce(const StorageChange *change);
+
 
 #endif
