@@ -220,6 +220,12 @@ static void test_store_that_may_overlap_stops_forwarding(void)
     begin_with_store();
     store(entry(Z), entry(Z), IR_ACCESS_8);
     g_assert_false(is_forwarded(0, WORD));
+
+    begin_with_store(); /* the same, where the other store has a probe of its own */
+    next_insn();
+    load(entry(Z), WORD);
+    store(entry(Z), entry(Z), WORD);
+    g_assert_false(is_forwarded(0, WORD));
 }
 
 static void test_constant_is_not_forwarded(void)

@@ -203,6 +203,11 @@ static void test_nested_selects(void)
     IrRef nested = ir_select(&in, compare(IR_EQ), entry(X), entry(Y));
 
     g_assert_cmpuint(simplified(ir_select(&in, compare(IR_EQ), nested, entry(Z)))->a, ==, entry(X));
+
+    begin_unit();
+    nested = ir_select(&in, compare(IR_LT), entry(X), entry(Y));
+    simplified(ir_select(&in, compare(IR_EQ), nested, entry(Z)));
+    g_assert_cmpuint(out.ops[final_op(Z)->a].code, ==, IR_SELECT);
 }
 
 static uint32_t products_after_gap(uint32_t insns)
