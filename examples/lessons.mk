@@ -5,7 +5,7 @@ LESSONS = $(BUILD)/lessons
 BARE_METAL_LESSONS = lesson-uart lesson-timer lesson-mmu
 
 .PHONY: lessons-emulator lessons-linux $(BARE_METAL_LESSONS) lesson-program lesson-module \
-	lesson-peripheral lesson-board
+	lesson-peripheral lesson-board lesson-translator
 
 lessons-emulator:
 	@scripts/install-packages.sh build lessons
@@ -50,3 +50,26 @@ lesson-board: lessons-linux
 	$(MAKE) $(PARALLEL) -C $(LESSONS)/board BUILD=build
 	$(LESSONS)/board/build/emu-arm -M greenhouse -kernel $(BUILD)/guest/zImage \
 		-initrd $(BUILD)/guest/rootfs.cpio -nographic $(ARGS)
+
+# With SOLVED=yes, the translator lesson runs a second emulator that has the lesson's solution.
+SOLUTION = $(LESSONS)/translator
+SOLUTION_FILES = tcg/opt/propagate.c tests/unit/tcg/test-propagate.c tests/unit/tcg/ir-rig.h
+
+lesson-translator: lessons-emulator
+	@$(MAKE) -C examples/bare-metal OUT=$(abspath $(LESSONS)) $(abspath $(LESSONS))/checksum.elf
+	@$(if $(SOLVED),$(MAKE) $(PARALLEL) $(SOLUTION)/emu-arm $(SOLUTION)/test-propagate)
+	$(if $(SOLVED),$(SOLUTION),$(BUILD))/emu-arm -M apf27 -kernel $(LESSONS)/checksum.elf \
+		-nographic $(ARGS)
+
+# The patch is applied to copies of the files, so the source stays as it is.
+$(addprefix $(SOLUTION)/,$(SOLUTION_FILES)) &: $(SOLUTION_FILES) examples/translator/solution.patch
+	@mkdir -p $(SOLUTION)
+	cp --parents $(SOLUTION_FILES) $(SOLUTION)
+	patch --batch --forward -d $(SOLUTION) -p1 <examples/translator/solution.patch
+
+# The linker takes from an archive only what is still missing, so the patched pass wins.
+$(SOLUTION)/emu-arm: $(SOLUTION)/tcg/opt/propagate.c $(BUILD)/main.o $(ARCHIVE)
+	$(call step,LINK) $(LINK)
+
+$(SOLUTION)/test-propagate: $(addprefix $(SOLUTION)/,$(filter %.c,$(SOLUTION_FILES))) $(ARCHIVE)
+	$(call step,LINK) $(LINK)

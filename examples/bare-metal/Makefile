@@ -9,10 +9,11 @@ ARM_FLAGS = -mcpu=arm926ej-s -std=c11 -Og -g -Wall -Wextra
 BARE_METAL = -ffreestanding -nostdlib -static -fno-pie -no-pie -T link.ld \
 	-Wl,--build-id=none,-z,noexecstack,--no-warn-rwx-segments
 
-all: $(OUT)/uart.elf $(OUT)/timer.elf $(OUT)/mmu.elf
+all: $(OUT)/uart.elf $(OUT)/timer.elf $(OUT)/mmu.elf $(OUT)/checksum.elf
 
 $(OUT)/timer.elf: timer-entry.S
 $(OUT)/mmu.elf: mmu-entry.S
+$(OUT)/checksum.elf: checksum-loop.S
 
 # The ARM926 has no instruction that divides; libgcc has the routines.
 $(OUT)/%.elf: %.c start.S console.c console.h imx27.h link.ld Makefile

@@ -5,9 +5,11 @@ uint32_t checksum(const char *text);
 
 int main(void)
 {
+    uint32_t sum = checksum("emu-arm");
+
     console_init();
     put_text("checksum ");
-    put_decimal(checksum("emu-arm"));
+    put_decimal(sum);
     put_char('\n');
     return 0;
 }
