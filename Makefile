@@ -36,6 +36,7 @@ TREES := $(patsubst %.dts,$(BUILD)/%.dtb,$(sort $(wildcard hw/boards/*/*.dts)))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/builtin-trees.o $(BUILD)/explore-page.o
 ARCHIVE = $(BUILD)/libemu-arm.a
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*/test-*.c))
+SUPPORT_ARCHIVE = $(BUILD)/tests/libsupport.a
 UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 TEST_TOOLS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c))
 FUZZ_TARGETS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/fuzz-*.c))
@@ -82,12 +83,15 @@ $(BUILD)/builtin-trees.o $(BUILD)/explore-page.o: %.o: %.c $(BUILD)/config.mk
 
 unit-tests: $(UNIT_TESTS) $(TEST_TOOLS)
 
-$(UNIT_TESTS) $(TEST_TOOLS): %: %.o $(UNIT_SUPPORT) $(ARCHIVE)
+$(SUPPORT_ARCHIVE): $(UNIT_SUPPORT)
+	$(call step,AR) rm -f $@ && $(AR) qcs $@ $^
+
+$(UNIT_TESTS) $(TEST_TOOLS): %: %.o $(SUPPORT_ARCHIVE) $(ARCHIVE)
 	$(call step,LINK) $(LINK)
 
 fuzz-targets: $(FUZZ_TARGETS)
 
-$(FUZZ_TARGETS): %: %.o $(FUZZ_SUPPORT) $(UNIT_SUPPORT) $(ARCHIVE)
+$(FUZZ_TARGETS): %: %.o $(FUZZ_SUPPORT) $(SUPPORT_ARCHIVE) $(ARCHIVE)
 	$(call step,LINK) $(LINK) -fsanitize=fuzzer
 
 -include $(wildcard $(patsubst %.o,%.d,$(BUILD)/main.o $(OBJECTS) $(UNIT_SUPPORT) $(FUZZ_SUPPORT) \

@@ -90,24 +90,4 @@ void vcpu_reset(Vcpu *vcpu);
 /* Makes the CPU start at `entry` (bit 0 selects Thumb), with r0-r2 as a boot loader sets them. */
 void vcpu_set_entry(Vcpu *vcpu, uint32_t entry, uint32_t r0, uint32_t r1, uint32_t r2);
 
-/* TRANSITION: everything from here on */
-#include "machine/jit-counters.h"
-#include "machine/replay-hooks.h"
-#define vcpu_enable_semihosting(v, user, hook, opaque)                                             \
-    (arm_enable_semihosting(vcpu_cpu(v), user), vcpu_set_host_call_hook(v, hook, opaque))
-#define vcpu_retry_semihosting    vcpu_retry_host_call
-#define vcpu_describe_counters(v) jit_counters_describe(vcpu_cpu(v))
-#define vcpu_enable_icount        icount_attach
-#define vcpu_icount               icount_of
-#define vcpu_pace(v)              (&icount_of(v)->options)
-#define vcpu_realign(v)           icount_realign(icount_of(v))
-#define vcpu_set_insn_count(v, n) ((void)(icount_of(v) && (icount_of(v)->insns = (n))))
-#define VcpuLeg                   ReplayBudget
-#define VCPU_FREE_LEG             REPLAY_NO_LIMIT
-#define VcpuPilot                 ReplayHooks
-#define vcpu_set_pilot            replay_set_hooks
-#define vcpu_settle               replay_sync_cpu
-#define vcpu_steps                replay_current_step
-#define vcpu_set_steps            replay_set_current_step
-
 #endif

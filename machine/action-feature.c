@@ -173,7 +173,6 @@ static bool qmp_set_action(QmpCall *call, GError **error)
     }
     machine_freeze(call->machine);
     call->machine->actions = actions;
-    call->machine->shim_options.no_shutdown = actions.no_shutdown; /* SHIM */
     machine_thaw(call->machine);
     return true;
 }

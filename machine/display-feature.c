@@ -1,4 +1,5 @@
-/* The display's options and commands, and the life of the window. */
+/* -display and screendump: shows the guest's screen and the front panel in a window, or saves the
+ * screen to a file. */
 #include "machine/display-feature.h"
 
 #include <stdio.h>
@@ -15,10 +16,11 @@
 #include "util/properties.h"
 #include "util/spelling.h"
 
-/* Once nothing has happened for a while, fewer looks keep an idle emulator idle. */
+/* The window polls the screen and the mouse. After some polls without a change it polls less often,
+ * so that an idle guest costs the host little. */
 #define BUSY_REFRESH_NS   (NS_PER_SECOND / 50)
 #define IDLE_REFRESH_NS   (NS_PER_SECOND / 12)
-#define LOOKS_BEFORE_IDLE 5
+#define POLLS_BEFORE_IDLE 5
 
 typedef enum DisplayChoice {
     DISPLAY_DEFAULT,
@@ -34,12 +36,12 @@ typedef struct Display {
     /* The rest exists only with a window. */
     Window *window;
     Chardev *console; /* gets what is typed into the window; may be NULL */
-    Picture *picture;
-    Picture *canvas; /* the picture, with the front panel to its right */
-    FrontPanel front;
+    Picture *picture; /* the guest's screen */
+    Picture *canvas;  /* the picture, with the front panel to its right */
+    FrontPanel *front;
     Timer refresh_timer;
-    uint32_t quiet_looks;
-    bool must_show;
+    uint32_t quiet_polls; /* polls in a row that have found no change */
+    bool must_show;       /* the window must be drawn although nothing has changed */
 } Display;
 
 extern const FeatureType display_feature;
@@ -54,12 +56,26 @@ static int32_t front_panel_left(const Display *display)
     return (int32_t)display->canvas->width - FRONT_PANEL_WIDTH;
 }
 
+/* A black picture of the size of the board's screen. */
+static Picture *blank_picture(const Display *display)
+{
+    const BoardScreen *screen = &display->feature.machine->config->board->screen;
+
+    return picture_new(screen->width, screen->height);
+}
+
+/* Returns whether the picture has changed. A board may have no display controller at all. */
+static bool update_picture(const Display *display, Picture *picture)
+{
+    return display->screen.update && display->screen.update(display->screen.opaque, picture);
+}
+
 static void compose(Display *display)
 {
     picture_resize(display->canvas, display->picture->width + FRONT_PANEL_WIDTH,
                    MAX(display->picture->height, FRONT_PANEL_HEIGHT));
     canvas_copy(display->canvas, 0, 0, display->picture);
-    front_panel_draw(&display->front, display->canvas, front_panel_left(display));
+    front_panel_draw(display->front, display->canvas, front_panel_left(display));
 }
 
 static void handle_event(Display *display, const WindowEvent *event)
@@ -74,13 +90,13 @@ static void handle_event(Display *display, const WindowEvent *event)
         display->must_show = true;
         break;
     case WINDOW_PRESSED:
-        front_panel_press(&display->front, x, event->y);
+        front_panel_press(display->front, x, event->y);
         break;
     case WINDOW_MOVED:
-        front_panel_drag(&display->front, x);
+        front_panel_drag(display->front, x);
         break;
     case WINDOW_RELEASED:
-        if (front_panel_release(&display->front, x, event->y)) {
+        if (front_panel_release(display->front, x, event->y)) {
             machine_reset(display->feature.machine);
         }
         break;
@@ -93,14 +109,15 @@ static void handle_event(Display *display, const WindowEvent *event)
     }
 }
 
-/* A press ends the round, so that the guest sees a button down however quick the click. */
+/* This stops after a press of the mouse button, and leaves the release for the next poll. So the
+ * guest sees a button pressed, however quick the click. */
 static void handle_events(Display *display)
 {
     WindowEvent event = {0};
 
     while (event.kind != WINDOW_PRESSED && window_next_event(display->window, &event)) {
         handle_event(display, &event);
-        display->quiet_looks = 0;
+        display->quiet_polls = 0;
     }
 }
 
@@ -109,18 +126,18 @@ static void refresh(void *opaque)
     Display *display = opaque;
 
     handle_events(display);
-    bool picture_changed = display->screen.update(display->screen.opaque, display->picture);
-    if (front_panel_poll(&display->front) || picture_changed || display->must_show) {
+    bool picture_changed = update_picture(display, display->picture);
+    if (front_panel_poll(display->front) || picture_changed || display->must_show) {
         compose(display);
         device_unlock(); /* a slow desktop must not hold up the guest */
         window_show(display->window, display->canvas);
         device_lock();
         display->must_show = false;
-        display->quiet_looks = 0;
+        display->quiet_polls = 0;
     }
-    display->quiet_looks = MIN(display->quiet_looks + 1, LOOKS_BEFORE_IDLE);
+    display->quiet_polls = MIN(display->quiet_polls + 1, POLLS_BEFORE_IDLE);
     timer_arm_after(&display->refresh_timer,
-                    display->quiet_looks < LOOKS_BEFORE_IDLE ? BUSY_REFRESH_NS : IDLE_REFRESH_NS);
+                    display->quiet_polls < POLLS_BEFORE_IDLE ? BUSY_REFRESH_NS : IDLE_REFRESH_NS);
 }
 
 static bool display_open(Feature *feature, GError **error G_GNUC_UNUSED)
@@ -149,27 +166,27 @@ static char *window_title(const Machine *machine)
 static bool display_start(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     Display *display = (Display *)feature;
-    g_autoptr(GError) obstacle = NULL;
+    const Machine *machine = feature->machine;
+    g_autoptr(GError) window_error = NULL;
 
     if (!wants_window(display)) {
         return true;
     }
-    g_autofree char *title = window_title(feature->machine);
-    display->picture = picture_new();
-    display->canvas = picture_new();
-    display->front.panel = board_panel(feature->machine->board);
+    g_autofree char *title = window_title(machine);
+    display->picture = blank_picture(display);
+    display->canvas = blank_picture(display);
+    display->front = front_panel_new(board_panel(machine->board), machine->config->board->controls);
     compose(display);
-    display->window = window_new(title, display->canvas->width, display->canvas->height, &obstacle);
+    display->window =
+        window_new(title, display->canvas->width, display->canvas->height, &window_error);
     if (!display->window) {
         fprintf(stderr, "emu-arm: %s; going on with the console alone, as -display none does\n",
-                obstacle->message);
+                window_error->message);
         return true;
     }
-    feature->machine->has_window = true; /* SHIM */
-    display->console = board_serial_port(feature->machine->board, 0);
+    display->console = board_serial_port(machine->board, 0);
     display->must_show = true;
-    timer_init(&display->refresh_timer, feature->machine->clocks, CLOCK_KIND_MONOTONIC, refresh,
-               display);
+    timer_init(&display->refresh_timer, machine->clocks, CLOCK_KIND_MONOTONIC, refresh, display);
     timer_arm_after(&display->refresh_timer, 0);
     return true;
 }
@@ -197,6 +214,7 @@ static void display_detach(Feature *feature)
         timer_cancel(&display->refresh_timer);
     }
     g_clear_pointer(&display->window, window_free);
+    g_clear_pointer(&display->front, front_panel_free);
     g_clear_pointer(&display->picture, picture_free);
     g_clear_pointer(&display->canvas, picture_free);
 }
@@ -225,9 +243,12 @@ static bool parse_display(void *target, const char *value, GError **error)
 
 static bool screendump(const Display *display, const char *path, const char *format, GError **error)
 {
-    g_autoptr(Picture) picture = picture_new();
+    if (!display->screen.update) {
+        return fail(error, "the board has no screen");
+    }
+    g_autoptr(Picture) picture = blank_picture(display);
 
-    display->screen.update(display->screen.opaque, picture);
+    update_picture(display, picture);
     return screendump_write(picture, path, format, error);
 }
 

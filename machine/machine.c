@@ -5,7 +5,6 @@
 #include "machine/feature.h"
 #include "machine/icount-ops.h"
 #include "machine/jit-counters.h"
-#include "machine/serial-feature.h" /* SHIM */
 #include "run-state.h"
 
 /* This many turns of the main loop read all the input that a chardev will queue. */
@@ -99,19 +98,6 @@ Machine *machine_new(const Options *options, const MachineConfig *config, Featur
                          .chardevs = chardevs,
                          .features = features,
                          .actions = config->actions};
-    /* SHIM */
-    Options *shim = &machine->shim_options;
-    *shim = *options;
-    shim->board = config->board;
-    shim->ram_size = config->ram_size;
-    shim->replay_mode = config->replay_mode;
-    shim->semihosting = config->semihosting;
-    shim->icount = config->icount;
-    shim->named_serial_ports = serial_named_ports(machine);
-    shim->no_shutdown = config->actions.no_shutdown;
-    shim->features = features;
-    machine->options = shim;
-    /* END */
     timer_init(&machine->request_timer, clocks, CLOCK_KIND_MONOTONIC, machine_serve_requests,
                machine);
     entropy_init(&machine->entropy, gate, config->has_fixed_entropy);

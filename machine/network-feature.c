@@ -1,4 +1,5 @@
-/* The network's options and commands. */
+/* -nic and -object filter-dump: connects the board's first network card to a user-mode network or a
+ * TAP interface, and captures its frames. */
 #include <arpa/inet.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,19 +10,29 @@
 #include "util/error.h"
 #include "util/properties.h"
 
+/* A capture length that cuts no frame short. */
 #define WHOLE_FRAMES 65536
 
-/* As QEMU names a board's own controller. */
-#define CONTROLLER_NAME "imx.fec.0"
+#define NO_CARD_MESSAGE "the board has no network card"
 
 typedef struct Network {
     Feature feature;
+    const char *argument; /* of -nic, or NULL */
     NicSettings settings;
-    Netdev *net;
-    UserNet *user;
+    Netdev **nics; /* for the BoardConfig; only the first card is connected */
+    Netdev *net;   /* the cable from that card; NULL if the board has none */
+    UserNet *user; /* at most one of `user` and `tap` is at the cable's other end */
     Tap *tap;
     Pcap *dump;
 } Network;
+
+/* The card's name in commands. As in QEMU, this is its model followed by ".0". */
+static const char *card_name(const Machine *machine)
+{
+    g_autofree char *name = g_strconcat(machine->config->board->nics[0].model, ".0", NULL);
+
+    return g_intern_string(name);
+}
 
 static bool parse_nic(void *target, const char *value, GError **error)
 {
@@ -32,12 +43,29 @@ static bool parse_nic(void *target, const char *value, GError **error)
         network->feature.has_answered = true;
         return true;
     }
+    network->argument = value;
     return nic_settings_parse(&network->settings, value, error);
 }
 
 static bool parse_object(void *target, const char *value, GError **error)
 {
     return nic_settings_parse_dump(&((Network *)target)->settings, value, error);
+}
+
+static bool validate(const Feature *feature, const MachineConfig *config, GError **error)
+{
+    const Network *network = (const Network *)feature;
+    const NicSettings *settings = &network->settings;
+
+    if (config->board->nic_count == 0) {
+        return (settings->kind == NIC_NONE && !settings->dump_path) ||
+               fail(error, NO_CARD_MESSAGE "; leave out -nic and -object");
+    }
+    if (!nic_settings_check_model(settings, config->board->nics[0].model, error)) {
+        g_prefix_error(error, "-nic %s: ", network->argument);
+        return false;
+    }
+    return true;
 }
 
 static bool open_peer(Network *network, GError **error)
@@ -57,7 +85,8 @@ static bool open_peer(Network *network, GError **error)
     }
 }
 
-/* The cable exists even without -nic. In a replay it leads nowhere, and brings recorded frames. */
+/* The cable exists even without -nic. In a replay nothing is at its other end, and the recorded
+ * frames arrive through it. */
 static bool network_open(Feature *feature, GError **error)
 {
     static const uint8_t default_address[MAC_ADDRESS_SIZE] = {0x52, 0x54, 0x00, 0x12, 0x34, 0x56};
@@ -66,13 +95,18 @@ static bool network_open(Feature *feature, GError **error)
     const NicSettings *settings = &network->settings;
     bool has_address = memcmp(settings->mac_address, no_address, MAC_ADDRESS_SIZE) != 0;
 
+    if (feature->machine->config->board->nic_count == 0) {
+        return true;
+    }
     if (settings->dump_nic_id && g_strcmp0(settings->dump_nic_id, settings->id) != 0) {
         return fail(error, "-object: no network is named '%s'; add id=%s to -nic",
                     settings->dump_nic_id, settings->dump_nic_id);
     }
     network->net =
         netdev_new(feature->machine->gate, has_address ? settings->mac_address : default_address);
-    feature->machine->board_config.network = network->net;
+    network->nics = g_new0(Netdev *, feature->machine->config->board->nic_count);
+    network->nics[0] = network->net;
+    feature->machine->board_config.nics = network->nics;
     if (feature->machine->config->replay_mode != REPLAY_PLAYING && !open_peer(network, error)) {
         g_prefix_error(error, "-nic: ");
         return false;
@@ -100,15 +134,22 @@ static bool network_start(Feature *feature, GError **error)
 
 static void network_notify(Feature *feature, MachineEvent event G_GNUC_UNUSED)
 {
-    netdev_set_paused(((Network *)feature)->net, feature->machine->state != RUN_STATE_RUNNING);
+    Netdev *net = ((Network *)feature)->net;
+
+    if (net) {
+        netdev_set_paused(net, feature->machine->state != RUN_STATE_RUNNING);
+    }
 }
 
-/* The cable belongs to this run, and the guest may have been saved with another. */
+/* The snapshot may have been saved with the link in another state, so send the card the current
+ * one. */
 static void network_after_load(Feature *feature)
 {
     Netdev *net = ((Network *)feature)->net;
 
-    netdev_set_link(net, netdev_link_is_up(net));
+    if (net) {
+        netdev_set_link(net, netdev_link_is_up(net));
+    }
 }
 
 static void network_close(Feature *feature)
@@ -119,6 +160,7 @@ static void network_close(Feature *feature)
     g_clear_pointer(&network->tap, tap_free);
     g_clear_pointer(&network->dump, pcap_close);
     g_clear_pointer(&network->net, netdev_free);
+    g_free(network->nics);
     nic_settings_clear(&network->settings);
 }
 
@@ -126,8 +168,13 @@ static void network_close(Feature *feature)
 
 static bool set_link(Network *network, const char *name, bool up, GError **error)
 {
-    if (strcmp(name, CONTROLLER_NAME) != 0 && g_strcmp0(name, network->settings.id) != 0) {
-        return fail(error, "no network is named '%s'; the board's is " CONTROLLER_NAME, name);
+    if (!network->net) {
+        return fail(error, NO_CARD_MESSAGE);
+    }
+    const char *card = card_name(network->feature.machine);
+
+    if (strcmp(name, card) != 0 && g_strcmp0(name, network->settings.id) != 0) {
+        return fail(error, "no network is named '%s'; the board's is %s", name, card);
     }
     if (!machine_takes_input(network->feature.machine, error)) {
         return false;
@@ -153,17 +200,21 @@ static bool qmp_set_link(QmpCall *call, GError **error)
                     json_object_get_boolean(qmp_argument(call, "up")), error);
 }
 
-static bool info_network(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool info_network(const MonitorCall *call, GError **error)
 {
     const Network *network = call->feature;
     const UserSettings *user = &network->settings.user;
     const char *id = network->settings.id ? network->settings.id : "net";
+
+    if (!network->net) {
+        return fail(error, NO_CARD_MESSAGE);
+    }
     const uint8_t *mac = netdev_mac_address(network->net);
 
     g_string_append_printf(
-        call->output,
-        CONTROLLER_NAME ": model=imx.fec,macaddr=%02x:%02x:%02x:%02x:%02x:%02x,link=%s\n", mac[0],
-        mac[1], mac[2], mac[3], mac[4], mac[5], netdev_link_is_up(network->net) ? "up" : "down");
+        call->output, "%s: model=%s,macaddr=%02x:%02x:%02x:%02x:%02x:%02x,link=%s\n",
+        card_name(call->machine), call->machine->config->board->nics[0].model, mac[0], mac[1],
+        mac[2], mac[3], mac[4], mac[5], netdev_link_is_up(network->net) ? "up" : "down");
     if (network->user) {
         g_string_append_printf(call->output, " \\ %s: type=user,net=%s,restrict=%s\n", id,
                                inet_ntoa(user->network), user->restricted ? "on" : "off");
@@ -174,7 +225,7 @@ static bool info_network(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-/* A rule may follow the network's name. */
+/* The user network, or an error. If the command has two words, the first must be its name. */
 static UserNet *user_net_of(const MonitorCall *call, GError **error)
 {
     const Network *network = call->feature;
@@ -233,7 +284,8 @@ static const OptionSpec options[] = {
 static const MonitorCommand monitor_commands[] = {
     {"info network", NULL, "show the Ethernet port and what it is plugged into", info_network},
     {"info usernet", NULL, "show the user network's connections", info_usernet},
-    {"set_link", "NAME on|off", "plug or unplug the cable of " CONTROLLER_NAME, monitor_set_link},
+    {"set_link", "NAME on|off", "plug or unplug the cable; `info network` shows NAME",
+     monitor_set_link},
     {"hostfwd_add", "[ID] RULE", "forward a port, as in tcp::8080-:80", hostfwd_add},
     {"hostfwd_remove", "[ID] RULE", "stop forwarding a port, as in tcp::8080", hostfwd_remove},
     {0},
@@ -251,6 +303,7 @@ const FeatureType network_feature = {
     .options = options,
     .monitor_commands = monitor_commands,
     .qmp_commands = qmp_commands,
+    .validate = validate,
     .phases = {[PHASE_OPEN] = network_open, [PHASE_START] = network_start},
     .notify = network_notify,
     .after_load = network_after_load,

@@ -4,9 +4,10 @@
 
 typedef struct PanelFeature {
     Feature feature;
-    uint32_t channel;
+    uint32_t channel; /* of the input gate */
 } PanelFeature;
 
+/* A change of an input takes a detour through the input gate, so that it can be recorded. */
 static void send_to_gate(void *opaque, const uint8_t *message, size_t length)
 {
     const PanelFeature *self = opaque;
@@ -38,8 +39,13 @@ static const PanelSignal *find_signal(const Machine *machine, const char *name, 
     const BoardType *type = machine->config->board;
 
     if (!signal) {
+        const BoardType *larger = board_type_extending(type);
+        g_autofree char *hint =
+            larger ? g_strdup_printf(", and %s need -M %s", larger->added_signals, larger->name)
+                   : NULL;
+
         fail(error, "%s has no signal '%.40s'; 'info panel' lists them%s", type->name, name,
-             type->has_baseboard ? "" : ", and the button, LED, ADC and DAC need -M apf27dev");
+             hint ? hint : "");
     }
     return signal;
 }
@@ -67,7 +73,7 @@ static bool monitor_set(const MonitorCall *call, GError **error)
     int64_t value;
 
     if (!g_ascii_string_to_signed(call->words[1], 10, 0, INT64_MAX, &value, NULL)) {
-        value = -1; /* to be refused with the signal's range */
+        value = -1; /* set_input() refuses this, and tells the signal's range */
     }
     return set_input(call->machine, call->words[0], value, error);
 }
@@ -82,10 +88,33 @@ static bool monitor_get(const MonitorCall *call, GError **error)
     return signal != NULL;
 }
 
+/* There are too many pins for a line each, so this names only those that are high. */
+static void print_pins(const Panel *panel, GString *output)
+{
+    g_autoptr(GString) high_pins = g_string_new("");
+    const PanelSignal *first = NULL;
+    const PanelSignal *last = NULL;
+    const PanelSignal *signal;
+
+    for (size_t i = 0; (signal = panel_signal(panel, i)); i++) {
+        if (!signal->is_pin) {
+            continue;
+        }
+        first = first ? first : signal;
+        last = signal;
+        if (panel_get(signal)) {
+            g_string_append_printf(high_pins, " %s", signal->name);
+        }
+    }
+    if (first) {
+        g_string_append_printf(output, "pins (%s to %s) that are high:%s\n", first->name,
+                               last->name, high_pins->len > 0 ? high_pins->str : " none");
+    }
+}
+
 static bool monitor_info(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     const Panel *panel = board_panel(call->machine->board);
-    g_autoptr(GString) high_pins = g_string_new("");
     const PanelSignal *signal;
 
     for (size_t i = 0; (signal = panel_signal(panel, i)); i++) {
@@ -93,12 +122,9 @@ static bool monitor_info(const MonitorCall *call, GError **error G_GNUC_UNUSED)
             g_string_append_printf(call->output, "%-12s %-3s %10u %-2s  %s\n", signal->name,
                                    signal->set ? "in" : "out", panel_get(signal),
                                    signal->unit ? signal->unit : "", signal->description);
-        } else if (panel_get(signal)) {
-            g_string_append_printf(high_pins, " %s", signal->name);
         }
     }
-    g_string_append_printf(call->output, "pins (pa0 to pf31) that are high:%s\n",
-                           high_pins->len > 0 ? high_pins->str : " none");
+    print_pins(panel, call->output);
     return true;
 }
 

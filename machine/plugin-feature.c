@@ -1,4 +1,5 @@
-/* -device plugin: the user's own devices, and which name, address and interrupt pin each gets. */
+/* -device plugin: loads the user's own devices, and chooses a name, an address and an interrupt pin
+ * for each. */
 #include <stdio.h>
 #include <string.h>
 
@@ -12,18 +13,19 @@
 #define MAX_PLUGINS           32
 #define MAX_COMPATIBLE_LENGTH 127
 
+/* One -device option. */
 typedef struct Slot {
-    const char *argument;
-    GHashTable *properties;
-    AddOn add_on;
-    EmuArmDevice *device;
+    const char *argument;   /* as the user gave it */
+    GHashTable *properties; /* the same, as a map from names to values */
+    AddOn add_on;           /* where the device sits on the board */
+    EmuArmDevice *device;   /* NULL until the plug-in has been loaded */
 } Slot;
 
 typedef struct PluginFeature {
     Feature feature;
     Slot slots[MAX_PLUGINS];
     uint32_t count;
-    const AddOn *add_ons[MAX_PLUGINS + 1];
+    const AddOn *add_ons[MAX_PLUGINS + 1]; /* for the BoardConfig; ends with NULL */
 } PluginFeature;
 
 static const char *property(const Slot *slot, const char *name)
@@ -35,18 +37,24 @@ static const char *property(const Slot *slot, const char *name)
 
 static bool print_help(Feature *feature)
 {
+    const BoardType *board = feature->options->named_board;
+    const char *place =
+        (board && board->expansion ? board : board_type_with_expansion())->expansion->name;
+
     printf("The only device to add is plugin. Its properties:\n"
            "  file=FILE          the shared object\n"
-           "  addr=ADDRESS       of its registers (default: the FPGA's)\n"
-           "  irq=PIN|none       its interrupt pin (default: the FPGA's, or the next free one)\n"
+           "  addr=ADDRESS       of its registers (default: the %s's)\n"
+           "  irq=PIN|none       its interrupt pin (default: the %s's, or the next free one)\n"
            "  id=NAME            its name in the monitor, the log and the device tree\n"
            "  compatible=STRING  for its node in the device tree\n"
-           "  KEY=VALUE          whatever the plug-in itself takes\n");
+           "  KEY=VALUE          whatever the plug-in itself takes\n",
+           place, place);
     feature->has_answered = true;
     return true;
 }
 
-/* Only the plug-in knows its properties, so all are kept. A bare name is a switch, as in QEMU. */
+/* Only the plug-in knows which properties it takes, so none is refused here. As in QEMU, the first
+ * bare word is the driver, and a later one such as "fast" means "fast=on". */
 static GHashTable *split_properties(const char *list)
 {
     GHashTable *properties = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
@@ -89,7 +97,7 @@ static bool parse_device(void *target, const char *value, GError **error)
     return (file && *file) || fail(error, "the plug-in is missing; add file=./mydev.so");
 }
 
-/* ---- Names, pins and addresses. Each looks at the slots before its own. ---- */
+/* ---- Choosing a name, a pin and an address that no earlier slot has taken ---- */
 
 static bool is_name_taken(const PluginFeature *self, const Slot *slot, const char *name)
 {
@@ -101,7 +109,7 @@ static bool is_name_taken(const PluginFeature *self, const Slot *slot, const cha
     return false;
 }
 
-/* A second "crc" is "crc-2". */
+/* Without id=, a second device from a plug-in called "crc" is named "crc-2". */
 static bool choose_name(const PluginFeature *self, Slot *slot, const char *own_name, GError **error)
 {
     const char *id = property(slot, "id");
@@ -121,22 +129,22 @@ static bool choose_name(const PluginFeature *self, Slot *slot, const char *own_n
 static bool choose_compatible(Slot *slot, const EmuArmPlugin *plugin, GError **error)
 {
     const char *given = property(slot, "compatible");
-    g_autofree char *preset = g_strconcat("emu-arm,", plugin->name, NULL);
-    const char *chosen = given ? given : plugin->compatible ? plugin->compatible : preset;
+    g_autofree char *fallback = g_strconcat("emu-arm,", plugin->name, NULL);
+    const char *chosen = given ? given : plugin->compatible ? plugin->compatible : fallback;
 
     slot->add_on.compatible = g_intern_string(chosen);
     return (*chosen && strlen(chosen) <= MAX_COMPATIBLE_LENGTH) ||
            fail(error, "compatible must have 1 to %d characters", MAX_COMPATIBLE_LENGTH);
 }
 
-/* A pin that a later slot asks for by name is not handed out to an earlier one. */
+/* For a slot without irq=, a pin also counts as taken if a later slot asks for it by name. */
 static bool is_pin_taken(const PluginFeature *self, const Slot *slot, const ExpansionPin *pin)
 {
     for (const Slot *other = self->slots; other < self->slots + self->count; other++) {
-        const char *wish = property(other, "irq");
+        const char *requested = property(other, "irq");
 
-        if (other->add_on.pin == pin ||
-            (!property(slot, "irq") && wish && g_ascii_strcasecmp(wish, pin->name) == 0)) {
+        if (other->add_on.pin == pin || (!property(slot, "irq") && requested &&
+                                         g_ascii_strcasecmp(requested, pin->name) == 0)) {
             return true;
         }
     }
@@ -146,25 +154,25 @@ static bool is_pin_taken(const PluginFeature *self, const Slot *slot, const Expa
 static bool choose_pin(const PluginFeature *self, Slot *slot, const Expansion *expansion,
                        GError **error)
 {
-    const char *wish = property(slot, "irq");
+    const char *requested = property(slot, "irq");
     g_autoptr(GString) free_pins = g_string_new(NULL);
 
-    if (wish && g_str_equal(wish, "none")) {
+    if (requested && g_str_equal(requested, "none")) {
         return true;
     }
     for (const ExpansionPin *pin = expansion->pins; pin->name; pin++) {
         if (is_pin_taken(self, slot, pin)) {
             continue;
         }
-        if (!wish || g_ascii_strcasecmp(wish, pin->name) == 0) {
+        if (!requested || g_ascii_strcasecmp(requested, pin->name) == 0) {
             slot->add_on.pin = pin;
             return true;
         }
         g_string_append_printf(free_pins, "%s, ", pin->name);
     }
-    return wish ? fail(error, "%s is no free interrupt pin; choose from %snone", wish,
-                       free_pins->str)
-                : fail(error, "no interrupt pin is left; add irq=none");
+    return requested ? fail(error, "%s is no free interrupt pin; choose from %snone", requested,
+                            free_pins->str)
+                     : fail(error, "no interrupt pin is left; add irq=none");
 }
 
 static bool refuse_overlap(const AddOn *add_on, const char *name, uint32_t base, uint32_t size,
@@ -203,7 +211,7 @@ static bool choose_address(const PluginFeature *self, Slot *slot, const Expansio
 
 /* ---- The feature ---- */
 
-static bool blame(const Slot *slot, GError **error)
+static bool prefix_error(const Slot *slot, GError **error)
 {
     g_prefix_error(error, "-device %s: ", slot->argument);
     return false;
@@ -215,7 +223,8 @@ static bool open_slot(const PluginFeature *self, Slot *slot, const BoardConfig *
     const BoardType *board = self->feature.machine->config->board;
 
     if (!board->expansion) {
-        return fail(error, "the board %s has no place for plug-ins; try -M apf27", board->name);
+        return fail(error, "the board %s has no place for plug-ins; try -M %s", board->name,
+                    board_type_with_expansion()->name);
     }
     const EmuArmPlugin *plugin = plugin_file_load(property(slot, "file"), error);
 
@@ -235,7 +244,7 @@ static bool open_plugins(Feature *feature, GError **error)
 
     for (uint32_t i = 0; i < self->count; i++) {
         if (!open_slot(self, &self->slots[i], config, error)) {
-            return blame(&self->slots[i], error);
+            return prefix_error(&self->slots[i], error);
         }
         self->add_ons[i] = &self->slots[i].add_on;
     }
@@ -260,7 +269,7 @@ static bool add_devices(Feature *feature, GError **error)
 
     for (Slot *slot = self->slots; slot < self->slots + self->count; slot++) {
         if (!fits_board(&slot->add_on, feature->machine->board, error)) {
-            return blame(slot, error);
+            return prefix_error(slot, error);
         }
         plugin_attach(slot->device, feature->machine->board);
     }

@@ -10,21 +10,42 @@ static const char *file_name(const Image *image)
     return image_options(image)->path ? image_options(image)->path : "[in memory]";
 }
 
+static bool is_removable(const Slot *slot)
+{
+    return slot->hardware->kind->is_removable;
+}
+
+/* The removable drive called `id`, provided that the user may change its card now. */
 static Slot *find_card_slot(Storage *storage, const char *id, GError **error)
 {
-    Slot *sd = &storage->slots[SLOT_SD];
+    const Slot *suggestion = NULL;
+    bool is_fixed_drive = false;
 
     if (!machine_takes_input(storage->feature.machine, error)) {
         return NULL;
     }
     if (!id) {
         fail(error, "Need exactly one of 'device' and 'id'");
-    } else if (strcmp(id, sd->id) == 0) {
-        return sd;
+        return NULL;
+    }
+    for (size_t i = 0; i < storage->slot_count; i++) {
+        Slot *slot = &storage->slots[i];
+
+        if (!is_removable(slot)) {
+            is_fixed_drive |= strcmp(id, slot->id) == 0;
+        } else if (strcmp(id, slot->id) == 0) {
+            return slot;
+        } else if (!suggestion) {
+            suggestion = slot;
+        }
+    }
+    const char *problem = is_fixed_drive ? "is not removable" : "not found";
+
+    if (suggestion) {
+        fail(error, "Device '%s' %s; the %s is '%s'", id, problem,
+             suggestion->hardware->kind->description, suggestion->id);
     } else {
-        fail(error, "Device '%s' %s; the SD slot is '%s'", id,
-             strcmp(id, storage->slots[SLOT_NAND].id) == 0 ? "is not removable" : "not found",
-             sd->id);
+        fail(error, "Device '%s' %s; the board has no card slot", id, problem);
     }
     return NULL;
 }
@@ -61,7 +82,9 @@ static bool change(Storage *storage, const char *id, const char *path, const cha
     ImageOptions options = slot->options;
 
     options.path = path;
-    Image *image = apply_mode(&options, mode, error) ? storage_open_card(&options, error) : NULL;
+    Image *image = apply_mode(&options, mode, error)
+                       ? storage_open_image(slot->hardware, &options, false, error)
+                       : NULL;
 
     if (image) {
         slot->options = *image_options(image);
@@ -70,7 +93,7 @@ static bool change(Storage *storage, const char *id, const char *path, const cha
     return image != NULL;
 }
 
-/* Nothing can hold a card in, so QEMU's -f makes no difference. */
+/* Skips QEMU's flag -f (force). It makes no difference, because no guest can lock a card in. */
 static char **after_force_flag(const MonitorCall *call)
 {
     return call->words + (strcmp(call->words[0], "-f") == 0);
@@ -101,7 +124,7 @@ static bool monitor_info_block(const MonitorCall *call, GError **error G_GNUC_UN
 {
     const Storage *storage = call->feature;
 
-    for (size_t i = 0; i < SLOT_COUNT; i++) {
+    for (size_t i = 0; i < storage->slot_count; i++) {
         const Slot *slot = &storage->slots[i];
         const Image *image = drive_image(slot->drive);
 
@@ -124,6 +147,7 @@ const MonitorCommand storage_monitor_commands[] = {
     {0},
 };
 
+/* QMP names a drive by "device" or by "id". NULL unless exactly one of them is given. */
 static const char *named_device(const QmpCall *call)
 {
     const char *device = qmp_string_argument(call, "device");
@@ -161,13 +185,14 @@ static bool qmp_query_block(QmpCall *call, GError **error G_GNUC_UNUSED)
     const Storage *storage = call->feature;
 
     call->result = json_object_new_array();
-    for (size_t i = 0; i < SLOT_COUNT; i++) {
+    for (size_t i = 0; i < storage->slot_count; i++) {
         const Image *image = drive_image(storage->slots[i].drive);
         json_object *drive = json_object_new_object();
 
         json_object_object_add(drive, "device", json_object_new_string(storage->slots[i].id));
         json_object_object_add(drive, "type", json_object_new_string("unknown"));
-        json_object_object_add(drive, "removable", json_object_new_boolean(i == SLOT_SD));
+        json_object_object_add(drive, "removable",
+                               json_object_new_boolean(is_removable(&storage->slots[i])));
         json_object_object_add(drive, "locked", json_object_new_boolean(false));
         if (image) {
             json_object_object_add(drive, "inserted", describe_image(image));

@@ -16,7 +16,7 @@ LAYERS = (
     ("util",),
     ("exec", "qemu-timer"),
     ("tcg", "translate-all"),
-    ("target-arm", "cpu-exec", "cpus"),
+    ("target-arm", "cpu-exec", "cpus", "cpus-ops"),
     ("host",),
     ("hw", "emu-arm-plugin"),
     ("machine",),

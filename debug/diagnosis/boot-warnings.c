@@ -7,6 +7,7 @@
 
 #include "host/block/drive.h"
 #include "kernel-arguments.h"
+#include "machine/display-feature.h"
 #include "target-arm/cpu.h"
 
 #define LINUX_PAGE_SIZE 4096
@@ -255,7 +256,7 @@ char *boot_warning_for_console(const BootSummary *boot, const Machine *machine)
     if (last) {
         return explain_console(last, serial, find_port(last, serial, boot));
     }
-    if (!boot->tree || machine->has_window || chosen_property(boot, "stdout-path", NULL) ||
+    if (!boot->tree || display_has_window(machine) || chosen_property(boot, "stdout-path", NULL) ||
         chosen_property(boot, "linux,stdout-path", NULL)) {
         return NULL;
     }

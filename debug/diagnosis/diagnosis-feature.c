@@ -1,6 +1,6 @@
 /* Connects the diagnosis of a crashed or silent guest to the machine. It is always on. */
 #include "debug/common/symbols-feature.h"
-#include "debug/diagnosis/diagnosis.h"
+#include "diagnosis.h"
 #include "machine/feature.h"
 
 typedef struct DiagnosisFeature {
@@ -20,20 +20,9 @@ static bool attach(Feature *feature, G_GNUC_UNUSED GError **error)
     return true;
 }
 
-/* A bit for each serial port that has a back end. */
-static uint32_t connected_ports(const Machine *machine)
-{
-    uint32_t ports = 0;
-
-    for (uint32_t port = 0; port < machine->config->board->serial->count; port++) {
-        ports |= (uint32_t)(board_serial_port(machine->board, port) != NULL) << port;
-    }
-    return ports;
-}
-
 static bool warn(Feature *feature, G_GNUC_UNUSED GError **error)
 {
-    diagnosis_start(diagnosis_of(feature), connected_ports(feature->machine));
+    diagnosis_start(diagnosis_of(feature));
     return true;
 }
 

@@ -1,7 +1,7 @@
 /* Watches the guest run, and decides which warning to print and when. The checks themselves are in
  * boot-warnings.c (the boot files and arguments), faults.c (exceptions), root-failure.c (the
  * kernel's log) and lost-writes.c (dropped output and stores). */
-#include "debug/diagnosis/diagnosis.h"
+#include "diagnosis.h"
 
 #include <stdio.h>
 
@@ -70,7 +70,7 @@ static KernelFit check_kernel_fit(const Diagnosis *diagnosis)
     }
     g_autoptr(GBytes) image = kernel_memory(diagnosis);
 
-    return kernel_fit_for(board_type_of(diagnosis->machine->board), image);
+    return kernel_fit(board_type_of(diagnosis->machine->board), image);
 }
 
 /* ---- Faults ---- */
@@ -99,7 +99,7 @@ static void advise_on_undefined(const Diagnosis *diagnosis, KernelFit fit, GStri
 static void advise_on_fault(const Diagnosis *diagnosis, KernelFit fit, GString *text)
 {
     if (faults_began_with_semihosting(&diagnosis->faults, diagnosis->cpu)) {
-        g_string_append(text, diagnosis->machine->options->semihosting
+        g_string_append(text, diagnosis->machine->config->semihosting != SEMIHOSTING_OFF
                                   ? "; a semihosting call from user mode needs "
                                     "-semihosting-config userspace=on"
                                   : "; that is a semihosting call, so add -semihosting");
@@ -246,7 +246,7 @@ static void poll_at_shutdown(Diagnosis *diagnosis)
     bool has_ended = machine->cause == CAUSE_GUEST_SHUTDOWN;
 
     machine_freeze(machine);
-    if (machine->options->replay_mode == REPLAY_PLAYING &&
+    if (machine->config->replay_mode == REPLAY_PLAYING &&
         arm_sleep_state(diagnosis->cpu) != ARM_AWAKE) {
         report_crash_once(diagnosis,
                           faults_check_sleep(&diagnosis->faults, diagnosis->cpu, has_ended));
@@ -272,7 +272,7 @@ void diagnosis_notify(Diagnosis *diagnosis, MachineEvent event)
     }
 }
 
-void diagnosis_start(Diagnosis *diagnosis, G_GNUC_UNUSED uint32_t serial_ports)
+void diagnosis_start(Diagnosis *diagnosis)
 {
     const BootSummary *boot = &diagnosis->boot;
     const Machine *machine = diagnosis->machine;

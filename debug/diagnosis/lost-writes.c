@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 
+#include "machine/serial-feature.h"
 #include "target-arm/cpu.h"
 #include "util/units.h"
 
@@ -90,9 +91,8 @@ LostWrites *lost_writes_new(Machine *machine, const SymbolTable *symbols)
 
     /* Port 0 gets no warning: it lacks a back end only if the user has given the terminal to
      * something else. Nor does a port that the user has set to `-serial none`. */
-    *lost = (LostWrites){.machine = machine,
-                         .symbols = symbols,
-                         .ignored_ports = 1 | machine->options->named_serial_ports};
+    *lost = (LostWrites){
+        .machine = machine, .symbols = symbols, .ignored_ports = 1 | serial_named_ports(machine)};
     board_observe(machine->board, (BoardObserver){unplugged_port_sent, ram_hole_accessed, lost});
     return lost;
 }

@@ -44,7 +44,7 @@ static void read_reason(PanicFeature *self)
     char next = '\0';
 
     while (length < MAX_REASON_LENGTH &&
-           arm_debug_peek(self->cpu, self->cpu->regs[0] + length, &next, 1) &&
+           arm_debug_peek(self->cpu, arm_read_register(self->cpu, 0) + length, &next, 1) &&
            g_ascii_isprint(next) && next != '%') {
         self->reason[length++] = next;
     }
@@ -65,7 +65,7 @@ static void forget_kernel(Feature *feature)
 static void begin_panic(PanicFeature *self)
 {
     self->panic_address = 0;
-    self->stack_at_panic = self->cpu->regs[ARM_SP];
+    self->stack_at_panic = arm_read_register(self->cpu, ARM_SP);
     self->samples = 0;
     self->idle_samples = 0;
     read_reason(self);
@@ -88,7 +88,7 @@ static void search_once_mapped(PanicFeature *self, uint32_t pc)
 static void translated(void *opaque, G_GNUC_UNUSED const Translation *translation)
 {
     PanicFeature *self = opaque;
-    uint32_t pc = self->cpu->tcg.pc;
+    uint32_t pc = arm_read_interworking_pc(self->cpu);
 
     if (self->feature.machine->actions.panic == PANIC_UNWATCHED) {
         return;
@@ -116,9 +116,9 @@ static void translated(void *opaque, G_GNUC_UNUSED const Translation *translatio
 static bool has_settled(PanicFeature *self)
 {
     const ArmCpu *cpu = self->cpu;
-    uint32_t digest = cpu_digest_registers(cpu, cpu->tcg.pc);
+    uint32_t digest = cpu_digest_registers(cpu, arm_read_interworking_pc(cpu));
     bool is_idle = !self->has_new_code &&
-                   self->stack_at_panic - cpu->regs[ARM_SP] <= MAX_DELAY_LOOP_STACK &&
+                   self->stack_at_panic - arm_read_register(cpu, ARM_SP) <= MAX_DELAY_LOOP_STACK &&
                    !chardevs_are_congested(self->feature.machine->chardevs);
 
     if (digest != self->digest_at_last_sample) {
@@ -127,7 +127,7 @@ static bool has_settled(PanicFeature *self)
         self->samples++;
         self->idle_samples = is_idle ? self->idle_samples + 1 : 0;
     }
-    return cpu->sleep == ARM_SPINNING || self->idle_samples >= IDLE_SAMPLES_NEEDED ||
+    return arm_sleep_state(cpu) == ARM_SPINNING || self->idle_samples >= IDLE_SAMPLES_NEEDED ||
            self->samples >= MAX_SAMPLES;
 }
 
@@ -168,7 +168,7 @@ static bool attach(Feature *feature, G_GNUC_UNUSED GError **error)
     self->cpu = vcpu_cpu(feature->machine->vcpu);
     timer_init(&self->sample_timer, feature->machine->clocks, CLOCK_KIND_MONOTONIC, take_sample,
                self);
-    block_cache_add_observer(self->cpu->cache,
+    block_cache_add_observer(arm_block_cache(self->cpu),
                              &(TcgObserver){.translated = translated, .opaque = self});
     return true;
 }
@@ -178,7 +178,7 @@ static void detach(Feature *feature)
     PanicFeature *self = (PanicFeature *)feature;
 
     if (self->cpu) {
-        block_cache_remove_observer(self->cpu->cache, self);
+        block_cache_remove_observer(arm_block_cache(self->cpu), self);
         timer_cancel(&self->sample_timer);
     }
 }

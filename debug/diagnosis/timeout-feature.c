@@ -30,9 +30,9 @@ static const char *describe_activity(const Machine *machine, const ArmCpu *cpu)
     if (machine->state != RUN_STATE_RUNNING) {
         return machine->state == RUN_STATE_SHUTDOWN ? "shut down" : "stopped";
     }
-    return cpu->sleep == ARM_WAITING    ? "waiting for an interrupt"
-           : cpu->sleep == ARM_SPINNING ? "in a branch to itself"
-                                        : "running";
+    return arm_sleep_state(cpu) == ARM_WAITING    ? "waiting for an interrupt"
+           : arm_sleep_state(cpu) == ARM_SPINNING ? "in a branch to itself"
+                                                  : "running";
 }
 
 static void time_out(void *opaque)
@@ -49,9 +49,9 @@ static void time_out(void *opaque)
     machine_freeze(machine);
     g_string_printf(text, "timed out after %g s; the guest was %s at PC ", self->seconds,
                     describe_activity(machine, cpu));
-    symbols_append_address(symbols, cpu->tcg.pc & ~1u, text);
-    g_string_append_printf(text, " in %s mode, with lr ", cpu_mode_name(cpu->control));
-    symbols_append_address(symbols, cpu->regs[ARM_LR] & ~1u, text);
+    symbols_append_address(symbols, arm_read_pc(cpu), text);
+    g_string_append_printf(text, " in %s mode, with lr ", cpu_mode_name(arm_current_mode(cpu)));
+    symbols_append_address(symbols, arm_read_register(cpu, ARM_LR) & ~1u, text);
     machine->exit_status = EXIT_STATUS_TIMEOUT;
     main_loop_request_exit(machine->loop, EXIT_CAUSE_TIMEOUT, text->str);
     machine_thaw(machine);

@@ -1,6 +1,7 @@
 /* -explore: follows the CPU from block to block, and feeds the graph and the timeline. */
-#include "debug/common/debug-tools.h"
-#include "debug/common/profiler.h"
+#include "debug/explore/explorer.h"
+
+#include "debug/common/symbols-feature.h"
 #include "page.h"
 #include "resumptions.h"
 #include "target-arm/debug.h"
@@ -243,7 +244,7 @@ static void write_page(void *profiler, FILE *file)
 {
     Explorer *explorer = profiler;
     FunctionCounts *functions =
-        function_counts_new(explorer->counter, debug_tools_symbols(explorer->machine->options));
+        function_counts_new(explorer->counter, guest_symbols(explorer->machine));
 
     add_interrupt(explorer);
     page_write(&(PageSource){explorer->machine, explorer->graph, explorer->timeline, functions},

@@ -1,5 +1,5 @@
 /* Ranks the blocks, to decide which of them get room on the page. */
-#include "debug/common/debug-tools.h"
+#include "debug/common/filter-feature.h"
 #include "page.h"
 
 /* This many of the hottest blocks come before the functions' samples, so that the many functions of
@@ -97,10 +97,10 @@ static GHashTable *blocks_of_latest_events(const Timeline *timeline)
     return ids;
 }
 
-static bool passes_filter(const Options *options, const BlockRecord *record)
+static bool passes_filter(const GArray *filter, const BlockRecord *record)
 {
     for (uint32_t i = 0; i < record->line_count; i++) {
-        if (debug_tools_filter_passes(options, record->code_base + record->lines[i].offset)) {
+        if (address_filter_passes(filter, record->code_base + record->lines[i].offset)) {
             return true;
         }
     }
@@ -110,10 +110,11 @@ static bool passes_filter(const Options *options, const BlockRecord *record)
 /* Appends the records that -dfilter asks for to `wanted`, and returns the others. */
 static GPtrArray *take_wanted(const PageSource *source, GPtrArray *records, GPtrArray *wanted)
 {
+    const GArray *filter = chosen_address_filter(source->machine);
     GPtrArray *others = g_ptr_array_new();
 
     for (uint32_t i = 0; i < records->len; i++) {
-        bool passes = passes_filter(source->machine->options, records->pdata[i]);
+        bool passes = passes_filter(filter, records->pdata[i]);
 
         g_ptr_array_add(passes ? wanted : others, records->pdata[i]);
     }

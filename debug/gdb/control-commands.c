@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "machine/monitor-command.h"
+#include "debug/monitor/execute.h"
 #include "registers.h"
 #include "state/replay/replay.h"
 
@@ -172,7 +172,7 @@ static const char *list_features(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
     g_string_printf(stub->reply,
                     "PacketSize=%x;qXfer:features:read+;vContSupported+;QStartNoAckMode+",
                     GDB_PACKET_SIZE);
-    if (stub->machine->options->replay_mode == REPLAY_PLAYING) {
+    if (stub->machine->config->replay_mode == REPLAY_PLAYING) {
         g_string_append(stub->reply, ";ReverseStep+;ReverseContinue+");
     }
     return stub->reply->str;

@@ -115,9 +115,8 @@ void gdb_stub_notify(GdbStub *stub, MachineEvent event)
     } else if (event == MACHINE_EVENT_SHUTDOWN && stub->awaits_stop) {
         /* The emulator stays open after such a shutdown, so GDB gets a stop reply later and no "W"
          * (exited) packet. */
-        bool only_halted =
-            machine->state == RUN_STATE_RUNNING &&
-            (machine->cause == CAUSE_GUEST_SHUTDOWN || machine->options->no_shutdown);
+        bool only_halted = machine->state == RUN_STATE_RUNNING &&
+                           (machine->cause == CAUSE_GUEST_SHUTDOWN || machine->actions.no_shutdown);
 
         if (!only_halted) {
             stub->awaits_stop = false;
@@ -134,7 +133,7 @@ bool gdb_stub_is_attached(const GdbStub *stub)
 
 bool gdb_refuses_writes(const GdbStub *stub)
 {
-    if (stub->machine->options->replay_mode == REPLAY_OFF) {
+    if (stub->machine->config->replay_mode == REPLAY_OFF) {
         return false;
     }
     fprintf(stderr, "emu-arm: GDB cannot write to registers or memory while a run is recorded or "

@@ -1,6 +1,7 @@
 /* Finding and running the monitor's commands, and listing them. */
 #include <string.h>
 
+#include "debug/monitor/execute.h"
 #include "machine/feature.h"
 #include "monitor.h"
 #include "util/error.h"
@@ -41,7 +42,7 @@ static GArray *list_entries(const Machine *machine)
     add_entries(entries, monitor_control_commands, NULL);
     add_entries(entries, monitor_memory_commands, NULL);
     add_entries(entries, monitor_info_commands, NULL);
-    for (Feature **feature = machine->options->features; *feature; feature++) {
+    for (Feature **feature = machine->features; *feature; feature++) {
         add_entries(entries, (*feature)->type->monitor_commands, *feature);
     }
     g_array_sort(entries, compare_entries);

@@ -1,13 +1,15 @@
 /* -monitor, -qmp and -mon: where the monitor and QMP are served. */
+#include "debug/monitor/monitor-feature.h"
+
 #include <string.h>
 
-#include "debug/qmp/qmp.h"
 #include "machine/chardev-claims.h"
 #include "machine/feature.h"
 #include "monitor.h"
 #include "util/error.h"
 #include "util/properties.h"
 
+/* One -monitor, -qmp or -mon option. */
 typedef struct Endpoint {
     const char *option;
     const char *description; /* of the back end */
@@ -19,20 +21,20 @@ typedef struct Endpoint {
 typedef struct MonitorFeature {
     Feature feature;
     GSList *endpoints;
-    bool was_placed; /* by the user, if only with "none" */
-    bool is_unwanted;
+    bool has_back_end; /* the user has chosen one, even if only "none" */
+    bool is_disabled;  /* by -monitor none */
     GSList *sessions;
 } MonitorFeature;
 
-extern const FeatureType qmp_feature;
+extern const FeatureType monitor_feature;
 
 static bool add_endpoint(MonitorFeature *self, Endpoint endpoint)
 {
-    self->was_placed = true;
+    self->has_back_end = true;
     if (strcmp(endpoint.description, "none") != 0) {
         self->endpoints = g_slist_append(self->endpoints, g_memdup2(&endpoint, sizeof endpoint));
     } else if (!endpoint.speaks_qmp) {
-        self->is_unwanted = true;
+        self->is_disabled = true;
     }
     return true;
 }
@@ -110,29 +112,39 @@ static bool serve_endpoints(Feature *feature, GError **error G_GNUC_UNUSED)
     for (const GSList *next = self->endpoints; next; next = next->next) {
         const Endpoint *endpoint = next->data;
 
-        if (endpoint->speaks_qmp) {
-            qmp_serve(feature_find(feature->all, &qmp_feature), endpoint->chardev,
-                      endpoint->pretty);
-        } else {
+        if (!endpoint->speaks_qmp) {
             serve_monitor(self, endpoint->chardev);
         }
     }
     return true;
 }
 
-/* As in QEMU, -nographic gives the terminal to the monitor if the serial port has gone elsewhere.
- */
+void monitor_visit_qmp_endpoints(const Machine *machine, QmpEndpointVisitor *visit, void *opaque)
+{
+    const MonitorFeature *self =
+        (const MonitorFeature *)feature_find(machine->features, &monitor_feature);
+
+    for (const GSList *next = self->endpoints; next; next = next->next) {
+        const Endpoint *endpoint = next->data;
+
+        if (endpoint->speaks_qmp) {
+            visit(opaque, endpoint->chardev, endpoint->pretty);
+        }
+    }
+}
+
+/* As in QEMU, -nographic gives the terminal to the monitor if no serial port uses it. */
 static bool serve_by_default(Feature *feature, GError **error)
 {
     MonitorFeature *self = (MonitorFeature *)feature;
     Chardevs *chardevs = feature->machine->chardevs;
     Chardev *chardev = NULL;
 
-    while (!self->is_unwanted && (chardev = chardevs_open_monitor_port(chardevs))) {
+    while (!self->is_disabled && (chardev = chardevs_open_monitor_port(chardevs))) {
         serve_monitor(self, chardev);
-        self->was_placed = true;
+        self->has_back_end = true;
     }
-    if (feature->options->no_graphic && !self->was_placed && !chardevs_stdio_is_taken(chardevs)) {
+    if (feature->options->no_graphic && !self->has_back_end && !chardevs_stdio_is_taken(chardevs)) {
         serve_monitor(self, chardevs_open(chardevs, "stdio", "monitor", error));
     }
     return true;

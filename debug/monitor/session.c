@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "config.h"
+#include "debug/monitor/execute.h"
 #include "line-editor.h"
 #include "monitor.h"
 #include "util/text-decoder.h"

@@ -1,10 +1,11 @@
 /* -profile: instruction counts in the format of Valgrind's Callgrind. */
+#include "callgrind.h"
+
 #include <inttypes.h>
 
 #include "config.h"
-#include "debug/common/debug-tools.h"
 #include "debug/common/function-counts.h"
-#include "debug/common/profiler.h"
+#include "debug/common/symbols-feature.h"
 
 typedef struct Callgrind {
     Machine *machine;
@@ -35,7 +36,7 @@ static void write_count(void *opaque, uint32_t address, bool privileged, uint64_
 static void write_profile(void *profiler, FILE *file)
 {
     const Callgrind *callgrind = profiler;
-    const SymbolTable *symbols = debug_tools_symbols(callgrind->machine->options);
+    const SymbolTable *symbols = guest_symbols(callgrind->machine);
     Writer writer = {file, function_counts_new(callgrind->counter, symbols), NULL};
     g_autofree char *guest = profiler_guest_name(callgrind->machine);
 

@@ -2,11 +2,15 @@
  * observer installed, so it costs nothing. */
 #include <string.h>
 
+#include "callgrind.h"
+#include "debug/explore/explorer.h"
 #include "machine/feature.h"
+#include "machine/icount-ops.h"
 #include "report-file.h"
 #include "target-arm/cpu.h"
 #include "util/error.h"
 
+/* One of the two profilers, and its state. */
 typedef struct Tool {
     const ProfilerType *type;
     const char *path; /* from the command line, or NULL */
@@ -24,14 +28,6 @@ typedef struct ProfileFeature {
     Feature feature;
     Tool tools[TOOL_COUNT];
 } ProfileFeature;
-
-char *profiler_guest_name(const Machine *machine)
-{
-    const char *kernel = machine->options->boot.kernel_path;
-    char *name = g_utf8_make_valid(kernel ? kernel : machine->config->board->name, -1);
-
-    return g_strdelimit(name, "\r\n", ' ');
-}
 
 static void turn_on(const ProfileFeature *feature, Tool *tool)
 {
@@ -51,13 +47,15 @@ static void turn_off(const ProfileFeature *feature, Tool *tool)
     if (tool->is_on) {
         tool->type->stop(tool->profiler);
         tool->is_on = false;
-        vcpu_cpu(vcpu)->tcg.counts_insns = vcpu_icount(vcpu) ||
-                                           feature->tools[TOOL_PROFILE].is_on ||
-                                           feature->tools[TOOL_EXPLORE].is_on;
+
+        /* Counting slows generated code down, so end it unless something still needs it. */
+        arm_set_insn_counting(vcpu_cpu(vcpu), icount_of(vcpu) ||
+                                                  feature->tools[TOOL_PROFILE].is_on ||
+                                                  feature->tools[TOOL_EXPLORE].is_on);
     }
 }
 
-static void forget(const ProfileFeature *feature, Tool *tool)
+static void discard_counts(const ProfileFeature *feature, Tool *tool)
 {
     turn_off(feature, tool);
     if (tool->profiler) {
@@ -93,7 +91,7 @@ static bool run_command(const MonitorCall *call, uint32_t which, GError **error)
     } else if (g_strcmp0(word, "reset") != 0) {
         return write_now(tool, word ? word : tool->path, error);
     } else if (tool->profiler) {
-        forget(feature, tool);
+        discard_counts(feature, tool);
         tool->profiler = tool->type->create(call->machine);
         if (was_on) {
             turn_on(feature, tool);
@@ -144,7 +142,7 @@ static bool start_feature(Feature *base, G_GNUC_UNUSED GError **error)
     return true;
 }
 
-/* A start that was refused after all must not replace the previous run's report. */
+/* Nothing is written if the start-up failed, so that the previous run's report is not lost. */
 static void write_at_exit(const ProfileFeature *feature, const Tool *tool)
 {
     g_autoptr(GError) error = NULL;
@@ -162,7 +160,7 @@ static void detach_feature(Feature *base)
 
     for (Tool *tool = feature->tools; tool < feature->tools + TOOL_COUNT; tool++) {
         write_at_exit(feature, tool);
-        forget(feature, tool);
+        discard_counts(feature, tool);
     }
 }
 

@@ -2,8 +2,8 @@
  * QEMU's, since clients match them. */
 #include <string.h>
 
-#include "debug/qmp/qmp.h"
 #include "machine/feature.h"
+#include "qmp.h"
 #include "util/error.h"
 
 #define NEGOTIATION "qmp_capabilities"
@@ -28,7 +28,7 @@ const QmpCommand *qmp_command_at(const Machine *machine, size_t index, void **fe
     const QmpCommand *command = command_in(qmp_general_commands, &index);
 
     *feature = NULL;
-    for (Feature **next = machine->options->features; !command && *next; next++) {
+    for (Feature **next = machine->features; !command && *next; next++) {
         command = command_in((*next)->type->qmp_commands, &index);
         *feature = *next;
     }

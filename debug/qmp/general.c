@@ -1,7 +1,7 @@
 /* The QMP commands that belong to no feature. */
 #include "config.h"
-#include "debug/qmp/qmp.h"
-#include "machine/monitor-command.h"
+#include "debug/monitor/execute.h"
+#include "qmp.h"
 #include "util/error.h"
 
 static bool negotiate(QmpCall *call, GError **error)

@@ -1,11 +1,13 @@
 /* QMP's sessions: the greeting, requests and replies, and events. */
 #include <string.h>
 
-#include "debug/qmp/qmp.h"
+#include "debug/monitor/monitor-feature.h"
+#include "debug/qmp/execute.h"
 #include "machine/feature.h"
+#include "qmp.h"
 #include "util/text-decoder.h"
 
-/* A client that is this far behind in reading misses events. */
+/* Events are dropped for a client that has this many bytes still to read. */
 #define MAX_BACKLOG_FOR_EVENTS (1u << 20)
 
 typedef struct Session {
@@ -14,7 +16,7 @@ typedef struct Session {
     TextDecoder decoder;
     QmpReader reader;
     bool pretty;
-    bool negotiated;
+    bool negotiated; /* the client has sent qmp_capabilities */
 } Session;
 
 typedef struct QmpFeature {
@@ -30,7 +32,7 @@ static char *to_line(json_object *message, bool pretty)
     return g_strconcat(json_object_to_json_string_ext(message, flags), "\r\n", NULL);
 }
 
-/* This releases the message. */
+/* Send a message, and release it. */
 static void send_message(const Session *session, json_object *message)
 {
     g_autofree char *line = to_line(message, session->pretty);
@@ -39,7 +41,7 @@ static void send_message(const Session *session, json_object *message)
     chardev_send(session->chardev, line, strlen(line));
 }
 
-/* The reply that this byte calls for, or NULL. */
+/* Feed one byte to the reader. Returns a reply if the byte ends a request or is an error. */
 static json_object *take_byte(Session *session, uint8_t byte)
 {
     g_autoptr(GError) error = NULL;
@@ -118,18 +120,24 @@ static void connected(void *opaque, bool is_connected)
     }
 }
 
-void qmp_serve(Feature *feature, Chardev *chardev, bool pretty)
+static void add_session(void *opaque, Chardev *chardev, bool pretty)
 {
     static const CharTool tool = {.receive = receive,
                                   .connected = connected,
                                   .input_ended = input_ended,
                                   .wants_line_editing = true};
-    QmpFeature *self = (QmpFeature *)feature;
+    QmpFeature *self = opaque;
     Session *session = g_new0(Session, 1);
 
-    *session = (Session){.machine = feature->machine, .chardev = chardev, .pretty = pretty};
+    *session = (Session){.machine = self->feature.machine, .chardev = chardev, .pretty = pretty};
     self->sessions = g_slist_append(self->sessions, session);
     chardev_attach_tool(chardev, &tool, session);
+}
+
+static bool serve_endpoints(Feature *feature, G_GNUC_UNUSED GError **error)
+{
+    monitor_visit_qmp_endpoints(feature->machine, add_session, feature);
+    return true;
 }
 
 static json_object *describe_cause(MachineCause cause)
@@ -155,7 +163,7 @@ static json_object *describe_action(const char *action)
     return data;
 }
 
-/* NULL for an event that has none. */
+/* The "data" member of an event's message, or NULL if it has none. */
 static json_object *event_data(const Machine *machine, MachineEvent event)
 {
     switch (event) {
@@ -219,4 +227,8 @@ static void close_qmp(Feature *feature)
 }
 
 const FeatureType qmp_feature = {
-    .instance_size = sizeof(QmpFeature), .notify = notify, .close = close_qmp};
+    .instance_size = sizeof(QmpFeature),
+    .phases = {[PHASE_OPEN] = serve_endpoints},
+    .notify = notify,
+    .close = close_qmp,
+};

@@ -2,7 +2,7 @@
  * allowing single quotes, which are turned into double ones here. */
 #include <string.h>
 
-#include "debug/qmp/qmp.h"
+#include "qmp.h"
 #include "util/error.h"
 #include "util/pasted-text.h"
 

@@ -447,7 +447,8 @@ bool semihost_serve(void *opaque)
 {
     Semihost *host = opaque;
     ArmCpu *cpu = vcpu_cpu(host->machine->vcpu);
-    int64_t result = run_operation(&(Call){host, cpu, cpu->regs[1], {0}}, cpu->regs[0]);
+    int64_t result = run_operation(&(Call){host, cpu, arm_read_register(cpu, 1), {0}},
+                                   arm_read_register(cpu, 0));
 
     if (result == TRY_AGAIN) {
         return false;
@@ -455,7 +456,9 @@ bool semihost_serve(void *opaque)
     if (result < 0) {
         set_errno(host, (int)-result);
     }
-    cpu->regs[0] = result < 0 ? UINT32_MAX : (uint32_t)result;
-    record_result(host, cpu->regs[0]);
+    uint32_t r0 = result < 0 ? UINT32_MAX : (uint32_t)result;
+
+    arm_write_register(cpu, 0, r0);
+    record_result(host, r0);
     return true;
 }

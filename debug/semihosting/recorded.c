@@ -83,6 +83,6 @@ bool semihost_replay(void *opaque)
         }
         replay_take_answer(host->machine);
     } while (effect.kind != EFFECT_RESULT);
-    cpu->regs[0] = effect.value;
+    arm_write_register(cpu, 0, effect.value);
     return true;
 }

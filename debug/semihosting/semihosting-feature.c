@@ -133,9 +133,10 @@ static bool attach_semihosting(Feature *feature, G_GNUC_UNUSED GError **error)
 
     if (host->streams) {
         bool replays = feature->machine->config->replay_mode == REPLAY_PLAYING;
+        Vcpu *vcpu = feature->machine->vcpu;
 
-        vcpu_enable_semihosting(feature->machine->vcpu, mode_of(feature) == SEMIHOSTING_ALL_MODES,
-                                replays ? semihost_replay : semihost_serve, host);
+        arm_enable_semihosting(vcpu_cpu(vcpu), mode_of(feature) == SEMIHOSTING_ALL_MODES);
+        vcpu_set_host_call_hook(vcpu, replays ? semihost_replay : semihost_serve, host);
     }
     return true;
 }

@@ -72,7 +72,7 @@ static void retry(void *opaque)
     Streams *streams = opaque;
 
     drain(streams, 0);
-    vcpu_retry_semihosting(streams->machine->vcpu);
+    vcpu_retry_host_call(streams->machine->vcpu);
 }
 
 bool streams_write(Streams *streams, int fd, const uint8_t *data, size_t length)

@@ -1,8 +1,8 @@
 /* Connects the trace to the machine. It has no options of its own: -d chooses what it logs. */
 #include "debug/common/filter-feature.h"
 #include "debug/common/symbols-feature.h"
-#include "debug/trace/trace.h"
 #include "machine/feature.h"
+#include "trace.h"
 
 typedef struct TraceFeature {
     Feature feature;

@@ -1,6 +1,6 @@
 /* The items of -d that watch the translator and the CPU. An observer is installed only while its
  * item is on, so an item that is off costs nothing. */
-#include "debug/trace/trace.h"
+#include "trace.h"
 
 #include <inttypes.h>
 #include <string.h>

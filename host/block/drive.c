@@ -44,7 +44,7 @@ void drive_announce_medium(const Drive *drive)
     uint8_t bytes[EVENT_LENGTH] = {0};
 
     if (drive->image) {
-        uint64_t size = GUINT64_TO_LE(image_identity(drive->image).size);
+        uint64_t size = GUINT64_TO_LE(image_original_size(drive->image));
 
         bytes[0] = true;
         bytes[1] = image_options(drive->image)->read_only;

@@ -105,21 +105,20 @@ static bool lock(int file, const ImageOptions *options, GError **error)
     return true;
 }
 
-static bool identify(int file, ImageIdentity *identity, GError **error)
+static bool find_size(int file, uint64_t *size, GError **error)
 {
     struct stat status;
 
     if (fstat(file, &status) != 0 || !(S_ISREG(status.st_mode) || S_ISBLK(status.st_mode))) {
         return fail(error, "it is not a regular file or a block device; name a raw image");
     }
-    off_t size = lseek(file, 0, SEEK_END); /* a block device has no st_size */
+    off_t end = lseek(file, 0, SEEK_END); /* a block device has no st_size */
 
-    identity->size = (uint64_t)size;
-    identity->modified_ns = status.st_mtim.tv_sec * NS_PER_SECOND + status.st_mtim.tv_nsec;
-    return size >= 0 || fail(error, "cannot find its size: %s", g_strerror(errno));
+    *size = (uint64_t)end;
+    return end >= 0 || fail(error, "cannot find its size: %s", g_strerror(errno));
 }
 
-int image_file_open(const ImageOptions *options, ImageIdentity *identity, GError **error)
+int image_file_open(const ImageOptions *options, uint64_t *size, GError **error)
 {
     /* O_NONBLOCK, so that naming a pipe gives an error and not a wait. */
     int flags = (changes_file(options) ? O_RDWR : O_RDONLY) | O_CLOEXEC | O_NONBLOCK | O_NOCTTY |
@@ -134,7 +133,7 @@ int image_file_open(const ImageOptions *options, ImageIdentity *identity, GError
              may_read ? "; -snapshot or readonly=on needs only to read it" : "");
         return -1;
     }
-    if (!lock(file, options, error) || !identify(file, identity, error) ||
+    if (!lock(file, options, error) || !find_size(file, size, error) ||
         (!options->force_raw && !check_format(file, error))) {
         close(file);
         return -1;

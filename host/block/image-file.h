@@ -5,7 +5,7 @@
 #include "host/block/image.h"
 
 /* Open, check and lock the user's file. The result is a descriptor, or -1. */
-int image_file_open(const ImageOptions *options, ImageIdentity *identity, GError **error);
+int image_file_open(const ImageOptions *options, uint64_t *size, GError **error);
 
 /* On failure these set errno. What lies beyond the file's end reads as `blank`. */
 bool image_file_read(int file, uint64_t offset, uint8_t *data, size_t length, uint8_t blank);

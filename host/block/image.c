@@ -13,7 +13,7 @@
 
 struct Image {
     ImageOptions options;
-    ImageIdentity identity;
+    uint64_t original_size;
     int file;
     uint64_t file_size;
     bool has_written_file;
@@ -274,8 +274,8 @@ static bool open_files(Image *image, GError **error)
     const ImageOptions *options = &image->options;
 
     if (options->path) {
-        image->file = image_file_open(options, &image->identity, error);
-        image->file_size = image->identity.size;
+        image->file = image_file_open(options, &image->original_size, error);
+        image->file_size = image->original_size;
         if (image->file == NO_FILE || !options->snapshot || options->read_only) {
             return image->file != NO_FILE;
         }
@@ -298,7 +298,7 @@ Image *image_open_copy(const ImageOptions *options, ImageOriginal original, GErr
     g_autoptr(Image) image = image_new(options);
 
     image->original = original;
-    image->identity.size = original.size;
+    image->original_size = original.size;
     image->overlay = overlay_new(options, error);
     return image->overlay ? g_steal_pointer(&image) : NULL;
 }
@@ -337,7 +337,7 @@ const ImageOptions *image_options(const Image *image)
     return &image->options;
 }
 
-ImageIdentity image_identity(const Image *image)
+uint64_t image_original_size(const Image *image)
 {
-    return image->identity;
+    return image->original_size;
 }

@@ -3,15 +3,12 @@
 
 #include "host/display/screen.h"
 
-#define PANEL_WIDTH  800
-#define PANEL_HEIGHT 480
-
-Picture *picture_new(void)
+Picture *picture_new(uint32_t width, uint32_t height)
 {
     Picture *picture = g_new0(Picture, 1);
 
     picture->source = g_byte_array_new();
-    picture_resize(picture, PANEL_WIDTH, PANEL_HEIGHT);
+    picture_resize(picture, width, height);
     return picture;
 }
 

@@ -1,5 +1,4 @@
 /* What all boards share: creation, reset, and access to their devices and back ends. */
-#include "host/block/drive.h" /* SHIM */
 #include "hw/core/board-builder.h"
 
 static void free_device(void *device)
@@ -13,31 +12,6 @@ static void *copy_back_ends(const void *array, size_t count)
     return array ? g_memdup2(array, count * sizeof(void *)) : g_new0(void *, count);
 }
 
-/* SHIM */
-static void convert_old_config(Board *board)
-{
-    static StorageBackends storage;
-    BoardConfig *config = &board->config;
-    Drive **drives = (Drive **)config->drives;
-
-    for (size_t i = 0; i < BOARD_MAX_SERIAL_PORTS; i++) {
-        if (config->serial[i]) {
-            ((Chardev **)config->serial_ports)[i] = config->serial[i];
-        }
-    }
-    if (config->storage) {
-        drives[0] = config->storage->sd;
-        drives[1] = config->storage->nand;
-    } else {
-        storage = (StorageBackends){drives[0], drives[1]};
-        config->storage = &storage;
-    }
-    if (config->network) {
-        ((Netdev **)config->nics)[0] = config->network;
-    }
-    config->network = config->nics[0];
-}
-
 Board *board_new(const BoardType *type, const BoardConfig *config)
 {
     Board *board = g_new0(Board, 1);
@@ -47,7 +21,6 @@ Board *board_new(const BoardType *type, const BoardConfig *config)
     board->config.serial_ports = copy_back_ends(config->serial_ports, type->serial->count);
     board->config.drives = copy_back_ends(config->drives, type->drive_count);
     board->config.nics = copy_back_ends(config->nics, type->nic_count);
-    convert_old_config(board); /* SHIM */
     board->devices = g_ptr_array_new_with_free_func(free_device);
     board->placeholders = g_ptr_array_new_with_free_func(g_free);
     board->buses = g_ptr_array_new_with_free_func(g_free);
@@ -107,15 +80,6 @@ BoardRam board_ram(const Board *board)
 {
     return (BoardRam){.banks = &g_array_index(board->ram_banks, RamBank, 0),
                       .count = board->ram_banks->len};
-}
-
-/* SHIM */
-size_t board_ram_banks(const Board *board, RamBank banks[BOARD_MAX_RAM_BANKS])
-{
-    for (size_t i = 0; i < board->ram_banks->len; i++) {
-        banks[i] = board_ram(board).banks[i];
-    }
-    return board->ram_banks->len;
 }
 
 Device *board_device(const Board *board, size_t index)

@@ -58,12 +58,7 @@ static bool has_whole_string(GBytes *program, const char *text)
     return text && bytes_contain(program, text, strlen(text) + 1);
 }
 
-KernelFit kernel_fit(GBytes *program) /* SHIM */
-{
-    return kernel_fit_for(board_type_default(), program);
-}
-
-KernelFit kernel_fit_for(const BoardType *board, GBytes *program)
+KernelFit kernel_fit(const BoardType *board, GBytes *program)
 {
     const LinuxSupport *support = board->linux_support;
 
@@ -88,7 +83,7 @@ KernelFit kernel_fit_for(const BoardType *board, GBytes *program)
 
 void kernel_inspect(Kernel *kernel, GBytes *program)
 {
-    kernel->fit = kernel_fit_for(kernel->board, program);
+    kernel->fit = kernel_fit(kernel->board, program);
     kernel->is_linux = kernel->fit != KERNEL_FIT_UNKNOWN;
 }
 

@@ -189,7 +189,7 @@ static bool run_job(Job *job, GError **error)
     if (!job->image || !find_bad_blocks(job, error)) {
         return false;
     }
-    uint64_t size = image_identity(job->image).size;
+    uint64_t size = image_original_size(job->image);
 
     if (size % sizeof(NandPage) != 0 || size > NAND_FILE_SIZE || job->is_bad[0]) {
         return fail(error, "%s exists and is not a NAND image; remove it or choose another name",
@@ -202,19 +202,6 @@ static bool run_job(Job *job, GError **error)
     }
     return program(job) || fail(error, "%s: cannot write it: %s%s", job->path, g_strerror(errno),
                                 image_advice(errno));
-}
-
-bool nand_image_update(const char *argument, GError **error)
-{
-    return nand_image_program(
-        board_type_find_drive(board_type_default(), &drive_kind_nand)->partitions, argument, error);
-}
-
-bool nand_image_check(Image *image, bool must_boot, GError **error)
-{
-    return nand_image_validate(
-        board_type_find_drive(board_type_default(), &drive_kind_nand)->partitions, image, must_boot,
-        error);
 }
 
 bool nand_image_program(const FlashPartition *partitions, const char *argument, GError **error)
@@ -263,7 +250,7 @@ bool nand_image_validate(const FlashPartition *partitions, Image *image, bool mu
     const char *path = image_options(image)->path;
     NandPage first;
 
-    if (image_identity(image).size > NAND_FILE_SIZE) {
+    if (image_original_size(image) > NAND_FILE_SIZE) {
         return fail(error,
                     "%s: it is larger than the NAND chip with its spare areas (%" PRIu64
                     " bytes); -nand-image makes an image that fits",

@@ -72,9 +72,6 @@ typedef struct Machine {
     bool is_panicking;          /* the kernel has panicked, and the panic action is still to come */
     int exit_status;            /* of the emulator, if it were to exit now */
 
-    bool has_window; /* SHIM */
-    Options shim_options;
-
     /* The rest is private to machine/. */
     GSList *chardev_claims;
     const char *panic_reason;

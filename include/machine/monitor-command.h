@@ -1,9 +1,10 @@
-/* How to declare a monitor command, and how to run one from elsewhere. Main thread only. */
+/* How a feature declares a command of the monitor. Commands run on the main thread. */
 #ifndef MACHINE_MONITOR_COMMAND_H
 #define MACHINE_MONITOR_COMMAND_H
 
 #include "machine/machine.h"
 
+/* One use of a command. */
 typedef struct MonitorCall {
     Machine *machine;
     void *feature;    /* the struct of the feature that declared the command */
@@ -21,14 +22,8 @@ typedef struct MonitorCommand {
     const char *arguments;
     const char *description;
 
-    /* It runs within machine_freeze(). An error is printed for the user. */
+    /* Called between machine_freeze() and machine_thaw(). The monitor prints any error. */
     bool (*run)(const MonitorCall *call, GError **error);
 } MonitorCommand;
-
-/* Run one line. What it prints, an error included, is appended to `output`. */
-void monitor_execute(Machine *machine, const char *line, GString *output);
-
-/* A copy whose lines end with \r\n. */
-char *monitor_text_for_terminal(const char *text);
 
 #endif

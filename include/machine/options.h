@@ -4,7 +4,6 @@
 #define MACHINE_OPTIONS_H
 
 #include "hw/loader/boot-plan.h"
-#include "machine/icount.h" /* SHIM */
 #include "target-arm/models.h"
 #include "tcg/accel.h"
 
@@ -50,16 +49,6 @@ typedef struct Options {
     bool start_paused;
     uint32_t log_categories;
     const char *log_path;
-
-    /* SHIM */
-    const BoardType *board;
-    uint32_t ram_size;
-    int replay_mode;
-    bool semihosting;
-    IcountOptions icount;
-    uint32_t named_serial_ports;
-    bool no_shutdown;
-    Feature **features;
 } Options;
 
 /* Fills in `options` and the features' own structs. */

@@ -38,8 +38,4 @@ static inline const char *qmp_string_argument(const QmpCall *call, const char *n
     return json_object_get_string(qmp_argument(call, name));
 }
 
-/* Answer these requests, as from a client that has negotiated. Release the replies with g_free().
- */
-char *qmp_execute(Machine *machine, const char *request, size_t length);
-
 #endif

@@ -155,8 +155,4 @@ size_t arm_cpu_state_size(void);
  * cache after a change. */
 void arm_set_insn_counting(ArmCpu *cpu, bool enabled);
 
-#ifndef IN_DEBUG_H                /* TRANSITION */
-#include "target-arm/cpu-state.h" /* TRANSITION */
-#endif                            /* TRANSITION */
-
 #endif

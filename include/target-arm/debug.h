@@ -4,7 +4,6 @@
 #ifndef TARGET_ARM_DEBUG_H
 #define TARGET_ARM_DEBUG_H
 
-#define IN_DEBUG_H /* TRANSITION */
 #include "target-arm/cpu.h"
 
 /* Like a write by the guest, except that the PC keeps its address, and that a change of the
@@ -76,8 +75,5 @@ void arm_debug_forbid_devices(ArmCpu *cpu);
 
 /* True if devices are forbidden and a read of this address would reach one. */
 bool arm_debug_is_forbidden(const ArmCpu *cpu, uint32_t physical);
-
-#define arm_debug_shuns arm_debug_is_forbidden /* TRANSITION */
-#include "target-arm/cpu-state.h"              /* TRANSITION */
 
 #endif

@@ -8,9 +8,6 @@
 #define ACCEL_CACHE_MIB_DEFAULT 256
 #define ACCEL_CACHE_MIB_MAX     512
 
-#define ACCEL_BACKEND_X86_64 backend_type_find("x86_64")
-#define ACCEL_BACKEND_INTERP backend_type_find("interp")
-
 struct AccelOptions {
     const BackendType *backend; /* backend=NAME; NULL selects the default */
     uint32_t cache_mib;         /* tb-size=MIB: the size of the code buffer */

@@ -17,7 +17,7 @@ typedef struct __attribute__((packed)) FileDigest {
 
 static const struct {
     const char *name; /* of both the option and the setting */
-    bool is_required;   /* a replay needs the file, as the recording has no copy of it */
+    bool is_required; /* a replay needs the file, as the recording has no copy of it */
 } boot_files[] = {{"kernel", false}, {"initrd", false}, {"dtb", false}, {"loadvm", true}};
 
 #define BOOT_FILE_COUNT G_N_ELEMENTS(boot_files)
@@ -113,7 +113,8 @@ static bool is_same_file(FileDigest recorded, const char *path)
 }
 
 /* `path` is NULL if the option was left out. */
-static bool compare_file(const RecordedBootOptions *recorded, size_t index, const char *path, GError **error)
+static bool compare_file(const RecordedBootOptions *recorded, size_t index, const char *path,
+                         GError **error)
 {
     const char *name = boot_files[index].name;
     bool is_required = boot_files[index].is_required;
@@ -127,7 +128,8 @@ static bool compare_file(const RecordedBootOptions *recorded, size_t index, cons
     }
     return is_same_file(recorded->files[index], path) ||
            fail(error, "-%s %s differs from the file that was recorded; name that one%s", name,
-                path, is_required ? "" : ", or leave the option out to run the recording's own copy");
+                path,
+                is_required ? "" : ", or leave the option out to run the recording's own copy");
 }
 
 bool boot_options_compare(const RecordedBootOptions *recorded, const Options *options,

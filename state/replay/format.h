@@ -78,7 +78,4 @@ static inline bool entry_is_input(const Entry *entry)
  * one to detect that it has diverged. */
 uint32_t registers_checksum(Vcpu *vcpu);
 
-#include "util/crc32.h"       /* SHIM */
-#define digest_bytes crc32_of /* SHIM */
-
 #endif

@@ -10,7 +10,6 @@
 #include "packed-image.h"
 #include "util/error.h"
 
-
 /* For messages. Only a flash chip's image can be without a file. */
 static const char *name_of(const Image *image)
 {
@@ -144,7 +143,7 @@ static bool prepare_drive(DriveChange *change, const StorageOrigin *origin, cons
     }
     uint64_t size = kind->capacity(medium.size);
 
-    return size == kind->capacity(image_identity(image).size)
+    return size == kind->capacity(image_original_size(image))
                ? compare(image, change->copy, size, error)
                : fail_as_changed(image, error);
 }

@@ -42,5 +42,4 @@ void storage_change_apply(StorageChange *change);
  * snapshot was saved, its device is notified as if the card had just been inserted. */
 void storage_change_announce(const StorageChange *change);
 
-
 #endif

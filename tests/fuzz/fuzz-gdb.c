@@ -3,7 +3,7 @@
 
 #include "../../debug/gdb/packets.h"
 #include "debug/gdb/stub.h"
-#include "rig.h"
+#include "harness.h"
 
 static void check_reply(G_GNUC_UNUSED void *opaque, const char *data, size_t length)
 {
@@ -18,11 +18,11 @@ static void check_reply(G_GNUC_UNUSED void *opaque, const char *data, size_t len
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    Machine *machine = rig_machine();
+    Machine *machine = harness_machine();
     GdbStub *stub = gdb_stub_new(machine, check_reply, NULL);
     g_autoptr(GString) frame = g_string_new(NULL);
 
-    rig_confine(data, size);
+    harness_confine(data, size);
     gdb_stub_receive(stub, data, size);
     for (size_t at = 0, length = 0; at < size; at += length + 1) {
         const uint8_t *newline = memchr(data + at, '\n', size - at);
@@ -33,6 +33,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
     machine_stop(machine);
     gdb_stub_free(stub);
-    rig_release();
+    harness_release();
     return 0;
 }

@@ -1,22 +1,24 @@
 /* The input is given to -kernel, -initrd, -dtb and -symbols in turn. */
 #include "debug/common/symbols.h"
 #include "debug/diagnosis/boot-warnings.h"
-#include "rig.h"
+#include "harness.h"
 
 static void load(Machine *machine, BootOptions boot)
 {
     g_autoptr(GError) error = NULL;
-    Options options = {.board = machine->options->board, .boot = boot, .no_graphic = true};
-    BootPlan *plan = boot_plan_new(&boot, options.board, machine->board, machine->space, &error);
+    BootPlan *plan =
+        boot_plan_new(&boot, machine->config->board, machine->board, machine->space, &error);
 
     g_assert(!plan != !error);
     if (plan) {
-        Machine booted = {.options = &options, .board = machine->board};
+        Options options = {.boot = boot, .no_graphic = true};
+        Machine booted = *machine;
 
+        booted.options = &options;
         boot_plan_install(plan, machine->space, machine->vcpu);
-        g_free(tree_warning(boot_plan_summary(plan), &options));
-        g_free(console_warning(boot_plan_summary(plan), &booted, 1));
-        g_free(memory_warning(boot_plan_summary(plan), &booted));
+        g_free(boot_warning_for_tree(boot_plan_summary(plan), &booted));
+        g_free(boot_warning_for_console(boot_plan_summary(plan), &booted));
+        g_free(boot_warning_for_memory(boot_plan_summary(plan), &booted));
         boot_plan_free(plan);
     }
 }
@@ -35,9 +37,9 @@ static void read_symbols(const uint8_t *data, size_t size)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const char tiny_linux[] = "\xfe\xff\xff\xeaLinux version 0 fsl,imx27";
-    Machine *machine = rig_machine();
-    const char *kernel = rig_file(RIG_FILE_PROGRAM, tiny_linux, sizeof tiny_linux);
-    const char *input = rig_file(RIG_FILE_INPUT, data, size);
+    Machine *machine = harness_machine();
+    const char *kernel = harness_file(HARNESS_FILE_PROGRAM, tiny_linux, sizeof tiny_linux);
+    const char *input = harness_file(HARNESS_FILE_INPUT, data, size);
 
     load(machine, (BootOptions){.kernel_path = input});
     load(machine, (BootOptions){.kernel_path = kernel, .initrd_path = input});

@@ -1,7 +1,7 @@
 /* Each line of the input is a word of a command line, and is tried as a back end too. */
 #include "../../host/chardev/backends.h"
-#include "../support/main-program.h"
-#include "rig.h"
+#include "../support/machine-rig.h"
+#include "harness.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -9,15 +9,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     g_autofree char *text = g_strconcat("emu-arm\n", given, NULL);
     g_auto(GStrv) words = g_strsplit(text, "\n", -1);
     g_autoptr(GError) error = NULL;
-    Options options = {0};
-    MachineConfig config;
-    Feature **features = features_new(feature_types, &options);
 
-    rig_confine(data, size);
-    bool accepted = options_parse(&options, features, (int)g_strv_length(words), words, &error) &&
-                    (options.answered || machine_config_init(&config, &options, features, &error));
-    g_assert(accepted == !error);
-    features_free(features);
+    harness_confine(data, size);
+    g_autoptr(MachineRig) rig = machine_rig_new(words, &error);
+
+    g_assert(!rig != !error);
     for (size_t i = 1; words[i]; i++) {
         CharSettings settings;
 
@@ -26,6 +22,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         g_clear_error(&error);
         char_settings_parse_short(&settings, words[i], &error);
     }
-    rig_release();
+    harness_release();
     return 0;
 }

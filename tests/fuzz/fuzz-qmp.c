@@ -1,15 +1,16 @@
 /* The input is a QMP request. Whatever it is, a reply must be valid UTF-8. */
+#include "debug/qmp/execute.h"
+#include "harness.h"
 #include "machine/qmp-command.h"
-#include "rig.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    Machine *machine = rig_machine();
+    Machine *machine = harness_machine();
 
-    rig_confine(data, size);
+    harness_confine(data, size);
     g_autofree char *reply = qmp_execute(machine, (const char *)data, size);
     machine_stop(machine);
-    rig_release();
+    harness_release();
     g_assert(!reply || g_utf8_validate(reply, -1, NULL));
     return 0;
 }

@@ -3,8 +3,10 @@
 #include <zstd.h>
 
 #include "../../state/replay/reader.h"
+#include "debug/monitor/execute.h"
+#include "harness.h"
 #include "machine/monitor-command.h"
-#include "rig.h"
+#include "util/crc32.h"
 
 #define PATIENCE_US 20000
 
@@ -14,18 +16,18 @@ static char *pack(const uint8_t *data, size_t size)
     g_autoptr(GByteArray) file = g_byte_array_new();
     g_autofree uint8_t *packed = g_malloc(ZSTD_compressBound(size));
     uint32_t length = (uint32_t)ZSTD_compress(packed, ZSTD_compressBound(size), data, size, 1);
-    BlockHead head = {length, (uint32_t)size, digest_bytes(packed, length), 0};
+    BlockHead head = {length, (uint32_t)size, crc32_of(packed, length), 0};
 
-    head.head_crc = digest_bytes(&head, offsetof(BlockHead, head_crc));
+    head.head_crc = crc32_of(&head, offsetof(BlockHead, head_crc));
     g_byte_array_append(file, (const uint8_t *)&file_head, sizeof file_head);
     g_byte_array_append(file, (const uint8_t *)&head, sizeof head);
     g_byte_array_append(file, packed, length);
-    return rig_file(RIG_FILE_INPUT, file->data, file->len);
+    return harness_file(HARNESS_FILE_INPUT, file->data, file->len);
 }
 
 static void read_as_file(const uint8_t *data, size_t size)
 {
-    Reader *reader = reader_open(rig_file(RIG_FILE_INPUT, data, size), NULL);
+    Reader *reader = reader_open(harness_file(HARNESS_FILE_INPUT, data, size), NULL);
 
     while (reader && reader_peek(reader)) {
         reader_advance(reader);
@@ -51,12 +53,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     read_as_file(data, size);
 
     Machine *machine =
-        rig_new_machine((char *[]){"-no-shutdown", "-replay", pack(data, size), NULL});
+        harness_new_machine((char *[]){"-no-shutdown", "-replay", pack(data, size), NULL});
 
     if (machine) {
         run(machine, "cont");
         run(machine, "replay_seek 100");
-        rig_free_machine();
+        harness_free_machine();
     }
     return 0;
 }

@@ -4,11 +4,12 @@
 #include <sched.h>
 
 #include "../../state/snapshot/file.h"
+#include "debug/monitor/execute.h"
+#include "harness.h"
 #include "host/block/drive.h"
 #include "host/display/screen.h"
 #include "hw/core/board-builder.h"
 #include "machine/monitor-command.h"
-#include "rig.h"
 #include "state/snapshot/machine-state.h"
 #include "state/snapshot/snapshot.h"
 #include "util/lock.h"
@@ -47,14 +48,14 @@ static void use_drive(Drive *drive)
 static void use_board(Machine *machine, uint32_t seed)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(seed);
-    const Screen *screen = machine->board->config.screen;
+    const Screen *screen = board_screen(machine->board);
     Panel *panel = board_panel(machine->board);
-    Picture *picture = picture_new();
+    Picture *picture = picture_new(1, 1);
 
     screen->update(screen->opaque, picture);
     picture_free(picture);
-    use_drive(machine->board->config.storage->sd);
-    use_drive(machine->board->config.storage->nand);
+    use_drive(board_find_drive(machine->board, &drive_kind_sd));
+    use_drive(board_find_drive(machine->board, &drive_kind_nand));
     for (size_t i = 0; panel_signal(panel, i); i++) {
         panel_get(panel_signal(panel, i));
     }
@@ -77,7 +78,7 @@ static void run_cpu(Machine *machine)
 /* A checksum would stop nearly every input, so the header has a test of its own. */
 static void read_as_file(const uint8_t *data, size_t size)
 {
-    Snapshot *snapshot = snapshot_open(rig_file(RIG_FILE_INPUT, data, size), NULL);
+    Snapshot *snapshot = snapshot_open(harness_file(HARNESS_FILE_INPUT, data, size), NULL);
 
     g_clear_pointer(&snapshot, snapshot_free);
 }
@@ -90,7 +91,7 @@ static const char *file_with_header(const uint8_t *data, size_t size)
 
     g_byte_array_append(file, (const uint8_t *)&header, sizeof(header));
     g_byte_array_append(file, data, (guint)size);
-    return rig_file(RIG_FILE_INPUT, file->data, file->len);
+    return harness_file(HARNESS_FILE_INPUT, file->data, file->len);
 }
 
 static bool load(Machine *machine, const uint8_t *data, size_t size)
@@ -109,7 +110,7 @@ static bool load(Machine *machine, const uint8_t *data, size_t size)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    Machine *machine = rig_machine();
+    Machine *machine = harness_machine();
 
     read_as_file(data, size);
     if (load(machine, data, size)) {

@@ -6,9 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../support/main-program.h"
+#include "../support/machine-rig.h"
 #include "state/snapshot/snapshot.h"
-#include "util/lock.h"
 
 #define OWN_ARGUMENTS 3
 #define POLL_NS       1201
@@ -72,30 +71,14 @@ static void run_and_save(Machine *machine, char **argv)
 int main(int argc, char **argv)
 {
     GError *error = NULL;
-    Options options = {0};
-    MachineConfig config;
-    Feature **features = features_new(feature_types, &options);
 
     g_assert(argc > OWN_ARGUMENTS);
-    device_lock();
-    options_parse(&options, features, argc - OWN_ARGUMENTS, argv + OWN_ARGUMENTS, &error);
-    g_assert_no_error(error);
-    machine_config_init(&config, &options, features, &error);
-    g_assert_no_error(error);
-    options.start_paused = true;
-    MainLoop *loop = main_loop_new();
-    Clocks *clocks = clocks_new();
-    InputGate *gate = input_gate_new();
-    Chardevs *chardevs = chardevs_new(loop, clocks, gate);
-    Machine *machine =
-        machine_new(&options, &config, features, loop, clocks, gate, chardevs, &error);
+    g_autoptr(MachineRig) rig = machine_rig_new(argv + OWN_ARGUMENTS, &error);
 
     g_assert_no_error(error);
-    run_and_save(machine, argv);
-    machine_free(machine);
-    chardevs_free(chardevs);
-    input_gate_free(gate);
-    clocks_free(clocks);
-    main_loop_free(loop);
+    rig->options.start_paused = true;
+    machine_rig_build(rig, &error);
+    g_assert_no_error(error);
+    run_and_save(rig->machine, argv);
     return EXIT_SUCCESS;
 }

@@ -107,7 +107,6 @@ const BoardType apf27dev_board_type = {
     .controls = baseboard_controls,
     .extends = &apf27_board_type,
     .added_signals = "the button, LED, ADC and DAC",
-    .has_baseboard = true, /* SHIM */
     .expansion = &apf27_fpga_bus,
     .build = apf27dev_build,
     .skip_boot_loader = apf27_skip_boot_loader,

@@ -21,10 +21,7 @@ typedef struct ProfilerType {
     void (*write)(void *profiler, FILE *file);
 } ProfilerType;
 
-extern const ProfilerType callgrind_profiler;
-extern const ProfilerType explore_profiler;
-
-/* What to call the guest in a report: valid UTF-8 on one line. */
+/* What to call the guest in a report: valid UTF-8 on one line. Release it with g_free(). */
 char *profiler_guest_name(const Machine *machine);
 
 #endif

@@ -9,12 +9,6 @@
 
 typedef struct Drive Drive;
 
-/* For BoardConfig. */
-struct StorageBackends {
-    Drive *sd;
-    Drive *nand;
-};
-
 /* What a device knows of the card or image in its drive. */
 typedef struct Medium {
     bool present;

@@ -26,13 +26,6 @@ typedef struct ImageOptions {
     uint8_t blank; /* the value of erased bytes, and of those beyond the file's end */
 } ImageOptions;
 
-/* The file's size and date when it was opened. A snapshot stores them, to detect later that the
- * file has been changed. */
-typedef struct ImageIdentity {
-    uint64_t size;
-    int64_t modified_ns;
-} ImageIdentity;
-
 #define IMAGE_NO_DATA UINT64_MAX
 
 /* A source of an image's original contents other than a file, such as a snapshot. The functions
@@ -61,7 +54,9 @@ bool image_is_copy(const Image *image);
 int image_open_temporary_file(GError **error);
 
 const ImageOptions *image_options(const Image *image);
-ImageIdentity image_identity(const Image *image);
+
+/* In bytes, when the image was opened. Writes may have made it grow since. */
+uint64_t image_original_size(const Image *image);
 
 /* On failure these set errno. A write beyond the file's end makes it grow. */
 bool image_read(Image *image, uint64_t offset, void *data, size_t length);

@@ -15,8 +15,8 @@ typedef struct Picture {
     GByteArray *source; /* the controller's copy of its inputs, to detect changes */
 } Picture;
 
-/* Black, and the size of the baseboard's panel. */
-Picture *picture_new(void);
+/* Every pixel starts out black. */
+Picture *picture_new(uint32_t width, uint32_t height);
 void picture_free(Picture *picture);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Picture, picture_free)
 

@@ -7,6 +7,7 @@
 
 #include <stddef.h>
 
+#include "host/block/image.h"
 #include "hw/core/expansion.h"
 #include "hw/core/panel.h"
 
@@ -29,10 +30,13 @@ typedef struct SerialPorts {
     const char *legacy_tty_prefix; /* the same in kernels without a tree: "ttySMX"; may be NULL */
 } SerialPorts;
 
+typedef struct BoardDrive BoardDrive;
+
 /* What all drives of one kind have in common, on any board. */
 typedef struct BoardDriveKind {
     const char *interface;   /* the value of -drive if=: "sd" */
     const char *description; /* for messages: "SD slot" */
+    const char *medium;      /* for messages: "the SD card" */
     bool is_removable;
     uint8_t blank;           /* the value of a byte that has never been written */
     uint64_t max_image_size; /* in bytes */
@@ -40,6 +44,10 @@ typedef struct BoardDriveKind {
     /* How many bytes the guest can reach with an image of that size, which may be more than the
      * image file holds so far. */
     uint64_t (*capacity)(uint64_t image_size);
+
+    /* Fails if a user's image file does not suit the drive, or has nothing to boot although the
+     * board `must_boot` from its flash. */
+    bool (*check_image)(const BoardDrive *drive, Image *image, bool must_boot, GError **error);
 } BoardDriveKind;
 
 extern const BoardDriveKind drive_kind_sd;
@@ -53,7 +61,7 @@ typedef struct FlashPartition {
 } FlashPartition;
 
 /* A card slot or a flash chip, whose contents come from an image file. */
-typedef struct BoardDrive {
+struct BoardDrive {
     const BoardDriveKind *kind;
     const char *name;       /* stored in snapshots and recordings, so it must never change: "sd" */
     const char *default_id; /* its name in the monitor, unless -drive id= gives another: "sd0" */
@@ -65,7 +73,7 @@ typedef struct BoardDrive {
 
     /* For flash only. The first partition holds the boot loader; the list ends with {0}. */
     const FlashPartition *partitions;
-} BoardDrive;
+};
 
 /* A network interface card. */
 typedef struct BoardNic {
@@ -114,8 +122,6 @@ struct BoardType {
      * A user who asks the smaller board for one of the added signals is pointed to this one. */
     const BoardType *extends;
     const char *added_signals; /* in words: "the button, LED, ADC and DAC" */
-
-    bool has_baseboard; /* SHIM */
 
     /* Create the memories and devices and wire them up, with the functions of board-builder.h. */
     void (*build)(Board *board);

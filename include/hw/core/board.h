@@ -11,10 +11,6 @@
 #include "hw/core/interrupt-controller.h"
 #include "qemu-timer.h"
 
-#define BOARD_MAX_SERIAL_PORTS 6 /* SHIM */
-#define BOARD_MAX_RAM_BANKS    2 /* SHIM */
-
-typedef struct StorageBackends StorageBackends; /* SHIM */
 typedef struct Drive Drive;
 typedef struct I2cBus I2cBus;
 typedef struct Netdev Netdev;
@@ -41,10 +37,6 @@ typedef struct BoardConfig {
     Drive *const *drives;
     Netdev *const *nics;
     Screen *screen; /* may be NULL */
-
-    Chardev *serial[BOARD_MAX_SERIAL_PORTS]; /* SHIM */
-    StorageBackends *storage;                /* SHIM */
-    Netdev *network;                         /* SHIM */
 
     const AddOn *const *add_ons; /* NULL, or a list that ends with NULL */
 
@@ -98,7 +90,6 @@ typedef struct BoardRam {
 } BoardRam;
 
 BoardRam board_ram(const Board *board);
-size_t board_ram_banks(const Board *board, RamBank banks[BOARD_MAX_RAM_BANKS]); /* SHIM */
 
 /* The devices, in the order in which they are reset and restored. NULL after the last one. */
 Device *board_device(const Board *board, size_t index);

@@ -28,8 +28,7 @@ typedef enum KernelFit {
     KERNEL_FOR_OTHER_SOC,
 } KernelFit;
 
-KernelFit kernel_fit_for(const BoardType *board, GBytes *program);
-KernelFit kernel_fit(GBytes *program); /* SHIM */
+KernelFit kernel_fit(const BoardType *board, GBytes *program);
 
 /* What the loader has learnt, for the debugging tools. */
 typedef struct BootSummary {

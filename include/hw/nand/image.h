@@ -8,12 +8,10 @@
 /* Creates or updates an image as the argument of -nand-image says:
  * FILE[,PARTITION=FILE]...[,bad=BLOCK]... `partitions` is the list of the board's BoardDrive. */
 bool nand_image_program(const FlashPartition *partitions, const char *argument, GError **error);
-bool nand_image_update(const char *argument, GError **error);
 
 /* Fails if the image is too large for the chip, or is blank although the board `must_boot` from
  * it. Prints a warning if it does not look like a NAND image. */
 bool nand_image_validate(const FlashPartition *partitions, Image *image, bool must_boot,
                          GError **error);
-bool nand_image_check(Image *image, bool must_boot, GError **error);
 
 #endif

@@ -119,7 +119,7 @@ static void test_random_use(void)
             assert_changes_suffice(image, before, model);
         }
         assert_skips_only_blanks(image, model);
-        g_assert_cmpuint(image_identity(image).size, ==, FILE_SIZE);
+        g_assert_cmpuint(image_original_size(image), ==, FILE_SIZE);
         image_close(image);
 
         options.read_only = true;

@@ -1,5 +1,5 @@
 /* The interrupt controller, through its registers. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #define INTCNTL       (AITC + 0x00)
 #define NIMASK        (AITC + 0x04)
@@ -20,7 +20,7 @@
 
 static void test_each_source(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, INTFRCH, UINT32_MAX);
     write32(rig, INTFRCL, UINT32_MAX);
@@ -39,7 +39,7 @@ static void test_each_source(void)
 
 static void test_priorities_and_mask(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, INTENABLEH, UINT32_MAX);
     write32(rig, INTENABLEL, UINT32_MAX);
@@ -64,7 +64,7 @@ static void test_priorities_and_mask(void)
 
 static void test_fast_interrupts(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, NIMASK, 15);
     write32(rig, INTTYPEH, 0x11);
@@ -81,7 +81,7 @@ static void test_fast_interrupts(void)
 
 static void test_disabled_outputs(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, INTTYPEL, 1);
     write32(rig, INTENABLEL, 3);
@@ -94,7 +94,7 @@ static void test_disabled_outputs(void)
 
 static void test_can_wake_cpu(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     g_assert_false(board_can_wake_cpu(rig->board, VCPU_LINE_IRQ | VCPU_LINE_FIQ));
     write32(rig, INTENNUM, 26);

@@ -1,19 +1,19 @@
 /* The APF27's memory map, and bus accesses of every width. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 static void check_banks(uint32_t total_mib, uint32_t first_mib, uint32_t second_mib)
 {
-    g_autoptr(Rig) rig = rig_at_power_on(total_mib * MIB);
+    g_autoptr(Rig) rig = apf27_at_power_on(total_mib * MIB);
     const uint32_t sizes[] = {first_mib * MIB, second_mib * MIB};
-    RamBank banks[BOARD_MAX_RAM_BANKS] = {{0}};
+    BoardRam ram = board_ram(rig->board);
 
-    g_assert_cmpuint(board_ram_banks(rig->board, banks), ==, second_mib ? 2 : 1);
-    for (uint32_t i = 0; i < BOARD_MAX_RAM_BANKS; i++) {
+    g_assert_cmpuint(ram.count, ==, second_mib ? 2 : 1);
+    for (uint32_t i = 0; i < G_N_ELEMENTS(sizes); i++) {
         uint32_t base = 0xA0000000 + i * 0x10000000;
 
-        g_assert_cmphex(banks[i].size, ==, sizes[i]);
+        g_assert_cmphex(i < ram.count ? ram.banks[i].size : 0, ==, sizes[i]);
         if (sizes[i] > 0) {
-            g_assert_cmphex(banks[i].base, ==, base);
+            g_assert_cmphex(ram.banks[i].base, ==, base);
             write32(rig, base + sizes[i] - 4, 0x12345678);
             ASSERT_READS(rig, base + sizes[i] - 4, 0x12345678);
         }
@@ -39,7 +39,7 @@ static void test_reserved_space_is_empty(void)
 {
     static const uint32_t reserved[] = {0x00004000, 0x10030000, 0x10042000, 0x40000000,
                                         0x9FFFFFFC, 0xE0000000, 0xFFFF0000, 0xFFFF4BFC};
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     for (size_t i = 0; i < G_N_ELEMENTS(reserved); i++) {
         g_assert_null(address_space_find(rig->space, reserved[i]));
@@ -48,7 +48,7 @@ static void test_reserved_space_is_empty(void)
 
 static void test_reset_keeps_ram(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, 0xA0000000, 1);
     write32(rig, 0xFFFFFFFC, 2);
@@ -59,7 +59,7 @@ static void test_reset_keeps_ram(void)
 
 static void test_state_that_the_boot_loader_leaves(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     ASSERT_READS(rig, CCM + 0x00, 0x4300810D);
     ASSERT_READS(rig, CCM + 0x04, 0x01EF15D5);
@@ -74,7 +74,7 @@ static void test_state_that_the_boot_loader_leaves(void)
 
 static void test_narrow_accesses(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, GPT1 + 0x08, 0x44332211);
     write_sized(rig, GPT1 + 0x09, 1, 0xAA);
@@ -90,7 +90,7 @@ static void test_narrow_accesses(void)
 
 static void test_narrow_write_clears_no_other_flag(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, GPT1 + 0x08, 1);
     write32(rig, GPT1 + 0x00, 0x103);
@@ -101,7 +101,7 @@ static void test_narrow_write_clears_no_other_flag(void)
 
 static void test_accesses_to_16_bit_registers(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, WATCHDOG, 0x55550130);
     write_sized(rig, WATCHDOG + 1, 1, 0x07);

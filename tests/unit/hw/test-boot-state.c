@@ -1,5 +1,5 @@
 /* The boot pins and the SDRAM controller, at power-on and as -kernel leaves them. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #define FMCR    (SYSCTRL + 0x14)
 #define GPCR    (SYSCTRL + 0x18)
@@ -23,7 +23,7 @@ static void test_sdram_controller_describes_the_banks(void)
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(sizes); i++) {
-        g_autoptr(Rig) rig = rig_at_power_on(sizes[i][0] * MIB);
+        g_autoptr(Rig) rig = apf27_at_power_on(sizes[i][0] * MIB);
 
         ASSERT_READS(rig, ESDCTL1, 0x81120080);
         board_skip_boot_loader(rig->board);
@@ -34,7 +34,7 @@ static void test_sdram_controller_describes_the_banks(void)
 
 static void test_boot_pins_outlive_writes_and_resets(void)
 {
-    g_autoptr(Rig) rig = rig_at_power_on(4 * MIB);
+    g_autoptr(Rig) rig = apf27_at_power_on(4 * MIB);
 
     write_sized(rig, GPCR + 2, 1, 0x0C);
     ASSERT_READS(rig, GPCR, 0x00030000);
@@ -44,7 +44,7 @@ static void test_boot_pins_outlive_writes_and_resets(void)
 
 static void test_first_revision(void)
 {
-    g_autoptr(Rig) rig = rig_at_power_on(128 * MIB);
+    g_autoptr(Rig) rig = apf27_at_power_on(128 * MIB);
 
     board_set_revision(rig->board, FIRST_REVISION);
     board_reset(rig->board);

@@ -1,9 +1,22 @@
 /* Seeded random use of every device: it must not crash, and the state tables must be complete. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #define SEEDS        20
 #define STEPS        20000
-#define LONGEST_SPAN 0xC0 /* of any device's registers */
+#define LONGEST_SPAN 0xC0 /* most devices have all their registers within this many bytes */
+
+static Rig *powered_on(const BoardType *type)
+{
+    return rig_new_board(type, type->min_ram_size);
+}
+
+static Rig *booted(const BoardType *type)
+{
+    Rig *rig = powered_on(type);
+
+    board_skip_boot_loader(rig->board);
+    return rig;
+}
 
 static Device *random_device(const Rig *rig, GRand *random)
 {
@@ -15,7 +28,7 @@ static Device *random_device(const Rig *rig, GRand *random)
     return device;
 }
 
-/* Small values and single bits start more hardware than uniform ones do. */
+/* Small values and single bits trigger more device activity than uniformly random values. */
 static uint32_t random_value(GRand *random)
 {
     uint32_t value = g_rand_int(random);
@@ -32,7 +45,7 @@ static uint32_t random_value(GRand *random)
     }
 }
 
-/* One access to each rig. If there are two, they must agree. */
+/* Makes one random access to `rig`, and the same to `twin` unless that is NULL. Both must agree. */
 static void random_access(Rig *rig, Rig *twin, GRand *random)
 {
     const Device *device = random_device(rig, random);
@@ -65,11 +78,10 @@ static void exercise(Rig *rig, Rig *twin, GRand *random, bool with_input)
         if (twin) {
             advance(twin, delay_ns);
             g_assert_true(rig->irq == twin->irq && rig->fiq == twin->fiq);
-        } else if (with_input && step % 64 == 0 && rig->cable.delivered == rig->cable.input->len) {
+        } else if (with_input && step % 64 == 0) {
             send_input(rig, "input", 5);
-            rig->cable.frontend->receive_break(rig->cable.opaque);
-            rig->cable.output_room = g_rand_int(random) % 4;
-            rig->cable.frontend->writable(rig->cable.opaque);
+            send_break(rig);
+            set_output_room(rig, g_rand_int(random) % 4);
         }
     }
 }
@@ -121,7 +133,7 @@ static void assert_same_state(const Device *device, const Device *expected)
 {
     for (const StateField *field = device->type->state; field->name; field++) {
         if (g_str_equal(field->name, "WRSR")) {
-            continue; /* it tells one reset from another */
+            continue; /* the watchdog records the cause of the reset here */
         }
         for (uint32_t n = 0; n < field->count; n++) {
             if (state_field_get(device, field, n) != state_field_get(expected, field, n)) {
@@ -133,12 +145,15 @@ static void assert_same_state(const Device *device, const Device *expected)
 
 static void test_every_type_is_listed_and_used(void)
 {
-    g_autoptr(Rig) rig = rig_new();
     g_autoptr(GHashTable) used = g_hash_table_new(NULL, NULL);
     size_t listed = 0;
 
-    for (size_t i = 0; board_device(rig->board, i); i++) {
-        g_hash_table_add(used, (void *)board_device(rig->board, i)->type);
+    for (const BoardType *const *type = board_types; *type; type++) {
+        g_autoptr(Rig) rig = powered_on(*type);
+
+        for (size_t i = 0; board_device(rig->board, i); i++) {
+            g_hash_table_add(used, (void *)board_device(rig->board, i)->type);
+        }
     }
     for (; device_types[listed]; listed++) {
         g_assert_true(g_hash_table_contains(used, device_types[listed]));
@@ -158,12 +173,12 @@ static void test_fields_are_distinct(void)
     }
 }
 
-static void test_reset_returns_to_power_on(void)
+static void test_reset_returns_to_power_on(const void *type)
 {
     for (uint32_t seed = 0; seed < SEEDS; seed++) {
         g_autoptr(GRand) random = g_rand_new_with_seed(seed);
-        g_autoptr(Rig) used = rig_new();
-        g_autoptr(Rig) fresh = rig_at_power_on(4 * MIB);
+        g_autoptr(Rig) used = booted(type);
+        g_autoptr(Rig) fresh = powered_on(type);
 
         exercise(used, NULL, random, false);
         advance(fresh, clocks_now_ns(used->clocks, CLOCK_KIND_VIRTUAL));
@@ -174,34 +189,34 @@ static void test_reset_returns_to_power_on(void)
         for (size_t i = 0; board_device(used->board, i); i++) {
             assert_same_state(board_device(used->board, i), board_device(fresh->board, i));
         }
-        board_reset(used->board); /* now the two have the same cause as well */
+        board_reset(used->board); /* now both also report the same cause of reset */
         exercise(used, fresh, random, false);
     }
 }
 
-static void test_table_holds_all_state(void)
+static void test_table_holds_all_state(const void *type)
 {
     for (uint32_t seed = 0; seed < SEEDS; seed++) {
         g_autoptr(GRand) random = g_rand_new_with_seed(seed);
-        g_autoptr(Rig) original = rig_new();
-        g_autoptr(Rig) copy = rig_at_power_on(4 * MIB);
+        g_autoptr(Rig) original = booted(type);
+        g_autoptr(Rig) copy = powered_on(type);
 
-        if (seed % 2) { /* as for the monitor's loadvm, which finds the wires at any level */
+        if (seed % 2) { /* as with loadvm in a running machine, whose lines may be at any level */
             exercise(copy, NULL, random, false);
         }
         exercise(original, NULL, random, true);
-        original->cable.delivered = original->cable.input->len;
-        original->cable.output_room = copy->cable.output_room = 0;
+        block_input(original);
+        original->console.output_room = copy->console.output_room = 0;
         copy_state(original, copy);
         exercise(original, copy, random, false);
     }
 }
 
-static void test_any_loaded_state_is_safe(void)
+static void test_any_loaded_state_is_safe(const void *type)
 {
     for (uint32_t seed = 0; seed < SEEDS; seed++) {
         g_autoptr(GRand) random = g_rand_new_with_seed(seed);
-        g_autoptr(Rig) rig = rig_new();
+        g_autoptr(Rig) rig = booted(type);
 
         exercise(rig, NULL, random, true);
         for (size_t i = 0; board_device(rig->board, i); i++) {
@@ -231,10 +246,10 @@ static void load_field(Device *device, const char *name, uint64_t value)
     state_field_set(device, field, 0, value);
 }
 
-/* The clock module is restored first, so the timer hears of its rate before it is repaired. */
+/* The clock module is restored first, so the timer gets a new rate before its after_load runs. */
 static void test_loaded_prescaler_divides_by_no_zero(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     load_field(board_find_device(rig->board, "gpt1"), "TCTL", 3);
     load_field(board_find_device(rig->board, "gpt1"), "TPRER", UINT32_MAX);
@@ -245,7 +260,7 @@ static void test_loaded_prescaler_divides_by_no_zero(void)
 
 static void test_loaded_stopwatch_lets_time_pass(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
     Device *rtc = board_find_device(rig->board, "rtc");
 
     load_field(rtc, "STPWCH", UINT32_MAX);
@@ -258,7 +273,7 @@ static void test_loaded_stopwatch_lets_time_pass(void)
 
 static void test_loaded_pwm_follows_its_clock(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
     Device *pwm = board_find_device(rig->board, "pwm");
 
     load_field(pwm, "PWMIR", 2);
@@ -275,9 +290,11 @@ int main(int argc, char **argv)
     g_test_add_func("/device-state/every-type-is-listed-and-used",
                     test_every_type_is_listed_and_used);
     g_test_add_func("/device-state/fields-are-distinct", test_fields_are_distinct);
-    g_test_add_func("/device-state/reset-returns-to-power-on", test_reset_returns_to_power_on);
-    g_test_add_func("/device-state/table-holds-all-state", test_table_holds_all_state);
-    g_test_add_func("/device-state/any-loaded-state-is-safe", test_any_loaded_state_is_safe);
+    rig_add_test_for_each_board("/device-state/reset-returns-to-power-on",
+                                test_reset_returns_to_power_on);
+    rig_add_test_for_each_board("/device-state/table-holds-all-state", test_table_holds_all_state);
+    rig_add_test_for_each_board("/device-state/any-loaded-state-is-safe",
+                                test_any_loaded_state_is_safe);
     g_test_add_func("/device-state/loaded-prescaler", test_loaded_prescaler_divides_by_no_zero);
     g_test_add_func("/device-state/loaded-stopwatch", test_loaded_stopwatch_lets_time_pass);
     g_test_add_func("/device-state/loaded-pwm", test_loaded_pwm_follows_its_clock);

@@ -1,5 +1,5 @@
 /* The GPIO ports through their registers, and the panel that reaches their pins. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #define PORT_F 0x10015500u
 #define DDIR   (PORT_F + 0x00)
@@ -20,7 +20,7 @@
 
 static void test_an_output_needs_all_three_settings(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, DR, LED);
     for (uint32_t settings = 0; settings < 8; settings++) {
@@ -40,7 +40,7 @@ static void test_edges_and_levels(void)
     static const bool expected[4][3] = {{1, 0, 0}, {0, 0, 1}, {1, 1, 1}, {1, 0, 1}};
 
     for (uint32_t mode = 0; mode < 4; mode++) {
-        g_autoptr(Rig) rig = rig_new();
+        g_autoptr(Rig) rig = apf27_rig();
 
         write32(rig, ICR1, mode << 26);
         write32(rig, IMR, BUTTON);
@@ -55,7 +55,7 @@ static void test_edges_and_levels(void)
 
 static void test_masks_keep_the_flag(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, ICR2, 1u << 30);
     set_signal(rig, "PF31", 1);
@@ -71,7 +71,7 @@ static void test_masks_keep_the_flag(void)
 
 static void test_a_held_button_outlives_a_reset(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     set_signal(rig, "button", 1);
     board_reset(rig->board);
@@ -83,7 +83,7 @@ static void test_bad_messages_do_no_harm(void)
 {
     static const uint8_t too_high[] = "\xFF\xFF\xFF\xFF"
                                       "adc0 and then far too long a name";
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     for (size_t length = 0; length < sizeof(too_high); length++) {
         set_signal(rig, "adc0", 0);

@@ -1,5 +1,5 @@
 /* The timers and the clock module that feeds them, through their registers. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #define TCTL  0x00
 #define TPRER 0x04
@@ -36,7 +36,7 @@ static uint32_t ticks_in_a_second(Rig *rig)
 
 static uint32_t rate_with_control(uint32_t control, uint32_t prescaler)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, GPT1 + TPRER, prescaler);
     write32(rig, GPT1 + TCTL, control | FREE_RUN);
@@ -45,7 +45,7 @@ static uint32_t rate_with_control(uint32_t control, uint32_t prescaler)
 
 static uint32_t rate_after_clock_write(uint32_t address, uint32_t value)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, GPT1 + TCTL, TEN | PERCLK | FREE_RUN);
     advance(rig, NS_PER_SECOND);
@@ -79,7 +79,7 @@ static void test_clock_module_sets_the_rate(void)
 
 static void test_pll_locks_at_once(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, MPCTL1, 0);
     write32(rig, CSCR, 0x4300810D | 3 << 18);
@@ -89,7 +89,7 @@ static void test_pll_locks_at_once(void)
 
 static void test_accesses_lose_no_time(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, GPT1 + TCTL, TEN | CLK32 | FREE_RUN);
     for (uint32_t i = 0; i < 100000; i++) {
@@ -102,7 +102,7 @@ static void test_accesses_lose_no_time(void)
 
 static void test_compare_fires_on_its_nanosecond(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, GPT1 + TCMP, 32768);
     write32(rig, GPT1 + TCTL, TEN | CLK32 | FREE_RUN);
@@ -124,7 +124,7 @@ static void test_compare_fires_on_its_nanosecond(void)
 
 static void test_free_running_counter_wraps(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, GPT1 + TCTL, TEN | PERCLK | FREE_RUN | COMP_EN);
     advance(rig, NS_PER_SECOND);
@@ -139,7 +139,7 @@ static void test_free_running_counter_wraps(void)
 /* The reference is a counter that really steps, one tick at a time. */
 static void test_against_a_stepped_counter(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
     g_autoptr(GRand) random = g_rand_new_with_seed(27);
     uint32_t count = 0;
     uint32_t compare = 10;
@@ -170,7 +170,7 @@ static void test_against_a_stepped_counter(void)
 
 static void test_disable_and_software_reset(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, GPT1 + TCTL, TEN | CLK32);
     advance(rig, NS_PER_SECOND);

@@ -9,12 +9,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "../../support/main-program.h"
+#include "../../support/machine-rig.h"
 #include "host/display/screen.h"
 #include "host/net/cable.h"
-#include "hw/core/board-builder.h"
 #include "machine/machine.h"
-#include "util/lock.h"
 
 #define STEPS          4000
 #define SECONDS_A_SEED 120 /* longer than this is a hang */
@@ -165,7 +163,7 @@ static uint32_t build_ring(Guest *guest)
 
 static void drive_ethernet(Guest *guest)
 {
-    Netdev *net = guest->machine->board->config.network;
+    Netdev *net = board_nic(guest->machine->board, 0);
     uint8_t frame[3000];
     size_t length = ONE_OF(guest, 0, 5, 14, 60, 1514, 2043, 2044, 2047, sizeof(frame));
 
@@ -308,7 +306,7 @@ static void drive_spi(Guest *guest)
 
 static void drive_screen(Guest *guest)
 {
-    const Screen *screen = guest->machine->board->config.screen;
+    const Screen *screen = board_screen(guest->machine->board);
 
     put(guest, CCM + 0x20, 4, UINT32_MAX);
     put(guest, CCM + 0x24, 4, UINT32_MAX);
@@ -353,7 +351,7 @@ static void spoil_field(Guest *guest, Device *device, const StateField *field)
 static void load_any_state(Guest *guest)
 {
     Board *board = guest->machine->board;
-    const Screen *screen = board->config.screen;
+    const Screen *screen = board_screen(board);
     uint32_t rarity = ONE_OF(guest, 1, 3, 10, 40);
 
     if (below(guest, 8)) {
@@ -392,7 +390,7 @@ static void misbehave(Guest *guest, uint32_t seed)
         if (step % 500 == 0) { /* before all is switched off, or locked up for good */
             machine_reset(guest->machine);
             board_skip_boot_loader(guest->machine->board);
-            netdev_set_paused(guest->machine->board->config.network, false);
+            netdev_set_paused(board_nic(guest->machine->board, 0), false);
         }
         if (step / 500 % 2 && below(guest, G_N_ELEMENTS(actions)) == 0) {
             load_any_state(guest);
@@ -404,12 +402,12 @@ static void misbehave(Guest *guest, uint32_t seed)
 /* Frames reach no network: the cable is plugged into nothing. */
 static void run_seeds(Machine *machine)
 {
-    Guest guest = {.machine = machine, .random = g_rand_new(), .picture = picture_new()};
+    Guest guest = {.machine = machine, .random = g_rand_new(), .picture = picture_new(800, 480)};
 
     while (board_device(machine->board, guest.device_count)) {
         guest.device_count++;
     }
-    netdev_set_link(machine->board->config.network, true);
+    netdev_set_link(board_nic(machine->board, 0), true);
     for (uint32_t i = 0; i < seed_count; i++) {
         misbehave(&guest, first_seed + i);
     }
@@ -433,33 +431,14 @@ static void test_hostile_guest(void)
     char *argv[] = {"emu-arm", "-M",  "apf27dev", "-m",        "8",       "-nographic", "-serial",
                     "null",    "-sd", card,       "-snapshot", "-kernel", "VERSION",    NULL};
     g_autoptr(GError) error = NULL;
-    Options options = {0};
-    MachineConfig config;
-    Feature **features = features_new(feature_types, &options);
+    g_autoptr(MachineRig) rig = machine_rig_new(argv, &error);
 
-    device_lock();
-    options_parse(&options, features, G_N_ELEMENTS(argv) - 1, argv, &error);
     g_assert_no_error(error);
-    machine_config_init(&config, &options, features, &error);
-    g_assert_no_error(error);
-    options.boot.kernel_path = NULL; /* the CPU never runs */
-    MainLoop *loop = main_loop_new();
-    Clocks *clocks = clocks_new();
-    InputGate *gate = input_gate_new();
-    Chardevs *chardevs = chardevs_new(loop, clocks, gate);
-    Machine *machine =
-        machine_new(&options, &config, features, loop, clocks, gate, chardevs, &error);
+    rig->options.boot.kernel_path = NULL; /* the CPU never runs */
+    machine_rig_build(rig, &error);
     g_unlink(card);
     g_assert_no_error(error);
-
-    run_seeds(machine);
-
-    machine_free(machine);
-    chardevs_free(chardevs);
-    input_gate_free(gate);
-    clocks_free(clocks);
-    main_loop_free(loop);
-    device_unlock();
+    run_seeds(rig->machine);
 }
 
 int main(int argc, char **argv)

@@ -1,5 +1,5 @@
 /* The I2C controllers and their chips, driven the way that a polling boot loader does it. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #define I2C1 0x10012000u
 #define I2C2 0x1001D000u
@@ -68,7 +68,7 @@ static uint32_t get(Rig *rig, uint32_t address, uint8_t command, unsigned count)
 
 static void test_only_fitted_chips_answer(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     for (uint32_t address = 0; address < 128; address++) {
         g_assert_cmpint(start(rig, I2C1, address, false), ==, address == DAC || address == DS1374);
@@ -83,7 +83,7 @@ static void test_only_fitted_chips_answer(void)
 
 static void test_eeprom_writes_wrap_within_a_page(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     put(rig, EEPROM, 0xFE, 0x44332211, 4);
     board_reset(rig->board);
@@ -93,7 +93,7 @@ static void test_eeprom_writes_wrap_within_a_page(void)
 
 static void test_ds1374_counts_seconds(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     rig->date_origin_ns = 1234567890 * NS_PER_SECOND;
     advance(rig, 1900 * MILLISECOND);
@@ -107,7 +107,7 @@ static void test_ds1374_counts_seconds(void)
 
 static void test_ds1374_alarm(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     put(rig, DS1374, 4, 0x40000005, 4);
     advance(rig, 4 * NS_PER_SECOND);
@@ -122,7 +122,7 @@ static void test_ds1374_alarm(void)
 
 static void test_dac_outputs_change_on_update(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     put(rig, DAC, 0x08, 0, 1);
     g_assert_cmpuint(get_signal(rig, "dac0"), ==, 0);

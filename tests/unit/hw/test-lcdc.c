@@ -1,5 +1,5 @@
 /* The LCD controller, through its registers and its picture. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #include "../../../hw/display/imx-lcdc-state.h"
 
@@ -20,7 +20,7 @@ static void set(Rig *rig, uint32_t index, uint32_t value)
 /* 32 x 4 pixels, with 128 bytes from row to row. */
 static Rig *lit_screen(uint32_t panel)
 {
-    Rig *rig = rig_new();
+    Rig *rig = apf27_rig();
 
     set(rig, LSSAR, PIXELS);
     set(rig, LSR, 2 << 20 | 4);
@@ -38,7 +38,7 @@ static bool update(const Rig *rig, Picture *picture)
 
 static uint32_t pixel(const Rig *rig, uint32_t x, uint32_t y)
 {
-    g_autoptr(Picture) picture = picture_new();
+    g_autoptr(Picture) picture = picture_new(800, 480);
 
     update(rig, picture);
     return picture->pixels[y * picture->width + x];
@@ -80,7 +80,7 @@ static void test_depths(void)
 static void test_draws_only_on_change(void)
 {
     g_autoptr(Rig) rig = lit_screen(SIXTEEN_BITS);
-    g_autoptr(Picture) picture = picture_new();
+    g_autoptr(Picture) picture = picture_new(800, 480);
 
     g_assert_true(update(rig, picture));
     g_assert_true(picture->width == 32 && picture->height == 4);

@@ -1,5 +1,5 @@
 /* The PWM, through its registers. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #define PWMCR  0x10006000u
 #define PWMSR  0x10006004u
@@ -23,7 +23,7 @@
 
 static Rig *rig_with_wave(uint32_t sample, uint32_t control)
 {
-    Rig *rig = rig_new();
+    Rig *rig = apf27_rig();
 
     write32(rig, PWMPR, 123);
     write32(rig, PWMSAR, sample);

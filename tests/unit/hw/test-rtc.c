@@ -1,5 +1,5 @@
 /* The SoC's real-time clock, through its registers. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #define HOURMIN  0x10007000u
 #define SECONDS  0x10007004u
@@ -16,7 +16,7 @@
 
 static Rig *rig_before_midnight(void)
 {
-    Rig *rig = rig_new();
+    Rig *rig = apf27_rig();
 
     write32(rig, DAYR, 100);
     write32(rig, HOURMIN, 23 << 8 | 59);
@@ -36,7 +36,7 @@ static void assert_interrupt_after(Rig *rig, uint32_t flag, int64_t ns)
 
 static void test_shows_the_date(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     rig->date_origin_ns = 1000000000 * NS_PER_SECOND; /* 2001-09-09 01:46:40 */
     ASSERT_READS(rig, DAYR, 11574);

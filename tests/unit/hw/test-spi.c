@@ -1,5 +1,5 @@
 /* The SPI controllers and the ADC, through the controller's own select line. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #define SPI1    0x1000E000u
 #define RXDATA  (SPI1 + 0x00)
@@ -26,7 +26,7 @@ static uint32_t exchange(Rig *rig, uint32_t word, uint32_t bits, uint32_t contro
 
 static void test_fifos(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, TESTREG, LOOPBACK);
     write32(rig, INTREG, RREN);
@@ -49,7 +49,7 @@ static void test_fifos(void)
 
 static void test_adc_scan(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     set_signal(rig, "adc0", 1250);
     set_signal(rig, "adc1", 2500);
@@ -65,7 +65,7 @@ static void test_adc_scan(void)
 
 static void test_adc_starts_on_its_pin(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, PORT_E + 0x1C, 1u << 14);
     write32(rig, PORT_E + 0x04, 3u << 28);

@@ -1,9 +1,9 @@
 /* The DMA, SD and NAND controllers and the fuses, in the ways that Linux does not use them. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #include "hw/nand/chip.h"
 #include "hw/nand/ecc.h"
-#include "hw/sd/card.h"
+#include "hw/nand/imx-nfc.h"
 #include "hw/sd/imx-sdhc.h"
 
 #define RAM        0xA0000000u
@@ -18,34 +18,26 @@
 #define NFC        0xD8000E00u
 #define IIM        0x10028000u
 
-typedef struct Bench {
+typedef struct Fixture {
     Rig *rig;
-    InputGate *gate;
     Drive *sd;
     Drive *nand;
-} Bench;
+} Fixture;
 
 /* An image with no file makes the smallest card: four blocks. */
-static void set_up(Bench *bench, const void *data G_GNUC_UNUSED)
+static void set_up(Fixture *fixture, const void *data G_GNUC_UNUSED)
 {
-    bench->rig = rig_new();
-    bench->gate = input_gate_new();
-    bench->sd = drive_new(bench->gate);
-    bench->nand = drive_new(bench->gate);
-    sd_card_connect(board_find_device(bench->rig->board, "sd-card"), bench->sd, (IrqLine){0},
-                    imx_sdhc_detect_input(board_find_device(bench->rig->board, "sdhc2")));
-    nand_chip_connect(board_find_device(bench->rig->board, "nand"), bench->nand);
-    drive_change(bench->sd, image_open(&(ImageOptions){0}, NULL));
-    drive_change(bench->nand, image_open(&(ImageOptions){.blank = NAND_ERASED}, NULL));
-    write32(bench->rig, DMA, 1);
+    fixture->rig = apf27_rig();
+    fixture->sd = board_find_drive(fixture->rig->board, &drive_kind_sd);
+    fixture->nand = board_find_drive(fixture->rig->board, &drive_kind_nand);
+    drive_change(fixture->sd, image_open(&(ImageOptions){0}, NULL));
+    drive_change(fixture->nand, image_open(&(ImageOptions){.blank = NAND_ERASED}, NULL));
+    write32(fixture->rig, DMA, 1);
 }
 
-static void tear_down(Bench *bench, const void *data G_GNUC_UNUSED)
+static void tear_down(Fixture *fixture, const void *data G_GNUC_UNUSED)
 {
-    rig_free(bench->rig);
-    drive_free(bench->sd);
-    drive_free(bench->nand);
-    input_gate_free(bench->gate);
+    rig_free(fixture->rig);
 }
 
 static void run_dma(Rig *rig, uint32_t from, uint32_t to, uint32_t length, uint32_t control)
@@ -57,9 +49,9 @@ static void run_dma(Rig *rig, uint32_t from, uint32_t to, uint32_t length, uint3
     write32(rig, CHANNEL + 0x0C, control | 1);
 }
 
-static void test_dma_modes(Bench *bench, const void *data G_GNUC_UNUSED)
+static void test_dma_modes(Fixture *fixture, const void *data G_GNUC_UNUSED)
 {
-    Rig *rig = bench->rig;
+    Rig *rig = fixture->rig;
 
     for (uint32_t i = 0; i < 16; i++) {
         write32(rig, RAM + 4 * i, i);
@@ -87,9 +79,9 @@ static void test_dma_modes(Bench *bench, const void *data G_GNUC_UNUSED)
     ASSERT_READS(rig, RAM + 0x404, 0);
 }
 
-static void test_dma_errors_and_endless_repeats(Bench *bench, const void *data G_GNUC_UNUSED)
+static void test_dma_errors_and_endless_repeats(Fixture *fixture, const void *data G_GNUC_UNUSED)
 {
-    Rig *rig = bench->rig;
+    Rig *rig = fixture->rig;
 
     run_dma(rig, RAM, 0x50000000, 4, 0);
     ASSERT_READS(rig, DMA_ERRORS, 1);
@@ -128,9 +120,9 @@ static void select_card(Rig *rig)
     write32(rig, SDHC + 0x1C, 2);
 }
 
-static void test_sd_by_hand(Bench *bench, const void *data G_GNUC_UNUSED)
+static void test_sd_by_hand(Fixture *fixture, const void *data G_GNUC_UNUSED)
 {
-    Rig *rig = bench->rig;
+    Rig *rig = fixture->rig;
 
     g_assert_true(read32(rig, SD_STATUS) >> 31);
     select_card(rig);
@@ -153,7 +145,7 @@ static void test_sd_by_hand(Bench *bench, const void *data G_GNUC_UNUSED)
 
     g_assert_true(sd_command(rig, 17, 2048, 0x09) >> 31);
     g_assert_cmphex(read32(rig, SD_STATUS) & 3, ==, 1);
-    drive_change(bench->sd, NULL);
+    drive_change(fixture->sd, NULL);
     sd_command(rig, 13, 0x10000, 1);
     g_assert_cmphex(read32(rig, SD_STATUS) & 0x40000002, ==, 0x40000002);
 }
@@ -193,23 +185,23 @@ static void unlock_nand(Rig *rig, uint32_t last_block)
     write_sized(rig, NFC + 0x12, 2, 4);
 }
 
-static void test_nand_rules(Bench *bench, const void *data G_GNUC_UNUSED)
+static void test_nand_rules(Fixture *fixture, const void *data G_GNUC_UNUSED)
 {
     static const NandPage zeros;
-    Rig *rig = bench->rig;
+    Rig *rig = fixture->rig;
 
     g_assert_cmphex(nand_change(rig, 5, false, 0), ==, 0x61);
     unlock_nand(rig, 9);
     g_assert_true(nand_change(rig, 10, false, 0) & 1);
     g_assert_cmphex(nand_change(rig, 5, false, 0xFF0F), ==, 0xE0);
     g_assert_cmphex(nand_change(rig, 5, false, 0x0FFF), ==, 0xE0);
-    g_assert_cmphex(first_word(bench->nand, 5), ==, 0x0F0F);
+    g_assert_cmphex(first_word(fixture->nand, 5), ==, 0x0F0F);
     g_assert_cmphex(nand_change(rig, 5, true, 0), ==, 0xE0);
-    g_assert_cmphex(first_word(bench->nand, 5) & first_word(bench->nand, 10), ==, UINT32_MAX);
+    g_assert_cmphex(first_word(fixture->nand, 5) & first_word(fixture->nand, 10), ==, UINT32_MAX);
 
-    drive_write(bench->nand, 6 * NAND_BLOCK_FILE_SIZE, &zeros, sizeof(zeros));
+    drive_write(fixture->nand, 6 * NAND_BLOCK_FILE_SIZE, &zeros, sizeof(zeros));
     g_assert_cmphex(nand_change(rig, 6, true, 0), ==, 0xE1);
-    g_assert_cmphex(first_word(bench->nand, 6), ==, 0);
+    g_assert_cmphex(first_word(fixture->nand, 6), ==, 0);
 }
 
 static void test_ecc_of_every_bit(void)
@@ -243,9 +235,9 @@ static void test_ecc_of_the_spare_bytes(void)
     g_assert_cmphex(spare[2], ==, 0xFF);
 }
 
-static void test_fuses(Bench *bench, const void *data G_GNUC_UNUSED)
+static void test_fuses(Fixture *fixture, const void *data G_GNUC_UNUSED)
 {
-    Rig *rig = bench->rig;
+    Rig *rig = fixture->rig;
     uint32_t row = IIM + 0xC00 + 4 * 20;
 
     write32(rig, row, 0x55);
@@ -260,13 +252,15 @@ static void test_fuses(Bench *bench, const void *data G_GNUC_UNUSED)
     ASSERT_READS(rig, row, 2);
 }
 
-/* Random register writes hardly ever wake a card, so this sends it whole commands. */
-static void test_random_commands_stay_inside_the_card(Bench *bench, const void *data G_GNUC_UNUSED)
+/* Random register writes hardly ever get a card out of its idle state, so this sends it whole
+ * commands. */
+static void test_random_commands_stay_inside_the_card(Fixture *fixture,
+                                                      const void *data G_GNUC_UNUSED)
 {
     static const uint8_t indices[] = {6, 12, 12, 13, 16, 17, 18, 22, 24, 25, 32, 33, 38, 51, 55};
     static const uint8_t nand_commands[] = {0, 5, 0x10, 0x30, 0x60, 0x70, 0x80, 0x85, 0x90, 0xD0};
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
-    Rig *rig = bench->rig;
+    Rig *rig = fixture->rig;
     uint64_t chunk = 1;
 
     unlock_nand(rig, UINT16_MAX);
@@ -285,20 +279,41 @@ static void test_random_commands_stay_inside_the_card(Bench *bench, const void *
         nfc_operate(rig, 1u << g_rand_int(random) % 4,
                     nand_commands[value % sizeof(nand_commands)]);
     }
-    g_assert_false(image_next_change(drive_image(bench->sd), &chunk));
+    g_assert_false(image_next_change(drive_image(fixture->sd), &chunk));
+}
+
+static void test_controllers_without_card_or_chip(void)
+{
+    g_autoptr(Rig) rig = apf27_rig();
+    Device *nfc = board_find_device(rig->board, "nfc");
+
+    imx_sdhc_attach_card(board_find_device(rig->board, "sdhc2"), NULL);
+    write32(rig, SDHC, 2);
+    write32(rig, SDHC + 0x18, 512);
+    write32(rig, SDHC + 0x1C, 1);
+    sd_command(rig, 17, 0, 0x09);
+    g_assert_cmphex(read32(rig, SD_STATUS) & 3, ==, 3); /* neither a response nor data came */
+    ASSERT_READS(rig, SD_BUFFER, 0);
+
+    imx_nfc_attach_chip(nfc, NULL);
+    imx_nfc_load_boot_page(nfc);
+    ASSERT_READS(rig, NFC_BUFFER, UINT32_MAX);
+    g_assert_cmphex(nand_change(rig, 5, false, 0), ==, 0xFFFF);
 }
 
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
-    g_test_add("/dma/modes", Bench, NULL, set_up, test_dma_modes, tear_down);
-    g_test_add("/dma/errors", Bench, NULL, set_up, test_dma_errors_and_endless_repeats, tear_down);
-    g_test_add("/sd/by-hand", Bench, NULL, set_up, test_sd_by_hand, tear_down);
-    g_test_add("/sd/random", Bench, NULL, set_up, test_random_commands_stay_inside_the_card,
+    g_test_add_func("/storage/no-card-or-chip", test_controllers_without_card_or_chip);
+    g_test_add("/dma/modes", Fixture, NULL, set_up, test_dma_modes, tear_down);
+    g_test_add("/dma/errors", Fixture, NULL, set_up, test_dma_errors_and_endless_repeats,
                tear_down);
-    g_test_add("/nand/rules", Bench, NULL, set_up, test_nand_rules, tear_down);
+    g_test_add("/sd/by-hand", Fixture, NULL, set_up, test_sd_by_hand, tear_down);
+    g_test_add("/sd/random", Fixture, NULL, set_up, test_random_commands_stay_inside_the_card,
+               tear_down);
+    g_test_add("/nand/rules", Fixture, NULL, set_up, test_nand_rules, tear_down);
     g_test_add_func("/nand/ecc", test_ecc_of_every_bit);
     g_test_add_func("/nand/spare-ecc", test_ecc_of_the_spare_bytes);
-    g_test_add("/fuses/override-and-blow", Bench, NULL, set_up, test_fuses, tear_down);
+    g_test_add("/fuses/override-and-blow", Fixture, NULL, set_up, test_fuses, tear_down);
     return g_test_run();
 }

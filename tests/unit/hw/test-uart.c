@@ -1,5 +1,5 @@
-/* The UART, through its registers and its cable. */
-#include "board-rig.h"
+/* The UART, through its registers and its back end. */
+#include "apf27-rig.h"
 
 #define URXD (UART1 + 0x00)
 #define UTXD (UART1 + 0x40)
@@ -53,39 +53,37 @@ static uint32_t drain(Rig *rig, GString *received, int64_t byte_ns)
 
 static void test_transmit(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, UTXD, 'a');
     write_sized(rig, UTXD, 1, 'b');
     g_assert_true(read32(rig, USR2) & TXDC);
     write32(rig, UCR1, 0);
     write32(rig, UTXD, 'c');
-    g_assert_cmpstr(rig->cable.output->str, ==, "ab");
+    g_assert_cmpstr(rig->console.output->str, ==, "ab");
 }
 
 static void test_transmit_back_pressure(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, UCR1, UARTEN | TRDYEN);
     g_assert_true(uart_is_requesting(rig));
-    rig->cable.output_room = 2;
+    rig->console.output_room = 2;
     for (uint32_t byte = 'A'; !(read32(rig, UTS) & TXFULL); byte++) {
         write32(rig, UTXD, byte);
     }
     g_assert_false(uart_is_requesting(rig));
-    rig->cable.output_room = 5;
-    rig->cable.frontend->writable(rig->cable.opaque);
+    set_output_room(rig, 5);
     g_assert_false((read32(rig, UTS) & TXFULL) || (read32(rig, USR2) & TXDC));
-    rig->cable.output_room = SIZE_MAX;
-    rig->cable.frontend->writable(rig->cable.opaque);
+    set_output_room(rig, SIZE_MAX);
     g_assert_true(uart_is_requesting(rig));
-    g_assert_cmpstr(rig->cable.output->str, ==, "ABCDEFGHIJKLMNOPQRSTUVWXYZ[\\]^_`ab");
+    g_assert_cmpstr(rig->console.output->str, ==, "ABCDEFGHIJKLMNOPQRSTUVWXYZ[\\]^_`ab");
 }
 
 static void test_trigger_level_and_aging(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     advance(rig, LONG_ENOUGH);
     write32(rig, UFCR, 0x0804);
@@ -110,7 +108,7 @@ static void test_early_input_survives_resets(void)
 {
     static const char text[] =
         "more than the FIFO holds, and more than the queue behind it holds too";
-    g_autoptr(Rig) rig = rig_at_power_on(4 * MIB);
+    g_autoptr(Rig) rig = apf27_at_power_on(4 * MIB);
     g_autoptr(GString) received = g_string_new("");
 
     send_input(rig, text, strlen(text));
@@ -131,10 +129,11 @@ static void test_early_input_survives_resets(void)
     g_assert_cmpstr(received->str, ==, text);
 }
 
-/* Returns the virtual time that the paste took. */
+/* Sends `length` random bytes at once. Returns the virtual time that the guest needs to read them.
+ */
 static int64_t paste(uint32_t length, int64_t byte_ns)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
     g_autoptr(GString) received = g_string_new("");
     g_autoptr(GRand) random = g_rand_new_with_seed(length);
     g_autofree uint8_t *data = g_malloc(length);
@@ -163,7 +162,7 @@ static void test_pace_follows_the_reader(void)
 
 static void test_reader_that_leaves_a_remainder(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
     uint8_t data[100] = {0};
 
     write32(rig, UFCR, 0x0800 | 20);
@@ -180,11 +179,11 @@ static void test_reader_that_leaves_a_remainder(void)
 
 static void test_break(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, UCR4, 0x0004);
     send_input(rig, "a", 1);
-    rig->cable.frontend->receive_break(rig->cable.opaque);
+    send_break(rig);
     send_input(rig, "b", 1);
     advance(rig, LONG_ENOUGH);
     ASSERT_READS(rig, URXD, CHARRDY | 'a');
@@ -199,7 +198,7 @@ static void test_break(void)
 
 static void test_loopback(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, UTS, LOOP);
     send_input(rig, "z", 1);
@@ -214,13 +213,13 @@ static void test_loopback(void)
     write32(rig, UTS, 0);
     advance(rig, LONG_ENOUGH);
     ASSERT_READS(rig, URXD, CHARRDY | 'z');
-    g_assert_cmpuint(rig->cable.output->len, ==, 0);
+    g_assert_cmpuint(rig->console.output->len, ==, 0);
 }
 
 /* As Linux does: clear the flag, empty the FIFO, and expect the flag again with the next bytes. */
 static void test_every_arrival_sets_wake(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
     g_autoptr(GString) received = g_string_new("");
     const uint8_t burst[200] = {0};
 
@@ -245,10 +244,10 @@ static void test_every_arrival_sets_wake(void)
     g_assert_false(read32(rig, USR2) & WAKE);
 }
 
-/* So a key wakes a suspended Linux. */
+/* This is how a key press wakes a suspended Linux, whose receiver is off. */
 static void test_awake_needs_no_receiver(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write32(rig, UCR1, 0);
     write32(rig, UCR3, AWAKEN);
@@ -258,13 +257,13 @@ static void test_awake_needs_no_receiver(void)
     g_assert_false(read32(rig, USR2) & WAKE);
     write32(rig, USR1, AWAKE);
     g_assert_false(uart_is_requesting(rig));
-    rig->cable.frontend->receive_break(rig->cable.opaque);
+    send_break(rig);
     g_assert_true(uart_is_requesting(rig));
 }
 
 static void test_first_revision_never_wakes(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     board_set_revision(rig->board, FIRST_REVISION);
     send_input(rig, "a", 1);

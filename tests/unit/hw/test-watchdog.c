@@ -1,5 +1,5 @@
 /* The watchdog, through its registers. */
-#include "board-rig.h"
+#include "apf27-rig.h"
 
 #define WCR  (WATCHDOG + 0)
 #define WSR  (WATCHDOG + 2)
@@ -21,7 +21,7 @@ static uint32_t status_after_reset(Rig *rig)
 
 static void test_reset_causes(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     g_assert_cmphex(status_after_reset(rig), ==, 0x10);
     advance(rig, 1);
@@ -38,7 +38,7 @@ static void test_reset_causes(void)
 
 static void test_service(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write_sized(rig, WCR, 2, IDLE | WDE | TWO_SECONDS);
     g_assert_true(board_can_wake_cpu(rig->board, 0));
@@ -58,7 +58,7 @@ static void test_service(void)
 
 static void test_cannot_be_switched_off(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write_sized(rig, WCR, 2, IDLE | WDE);
     write_sized(rig, WCR, 2, IDLE | WDZST);
@@ -69,7 +69,7 @@ static void test_cannot_be_switched_off(void)
 
 static void test_time_out_to_the_pin(void)
 {
-    g_autoptr(Rig) rig = rig_new();
+    g_autoptr(Rig) rig = apf27_rig();
 
     write_sized(rig, WCR, 2, IDLE | WDE | WRE);
     g_assert_false(board_can_wake_cpu(rig->board, 0));

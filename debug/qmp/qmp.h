@@ -41,6 +41,4 @@ extern const QmpCommand qmp_general_commands[];
  * NULL past the last. */
 const QmpCommand *qmp_command_at(const Machine *machine, size_t index, void **feature);
 
-void qmp_serve(Feature *feature, Chardev *chardev, bool pretty);
-
 #endif

@@ -11,9 +11,8 @@ typedef struct Diagnosis Diagnosis;
 Diagnosis *diagnosis_new(Machine *machine, const SymbolTable *symbols);
 void diagnosis_free(Diagnosis *diagnosis);
 
-/* Check the boot files and the kernel's arguments before the guest starts. Bit N of `serial_ports`
- * is set if port N has a back end. */
-void diagnosis_start(Diagnosis *diagnosis, uint32_t serial_ports);
+/* Check the boot files and the kernel's arguments, before the guest starts. */
+void diagnosis_start(Diagnosis *diagnosis);
 
 void diagnosis_notify(Diagnosis *diagnosis, MachineEvent event);
 

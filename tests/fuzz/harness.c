@@ -1,5 +1,5 @@
 /* What the fuzz targets share. */
-#include "rig.h"
+#include "harness.h"
 
 #include <fcntl.h>
 #include <stdio.h>
@@ -8,19 +8,11 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "../support/main-program.h"
-#include "util/lock.h"
+#include "../support/machine-rig.h"
 #include "util/log-setup.h"
 
-static Options options;
-static MachineConfig config;
+static MachineRig *rig;
 static Machine *machine;
-static struct {
-    MainLoop *loop;
-    Clocks *clocks;
-    InputGate *gate;
-    Chardevs *chardevs;
-} around;
 static struct rlimit usual_limit;
 
 static void fill(int fd, const void *data, size_t size)
@@ -30,10 +22,10 @@ static void fill(int fd, const void *data, size_t size)
     g_assert(filled);
 }
 
-char *rig_file(RigFile slot, const void *data, size_t size)
+char *harness_file(HarnessFile slot, const void *data, size_t size)
 {
-    static int files[RIG_FILE_COUNT];
-    static char paths[RIG_FILE_COUNT][32];
+    static int files[HARNESS_FILE_COUNT];
+    static char paths[HARNESS_FILE_COUNT][32];
 
     if (!files[slot]) {
         files[slot] = memfd_create("fuzz", 0);
@@ -43,21 +35,17 @@ char *rig_file(RigFile slot, const void *data, size_t size)
     return paths[slot];
 }
 
-void rig_free_machine(void)
+void harness_free_machine(void)
 {
     if (machine) {
         machine_finish(machine);
-        g_clear_pointer(&machine, machine_free);
+        machine = NULL;
     }
+    g_clear_pointer(&rig, machine_rig_free);
     log_close(NULL);
-    chardevs_free(around.chardevs);
-    input_gate_free(around.gate);
-    clocks_free(around.clocks);
-    main_loop_free(around.loop);
-    device_unlock();
 }
 
-Machine *rig_new_machine(char **arguments)
+Machine *harness_new_machine(char **arguments)
 {
     static char *const common[] = {"emu-arm",  "-nographic", "-S",      "-accel", "tcg,tb-size=1",
                                    "-monitor", "none",       "-serial", "null"};
@@ -66,23 +54,13 @@ Machine *rig_new_machine(char **arguments)
 
     g_array_append_vals(argv, common, G_N_ELEMENTS(common));
     g_array_append_vals(argv, arguments, g_strv_length(arguments));
-    device_lock();
-    around.loop = main_loop_new();
-    around.clocks = clocks_new();
-    around.gate = input_gate_new();
-    around.chardevs = chardevs_new(around.loop, around.clocks, around.gate);
     log_open(0, "/dev/null", NULL);
-    Feature **features = features_new(feature_types, &options);
-
-    if (options_parse(&options, features, (int)argv->len, (char **)argv->data, &error) &&
-        machine_config_init(&config, &options, features, &error)) {
-        machine = machine_new(&options, &config, features, around.loop, around.clocks, around.gate,
-                              around.chardevs, &error);
-    } else {
-        features_free(features);
+    rig = machine_rig_new((char **)argv->data, &error);
+    if (rig && machine_rig_build(rig, &error)) {
+        machine = rig->machine;
     }
     if (!machine || !machine_launch(machine, &error)) {
-        rig_free_machine();
+        harness_free_machine();
     }
     return machine;
 }
@@ -90,19 +68,19 @@ Machine *rig_new_machine(char **arguments)
 static void build(void)
 {
     static const uint32_t program[] = {0xe2800001, 0xeafffffd}; /* 1: add r0, r0, #1; b 1b */
-    char *path = rig_file(RIG_FILE_PROGRAM, program, sizeof program);
+    char *path = harness_file(HARNESS_FILE_PROGRAM, program, sizeof program);
 
-    rig_new_machine((char *[]){"-M", "apf27dev", "-m", "8", "-kernel", path, NULL});
+    harness_new_machine((char *[]){"-M", "apf27dev", "-m", "8", "-kernel", path, NULL});
     g_assert(machine);
 }
 
-Machine *rig_machine(void)
+Machine *harness_machine(void)
 {
     if (!machine) {
-        atexit(rig_free_machine); /* the leak checker cannot follow pointers in low memory */
+        atexit(harness_free_machine); /* the leak checker cannot follow pointers in low memory */
         build();
     } else if (main_loop_is_exiting(machine->loop)) {
-        rig_free_machine();
+        harness_free_machine();
         build();
     }
     machine_stop(machine);
@@ -111,7 +89,7 @@ Machine *rig_machine(void)
     return machine;
 }
 
-void rig_confine(const uint8_t *data, size_t size)
+void harness_confine(const uint8_t *data, size_t size)
 {
     static int copy;
 
@@ -128,7 +106,7 @@ void rig_confine(const uint8_t *data, size_t size)
     g_assert(status == 0);
 }
 
-void rig_release(void)
+void harness_release(void)
 {
     if (usual_limit.rlim_max) {
         setrlimit(RLIMIT_NOFILE, &usual_limit);
@@ -141,12 +119,12 @@ void __ubsan_on_report(void);
 
 void __asan_on_error(void)
 {
-    rig_release();
+    harness_release();
 }
 
 void __ubsan_on_report(void)
 {
-    rig_release();
+    harness_release();
 }
 
 /* GLib abandons its own table of these each time that it grows, which would count as a leak. */
