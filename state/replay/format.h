@@ -35,6 +35,9 @@ typedef struct BlockHead {
 
 #define MAX_BLOCK_SIZE (4u << 20) /* both before and after compression */
 
+/* More than the loader can make, as an ELF file has at most 65,535 program headers. */
+#define MAX_BOOT_SEGMENTS (1u << 17)
+
 typedef enum EntryType {
     ENTRY_SETTING = 1,  /* describes the machine; see setup.h */
     ENTRY_POWER_ON = 2, /* the run starts here */

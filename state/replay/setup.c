@@ -1,30 +1,20 @@
-/* A recording holds what the loader put into RAM, so that it replays without the boot files and
- * whatever becomes of the built-in trees. Files that the user names again are only compared. */
+/* Writing, reading and applying a recording's setup. docs/replay.md lists the settings. */
 #include "setup.h"
 
-#include <string.h>
-
 #include "boot-options.h"
+#include "boot-plan-setting.h"
 #include "host/net/netdev.h"
+#include "legacy-boot-plan.h"
 #include "setting.h"
 #include "util/error.h"
 #include "util/large-buffer.h"
 #include "util/revision.h"
 #include "util/units.h"
 
-typedef struct StoredEntry {
-    uint32_t entry, r1, r2;
-    uint32_t is_linux;
-} StoredEntry;
+#define MAX_DEVICES 1024
 
-/* Its bytes follow. */
-typedef struct StoredSegment {
-    uint32_t address;
-    uint32_t zero_size;
-} StoredSegment;
-
-#define MAX_DEVICES  1024
-#define MAX_SEGMENTS 65536
+/* A setting of up to this size fits in the reserve that util/large-buffer.h keeps. */
+#define SMALL_SETTING_SIZE (64 * KIB)
 
 struct Setup {
     char *board;
@@ -38,46 +28,15 @@ struct Setup {
 
     RecordedBootOptions *boot_options;
 
-    bool has_entry;
-    bool is_linux;
-    BootContents boot;
-    uint64_t boot_size;
+    bool has_boot_plan; /* false if the board boots from its flash */
+    SavedBoot boot;
+
+    /* Used only while the settings are being read. */
+    GString *boot_value;
+    LegacyBootPlan legacy;
 };
 
 /* ---- Writing ---- */
-
-static void write_segment(Writer *writer, const Segment *segment)
-{
-    size_t size = 0;
-    const uint8_t *data = g_bytes_get_data(segment->data, &size);
-    size_t done = 0;
-
-    do {
-        uint32_t length = (uint32_t)MIN(size - done, REPLAY_MAX_ANSWER);
-        StoredSegment head = {segment->address + (uint32_t)done,
-                              done + length == size ? segment->zero_size : 0};
-
-        writer_add(writer, (EntryHead){.type = ENTRY_SETTING, .length = sizeof head + length},
-                   "segment", &head, sizeof head);
-        writer_append(writer, size ? data + done : NULL, length);
-        done += length;
-    } while (done < size);
-}
-
-static void write_boot_plan(Writer *writer, const BootPlan *plan)
-{
-    const BootContents *boot = boot_plan_contents(plan);
-    StoredEntry entry = {boot->entry, boot->machine_number, boot->boot_data,
-                         boot_plan_summary(plan)->is_linux};
-
-    setting_write(writer, "entry", &entry, sizeof entry);
-    for (uint32_t i = 0; i < boot->seed_count; i++) {
-        setting_write(writer, "seed", &boot->seed_addresses[i], sizeof(uint32_t));
-    }
-    for (guint i = 0; i < boot->segments->len; i++) {
-        write_segment(writer, &g_array_index(boot->segments, Segment, i));
-    }
-}
 
 void setup_write(Writer *writer, const Machine *machine)
 {
@@ -103,56 +62,14 @@ void setup_write(Writer *writer, const Machine *machine)
     }
     boot_options_write(writer, machine->options, config);
     if (machine->boot_plan) {
-        write_boot_plan(writer, machine->boot_plan);
+        boot_plan_setting_write(writer, machine->boot_plan);
     }
 }
 
-/* ---- Reading: each function returns false for a value that makes no sense ---- */
+/* ---- Reading ---- */
 
-static bool read_segment(Setup *setup, const Entry *entry)
-{
-    StoredSegment head;
-
-    setup->boot_size += entry->head.length;
-    if (entry->head.length < sizeof head || setup->boot_size > RAM_POOL_SIZE ||
-        setup->boot.segments->len == MAX_SEGMENTS) {
-        return false;
-    }
-    g_autoptr(GBytes) data =
-        g_bytes_new(entry->data + sizeof head, entry->head.length - sizeof head);
-
-    memcpy(&head, entry->data, sizeof head);
-    segments_add(setup->boot.segments, head.address, data, head.zero_size);
-    return true;
-}
-
-static bool read_entry_point(Setup *setup, const Entry *entry)
-{
-    StoredEntry stored = {0};
-
-    setup->has_entry = setting_read(entry, &stored, sizeof stored);
-    setup->boot.entry = stored.entry;
-    setup->boot.machine_number = stored.r1;
-    setup->boot.boot_data = stored.r2;
-    setup->is_linux = stored.is_linux;
-    return setup->has_entry;
-}
-
-static bool read_boot_setting(Setup *setup, const Entry *entry)
-{
-    BootContents *boot = &setup->boot;
-
-    if (g_str_equal(entry->name, "entry")) {
-        return read_entry_point(setup, entry);
-    }
-    if (g_str_equal(entry->name, "seed")) {
-        return boot->seed_count < BOOT_MAX_SEEDS &&
-               setting_read(entry, &boot->seed_addresses[boot->seed_count++], sizeof(uint32_t));
-    }
-    return g_str_equal(entry->name, "segment") && read_segment(setup, entry);
-}
-
-static bool read_setting(Setup *setup, const Entry *entry)
+/* Returns false if the entry is none of these settings, or has an impossible value. */
+static bool read_machine_setting(Setup *setup, const Entry *entry)
 {
     if (g_str_equal(entry->name, "board")) {
         g_free(setup->board);
@@ -187,7 +104,20 @@ static bool read_setting(Setup *setup, const Entry *entry)
         g_ptr_array_add(setup->devices, setting_read_text(entry));
         return setup->devices->len <= MAX_DEVICES;
     }
-    return boot_options_read(setup->boot_options, entry) || read_boot_setting(setup, entry);
+    return false;
+}
+
+static bool read_setting(Setup *setup, const Entry *entry, GError **error)
+{
+    if (g_str_equal(entry->name, BOOT_PLAN_SETTING)) {
+        return boot_plan_setting_collect(setup->boot_value, entry, error);
+    }
+    if (entry->head.length > SMALL_SETTING_SIZE && !memory_check(entry->head.length, error)) {
+        return false;
+    }
+    return read_machine_setting(setup, entry) || boot_options_read(setup->boot_options, entry) ||
+           legacy_boot_plan_read(&setup->legacy, entry, &setup->boot) ||
+           setting_fail_unknown(error, "setting", entry->name);
 }
 
 static bool read_settings(Setup *setup, Reader *reader, GError **error)
@@ -196,17 +126,23 @@ static bool read_settings(Setup *setup, Reader *reader, GError **error)
 
     for (; (entry = reader_peek(reader)) && entry->head.type == ENTRY_SETTING;
          reader_advance(reader)) {
-        if (entry->head.length > 64 * KIB && !memory_check(entry->head.length, error)) {
+        if (!read_setting(setup, entry, error)) {
             return false;
-        }
-        if (!read_setting(setup, entry)) {
-            return setting_fail_unknown(error, "setting", entry->name);
         }
     }
     if (!entry && reader_damage(reader)) {
         return fail(error, "%s", reader_damage(reader)->message);
     }
     return entry || fail(error, "it is cut short before the guest's start; copy it again");
+}
+
+static bool finish_boot_plan(Setup *setup, GError **error)
+{
+    g_autoptr(GBytes) value = g_string_free_to_bytes(g_steal_pointer(&setup->boot_value));
+    bool has_value = g_bytes_get_size(value) > 0;
+
+    setup->has_boot_plan = has_value || setup->legacy.has_entry_point;
+    return !has_value || boot_plan_setting_decode(value, &setup->boot, error);
 }
 
 static bool choose_board(const Setup *setup, GuestFile *file, GError **error)
@@ -234,8 +170,10 @@ Setup *setup_read(Reader *reader, GuestFile *file, GError **error)
     setup->mac_addresses = g_byte_array_new();
     setup->boot_options = boot_options_new();
     setup->devices = g_ptr_array_new_with_free_func(g_free);
-    setup->boot.segments = segments_new();
-    if (!read_settings(setup, reader, error) || !choose_board(setup, file, error)) {
+    setup->boot.contents.segments = segments_new();
+    setup->boot_value = g_string_new(NULL);
+    if (!read_settings(setup, reader, error) || !choose_board(setup, file, error) ||
+        !finish_boot_plan(setup, error)) {
         g_clear_pointer(&setup, setup_free);
     }
     return setup;
@@ -247,7 +185,10 @@ void setup_free(Setup *setup)
     g_byte_array_unref(setup->mac_addresses);
     boot_options_free(setup->boot_options);
     g_ptr_array_unref(setup->devices);
-    g_array_unref(setup->boot.segments);
+    g_array_unref(setup->boot.contents.segments);
+    if (setup->boot_value) {
+        g_string_free(setup->boot_value, true);
+    }
     g_free(setup);
 }
 
@@ -272,14 +213,16 @@ bool setup_apply_to_config(const Setup *setup, const Options *options, MachineCo
     return true;
 }
 
-/* A plan that comes from -kernel keeps its summary, which has the symbols. */
-static bool adopt_boot(const Setup *setup, Machine *machine, GError **error)
+/* The guest always boots from the recorded contents. If -kernel was given too, the machine's plan
+ * keeps its summary, in which the debugging tools find the symbols and the device tree. Without
+ * -kernel they learn only whether the guest is Linux. */
+static bool restore_boot_plan(const Setup *setup, Machine *machine, GError **error)
 {
-    BootPlan *plan =
-        boot_plan_from_contents(&setup->boot, &(BootSummary){.is_linux = setup->is_linux});
+    BootSummary summary = {.is_linux = setup->boot.summary.is_linux};
+    BootPlan *plan = boot_plan_from_contents(&setup->boot.contents, &summary);
 
     if (!plan) {
-        return setting_fail_unknown(error, "setting", "segment");
+        return setting_fail_unknown(error, "setting", BOOT_PLAN_SETTING);
     }
     if (machine->boot_plan) {
         boot_plan_swap_contents(machine->boot_plan, plan);
@@ -312,5 +255,5 @@ bool setup_apply_to_machine(const Setup *setup, Machine *machine, GError **error
         }
     }
     restore_mac_addresses(setup, machine->board);
-    return !setup->has_entry || adopt_boot(setup, machine, error);
+    return !setup->has_boot_plan || restore_boot_plan(setup, machine, error);
 }

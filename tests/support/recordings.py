@@ -10,6 +10,7 @@ from typing import Iterable, Iterator
 from support.emulator import BINARY, ROOT, TIMEOUT, Argument
 
 STORED = ROOT / "tests/compatibility/recording-v1.rr"
+STORED_WITH_BOOT_RECORD = ROOT / "tests/compatibility/recording-boot-record.rr"
 HEAD = b"emu-arm replay\r\n" + struct.pack("<I", 1)
 ENTRY_HEAD = struct.Struct("<BBIQqI")
 SETTING, POWER_ON, ANSWER, SHIFT, CHECK, END = range(1, 7)

@@ -12,6 +12,7 @@ import time
 import pytest
 
 from support import recordings
+from support import snapshots as snapshot_format
 from support.accelerators import DEFAULT_BACKEND
 from support.boards import BOARD, CONSOLE
 from support.building import run
@@ -105,6 +106,24 @@ def test_long_form(tmp_path, sampler, icount):
 def test_recording_of_version_1(backend):
     """Never make this file anew: every release must play it."""
     assert_replays(STORED, STORED.with_suffix(".txt").read_bytes(), *backend)
+
+
+@pytest.mark.board("apf27")
+def test_stored_recording_with_a_boot_record(backend):
+    """This file must never be made anew either."""
+    path = recordings.STORED_WITH_BOOT_RECORD
+    assert_replays(path, path.with_suffix(".txt").read_bytes(), *backend)
+
+
+@pytest.mark.board("apf27")
+def test_boot_plan_is_a_snapshots_record(session, sampler):
+    value = b"".join(entry.data for entry in read_entries(session[0]) if entry.name == "boot")
+    record_size = len(b"boot\0") + 9 + int.from_bytes(value[6:14], "little")
+    boot = snapshot_format.decode(value[:record_size])["boot"]
+    sizes = [boot[name]["data"].values[0] for name in boot if name.startswith("segment")]
+    assert boot["fields"]["entry"].data == sampler.read_bytes()[24:28]  # the ELF header's e_entry
+    assert sum(sizes) == len(value) - record_size
+    assert value[record_size:][:sizes[0]] in sampler.read_bytes()
 
 
 @pytest.mark.board("apf27")
@@ -220,6 +239,8 @@ def first(entries, kind, name=None):
     (recordings.PANEL, None, "name", lambda _: "knob", "try a newer emu-arm"),
     (recordings.SETTING, "mac", "name", lambda _: "new\n", r"cannot use its setting 'new\n'"),
     (recordings.SETTING, "board", "data", lambda _: b"apf28", "cannot use its board 'apf28'"),
+    (recordings.SETTING, "boot", "data", lambda data: data[:-1], "cannot use its setting 'boot'"),
+    (recordings.SETTING, "boot", "data", lambda data: data + b"x", "cannot use its setting 'boot'"),
     (recordings.SETTING, "device", "data", lambda _: b"fpga", "repeat its -device option"),
 ])
 def test_replay_stops_when_it_cannot_follow(session, tmp_path, kind, name, field, change, message):
