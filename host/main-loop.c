@@ -59,7 +59,7 @@ static gboolean end_grace_period(void *opaque)
     return G_SOURCE_REMOVE;
 }
 
-void main_loop_limit_patience(MainLoop *loop)
+void main_loop_start_grace_period(MainLoop *loop)
 {
     if (!loop->grace_timeout && !loop->grace_has_ended) {
         loop->grace_timeout = g_timeout_add(GRACE_PERIOD_MS, end_grace_period, loop);
@@ -78,7 +78,7 @@ void main_loop_request_exit(MainLoop *loop, ExitCause cause, const char *message
     g_free(loop->message);
     loop->message = g_strdup(message);
     if (cause != EXIT_CAUSE_GUEST) {
-        main_loop_limit_patience(loop);
+        main_loop_start_grace_period(loop);
     }
     g_main_context_wakeup(NULL);
 }

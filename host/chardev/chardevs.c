@@ -40,7 +40,7 @@ static void free_entry(void *opaque)
     g_free(entry);
 }
 
-static void free_cable(void *chardev)
+static void free_chardev(void *chardev)
 {
     chardev_free(chardev);
 }
@@ -51,7 +51,7 @@ Chardevs *chardevs_new(MainLoop *loop, Clocks *clocks, InputGate *gate)
 
     chardevs->context = (CharContext){.loop = loop, .clocks = clocks, .gate = gate};
     chardevs->entries = g_ptr_array_new_with_free_func(free_entry);
-    chardevs->all = g_ptr_array_new_with_free_func(free_cable);
+    chardevs->all = g_ptr_array_new_with_free_func(free_chardev);
     return chardevs;
 }
 
@@ -203,7 +203,7 @@ void chardevs_start(Chardevs *chardevs)
     }
 }
 
-static bool any_cable(const Chardevs *chardevs, bool (*test)(const Chardev *chardev))
+static bool any_chardev(const Chardevs *chardevs, bool (*test)(const Chardev *chardev))
 {
     for (uint32_t i = 0; i < chardevs->all->len; i++) {
         if (test(g_ptr_array_index(chardevs->all, i))) {
@@ -215,7 +215,7 @@ static bool any_cable(const Chardevs *chardevs, bool (*test)(const Chardev *char
 
 bool chardevs_await_peer(const Chardevs *chardevs)
 {
-    return any_cable(chardevs, chardev_awaits_peer);
+    return any_chardev(chardevs, chardev_awaits_peer);
 }
 
 void chardevs_hide_congestion(Chardevs *chardevs, void (*changed)(void *opaque), void *opaque)
@@ -232,7 +232,7 @@ static bool is_congested(const Chardev *chardev)
 
 bool chardevs_are_congested(const Chardevs *chardevs)
 {
-    return any_cable(chardevs, is_congested);
+    return any_chardev(chardevs, is_congested);
 }
 
 static bool holds_output(const Chardev *chardev)
@@ -247,17 +247,17 @@ static bool holds_guest_output(const Chardev *chardev)
 
 static bool guest_output_has_left(const void *chardevs)
 {
-    return !any_cable(chardevs, holds_guest_output);
+    return !any_chardev(chardevs, holds_guest_output);
 }
 
 static bool all_output_has_left(const void *chardevs)
 {
-    return !any_cable(chardevs, holds_output);
+    return !any_chardev(chardevs, holds_output);
 }
 
 void chardevs_drain(Chardevs *chardevs)
 {
     main_loop_finish(chardevs->context.loop, guest_output_has_left, chardevs);
-    main_loop_limit_patience(chardevs->context.loop);
+    main_loop_start_grace_period(chardevs->context.loop);
     main_loop_finish(chardevs->context.loop, all_output_has_left, chardevs);
 }

@@ -35,7 +35,7 @@ void main_loop_fail(MainLoop *loop);
 void main_loop_finish(MainLoop *loop, bool (*done)(const void *opaque), const void *opaque);
 
 /* Start that grace period now. */
-void main_loop_limit_patience(MainLoop *loop);
+void main_loop_start_grace_period(MainLoop *loop);
 
 bool main_loop_is_exiting(const MainLoop *loop);
 
