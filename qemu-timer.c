@@ -1,9 +1,10 @@
-/* Three clocks and their timer lists.
+/* The emulator's three clocks, each with a sorted list of timers.
  *
- * Each list has an alarm, a timerfd that wakes the main loop, because GLib's own time-outs count
- * whole milliseconds. The alarm may ring early but never late: only a deadline before the alarm
- * costs a system call. A guest that keeps pushing a timer back therefore pays nothing each time,
- * and the main thread wakes once, finds nothing due and sets the alarm anew. */
+ * Each list has an "alarm": a Linux timerfd that wakes the main loop. GLib's own time-outs would
+ * not do, because they count whole milliseconds. Setting the alarm costs a system call, so arming a
+ * timer does that only if the new deadline is earlier than the alarm. The alarm may therefore ring
+ * early, but never late. If a guest keeps postponing a timer, the main thread wakes once at the old
+ * deadline, finds nothing due, and sets the alarm again. */
 #include "qemu-timer.h"
 
 #include <errno.h>
@@ -25,11 +26,11 @@ struct Clocks {
     TimerList lists[CLOCK_KIND_COUNT];
     uint64_t timer_count;
     bool virtual_running;
-    bool virtual_held;
+    bool virtual_held; /* see clocks_hold_virtual() */
     TimerCallback *observer;
     void *observer_opaque;
-    int64_t virtual_origin_ns;  /* while running: the monotonic time at which it read 0 */
-    int64_t virtual_stopped_ns; /* while stopped: what it reads */
+    int64_t virtual_origin_ns;  /* while running: the monotonic time at virtual time 0 */
+    int64_t virtual_stopped_ns; /* while stopped: the virtual time */
 };
 
 static clockid_t host_clock_of(ClockKind kind)
@@ -68,7 +69,7 @@ static bool is_ticking(const TimerList *list)
     return list->kind != CLOCK_KIND_VIRTUAL || list->clocks->virtual_running;
 }
 
-/* Set the alarm for the first timer. This also silences an alarm that is ringing. */
+/* Sets the alarm for the list's first timer. This also clears an alarm that has already rung. */
 static void set_alarm(TimerList *list)
 {
     int64_t origin_ns = list->kind == CLOCK_KIND_VIRTUAL ? list->clocks->virtual_origin_ns : 0;
@@ -96,7 +97,8 @@ static void fire_first(TimerList *list)
 
 void clocks_run_expired(Clocks *clocks, ClockKind kind)
 {
-    /* Read once, or a timer whose period is shorter than its callback would never let go. */
+    /* The time is read only once. Otherwise a periodic timer whose callback takes longer than its
+     * period would keep this loop going for ever. */
     int64_t now_ns = clocks_now_ns(clocks, kind);
 
     while (clocks_next_deadline_ns(clocks, kind) <= now_ns) {
@@ -219,7 +221,8 @@ void timer_cancel(Timer *timer)
     timer->deadline_ns = NO_DEADLINE;
 }
 
-/* The order of arming plays no part, because a snapshot holds only the deadlines. */
+/* A tie is broken by rank and not by the order of arming. A snapshot holds only the deadlines, and
+ * the timers must fire in the same order after it is loaded. */
 static bool fires_before(const Timer *first, const Timer *second)
 {
     return first->deadline_ns != second->deadline_ns ? first->deadline_ns < second->deadline_ns

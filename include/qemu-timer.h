@@ -1,4 +1,5 @@
-/* Three clocks and their timer lists. Everything here needs the device lock. */
+/* The emulator's three clocks, and timers that call a function when a clock reaches a deadline. The
+ * caller of every function here must hold the device lock. */
 #ifndef QEMU_TIMER_H
 #define QEMU_TIMER_H
 
@@ -11,22 +12,22 @@
 typedef enum ClockKind {
     CLOCK_KIND_WALL,      /* the host's date, since 1970; it can jump */
     CLOCK_KIND_MONOTONIC, /* host time that never jumps */
-    CLOCK_KIND_VIRTUAL,   /* the guest's time: starts at 0 and stands while the guest is stopped */
+    CLOCK_KIND_VIRTUAL,   /* the guest's time: starts at 0, and stops while the guest does */
     CLOCK_KIND_COUNT
 } ClockKind;
 
 typedef struct Clocks Clocks;
 typedef void TimerCallback(void *opaque);
 
-/* Embedded in its owner, so that a device's state table can name the deadline. */
+/* A timer is a member of its owner's struct, so that a device can list it in its state table. */
 typedef struct Timer {
     int64_t deadline_ns; /* NO_DEADLINE while it is not armed */
     Clocks *clocks;
     ClockKind kind;
     TimerCallback *callback;
     void *opaque;
-    uint64_t rank; /* of two that are due at once, the one that was set up first fires first */
-    struct Timer *next;
+    uint64_t rank;      /* order of timer_init(); of two with one deadline, the lower fires first */
+    struct Timer *next; /* in the clock's list of armed timers */
 } Timer;
 
 /* The virtual clock starts stopped. Timers fire from GLib's default main context. */
@@ -38,22 +39,27 @@ void clocks_stop_virtual(Clocks *clocks);
 
 /* The earliest deadline on a clock, or NO_DEADLINE. */
 int64_t clocks_next_deadline_ns(const Clocks *clocks, ClockKind kind);
+/* Fires the timers whose deadlines have passed. */
 void clocks_run_expired(Clocks *clocks, ClockKind kind);
 
-/* Keep the virtual clock stopped for good, so that only clocks_advance_virtual() moves it. */
+/* Detaches the virtual clock from the host's time, for -icount. It stays stopped from now on, and
+ * moves only through clocks_advance_virtual() and clocks_set_virtual(). */
 void clocks_hold_virtual(Clocks *clocks);
 
-/* Whoever moves it wants to hear when a timer is armed for an earlier time than all others. */
+/* Calls `observer` whenever a newly armed timer becomes the virtual clock's earliest. The code that
+ * advances the clock can then stop in time for that deadline. */
 void clocks_observe_virtual(Clocks *clocks, TimerCallback *observer, void *opaque);
 
-/* Move a stopped virtual clock forward, firing each timer at its own deadline on the way. */
+/* Moves a stopped virtual clock forward, firing each timer at its own deadline on the way. */
 void clocks_advance_virtual(Clocks *clocks, int64_t delta_ns);
 
-/* Set a stopped virtual clock, firing nothing. Its timers keep their deadlines. */
+/* Sets a stopped virtual clock without firing any timer. The timers keep their deadlines. */
 void clocks_set_virtual(Clocks *clocks, int64_t now_ns);
 
 void timer_init(Timer *timer, Clocks *clocks, ClockKind kind, TimerCallback *callback,
                 void *opaque);
+
+/* A timer fires once, and is then no longer armed. Arming it again replaces its deadline. */
 void timer_arm(Timer *timer, int64_t deadline_ns);
 void timer_arm_after(Timer *timer, int64_t delay_ns);
 void timer_cancel(Timer *timer);

@@ -3,7 +3,8 @@
  *
  * Each byte that the chip receives writes a register: the highest set bit says which one, and the
  * bits below it are the value. Results wait in a FIFO and are shifted out as 16 bits each.
- * A conversion takes no time. */
+ * A conversion takes no time and has no noise. Differential inputs and an external reference
+ * voltage are not modelled. */
 #include "hw/analog/max1027.h"
 
 #include <string.h>
@@ -17,9 +18,10 @@ typedef struct Adc {
     SpiTarget spi;
     IrqLine end_of_conversion;
 
-    uint32_t inputs[MAX1027_CHANNELS + 1];
-    bool start_is_high;
+    uint32_t inputs[MAX1027_CHANNELS + 1]; /* see max1027_input() */
+    bool start_is_high;                    /* the level of the CNVST pin */
 
+    /* The three registers, each as the whole byte that was last written to it. */
     uint8_t conversion;
     uint8_t setup;
     uint8_t averaging;
@@ -32,20 +34,22 @@ typedef struct Adc {
     uint8_t bits_received;
 } Adc;
 
+/* Bits of a received byte. The first four select a register. */
 #define CONVERSION       (1u << 7)
 #define SETUP            (1u << 6)
 #define AVERAGING        (1u << 5)
 #define RESET            (1u << 4)
-#define RESET_FIFO_ONLY  (1u << 3)
-#define WITH_TEMPERATURE (1u << 0)
-#define SETUP_PAIRS      (1u << 1)
+#define RESET_FIFO_ONLY  (1u << 3) /* in RESET */
+#define WITH_TEMPERATURE (1u << 0) /* in CONVERSION */
+#define SETUP_PAIRS      (1u << 1) /* in SETUP: a second byte follows */
 #define SETUP_POWER_ON   (SETUP | CLOCK_INTERNAL << 4)
 
+/* Scan modes: which channels are converted, given channel N in the conversion register. */
 enum {
-    SCAN_UP_TO,
-    SCAN_FROM,
-    SCAN_REPEAT,
-    SCAN_ONCE
+    SCAN_UP_TO,  /* 0 to N */
+    SCAN_FROM,   /* N to the last */
+    SCAN_REPEAT, /* N, several times */
+    SCAN_ONCE    /* only N */
 };
 
 /* Clock modes. In modes 0 and 1 the CNVST pin starts a conversion, not a command. */
@@ -55,7 +59,7 @@ enum {
 };
 
 #define STEPS            1024
-#define ROOM_TEMPERATURE 25000
+#define ROOM_TEMPERATURE 25000 /* in thousandths of a degree Celsius */
 
 static uint32_t clock_mode(const Adc *adc)
 {
@@ -147,7 +151,7 @@ static bool next_result_bit(Adc *adc)
     return bit;
 }
 
-bool max1027_shift(Device *device, bool bit)
+static bool adc_shift(Device *device, bool bit)
 {
     Adc *adc = (Adc *)device;
     bool answer = next_result_bit(adc);
@@ -170,7 +174,7 @@ static void adc_select(Device *device, bool selected)
     }
 }
 
-static const SpiTargetOps adc_spi_ops = {.shift = max1027_shift, .select = adc_select};
+static const SpiTargetOps adc_spi_ops = {.shift = adc_shift, .select = adc_select};
 
 static void start_changed(void *opaque, uint32_t number G_GNUC_UNUSED, bool level)
 {
@@ -200,11 +204,6 @@ static void adc_after_load(Device *device)
 
     adc->fifo_count = MIN(adc->fifo_count, FIFO_SIZE);
     adc->bits_sent %= 16;
-}
-
-IrqLine max1027_select_input(Device *device)
-{
-    return spi_target_select_input(max1027_spi_target(device));
 }
 
 SpiTarget *max1027_spi_target(Device *device)

@@ -2,7 +2,9 @@
  *
  * Each DAC has an input register, which a "load" writes, and an output register, which sets the
  * voltage. An "update" copies both input registers to the outputs, so that they change together.
- * A command is two bytes: four bits that say what to do, ten of data and two that are ignored. */
+ * A command is two bytes: four bits that say what to do, ten of data and two that are ignored.
+ *
+ * An output settles at once, and shows 0 V in every power-down mode. */
 #include "hw/analog/max5821.h"
 
 #include "util/log.h"
@@ -18,6 +20,7 @@ typedef struct Dac {
     bool reads_b;    /* reads return DAC B, not A */
 } Dac;
 
+/* The first four bits of a command. */
 enum {
     LOAD_A_THEN_UPDATE = 0x0,
     LOAD_B_THEN_UPDATE = 0x1,
@@ -38,7 +41,7 @@ enum {
 };
 
 #define STEPS           1024
-#define POWER_DOWN_100K 3
+#define POWER_DOWN_100K 3 /* off, with 100 kilohms to ground; the power-on state */
 
 static void update_outputs(Dac *dac)
 {

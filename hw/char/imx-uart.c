@@ -1,5 +1,9 @@
-/* The i.MX UART. The line has no baud rate: bytes leave as fast as the back end takes them, and
- * arrive at the pace that serial-input.c sets. */
+/* The i.MX serial port (UART, universal asynchronous receiver and transmitter), with a FIFO of 32
+ * characters in each direction. The i.MX27 reference manual (MCIMX27RM) describes it.
+ *
+ * The FIFOs, their interrupts, loopback and receiving a break are modelled. The baud rate, parity,
+ * modem lines, DMA and infrared are not: bytes leave as fast as the back end takes them, and arrive
+ * at the pace that serial-input.c sets. */
 #include "hw/char/imx-uart.h"
 
 #include <string.h>
@@ -10,15 +14,15 @@
 typedef struct Uart {
     Device device;
     Chardev *chardev;
-    IrqLine sent_unplugged;
+    IrqLine sent_unplugged; /* see imx_uart_leave_unplugged() */
 
     uint32_t ucr1;
     uint32_t ucr2;
     uint32_t ucr3;
     uint32_t ucr4;
     uint32_t ufcr;
-    uint32_t usr1; /* these two hold the flags that latch; the others follow the FIFOs */
-    uint32_t usr2;
+    uint32_t usr1; /* only the latched flags; status1() adds those that follow the FIFOs */
+    uint32_t usr2; /* likewise for status2() */
     uint32_t uesc;
     uint32_t utim;
     uint32_t ubir;
@@ -27,67 +31,69 @@ typedef struct Uart {
     uint32_t uts;
 
     SerialInput rx;
-    Timer rx_timer; /* armed only while input waits for the end of a pause */
+    Timer rx_timer; /* armed only while input waits for the sender's pause to end */
     uint8_t tx_fifo[SERIAL_FIFO_SIZE];
     uint32_t tx_count;
 } Uart;
 
+/* Register offsets. Each data register appears at 16 consecutive words, so that one ldm or stm
+ * instruction can move several characters. */
 enum {
-    URXD = 0x00, /* each data register repeats 16 times, for ldm and stm */
-    UTXD = 0x40,
-    UCR1 = 0x80,
+    URXD = 0x00, /* received data */
+    UTXD = 0x40, /* data to transmit */
+    UCR1 = 0x80, /* control 1 to 4 */
     UCR2 = 0x84,
     UCR3 = 0x88,
     UCR4 = 0x8C,
-    UFCR = 0x90,
-    USR1 = 0x94,
+    UFCR = 0x90, /* FIFO control: the trigger levels */
+    USR1 = 0x94, /* status 1 and 2; writing 1 clears a latched flag */
     USR2 = 0x98,
-    UESC = 0x9C,
-    UTIM = 0xA0,
-    UBIR = 0xA4,
-    UBMR = 0xA8,
-    UBRC = 0xAC,
-    ONEMS = 0xB0,
-    UTS = 0xB4,
+    UESC = 0x9C,  /* escape character */
+    UTIM = 0xA0,  /* escape timer */
+    UBIR = 0xA4,  /* baud rate: numerator */
+    UBMR = 0xA8,  /* baud rate: denominator */
+    UBRC = 0xAC,  /* baud rate: the measured value */
+    ONEMS = 0xB0, /* clock cycles in one millisecond */
+    UTS = 0xB4,   /* test: loopback, and the state of the FIFOs */
 };
 
-#define URXD_BRK      (1u << 11)
-#define URXD_FRMERR   (1u << 12)
-#define URXD_ERR      (1u << 14)
-#define URXD_CHARRDY  (1u << 15)
-#define UCR1_UARTEN   (1u << 0)
-#define UCR1_TXMPTYEN (1u << 6)
-#define UCR1_RRDYEN   (1u << 9)
-#define UCR1_IDEN     (1u << 12)
-#define UCR1_TRDYEN   (1u << 13)
-#define UCR2_SRST     (1u << 0) /* writing 0 resets */
-#define UCR2_RXEN     (1u << 1)
-#define UCR2_TXEN     (1u << 2)
-#define UCR2_ATEN     (1u << 3)
-#define UCR3_AWAKEN   (1u << 4)
-#define UCR4_DREN     (1u << 0)
-#define UCR4_OREN     (1u << 1)
-#define UCR4_BKEN     (1u << 2)
-#define UCR4_TCEN     (1u << 3)
-#define UCR4_WKEN     (1u << 7)
-#define USR1_AWAKE    (1u << 4) /* the RXD pin has fallen; the receiver need not be on */
-#define USR1_RXDS     (1u << 6)
-#define USR1_AGTIM    (1u << 8)
-#define USR1_RRDY     (1u << 9)
-#define USR1_TRDY     (1u << 13)
-#define USR1_RTSS     (1u << 14)
-#define USR2_RDR      (1u << 0)
-#define USR2_ORE      (1u << 1)
-#define USR2_BRCD     (1u << 2)
-#define USR2_TXDC     (1u << 3)
-#define USR2_WAKE     (1u << 7) /* the receiver has seen a start bit */
-#define USR2_IDLE     (1u << 12)
-#define USR2_TXFE     (1u << 14)
+#define URXD_BRK      (1u << 11) /* the character is a break */
+#define URXD_FRMERR   (1u << 12) /* framing error */
+#define URXD_ERR      (1u << 14) /* any error */
+#define URXD_CHARRDY  (1u << 15) /* the low byte holds a character */
+#define UCR1_UARTEN   (1u << 0)  /* enable the UART */
+#define UCR1_TXMPTYEN (1u << 6)  /* interrupt on USR2_TXFE */
+#define UCR1_RRDYEN   (1u << 9)  /* interrupt on USR1_RRDY */
+#define UCR1_IDEN     (1u << 12) /* interrupt on USR2_IDLE */
+#define UCR1_TRDYEN   (1u << 13) /* interrupt on USR1_TRDY */
+#define UCR2_SRST     (1u << 0)  /* writing 0 resets the UART */
+#define UCR2_RXEN     (1u << 1)  /* enable the receiver */
+#define UCR2_TXEN     (1u << 2)  /* enable the transmitter */
+#define UCR2_ATEN     (1u << 3)  /* interrupt on USR1_AGTIM */
+#define UCR3_AWAKEN   (1u << 4)  /* interrupt on USR1_AWAKE */
+#define UCR4_DREN     (1u << 0)  /* interrupt on USR2_RDR */
+#define UCR4_OREN     (1u << 1)  /* interrupt on USR2_ORE */
+#define UCR4_BKEN     (1u << 2)  /* interrupt on USR2_BRCD */
+#define UCR4_TCEN     (1u << 3)  /* interrupt on USR2_TXDC */
+#define UCR4_WKEN     (1u << 7)  /* interrupt on USR2_WAKE */
+#define USR1_AWAKE    (1u << 4)  /* the receive pin has gone low, even if the receiver is off */
+#define USR1_RXDS     (1u << 6)  /* the receiver is idle; always set here */
+#define USR1_AGTIM    (1u << 8)  /* aging; see update_aging() */
+#define USR1_RRDY     (1u << 9)  /* the receive FIFO has reached its trigger level */
+#define USR1_TRDY     (1u << 13) /* the transmit FIFO is below its trigger level */
+#define USR1_RTSS     (1u << 14) /* the peer is ready to receive (RTS pin); always set here */
+#define USR2_RDR      (1u << 0)  /* the receive FIFO is not empty */
+#define USR2_ORE      (1u << 1)  /* overrun: a character was lost */
+#define USR2_BRCD     (1u << 2)  /* a break has been received */
+#define USR2_TXDC     (1u << 3)  /* transmission is complete */
+#define USR2_WAKE     (1u << 7)  /* the receiver has seen a start bit */
+#define USR2_IDLE     (1u << 12) /* no more input has followed */
+#define USR2_TXFE     (1u << 14) /* the transmit FIFO is empty */
 #define UTS_RXFULL    (1u << 3)
 #define UTS_TXFULL    (1u << 4)
 #define UTS_RXEMPTY   (1u << 5)
 #define UTS_TXEMPTY   (1u << 6)
-#define UTS_LOOP      (1u << 12)
+#define UTS_LOOP      (1u << 12) /* loopback: the UART receives what it sends */
 #define UTS_WRITABLE  0x3E00u
 #define UBRC_POWER_ON 4
 
@@ -96,6 +102,7 @@ static uint32_t flag_if(bool condition, uint32_t flag)
     return condition ? flag : 0;
 }
 
+/* `direction` is UCR2_RXEN or UCR2_TXEN. */
 static bool is_enabled(const Uart *uart, uint32_t direction)
 {
     return (uart->ucr1 & UCR1_UARTEN) && (uart->ucr2 & direction);
@@ -147,8 +154,8 @@ static void update_interrupt(const Uart *uart)
     irq_set(&uart->device.irq, (status1(uart) & enabled1) || (status2(uart) & enabled2));
 }
 
-/* The aging flag reports bytes that are too few to reach the trigger level. The chip waits eight
- * character times for more; here a burst is complete when it arrives. */
+/* The aging flag tells the driver that the FIFO holds characters, but too few to reach the trigger
+ * level. The real chip first waits eight character times for more. Here the flag is set at once. */
 static void update_aging(Uart *uart)
 {
     bool aging = uart->rx.arrived > 0 && uart->rx.arrived < rx_trigger_level(uart);
@@ -161,7 +168,8 @@ static void note_falling_edge(Uart *uart)
     uart->usr1 |= flag_if(device_has_fix(&uart->device, FIX_UART_WAKE), USR1_AWAKE);
 }
 
-/* Linux takes characters that come without this flag for a fault of the chip, and resets it. */
+/* Linux needs USR2_WAKE: if characters keep arriving without it, the driver concludes that the UART
+ * has malfunctioned, and resets it. */
 static void note_start_bit(Uart *uart)
 {
     uart->usr2 |= flag_if(device_has_fix(&uart->device, FIX_UART_WAKE), USR2_WAKE);
@@ -173,12 +181,13 @@ static void fill_rx_fifo(Uart *uart)
 
     note_falling_edge(uart);
     note_start_bit(uart);
-    serial_input_arrive(&uart->rx);
+    serial_input_fill_fifo(&uart->rx);
     uart->usr2 |= flag_if(was_empty && (uart->rx.characters[0] & SERIAL_BREAK), USR2_BRCD);
     update_aging(uart);
 }
 
-/* Let in the input that is due, wait for that which is not, and drive the interrupt. */
+/* Moves waiting input into the receive FIFO if it is due, or else sets the timer for it. Then
+ * updates the interrupt line. */
 static void update(Uart *uart)
 {
     bool listening = is_enabled(uart, UCR2_RXEN) && !(uart->uts & UTS_LOOP);
@@ -213,6 +222,7 @@ static uint32_t read_data(Uart *uart)
            flag_if(character & SERIAL_BREAK, URXD_ERR | URXD_FRMERR | URXD_BRK);
 }
 
+/* Sends as many bytes as the back end takes. With no back end, all of them are dropped. */
 static void drain_tx_fifo(Uart *uart)
 {
     size_t sent = uart->tx_count;
@@ -246,14 +256,14 @@ static void write_data(Uart *uart, uint8_t byte)
         LOG(LOG_GUEST_ERRORS, "%s: byte lost: the transmit FIFO is full", uart->device.name);
     } else {
         uart->tx_fifo[uart->tx_count++] = byte;
-        if (uart->tx_count == 1) { /* otherwise the back end is busy, and will call back */
+        if (uart->tx_count == 1) { /* otherwise wait until back_end_writable() is called */
             drain_tx_fifo(uart);
         }
     }
 }
 
-/* Bytes in the transmit FIFO stay: they are there because the host is slow, and a real line would
- * have carried them away by now. */
+/* The transmit FIFO is not emptied. Bytes wait there only because the host is slow, and a real UART
+ * would have sent them by now. */
 static void software_reset(Uart *uart)
 {
     uart->usr1 = 0;
@@ -262,11 +272,11 @@ static void software_reset(Uart *uart)
     uart->ubmr = 0;
     serial_input_reset(&uart->rx, device_now_ns(&uart->device));
     if (uart->chardev) {
-        chardev_accept_input(uart->chardev); /* looped-back bytes may have taken its room */
+        chardev_accept_input(uart->chardev); /* dropping looped-back bytes may have made room */
     }
 }
 
-/* The registers that keep all 16 bits and do nothing when written. */
+/* The registers that store 16 bits and need no special handling. NULL for any other offset. */
 static uint32_t *plain_register(Uart *uart, uint32_t offset)
 {
     switch (offset) {
@@ -377,7 +387,7 @@ static void uart_after_load(Device *device)
 {
     Uart *uart = (Uart *)device;
 
-    serial_input_repair(&uart->rx);
+    serial_input_after_load(&uart->rx);
     uart->tx_count = MIN(uart->tx_count, SERIAL_FIFO_SIZE);
     drain_tx_fifo(uart);
     update(uart);
@@ -386,14 +396,16 @@ static void uart_after_load(Device *device)
     }
 }
 
-static size_t cable_can_receive(void *opaque)
+/* ---- Callbacks from the back end ---- */
+
+static size_t back_end_can_receive(void *opaque)
 {
     const Uart *uart = opaque;
 
     return serial_input_room(&uart->rx);
 }
 
-static void cable_receive(void *opaque, const uint8_t *data, size_t length)
+static void back_end_receive(void *opaque, const uint8_t *data, size_t length)
 {
     Uart *uart = opaque;
 
@@ -404,7 +416,7 @@ static void cable_receive(void *opaque, const uint8_t *data, size_t length)
     update(uart);
 }
 
-static void cable_receive_break(void *opaque)
+static void back_end_receive_break(void *opaque)
 {
     Uart *uart = opaque;
 
@@ -413,7 +425,7 @@ static void cable_receive_break(void *opaque)
     update(uart);
 }
 
-static void cable_writable(void *opaque)
+static void back_end_writable(void *opaque)
 {
     drain_tx_fifo(opaque);
     update(opaque);
@@ -422,10 +434,10 @@ static void cable_writable(void *opaque)
 void imx_uart_connect(Device *device, Chardev *chardev)
 {
     static const CharFrontend frontend = {
-        .can_receive = cable_can_receive,
-        .receive = cable_receive,
-        .receive_break = cable_receive_break,
-        .writable = cable_writable,
+        .can_receive = back_end_can_receive,
+        .receive = back_end_receive,
+        .receive_break = back_end_receive_break,
+        .writable = back_end_writable,
     };
 
     ((Uart *)device)->chardev = chardev;

@@ -1,9 +1,10 @@
 /* The pace at which serial input reaches the guest.
  *
- * An interrupt handler reads until the FIFO is empty. If that were refilled at once the handler
- * would never return, no program would get to read, and the driver's buffer would overflow. A real
- * baud rate avoids this but takes 90 s a megabyte. So the sender pauses after each burst for a
- * multiple of the time that the guest took to read it, which suits a fast guest and a slow one. */
+ * An interrupt handler reads until the FIFO is empty. If the FIFO were refilled at once, the
+ * handler would never return, no program would get to read, and the driver's buffer would overflow.
+ * A real baud rate avoids that, but takes 90 s for a megabyte. So after each burst of reads the
+ * sender pauses for a multiple of the time that the burst took, which suits both fast and slow
+ * guests. */
 #include "serial-input.h"
 
 #include <glib.h>
@@ -11,11 +12,11 @@
 
 #include "qemu-timer.h"
 
-#define SENDER_LIMIT (2 * SERIAL_FIFO_SIZE)
+#define SENDER_LIMIT (2 * SERIAL_FIFO_SIZE) /* characters, including those in the FIFO */
 
 #define PAUSE_FACTOR 16
 #define MIN_PAUSE_NS UINT64_C(100000)
-#define MAX_PAUSE_NS UINT64_C(2800000) /* a FIFO's worth at 115200 baud */
+#define MAX_PAUSE_NS UINT64_C(2800000) /* the time for 32 bytes at 115200 baud */
 
 size_t serial_input_room(const SerialInput *input)
 {
@@ -62,7 +63,8 @@ bool serial_input_loop_back(SerialInput *input, uint8_t byte)
     return true;
 }
 
-/* A break waits for an empty FIFO, or a driver would pin its status flag on an earlier byte. */
+/* A break enters only an empty FIFO. Otherwise a driver would see the break flag in the status
+ * register, and take an earlier byte for the break. */
 static bool next_can_arrive(const SerialInput *input)
 {
     return input->arrived < MIN(input->count, SERIAL_FIFO_SIZE) &&
@@ -74,7 +76,7 @@ int64_t serial_input_next_arrival_ns(const SerialInput *input)
     return next_can_arrive(input) && !input->in_burst ? (int64_t)input->pause_end_ns : NO_DEADLINE;
 }
 
-void serial_input_arrive(SerialInput *input)
+void serial_input_fill_fifo(SerialInput *input)
 {
     while (next_can_arrive(input)) {
         input->arrived++;
@@ -115,11 +117,11 @@ void serial_input_reset(SerialInput *input, int64_t now_ns)
     input->in_burst = false;
     input->burst_start_ns = 0;
 
-    /* Drivers that discard stale input do so just after a reset. */
+    /* Pause, because drivers throw away whatever is in the FIFO just after a reset. */
     input->pause_end_ns = (uint64_t)now_ns + MAX_PAUSE_NS;
 }
 
-void serial_input_repair(SerialInput *input)
+void serial_input_after_load(SerialInput *input)
 {
     input->count = MIN(input->count, G_N_ELEMENTS(input->characters));
     input->arrived = MIN(input->arrived, MIN(input->count, SERIAL_FIFO_SIZE));

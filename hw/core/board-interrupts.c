@@ -21,7 +21,7 @@ uint32_t board_interrupt_count(const Board *board)
 }
 
 /* The device whose `irq` is connected to this input of the controller, or NULL. */
-static const Device *find_driver(const Board *board, uint32_t line)
+static const Device *find_source_device(const Board *board, uint32_t line)
 {
     const Device *device = NULL;
 
@@ -36,11 +36,11 @@ static const Device *find_driver(const Board *board, uint32_t line)
 InterruptLine board_interrupt(const Board *board, uint32_t line)
 {
     g_assert(line < board_interrupt_count(board));
-    const Device *driver = find_driver(board, line);
+    const Device *source = find_source_device(board, line);
 
     return (InterruptLine){
-        .device = driver ? driver->name : NULL,
-        .description = driver ? driver->type->description
+        .device = source ? source->name : NULL,
+        .description = source ? source->type->description
                               : g_ptr_array_index(board->interrupt_descriptions, line),
         .state = board->interrupt_ops->line_state(board->interrupt_controller, line),
     };

@@ -9,8 +9,8 @@ static uint32_t byte_mask(unsigned size)
     return UINT32_MAX >> (32 - 8 * size);
 }
 
-/* An access that is wider than a register can only be 4 bytes on two 2-byte registers. For a
- * narrower one, `lane` is the position of its first byte within the register. */
+/* An access that is wider than a register can only be 4 bytes that cover two 2-byte registers. For
+ * a narrower one, `lane` is the position of its first byte within the register. */
 static uint32_t bus_read(void *opaque, uint32_t offset, unsigned size)
 {
     Device *device = opaque;

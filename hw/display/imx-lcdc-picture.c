@@ -1,22 +1,26 @@
-/* The LCDC's picture: the background, the graphic window over it, and the cursor over both.
+/* Draws the LCD controller's picture from three layers: the background, the graphic window (a
+ * second frame buffer that is blended over it), and the cursor.
  *
- * Stores to the frame buffer are not tracked, as that would slow the guest. Instead, all that the
- * picture depends on is compared with a copy, and only a difference leads to drawing. */
+ * Stores to the frame buffers are not tracked, as that would slow the guest. Instead, everything
+ * that the picture depends on is compared with a copy from the previous update, and the picture is
+ * redrawn only if they differ. */
 #include <string.h>
 
 #include "imx-lcdc-state.h"
 
 #define WHITE 0xFFFFFFu
 
-/* The address counter has 22 bits, so a picture wraps round within its 4 MiB. */
+/* The controller increments only the low 22 bits of an address, so a frame buffer wraps round
+ * within its aligned 4 MiB. */
 #define COUNTER_RANGE (4u << 20)
 
-#define LONGEST_ROW (1024 * 4)
+#define LONGEST_ROW (1024 * 4) /* in bytes */
 
-#define LCPR_OP        (1u << 28)
-#define LCWHBR_BK_EN   (1u << 31)
+#define LCPR_OP        (1u << 28) /* combine the cursor's colour with the pixel below */
+#define LCWHBR_BK_EN   (1u << 31) /* the cursor blinks */
 #define BLINK_CLOCK_HZ 32
 
+/* Bits per pixel, in the encoding of LPCR. */
 typedef enum Depth {
     DEPTH_1,
     DEPTH_2,
@@ -27,18 +31,19 @@ typedef enum Depth {
     DEPTH_18,
 } Depth;
 
+/* One of the two frame buffers: the background or the graphic window. */
 typedef struct Plane {
     uint32_t address;
-    uint32_t stride; /* in bytes */
+    uint32_t stride; /* bytes from one row to the next */
     uint32_t width;
     uint32_t height;
     uint32_t skipped_bits; /* at the start of each row, for panning */
     bool upside_down;
     const uint32_t *palette;
-    size_t position; /* of its rows within the picture's source */
+    size_t position; /* where the copy of its rows starts in Picture.source */
 } Plane;
 
-/* The copy is compared and renewed in one pass. */
+/* The copy of the picture's inputs (Picture.source), while it is being compared and updated. */
 typedef struct Copy {
     GByteArray *bytes;
     size_t position;
@@ -50,6 +55,7 @@ static Depth depth_of(const Lcdc *lcdc)
     return MIN(bit_field(lcdc->registers[LPCR], 25, 3), DEPTH_18);
 }
 
+/* How many bits a pixel takes up in memory. */
 static uint32_t stored_bits(Depth depth)
 {
     static const uint8_t bits[] = {1, 2, 4, 8, 16, 16, 32};
@@ -57,12 +63,13 @@ static uint32_t stored_bits(Depth depth)
     return bits[depth];
 }
 
+/* In bytes, rounded up to whole words. */
 static uint32_t row_size(const Lcdc *lcdc, const Plane *plane)
 {
     return (plane->skipped_bits + plane->width * stored_bits(depth_of(lcdc)) + 31) / 32 * 4;
 }
 
-/* Panning moves by whole pixels. */
+/* The panning offset in bits, rounded down to whole pixels. */
 static uint32_t panning_bits(const Lcdc *lcdc, uint32_t offset)
 {
     return bit_field(offset, 0, 5) & ~(stored_bits(depth_of(lcdc)) - 1);
@@ -94,9 +101,10 @@ static Plane window_of(const Lcdc *lcdc)
                    .palette = lcdc->palettes + PALETTE_SIZE};
 }
 
-/* ---- Noticing change ---- */
+/* ---- Detecting changes ---- */
 
-static void keep(Copy *copy, const void *data, size_t length)
+/* Stores `data` as the next piece of the copy, and sets `changed` if that piece was different. */
+static void update_copy(Copy *copy, const void *data, size_t length)
 {
     if (copy->bytes->len < copy->position + length) {
         g_byte_array_set_size(copy->bytes, (guint)(copy->position + length));
@@ -116,7 +124,7 @@ static void read_or_zero(const Lcdc *lcdc, uint32_t address, uint8_t *data, uint
     }
 }
 
-static void keep_plane(const Lcdc *lcdc, Plane *plane, Copy *copy)
+static void copy_plane(const Lcdc *lcdc, Plane *plane, Copy *copy)
 {
     uint32_t base = plane->address & ~(COUNTER_RANGE - 1);
     uint32_t size = row_size(lcdc, plane);
@@ -130,13 +138,14 @@ static void keep_plane(const Lcdc *lcdc, Plane *plane, Copy *copy)
 
         read_or_zero(lcdc, base + start, row, before_wrap);
         read_or_zero(lcdc, base, row + before_wrap, size - before_wrap);
-        keep(copy, row, size);
+        update_copy(copy, row, size);
     }
 }
 
 /* ---- Colours ---- */
 
-/* Repeating a channel's high bits below it makes its greatest value 255. */
+/* Extracts one colour channel and scales it to 8 bits. The high bits are repeated in the low ones
+ * so that the maximum stays the maximum: the 5 bits 11111 become 11111111, not 11111000. */
 static uint32_t widen(uint32_t value, unsigned lowest_bit, unsigned width)
 {
     uint32_t high = bit_field(value, lowest_bit, width) << (8 - width);
@@ -144,6 +153,7 @@ static uint32_t widen(uint32_t value, unsigned lowest_bit, unsigned width)
     return high | high >> width;
 }
 
+/* Converts a pixel to 0xRRGGBB. `red`, `green` and `blue` are the channels' widths in bits. */
 static uint32_t unpack(uint32_t value, unsigned red, unsigned green, unsigned blue)
 {
     return widen(value, green + blue, red) << 16 | widen(value, blue, green) << 8 |
@@ -181,7 +191,7 @@ static uint32_t colour_of(const Lcdc *lcdc, const Plane *plane, uint32_t value)
     }
 }
 
-/* The controller takes pixels from the top of a word down, after one of two swaps. */
+/* Reads a word of the frame buffer, rearranged so that its first pixel is in the highest bits. */
 static uint32_t in_pixel_order(const Lcdc *lcdc, const uint8_t *bytes)
 {
     uint32_t word = 0;
@@ -194,6 +204,7 @@ static uint32_t in_pixel_order(const Lcdc *lcdc, const uint8_t *bytes)
                                                  : word << 16 | word >> 16;
 }
 
+/* Converts row `y` of a plane to 0xRRGGBB, from the copy in `source`. */
 static void decode_row(const Lcdc *lcdc, const Plane *plane, const GByteArray *source, uint32_t y,
                        uint32_t *restrict colours)
 {
@@ -209,6 +220,7 @@ static void decode_row(const Lcdc *lcdc, const Plane *plane, const GByteArray *s
 
 /* ---- Layers ---- */
 
+/* `alpha` runs from 0 (only `under` shows) to 255 (only `over` shows). */
 static uint32_t blend(uint32_t over, uint32_t under, uint32_t alpha)
 {
     uint32_t result = 0;
@@ -221,7 +233,8 @@ static uint32_t blend(uint32_t over, uint32_t under, uint32_t alpha)
     return result;
 }
 
-/* Only the bits that a pixel of this depth has are compared with the key. */
+/* Is a pixel of the graphic window transparent, because it has the key colour in LGWCR? Only as
+ * many bits of each channel are compared as a pixel of this depth has. */
 static bool is_keyed_out(const Lcdc *lcdc, uint32_t colour)
 {
     uint32_t control = lcdc->registers[LGWCR];
@@ -261,6 +274,8 @@ static bool cursor_shows(const Lcdc *lcdc)
            (!(shape & LCWHBR_BK_EN) || ticks / (bit_field(shape, 0, 8) + 1) % 2 == 0);
 }
 
+/* What a pixel becomes under the cursor. By its mode, the cursor paints the pixel, inverts it or
+ * blacks it out. With LCPR_OP, the same three modes OR, XOR or AND the cursor's colour into it. */
 static uint32_t under_cursor(const Lcdc *lcdc, uint32_t colour)
 {
     bool in_colour = lcdc->registers[LPCR] & LPCR_COLOR;
@@ -309,7 +324,7 @@ static void draw(const Lcdc *lcdc, const Plane *background, const Plane *window,
     }
 }
 
-/* A screen that is off is black, and keeps its size. */
+/* A screen that is off is black, and keeps its size. Returns whether the picture has changed. */
 static bool switch_off(Picture *picture)
 {
     bool was_on = picture->source->len > 0;
@@ -332,12 +347,13 @@ bool lcdc_update_picture(void *opaque, Picture *picture)
     if (lcdc->frame_ns == 0) {
         return switch_off(picture);
     }
-    keep(&copy, lcdc->registers, LISR * sizeof(uint32_t));
-    keep(&copy, lcdc->registers + LGWSAR, (REGISTER_COUNT - LGWSAR) * sizeof(uint32_t));
-    keep(&copy, lcdc->palettes, sizeof(lcdc->palettes));
-    keep(&copy, &cursor, sizeof(cursor));
-    keep_plane(lcdc, &background, &copy);
-    keep_plane(lcdc, &window, &copy);
+    /* LISR is left out, because it changes with each frame and does not affect the picture. */
+    update_copy(&copy, lcdc->registers, LISR * sizeof(uint32_t));
+    update_copy(&copy, lcdc->registers + LGWSAR, (REGISTER_COUNT - LGWSAR) * sizeof(uint32_t));
+    update_copy(&copy, lcdc->palettes, sizeof(lcdc->palettes));
+    update_copy(&copy, &cursor, sizeof(cursor));
+    copy_plane(lcdc, &background, &copy);
+    copy_plane(lcdc, &window, &copy);
     if (copy.changed) {
         picture_resize(picture, background.width, background.height);
         draw(lcdc, &background, &window, picture);

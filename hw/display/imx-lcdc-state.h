@@ -1,28 +1,31 @@
-/* What the LCDC's registers (imx-lcdc.c) and its drawing (imx-lcdc-picture.c) share. */
+/* The state of the LCD controller, shared by its registers (imx-lcdc.c) and its drawing
+ * (imx-lcdc-picture.c). */
 #ifndef HW_DISPLAY_IMX_LCDC_STATE_H
 #define HW_DISPLAY_IMX_LCDC_STATE_H
 
 #include "hw/display/imx-lcdc.h"
 
-/* Bus offsets, in words. */
+/* The registers. Each value is the register's offset divided by 4. */
 enum {
-    LSSAR,
-    LSR,
-    LVPWR,
-    LCPR,
-    LCWHBR,
-    LCCMR,
-    LPCR,
-    LHCR,
-    LVCR,
-    LPOR,
-    LSCR,
-    LPCCR,
-    LDCR,
-    LRMCR,
-    LICR,
-    LIER,
-    LISR,
+    LSSAR,  /* screen start address: the frame buffer */
+    LSR,    /* size of the picture */
+    LVPWR,  /* virtual page width: words from one row to the next */
+    LCPR,   /* cursor position and mode */
+    LCWHBR, /* cursor width, height and blink rate */
+    LCCMR,  /* cursor colour */
+    LPCR,   /* panel configuration: type, bits per pixel, clock divider */
+    LHCR,   /* horizontal timing */
+    LVCR,   /* vertical timing */
+    LPOR,   /* panning offset */
+    LSCR,   /* settings for Sharp panels, and two grey levels */
+    LPCCR,  /* contrast */
+    LDCR,   /* DMA control */
+    LRMCR,  /* refresh mode */
+    LICR,   /* interrupt configuration */
+    LIER,   /* interrupt enables */
+    LISR,   /* interrupt status; reading clears it */
+
+    /* The graphic window: start address, size, page width, panning, position, control and DMA. */
     LGWSAR = 0x50 / 4,
     LGWSR,
     LGWVPWR,
@@ -30,21 +33,23 @@ enum {
     LGWPR,
     LGWCR,
     LGWDCR,
+
+    /* Control and cursor colour of "AUS mode", which is for one family of panels. */
     LAUSCR = 0x80 / 4,
     LAUSCCR,
     REGISTER_COUNT
 };
 
-#define LPCR_REV_VS   (1u << 16)
-#define LPCR_SWAP_SEL (1u << 17)
-#define LPCR_END_SEL  (1u << 18)
-#define LPCR_PIXPOL   (1u << 24)
-#define LPCR_COLOR    (1u << 30)
-#define LPCR_TFT      (1u << 31)
+#define LPCR_REV_VS   (1u << 16) /* reverse vertical scan: rows are read backwards */
+#define LPCR_SWAP_SEL (1u << 17) /* swap a word's bytes, instead of its halves */
+#define LPCR_END_SEL  (1u << 18) /* big-endian: no swap */
+#define LPCR_PIXPOL   (1u << 24) /* invert every pixel */
+#define LPCR_COLOR    (1u << 30) /* a colour panel, not a grey one */
+#define LPCR_TFT      (1u << 31) /* an active-matrix panel, not a passive one */
 
-#define LGWCR_GW_RVS (1u << 21)
-#define LGWCR_GWE    (1u << 22)
-#define LGWCR_GWCKE  (1u << 23)
+#define LGWCR_GW_RVS (1u << 21) /* reverse vertical scan */
+#define LGWCR_GWE    (1u << 22) /* show the graphic window */
+#define LGWCR_GWCKE  (1u << 23) /* colour key: pixels of one colour are transparent */
 
 #define PALETTE_SIZE 256
 
@@ -56,11 +61,11 @@ typedef struct Lcdc {
     uint32_t registers[REGISTER_COUNT];
     uint32_t palettes[2 * PALETTE_SIZE]; /* the background's, then the graphic window's */
     uint64_t frame_start_ns;
-    uint64_t frame_ns; /* 0 while the controller stands */
-    Timer frame_timer;
+    uint64_t frame_ns; /* the length of a frame; 0 while the controller is stopped */
+    Timer frame_timer; /* armed only while the end of a frame would raise an interrupt */
 } Lcdc;
 
-/* LSR and LGWSR have the same layout. */
+/* The size in pixels that LSR or LGWSR gives. The two have the same layout. */
 static inline uint32_t lcdc_width(uint32_t size_register)
 {
     return bit_field(size_register, 20, 6) * 16;
@@ -71,7 +76,7 @@ static inline uint32_t lcdc_height(uint32_t size_register)
     return bit_field(size_register, 0, 10);
 }
 
-/* As Screen's update(). */
+/* The `update` callback of the Screen; see host/display/screen.h. */
 bool lcdc_update_picture(void *opaque, Picture *picture);
 
 #endif

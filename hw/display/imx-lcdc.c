@@ -1,15 +1,21 @@
-/* The i.MX27 LCD controller: its registers, and the frame interrupts. */
+/* The i.MX27 LCD controller (LCDC), which shows a frame buffer in RAM on a panel. This file has its
+ * registers and frame interrupts, and imx-lcdc-picture.c does the drawing. The i.MX27 reference
+ * manual (MCIMX27RM) describes it.
+ *
+ * Signal polarities, contrast, self-refresh and AUS mode are not modelled: their registers only
+ * keep their values. The error flags are never set. */
 #include "imx-lcdc-state.h"
 
 #include <string.h>
 
 #define PALETTES_OFFSET 0x800u
-#define PALETTE_ENTRY   0x3FFFFu
+#define PALETTE_ENTRY   0x3FFFFu /* the mask for an entry's 18 bits */
 
-#define LISR_FRAME        0x03u /* beginning and end */
-#define LISR_WINDOW_FRAME 0x30u
+#define LISR_FRAME        0x03u /* beginning and end of a frame, which are set together here */
+#define LISR_WINDOW_FRAME 0x30u /* the same for the graphic window */
 
-/* No panel is this fast, and a tiny picture must not drown the host in interrupts. */
+/* A lower limit, so that a tiny picture cannot flood the host with timer events. No real panel is
+ * this fast. */
 #define SHORTEST_FRAME_NS UINT64_C(1000000)
 
 static const struct {
@@ -43,6 +49,8 @@ static const struct {
     [LAUSCCR] = {0, 0x00FFFFFF},
 };
 
+/* A line lasts for its pixels, a sync pulse and a margin on each side; a frame likewise for its
+ * lines. The result is 0 if the controller is stopped. */
 static uint64_t frame_length_ns(const Lcdc *lcdc)
 {
     uint32_t size = lcdc->registers[LSR];
@@ -66,7 +74,8 @@ static uint32_t frame_events(const Lcdc *lcdc)
     return LISR_FRAME | (lcdc->registers[LGWCR] & LGWCR_GWE ? LISR_WINDOW_FRAME : 0);
 }
 
-/* Frames are counted when someone looks, so a picture that just stands there wakes nobody. */
+/* Sets the flags of any frame that has ended since the last call. Doing this on demand means that
+ * no timer has to run unless a frame interrupt is enabled. */
 static void catch_up(Device *device)
 {
     Lcdc *lcdc = (Lcdc *)device;
@@ -90,8 +99,8 @@ static void update_interrupt(Lcdc *lcdc)
     }
 }
 
-/* New timing starts a new frame. */
-static void follow_settings(Lcdc *lcdc)
+/* Starts a new frame if the registers or the clock have changed the length of a frame. */
+static void update_timing(Lcdc *lcdc)
 {
     uint64_t frame_ns = frame_length_ns(lcdc);
     uint64_t now_ns = (uint64_t)device_now_ns(&lcdc->device);
@@ -112,15 +121,15 @@ static void frame_ended(void *opaque)
 static void clock_changed(void *opaque, const ClockInput *input G_GNUC_UNUSED)
 {
     catch_up(opaque);
-    follow_settings(opaque);
+    update_timing(opaque);
 }
 
-static bool is_setting(uint32_t index)
+static bool is_writable_register(uint32_t index)
 {
     return index < REGISTER_COUNT && register_bits[index].writable;
 }
 
-static uint32_t take_status(Lcdc *lcdc)
+static uint32_t read_and_clear_status(Lcdc *lcdc)
 {
     catch_up(&lcdc->device);
     uint32_t status = lcdc->registers[LISR];
@@ -139,9 +148,9 @@ static uint32_t lcdc_read(Device *device, uint32_t offset)
         return lcdc->palettes[(offset - PALETTES_OFFSET) / 4];
     }
     if (index == LISR) {
-        return take_status(lcdc);
+        return read_and_clear_status(lcdc);
     }
-    return is_setting(index) ? lcdc->registers[index] : device_bad_read(device, offset);
+    return is_writable_register(index) ? lcdc->registers[index] : device_bad_read(device, offset);
 }
 
 static void lcdc_write(Device *device, uint32_t offset, uint32_t value)
@@ -151,10 +160,10 @@ static void lcdc_write(Device *device, uint32_t offset, uint32_t value)
 
     if (offset >= PALETTES_OFFSET) {
         lcdc->palettes[(offset - PALETTES_OFFSET) / 4] = value & PALETTE_ENTRY;
-    } else if (is_setting(index)) {
+    } else if (is_writable_register(index)) {
         catch_up(device);
         lcdc->registers[index] = value & register_bits[index].writable;
-        follow_settings(lcdc);
+        update_timing(lcdc);
     } else if (index != LISR) {
         device_bad_write(device, offset, value);
     }
@@ -184,7 +193,7 @@ static void lcdc_after_load(Device *device)
 {
     Lcdc *lcdc = (Lcdc *)device;
 
-    follow_settings(lcdc);
+    update_timing(lcdc);
 }
 
 void imx_lcdc_connect(Device *device, AddressSpace *space, ClockOutput *clock, Screen *screen)

@@ -1,24 +1,33 @@
-/* The i.MX27 DMA controller: sixteen channels between linear memory, 2D memory and FIFOs. */
+/* The i.MX27 DMA (direct memory access) controller, whose 16 channels copy data without the CPU.
+ * The i.MX27 reference manual (MCIMX27RM) describes it.
+ *
+ * A channel's source and destination each have one of three modes: linear memory, a rectangle in
+ * memory (2D), or a FIFO, which is a register at a fixed address. A channel either runs freely or
+ * waits for the requests of a peripheral.
+ *
+ * Here a transfer is carried out in steps, each as large as both sides allow, and takes no virtual
+ * time. The timing of bursts, time-outs and buffer overflows are not modelled. */
 #include "hw/dma/imx-dma.h"
 
 #include <string.h>
 
 #include "util/log.h"
 
-typedef enum End {
+typedef enum Side {
     SOURCE,
     DESTINATION,
-} End;
+} Side;
 
+/* The registers of one channel, in the order of their addresses. */
 enum {
-    SAR,
-    DAR,
-    CNTR,
-    CCR,
-    RSSR,
-    BLR,
-    RTOR,
-    CCNR,
+    SAR,  /* source address */
+    DAR,  /* destination address */
+    CNTR, /* count: the transfer's length in bytes */
+    CCR,  /* control */
+    RSSR, /* request source: which peripheral's requests it follows */
+    BLR,  /* burst length */
+    RTOR, /* request time-out */
+    CCNR, /* how many bytes have been moved so far */
     CHANNEL_REGISTERS
 };
 
@@ -27,52 +36,55 @@ typedef struct Dma {
     AddressSpace *space;
     IrqLine irqs[IMX_DMA_CHANNELS];
     DmaPort ports[IMX_DMA_REQUESTS];
-    bool is_working; /* a transfer to a unit can come back here as a request */
+    bool is_running; /* guards run_channels() against being called from within itself */
 
     uint32_t dcr;
     uint32_t disr;
     uint32_t dimr;
     uint32_t dsesr;
     uint32_t dbtocr;
-    uint32_t areas[6]; /* W, X and Y of the 2D areas A and B */
+    uint32_t areas[6]; /* for the rectangles A and B: row stride, width and height */
     uint32_t registers[IMX_DMA_CHANNELS][CHANNEL_REGISTERS];
 
-    /* A pass works on copies, so that software can prepare the next one meanwhile. */
-    uint32_t start[2][IMX_DMA_CHANNELS]; /* by End */
+    /* A transfer uses copies of SAR, DAR and CNTR, so that software can set up the next transfer
+     * while this one runs. */
+    uint32_t start[2][IMX_DMA_CHANNELS]; /* the first index is a Side */
     uint32_t length[IMX_DMA_CHANNELS];
-    uint32_t forced[IMX_DMA_CHANNELS]; /* bytes that need no request */
-    uint16_t active;                   /* a bit for each channel */
-    Timer rest;
+    uint32_t forced[IMX_DMA_CHANNELS]; /* bytes that may be moved without a request; see CCR_FRC */
+    uint16_t active;                   /* bit n is set while channel n has a transfer under way */
+    Timer pause_timer;                 /* see WORK_BEFORE_PAUSE */
 } Dma;
 
+/* The offsets of the other registers. DISR to DBOSR have one bit for each channel. */
 enum {
-    DCR = 0x00,
-    DISR = 0x04,
-    DIMR = 0x08,
-    DBTOSR = 0x0C,
-    DRTOSR = 0x10,
-    DSESR = 0x14,
-    DBOSR = 0x18,
-    DBTOCR = 0x1C,
-    WSRA = 0x40,
-    YSRB = 0x54,
+    DCR = 0x00,    /* control */
+    DISR = 0x04,   /* interrupt status: the transfer is complete */
+    DIMR = 0x08,   /* interrupt mask: 1 blocks the interrupt */
+    DBTOSR = 0x0C, /* burst time-out status */
+    DRTOSR = 0x10, /* request time-out status */
+    DSESR = 0x14,  /* transfer error status */
+    DBOSR = 0x18,  /* buffer overflow status */
+    DBTOCR = 0x1C, /* burst time-out control */
+    WSRA = 0x40,   /* the first of the six registers in `areas` */
+    YSRB = 0x54,   /* the last of them */
     FIRST_CHANNEL = 0x80,
     CHANNEL_SPACING = 0x40,
 };
 
-#define DCR_DEN      (1u << 0)
-#define DCR_DRST     (1u << 1)
+#define DCR_DEN      (1u << 0) /* enable the controller */
+#define DCR_DRST     (1u << 1) /* software reset */
 #define DCR_WRITABLE 0x5u
 #define ALL_CHANNELS 0xFFFFu
 
-#define CCR_CEN   (1u << 0)
-#define CCR_FRC   (1u << 1)
-#define CCR_RPT   (1u << 2)
-#define CCR_REN   (1u << 3)
-#define CCR_MSEL  (1u << 8)
-#define CCR_MDIR  (1u << 9) /* memory addresses count down */
-#define CCR_ACRPT (1u << 14)
+#define CCR_CEN   (1u << 0)  /* enable the channel */
+#define CCR_FRC   (1u << 1)  /* force one burst without a request */
+#define CCR_RPT   (1u << 2)  /* repeat: start again when the transfer ends */
+#define CCR_REN   (1u << 3)  /* move data only when the peripheral requests it */
+#define CCR_MSEL  (1u << 8)  /* 2D mode uses rectangle B, not A */
+#define CCR_MDIR  (1u << 9)  /* memory addresses count down */
+#define CCR_ACRPT (1u << 14) /* clear CCR_RPT at the first repeat */
 
+/* The mode of a side: bits 11:10 of CCR for the source, and 13:12 for the destination. */
 enum {
     MODE_LINEAR,
     MODE_2D,
@@ -88,20 +100,21 @@ static const uint32_t writable_bits[CHANNEL_REGISTERS] = {
 #define LONGEST_BURST 64u
 #define LONGEST_STEP  0x10000u
 
-/* Transfers take no time, but a channel can repeat for ever. So after this much work, counted in
- * bytes plus a charge for each step, the controller rests as long as the real bus would need. */
-#define WORK_BEFORE_REST (2u << 20)
-#define STEP_CHARGE      256u
-#define REST_NS          (NS_PER_SECOND / 50)
+/* Transfers take no time, so a channel that repeats for ever would hang the emulator. Therefore the
+ * controller pauses after a certain amount of work, for about as long as the real bus would have
+ * needed. Work is counted as the bytes moved plus STEP_COST for each step. */
+#define WORK_BEFORE_PAUSE (2u << 20)
+#define STEP_COST         256u
+#define PAUSE_NS          (NS_PER_SECOND / 50)
 
-/* One end of a step. */
-typedef struct Place {
+/* The source or the destination of a channel's next step. */
+typedef struct Endpoint {
     uint32_t address;
-    uint32_t longest; /* bytes that can be moved there in one go */
-    uint32_t width;   /* of a bus access */
+    uint32_t max_length; /* how many bytes one step can move there */
+    uint32_t width;      /* of a bus access, in bytes */
     bool is_fifo;
-    const DmaPort *port; /* NULL unless the address is that of the channel's unit */
-} Place;
+    const DmaPort *port; /* NULL unless the address is the peripheral's data register */
+} Endpoint;
 
 static void update_irqs(const Dma *dma)
 {
@@ -112,6 +125,7 @@ static void update_irqs(const Dma *dma)
     }
 }
 
+/* The port of the peripheral that channel `n` has selected in RSSR, or NULL. */
 static const DmaPort *port_of(const Dma *dma, uint32_t n)
 {
     const DmaPort *port = &dma->ports[dma->registers[n][RSSR] % IMX_DMA_REQUESTS];
@@ -126,54 +140,58 @@ static bool is_ram(const Dma *dma, uint32_t address)
     return region && region->host && !region->read_only;
 }
 
-static Place locate(const Dma *dma, uint32_t n, End end)
+static Endpoint find_endpoint(const Dma *dma, uint32_t n, Side side)
 {
     static const uint32_t widths[] = {4, 1, 2, 4};
     uint32_t control = dma->registers[n][CCR];
-    uint32_t mode = bit_field(control, 10 + 2 * end, 2);
+    uint32_t mode = bit_field(control, 10 + 2 * side, 2);
     uint32_t offset = dma->registers[n][CCNR];
     const uint32_t *area = &dma->areas[control & CCR_MSEL ? 3 : 0];
-    Place place = {.address = dma->start[end][n],
-                   .longest = LONGEST_STEP,
-                   .width = widths[bit_field(control, 4 + 2 * end, 2)],
-                   .is_fifo = mode >= MODE_FIFO};
+    Endpoint endpoint = {.address = dma->start[side][n],
+                         .max_length = LONGEST_STEP,
+                         .width = widths[bit_field(control, 4 + 2 * side, 2)],
+                         .is_fifo = mode >= MODE_FIFO};
 
-    if (place.is_fifo) {
+    if (endpoint.is_fifo) {
         const DmaPort *port = port_of(dma, n);
 
-        place.port =
-            port && port->address == place.address && place.width == WORD_SIZE ? port : NULL;
-        place.longest = place.port ? LONGEST_STEP : WORD_SIZE;
-        return place;
+        endpoint.port =
+            port && port->address == endpoint.address && endpoint.width == WORD_SIZE ? port : NULL;
+        endpoint.max_length = endpoint.port ? LONGEST_STEP : WORD_SIZE;
+        return endpoint;
     }
     if (mode == MODE_2D && area[1] > 0) {
-        place.longest = area[1] - offset % area[1];
+        endpoint.max_length = area[1] - offset % area[1];
         offset = offset / area[1] * area[0] + offset % area[1];
     }
-    place.address += control & CCR_MDIR ? -offset : offset;
-    if ((control & CCR_MDIR) || !is_ram(dma, place.address)) {
-        place.longest = MIN(place.longest, WORD_SIZE);
+    endpoint.address += control & CCR_MDIR ? -offset : offset;
+    if ((control & CCR_MDIR) || !is_ram(dma, endpoint.address)) {
+        endpoint.max_length = MIN(endpoint.max_length, WORD_SIZE);
     }
-    return place;
+    return endpoint;
 }
 
-/* Registers, ROM and FIFOs take accesses of the channel's width. */
-static bool access_bus(Dma *dma, const Place *place, End end, uint8_t *data, uint32_t length)
+/* The slow path, for anything other than RAM or a port: single accesses of the endpoint's width.
+ * Returns false for a bus error, which includes any access to the DMA controller's own
+ * registers. */
+static bool access_bus(Dma *dma, const Endpoint *endpoint, Side side, uint8_t *data,
+                       uint32_t length)
 {
-    for (uint32_t done = 0; done < length; done += place->width) {
-        uint32_t address = (place->address + (place->is_fifo ? 0 : done)) & ~(place->width - 1);
-        uint32_t size = MIN(place->width, length - done);
+    for (uint32_t done = 0; done < length; done += endpoint->width) {
+        uint32_t address =
+            (endpoint->address + (endpoint->is_fifo ? 0 : done)) & ~(endpoint->width - 1);
+        uint32_t size = MIN(endpoint->width, length - done);
         uint32_t value = 0;
 
         if (address - dma->device.base < dma->device.type->region_size) {
             return false;
         }
-        if (end == DESTINATION) {
+        if (side == DESTINATION) {
             memcpy(&value, data + done, size);
-            if (!address_space_write(dma->space, address, place->width, value)) {
+            if (!address_space_write(dma->space, address, endpoint->width, value)) {
                 return false;
             }
-        } else if (address_space_read(dma->space, address, place->width, &value)) {
+        } else if (address_space_read(dma->space, address, endpoint->width, &value)) {
             memcpy(data + done, &value, size);
         } else {
             return false;
@@ -182,27 +200,29 @@ static bool access_bus(Dma *dma, const Place *place, End end, uint8_t *data, uin
     return true;
 }
 
-static bool fetch(Dma *dma, const Place *place, uint8_t *data, uint32_t length)
+static bool fetch(Dma *dma, const Endpoint *endpoint, uint8_t *data, uint32_t length)
 {
-    if (place->port) {
-        place->port->read(place->port->device, data, length);
+    if (endpoint->port) {
+        endpoint->port->read(endpoint->port->device, data, length);
         return true;
     }
-    return (!place->is_fifo && address_space_read_ram(dma->space, place->address, data, length)) ||
-           access_bus(dma, place, SOURCE, data, length);
+    return (!endpoint->is_fifo &&
+            address_space_read_ram(dma->space, endpoint->address, data, length)) ||
+           access_bus(dma, endpoint, SOURCE, data, length);
 }
 
-static bool store(Dma *dma, const Place *place, uint8_t *data, uint32_t length)
+static bool store(Dma *dma, const Endpoint *endpoint, uint8_t *data, uint32_t length)
 {
-    if (place->port) {
-        place->port->write(place->port->device, data, length);
+    if (endpoint->port) {
+        endpoint->port->write(endpoint->port->device, data, length);
         return true;
     }
-    return (!place->is_fifo && address_space_write_ram(dma->space, place->address, data, length)) ||
-           access_bus(dma, place, DESTINATION, data, length);
+    return (!endpoint->is_fifo &&
+            address_space_write_ram(dma->space, endpoint->address, data, length)) ||
+           access_bus(dma, endpoint, DESTINATION, data, length);
 }
 
-static void begin_pass(Dma *dma, uint32_t n)
+static void begin_transfer(Dma *dma, uint32_t n)
 {
     uint32_t *registers = dma->registers[n];
     const uint32_t *area = &dma->areas[registers[CCR] & CCR_MSEL ? 3 : 0];
@@ -216,7 +236,7 @@ static void begin_pass(Dma *dma, uint32_t n)
     dma->active |= (uint16_t)(1u << n);
 }
 
-static void end_pass(Dma *dma, uint32_t n)
+static void end_transfer(Dma *dma, uint32_t n)
 {
     uint32_t *control = &dma->registers[n][CCR];
 
@@ -224,12 +244,12 @@ static void end_pass(Dma *dma, uint32_t n)
     dma->active &= (uint16_t) ~(1u << n);
     if (*control & CCR_RPT) {
         *control &= *control & CCR_ACRPT ? ~CCR_RPT : UINT32_MAX;
-        begin_pass(dma, n);
+        begin_transfer(dma, n);
     }
 }
 
 /* How many bytes the channel may move now. */
-static uint32_t allowance(const Dma *dma, uint32_t n)
+static uint32_t bytes_allowed(const Dma *dma, uint32_t n)
 {
     const DmaPort *port = port_of(dma, n);
 
@@ -241,67 +261,70 @@ static uint32_t allowance(const Dma *dma, uint32_t n)
     return (uint32_t)MIN(MAX(pending, dma->forced[n]), LONGEST_STEP);
 }
 
-/* Returns the work done, which is 0 if the channel has to wait. */
+/* Moves the next piece of channel `n`'s transfer. Returns the amount of work done, which is 0 if
+ * the channel is idle or has to wait for a request. */
 static uint32_t step(Dma *dma, uint32_t n)
 {
     uint8_t data[LONGEST_STEP];
     uint32_t *done = &dma->registers[n][CCNR];
-    uint32_t allowed = dma->active >> n & 1 ? allowance(dma, n) : 0;
+    uint32_t allowed = dma->active >> n & 1 ? bytes_allowed(dma, n) : 0;
 
     if (allowed == 0) {
         return 0;
     }
-    Place from = locate(dma, n, SOURCE);
-    Place to = locate(dma, n, DESTINATION);
-    uint32_t length = MIN(MIN(from.longest, to.longest), MIN(allowed, dma->length[n] - *done));
+    Endpoint from = find_endpoint(dma, n, SOURCE);
+    Endpoint to = find_endpoint(dma, n, DESTINATION);
+    uint32_t length =
+        MIN(MIN(from.max_length, to.max_length), MIN(allowed, dma->length[n] - *done));
 
     if (!fetch(dma, &from, data, length) || !store(dma, &to, data, length)) {
         LOG(LOG_GUEST_ERRORS, "%s: channel %u: bus error between 0x%08x and 0x%08x",
             dma->device.name, n, from.address, to.address);
         dma->dsesr |= 1u << n;
         dma->active &= (uint16_t) ~(1u << n);
-        return STEP_CHARGE + length;
+        return STEP_COST + length;
     }
     dma->forced[n] -= MIN(dma->forced[n], length);
     *done += length;
     if (*done >= dma->length[n]) {
-        end_pass(dma, n);
+        end_transfer(dma, n);
     }
-    return STEP_CHARGE + length;
+    return STEP_COST + length;
 }
 
-/* The channels take turns, from the highest down. */
-static void work(Dma *dma)
+/* Steps the channels in turn, from the highest down, until none can go on or a pause is due. */
+static void run_channels(Dma *dma)
 {
     uint32_t total = 0;
     uint32_t before = 0;
 
-    if (!dma->active || !(dma->dcr & DCR_DEN) || dma->is_working || timer_is_armed(&dma->rest)) {
+    if (!dma->active || !(dma->dcr & DCR_DEN) || dma->is_running ||
+        timer_is_armed(&dma->pause_timer)) {
         return;
     }
-    dma->is_working = true;
+    dma->is_running = true;
     do {
         before = total;
         for (uint32_t n = IMX_DMA_CHANNELS; n-- > 0;) {
             total += step(dma, n);
         }
-    } while (total > before && total < WORK_BEFORE_REST);
-    dma->is_working = false;
-    if (total >= WORK_BEFORE_REST) {
-        timer_arm(&dma->rest, device_now_ns(&dma->device) + REST_NS);
+    } while (total > before && total < WORK_BEFORE_PAUSE);
+    dma->is_running = false;
+    if (total >= WORK_BEFORE_PAUSE) {
+        timer_arm(&dma->pause_timer, device_now_ns(&dma->device) + PAUSE_NS);
     }
     update_irqs(dma);
 }
 
-static void rest_is_over(void *opaque)
+static void pause_ended(void *opaque)
 {
-    work(opaque);
+    run_channels(opaque);
 }
 
 static void request_changed(void *opaque, uint32_t request G_GNUC_UNUSED, bool level)
 {
     if (level) {
-        work(opaque);
+        run_channels(opaque);
     }
 }
 
@@ -309,13 +332,13 @@ static void dma_reset(Device *device)
 {
     Dma *dma = (Dma *)device;
 
-    timer_cancel(&dma->rest);
-    memset(&dma->dcr, 0, offsetof(Dma, rest) - offsetof(Dma, dcr));
+    timer_cancel(&dma->pause_timer);
+    memset(&dma->dcr, 0, offsetof(Dma, pause_timer) - offsetof(Dma, dcr)); /* from dcr to active */
     dma->dimr = ALL_CHANNELS;
     update_irqs(dma);
 }
 
-/* A pass begins only when CEN goes from 0 to 1. */
+/* A transfer begins only when CCR_CEN goes from 0 to 1. */
 static void write_channel_control(Dma *dma, uint32_t n, uint32_t value)
 {
     uint32_t *registers = dma->registers[n];
@@ -328,14 +351,16 @@ static void write_channel_control(Dma *dma, uint32_t n, uint32_t value)
         return;
     }
     if (!was_enabled) {
-        begin_pass(dma, n);
+        begin_transfer(dma, n);
     }
     if (value & CCR_FRC) {
         dma->forced[n] = registers[BLR] ? registers[BLR] : LONGEST_BURST;
     }
-    work(dma);
+    run_channels(dma);
 }
 
+/* Splits an offset into the channel `n` and the register's `index`. Returns false if the offset is
+ * not that of a channel's register. */
 static bool find_channel_register(uint32_t offset, uint32_t *n, uint32_t *index)
 {
     *n = (offset - FIRST_CHANNEL) / CHANNEL_SPACING;
@@ -376,7 +401,7 @@ static void write_global(Dma *dma, uint32_t offset, uint32_t value)
         if (value & DCR_DRST) {
             dma_reset(&dma->device);
         }
-        work(dma);
+        run_channels(dma);
         break;
     case DISR:
         dma->disr &= ~value;
@@ -421,7 +446,7 @@ static void dma_init(Device *device)
 {
     Dma *dma = (Dma *)device;
 
-    timer_init(&dma->rest, device->clocks, CLOCK_KIND_VIRTUAL, rest_is_over, dma);
+    timer_init(&dma->pause_timer, device->clocks, CLOCK_KIND_VIRTUAL, pause_ended, dma);
 }
 
 static void dma_after_load(Device *device)
@@ -479,7 +504,7 @@ static const StateField dma_state[] = {
     STATE_ARRAY("length", STATE_KIND_NUMBER, Dma, length, 0),
     STATE_ARRAY("forced", STATE_KIND_NUMBER, Dma, forced, 0),
     STATE_NUMBER("active", Dma, active),
-    STATE_TIMER("rest", Dma, rest),
+    STATE_TIMER("rest", Dma, pause_timer),
     STATE_END,
 };
 

@@ -1,41 +1,48 @@
-/* The i.MX27's GPIO: six ports of 32 pins that share one interrupt.
+/* The i.MX27's general-purpose input and output (GPIO): six ports of 32 pins, which share one
+ * interrupt. The i.MX27 reference manual (MCIMX27RM) describes it.
  *
- * A pin serves a unit of the chip (GIUS 0; GPR picks which) or the port (GIUS 1). The port drives
- * it with DR only if DDIR is 1 and its two OCR bits are 3. SSR and the interrupts see the pin
- * whatever its use. Interrupts come from edges or levels, as the pin's two ICR bits say. */
+ * A pin belongs either to the port or to another unit, such as a UART. The port drives a pin with
+ * the pin's bit of DR only if its GIUS and DDIR bits are 1 and its two OCR bits are 3. The pin's
+ * level can be read, and can interrupt, whichever unit it belongs to.
+ *
+ * Pull-up resistors and the routing of other units' signals are not modelled: GPR, PUEN and the
+ * ICONF registers only keep their values, and other units work whether or not they are given their
+ * pins. */
 #include "hw/gpio/imx-gpio.h"
 
 #include <string.h>
 
 #include "util/log.h"
 
-/* In the order of their addresses. Those numbered 1 and 2 have two bits a pin. */
+/* The registers of one port, in the order of their addresses. Most have one bit for each pin. A
+ * pair such as OCR1 and OCR2 has two bits for each: pins 0 to 15 in the first, 16 to 31 in the
+ * second. */
 enum {
-    DDIR,
-    OCR1,
+    DDIR, /* data direction: 1 is output */
+    OCR1, /* output configuration: which signal drives an output */
     OCR2,
-    ICONFA1,
+    ICONFA1, /* input configuration: what the internal signals A and B receive */
     ICONFA2,
     ICONFB1,
     ICONFB2,
-    DR,
-    GIUS,
-    SSR,
-    ICR1,
+    DR,   /* data register: the levels to drive */
+    GIUS, /* GPIO in use: 1 gives the pin to the port, 0 to another unit */
+    SSR,  /* sample status: the pins' levels */
+    ICR1, /* interrupt configuration: which edge or level interrupts */
     ICR2,
-    IMR,
-    ISR,
-    GPR,
-    SWR,
-    PUEN,
+    IMR,  /* interrupt mask: 1 enables */
+    ISR,  /* interrupt status; writing 1 clears a bit */
+    GPR,  /* general purpose: which of two units gets a pin whose GIUS is 0 */
+    SWR,  /* software reset */
+    PUEN, /* pull-up enable */
     REGISTER_COUNT
 };
 
-#define PORT_SPAN 0x100u
-#define PMASK     (IMX_GPIO_PORTS * PORT_SPAN) /* one interrupt enable for each port */
+#define PORT_SPAN 0x100u                       /* bytes from one port to the next */
+#define PMASK     (IMX_GPIO_PORTS * PORT_SPAN) /* a register: an interrupt enable for each port */
 #define ALL_PORTS ((1u << IMX_GPIO_PORTS) - 1)
 #define SWR_RESET (1u << 0)
-#define OCR_DR    3
+#define OCR_DR    3 /* the OCR value that selects DR */
 
 enum {
     ICR_RISING,
@@ -57,7 +64,8 @@ typedef struct Gpio {
     uint32_t pmask;
 } Gpio;
 
-/* The pins whose two bits in the pair of registers from `first` equal `setting`. */
+/* A mask of the pins whose two-bit field equals `setting`, in the pair of registers that starts
+ * with `first`. */
 static uint32_t pins_set_to(const Port *port, uint32_t first, uint32_t setting)
 {
     uint32_t pins = 0;
@@ -94,8 +102,9 @@ static void update_interrupt(Gpio *gpio)
     irq_set(&gpio->device.irq, requesting & gpio->pmask);
 }
 
-/* A listener may drive a pin in turn, so the port is consistent before any of them hears. */
-static void tell_listeners(const Gpio *gpio, uint32_t index, uint32_t pins)
+/* Call this last, once the port's state is up to date, because a listener may react by driving
+ * another pin. */
+static void notify_listeners(const Gpio *gpio, uint32_t index, uint32_t pins)
 {
     for (; pins; pins &= pins - 1) {
         uint32_t pin = 32 * index + (uint32_t)__builtin_ctz(pins);
@@ -116,7 +125,7 @@ static void update_port(Gpio *gpio, uint32_t index)
                             (levels & pins_set_to(port, ICR1, ICR_HIGH)) |
                             (~levels & pins_set_to(port, ICR1, ICR_LOW));
     update_interrupt(gpio);
-    tell_listeners(gpio, index, changed);
+    notify_listeners(gpio, index, changed);
 }
 
 static void reset_port(Gpio *gpio, uint32_t index)
@@ -130,7 +139,7 @@ static void reset_port(Gpio *gpio, uint32_t index)
     port->registers[PUEN] = UINT32_MAX;
     port->registers[SSR] = port->outside;
     update_interrupt(gpio);
-    tell_listeners(gpio, index, changed);
+    notify_listeners(gpio, index, changed);
 }
 
 static bool is_port_register(uint32_t offset)
@@ -150,18 +159,19 @@ static uint32_t gpio_read(Device *device, uint32_t offset)
 
 static void write_data(Port *port, uint32_t index, uint32_t value)
 {
-    uint32_t in_vain = (value ^ port->registers[DR]) & port->registers[DDIR] & ~driven_pins(port);
+    uint32_t without_effect =
+        (value ^ port->registers[DR]) & port->registers[DDIR] & ~driven_pins(port);
 
-    if (in_vain) {
+    if (without_effect) {
         LOG(LOG_GUEST_ERRORS, "gpio: DR does not reach P%c%d; that takes GIUS 1 and OCR 3",
-            (char)('A' + index), __builtin_ctz(in_vain));
+            (char)('A' + index), __builtin_ctz(without_effect));
     }
     port->registers[DR] = value;
 }
 
-static void write_port(Gpio *gpio, uint32_t index, uint32_t name, uint32_t value)
+static void write_port(Gpio *gpio, uint32_t index, uint32_t reg, uint32_t value)
 {
-    switch (name) {
+    switch (reg) {
     case SSR:
         return;
     case SWR:
@@ -176,7 +186,7 @@ static void write_port(Gpio *gpio, uint32_t index, uint32_t name, uint32_t value
         gpio->ports[index].registers[ISR] &= ~value;
         break;
     default:
-        gpio->ports[index].registers[name] = value;
+        gpio->ports[index].registers[reg] = value;
     }
     update_port(gpio, index);
 }
@@ -205,7 +215,7 @@ static void gpio_reset(Device *device)
     }
 }
 
-/* The listeners have the levels in their own state. */
+/* The listeners are not notified, because each has saved the level as part of its own state. */
 static void gpio_after_load(Device *device)
 {
     update_interrupt((Gpio *)device);

@@ -67,7 +67,7 @@ static void write_data(I2c *i2c, uint8_t byte)
     }
 }
 
-/* Reading a byte starts to receive the next, so drivers begin with a dummy read. */
+/* Reading a byte starts the reception of the next, so drivers begin with a dummy read. */
 static uint8_t read_data(I2c *i2c)
 {
     uint8_t byte = i2c->i2dr;
@@ -164,11 +164,6 @@ static void i2c_after_load(Device *device)
 
     i2c_bus_after_load(&i2c->bus);
     update_interrupt(i2c);
-}
-
-void imx_i2c_attach(Device *device, uint8_t address, Device *chip, const I2cTargetOps *ops)
-{
-    i2c_bus_attach(imx_i2c_bus(device), address, chip, ops);
 }
 
 I2cBus *imx_i2c_bus(Device *device)

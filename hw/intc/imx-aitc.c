@@ -2,7 +2,8 @@
  * inputs: a source is either "normal" (IRQ), with one of 16 priorities, or "fast" (FIQ). A handler
  * reads NIVECSR or FIVECSR to learn which source to serve.
  *
- * The i.MX27 reference manual (MCIMX27RM) describes it. */
+ * The i.MX27 reference manual (MCIMX27RM) describes it. Its table of vectors and its influence on
+ * bus arbitration are not modelled. */
 #include "hw/intc/imx-aitc.h"
 
 #include <string.h>
@@ -37,15 +38,15 @@ typedef struct Aitc {
 } Aitc;
 
 enum {
-    INTCNTL = 0x00,
-    NIMASK = 0x04,    /* blocks normal interrupts up to this priority */
-    INTENNUM = 0x08,  /* enables the source whose number is written */
-    INTDISNUM = 0x0C, /* disables the source whose number is written */
-    INTENABLEH = 0x10,
+    INTCNTL = 0x00,    /* control */
+    NIMASK = 0x04,     /* blocks normal interrupts up to this priority */
+    INTENNUM = 0x08,   /* enables the source whose number is written */
+    INTDISNUM = 0x0C,  /* disables the source whose number is written */
+    INTENABLEH = 0x10, /* one enable bit for each source */
     INTENABLEL = 0x14,
     INTTYPEH = 0x18, /* a set bit makes the source fast */
     INTTYPEL = 0x1C,
-    NIPRIORITY7 = 0x20,
+    NIPRIORITY7 = 0x20, /* the priorities of the normal sources */
     NIPRIORITY0 = 0x3C,
     NIVECSR = 0x40, /* the most urgent normal source, and its priority */
     FIVECSR = 0x44, /* the most urgent fast source */
@@ -59,11 +60,11 @@ enum {
     FIPNDL = 0x64,
 };
 
-#define INTCNTL_NIDIS    (1u << 22)
-#define INTCNTL_FIDIS    (1u << 21)
+#define INTCNTL_NIDIS    (1u << 22) /* disable all normal interrupts */
+#define INTCNTL_FIDIS    (1u << 21) /* disable all fast interrupts */
 #define INTCNTL_WRITABLE 0x01790FFCu
-#define NIMASK_NONE      0x1Fu /* -1 in five bits: every priority is above it */
-#define NO_VECTOR        UINT32_MAX
+#define NIMASK_NONE      0x1Fu      /* -1 in five bits: every priority is above it */
+#define NO_VECTOR        UINT32_MAX /* NIVECSR and FIVECSR while nothing is pending */
 
 static uint64_t join(const uint32_t halves[HALVES])
 {
@@ -140,7 +141,8 @@ static void apply_nimask(Aitc *aitc)
     }
 }
 
-/* The highest priority wins, and among equals the highest source number. */
+/* The value of NIVECSR: the source in the upper half, and its priority in the lower. The highest
+ * priority wins, and among equals the highest source number. */
 static uint32_t normal_vector(const Aitc *aitc)
 {
     uint64_t pending = requests(aitc) & enabled_normal(aitc) & aitc->above_nimask;
@@ -303,17 +305,6 @@ IrqLine imx_aitc_input(Device *device, uint32_t source)
     return (IrqLine){.handler = set_source, .opaque = device, .number = source};
 }
 
-AitcSource imx_aitc_source(const Device *device, uint32_t source)
-{
-    const Aitc *aitc = (const Aitc *)device;
-
-    return (AitcSource){.enabled = join(aitc->intenable) >> source & 1,
-                        .is_fast = join(aitc->inttype) >> source & 1,
-                        .requesting = requests(aitc) >> source & 1,
-                        .priority = priority_of(aitc, source),
-                        .raised = aitc->raised[source]};
-}
-
 static InterruptState line_state(const Device *device, uint32_t source)
 {
     const Aitc *aitc = (const Aitc *)device;
@@ -325,7 +316,7 @@ static InterruptState line_state(const Device *device, uint32_t source)
                             .raised = aitc->raised[source]};
 }
 
-uint32_t imx_aitc_most_urgent(const Device *device, bool fast)
+static uint32_t most_urgent(const Device *device, bool fast)
 {
     const Aitc *aitc = (const Aitc *)device;
 
@@ -335,7 +326,7 @@ uint32_t imx_aitc_most_urgent(const Device *device, bool fast)
 const InterruptControllerOps imx_aitc_ops = {
     .line_count = SOURCE_COUNT,
     .line_state = line_state,
-    .most_urgent = imx_aitc_most_urgent,
+    .most_urgent = most_urgent,
 };
 
 bool imx_aitc_can_raise_irq(const Device *device)

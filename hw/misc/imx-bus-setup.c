@@ -1,36 +1,43 @@
-/* AIPI, the SDRAM controller and WEIM. Their registers set bus widths and timings, which an
- * emulated bus has no use for, so they only keep their values. */
+/* Three i.MX27 units that boot loaders set up: the bridge between the CPU's bus and the peripherals
+ * (AIPI), the SDRAM controller, and the interface to chips on the external bus (WEIM). The i.MX27
+ * reference manual (MCIMX27RM) describes them.
+ *
+ * Their registers set bus widths and timings. An emulated bus has no use for those, so the
+ * registers only keep their values, and RAM works before it has been set up. */
 #include "hw/misc/imx-bus-setup.h"
 
 #include <string.h>
 
 #define WEIM_CHIP_SELECTS 6
 
+/* The state of any of the three. Each one's state table says which of the words are registers. */
 typedef struct BusSetup {
     Device device;
-    uint32_t words[4 * WEIM_CHIP_SELECTS + 1]; /* by offset */
+    uint32_t words[4 * WEIM_CHIP_SELECTS + 1]; /* indexed by offset / 4; WEIM needs the most */
 } BusSetup;
 
 #define STATE_WORD(name, offset) STATE_REGISTER(name, BusSetup, words[(offset) / 4], offset)
 
+/* The registers of the AIPI. */
 enum {
-    PSR0 = 0x00,
+    PSR0 = 0x00, /* peripheral size: with PSR1, the bus width of each peripheral */
     PSR1 = 0x04,
-    PAR = 0x08,
+    PAR = 0x08, /* peripheral access: which ones user mode may not reach */
 };
 
+/* The registers of the SDRAM controller. */
 enum {
-    ESDCTL0 = 0x00,
-    ESDCFG0 = 0x04,
+    ESDCTL0 = 0x00, /* control of bank 0: the chip's geometry, and the mode */
+    ESDCFG0 = 0x04, /* timing of bank 0 */
     ESDCTL1 = 0x08,
     ESDCFG1 = 0x0C,
-    ESDMISC = 0x10,
+    ESDMISC = 0x10, /* miscellaneous: resets and status */
 };
 
 #define ESDCTL1_POWER_ON      0x81120080u /* enabled, whether or not a chip is there */
-#define ESDCTL_MODE           (7u << 28)
-#define ESDMISC_SELF_CLEARING 0xAu /* the two resets */
-#define ESDMISC_SDRAM_READY   (1u << 31)
+#define ESDCTL_MODE           (7u << 28)  /* 0 for normal accesses, otherwise a command mode */
+#define ESDMISC_SELF_CLEARING 0xAu        /* two reset bits, which read as 0 */
+#define ESDMISC_SDRAM_READY   (1u << 31)  /* always set; boot loaders wait for it */
 
 /* NULL if the device's state table has no register there. */
 static uint32_t *word_at(Device *device, uint32_t offset)
@@ -107,7 +114,8 @@ static const StateField sdramc_state[] = {
     STATE_WORD("ESDCFG1", ESDCFG1), STATE_WORD("ESDMISC", ESDMISC), STATE_END,
 };
 
-/* Four words for each chip select (upper, lower, additional, unused), then WCR. */
+/* Four words for each chip select (its upper, lower and additional control registers, and a gap),
+ * and then the WEIM's own configuration register. */
 static const StateField weim_state[] = {
     STATE_REGISTERS("CSCR", BusSetup, words, 0),
     STATE_END,

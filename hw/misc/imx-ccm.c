@@ -1,24 +1,29 @@
-/* The i.MX27 clock module, revision 2: the PLLs, dividers and gates that set the devices' rates.
+/* The clock controller module (CCM) of the i.MX27, silicon revision 2. A phase-locked loop (PLL)
+ * multiplies a crystal's frequency, dividers reduce the result, and gates switch each clock on or
+ * off:
  *
  *     32 kHz x 1024 --+
- *                     +-- main PLL -- x 2/3 -- PCDR1 divider -- PCCR1 gate -- PERCLK1 to 4
- *     26 MHz ---------+                     +-- CSCR divider -- AHB -- / 2 -- IPG
- */
+ *                     +-- main PLL -- x 2/3 --+-- PCDR1 divider -- PCCR1 gate -- PERCLK1 to 4
+ *     26 MHz ---------+                       +-- CSCR divider -- AHB -- / 2 -- IPG
+ *
+ * Only these clocks are modelled. The settings of the others just keep their values, and the CPU's
+ * speed does not follow them. The i.MX27 reference manual (MCIMX27RM) describes the module. */
 #include "hw/misc/imx-ccm.h"
 
+/* The registers. Each value is the register's offset divided by 4. */
 enum {
-    CSCR,
-    MPCTL0,
-    MPCTL1,
-    SPCTL0,
+    CSCR,   /* clock source control */
+    MPCTL0, /* main PLL: its factor */
+    MPCTL1, /* main PLL: its lock flag */
+    SPCTL0, /* the same two for the serial peripheral PLL */
     SPCTL1,
-    OSC26MCTL,
-    PCDR0,
+    OSC26MCTL, /* the 26 MHz oscillator */
+    PCDR0,     /* peripheral clock dividers */
     PCDR1,
-    PCCR0,
+    PCCR0, /* peripheral clock control: the gates */
     PCCR1,
-    CCSR,
-    WKGDCTL = 13,
+    CCSR,         /* status */
+    WKGDCTL = 13, /* wake-up guard */
     REGISTER_COUNT
 };
 
@@ -33,18 +38,18 @@ typedef struct Ccm {
     uint32_t registers[REGISTER_COUNT];
 } Ccm;
 
-#define CSCR_FPM_EN        (1u << 2)
-#define CSCR_OSC26M_DIS    (1u << 3)
-#define CSCR_OSC26M_DIV1P5 (1u << 4)
+#define CSCR_FPM_EN        (1u << 2)  /* enable the multiplier "x 1024" */
+#define CSCR_OSC26M_DIS    (1u << 3)  /* disable the 26 MHz oscillator */
+#define CSCR_OSC26M_DIV1P5 (1u << 4)  /* divide it by 1.5 */
 #define CSCR_MCU_SEL       (1u << 16) /* feed the main PLL from the 26 MHz oscillator */
 #define CSCR_PLL_RESTARTS  (3u << 18)
-#define PCTL0_MFN_NEGATIVE (1u << 9)
+#define PCTL0_MFN_NEGATIVE (1u << 9) /* the sign of the numerator; see pll_hz() */
 #define PCTL1_LOCKED       (1u << 15)
 #define PCCR0_LCDC_EN      (1u << 14)
-#define PCCR0_GPT1_EN      (1u << 24) /* the other timers follow downwards */
-#define PCCR1_PERCLK1_EN   (1u << 10) /* so do the other PERCLKs */
+#define PCCR0_GPT1_EN      (1u << 24) /* GPT2 has the next lower bit, and so on */
+#define PCCR1_PERCLK1_EN   (1u << 10) /* PERCLK2 has the next lower bit, and so on */
 #define PCCR1_LCDC_EN      (1u << 15)
-#define CCSR_CLK32_HIGH    (1u << 15)
+#define CCSR_CLK32_HIGH    (1u << 15) /* the current level of the 32 kHz clock */
 
 /* The PLLs lock at once: the restart bits never read as set, and the lock flags always do. */
 static const struct {
@@ -72,7 +77,8 @@ static uint32_t main_pll_reference_hz(const Ccm *ccm)
     return cscr & CSCR_OSC26M_DIV1P5 ? ccm->osc26m_hz * 2 / 3 : ccm->osc26m_hz;
 }
 
-/* 2 x reference x (MFI + MFN / (MFD + 1)) / (PD + 1), where an MFI below 5 counts as 5. */
+/* A PLL's output is 2 x reference x (integer + numerator / denominator) / predivider. The manual
+ * calls these four fields MFI, MFN, MFD and PD. */
 static uint64_t pll_hz(uint32_t control, uint32_t reference_hz)
 {
     int64_t predivider = bit_field(control, 26, 4) + 1;

@@ -1,5 +1,10 @@
-/* The i.MX27 fuse box: two banks of 32 rows of eight fuses. Reads come from a copy that each reset
- * refreshes, and that software may override. A blown fuse lasts until the emulator exits. */
+/* The i.MX27's IC identification module (IIM): one-time programmable fuses that hold data such as
+ * the Ethernet address. The i.MX27 reference manual (MCIMX27RM) describes it.
+ *
+ * There are two banks of 32 rows of eight fuses. Software normally reads a copy of them, which each
+ * reset refreshes and which it may overwrite. It can also "sense" (read) or "blow" (set to 1) the
+ * fuses themselves. A blown fuse lasts until the emulator exits. Protection bits and errors are not
+ * modelled. */
 #include "hw/misc/imx-iim.h"
 
 #include <string.h>
@@ -23,17 +28,17 @@ typedef struct Iim {
 } Iim;
 
 enum {
-    STAT = 0x00,
-    STATM = 0x04,
-    ERR = 0x08,
-    EMASK = 0x0C,
-    FCTL = 0x10,
-    UA = 0x14,
-    LA = 0x18,
-    SDAT = 0x1C,
-    PRG_P = 0x28,
-    SCS3 = 0x38,
-    FIRST_BANK = 0x800,
+    STAT = 0x00,        /* status; writing 1 clears a flag */
+    STATM = 0x04,       /* which status flags interrupt */
+    ERR = 0x08,         /* errors */
+    EMASK = 0x0C,       /* which errors interrupt */
+    FCTL = 0x10,        /* fuse control: starts sensing or blowing */
+    UA = 0x14,          /* upper address of the fuse: its bank */
+    LA = 0x18,          /* lower address: its row and bit */
+    SDAT = 0x1C,        /* the sensed row */
+    PRG_P = 0x28,       /* must hold PROGRAM_KEY for a fuse to be blown */
+    SCS3 = 0x38,        /* the last register before the banks */
+    FIRST_BANK = 0x800, /* the copy, with one row in each word */
     BANK_SPACING = 0x400,
 };
 
@@ -48,6 +53,7 @@ static void update_irq(const Iim *iim)
     irq_set(&iim->device.irq, iim->stat & iim->statm);
 }
 
+/* The row of the copy that appears at `offset`, or NULL. */
 static uint8_t *copy_at(Iim *iim, uint32_t offset)
 {
     uint32_t bank = (offset - FIRST_BANK) / BANK_SPACING;
@@ -56,7 +62,7 @@ static uint8_t *copy_at(Iim *iim, uint32_t offset)
     return bank < BANKS && row < ROWS ? &iim->copy[bank * ROWS + row] : NULL;
 }
 
-/* UA holds the bank, and LA the row and the bit. */
+/* Blows the fuse, or senses the row, that UA and LA select. */
 static void write_control(Iim *iim, uint32_t value)
 {
     uint32_t index = bit_field(iim->ua, 3, 3) % BANKS * ROWS + bit_field(iim->la, 3, 5);

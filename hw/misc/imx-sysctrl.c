@@ -1,21 +1,22 @@
-/* The i.MX27 system control registers: the chip ID, the boot pins, and pad settings that only keep
- * their value. */
+/* The i.MX27 system control registers. The chip ID and the boot pins are modelled. The other
+ * registers, most of which set electrical properties of the pins, only keep their values. The
+ * i.MX27 reference manual (MCIMX27RM) describes them. */
 #include "hw/misc/imx-sysctrl.h"
 
 typedef struct Sysctrl {
     Device device;
     ImxBootMode boot_mode;
 
-    uint32_t fmcr;     /* pin functions */
-    uint32_t gpcr;     /* global peripheral control */
-    uint32_t wbcr;     /* well bias */
-    uint32_t dscr[13]; /* drive strengths */
-    uint32_t pscr;     /* pull strengths */
+    uint32_t fmcr;     /* function multiplexing: pin functions, and the kind of NAND */
+    uint32_t gpcr;     /* global peripheral control, with the boot pins */
+    uint32_t wbcr;     /* well bias, which reduces leakage current */
+    uint32_t dscr[13]; /* drive strengths of the pins */
+    uint32_t pscr;     /* strengths of the pull-up and pull-down resistors */
     uint32_t power[6]; /* bus priority and voltage scaling */
 } Sysctrl;
 
 enum {
-    CID = 0x00,
+    CID = 0x00, /* chip ID */
     FMCR = 0x14,
     GPCR = 0x18,
     WBCR = 0x1C,
@@ -25,11 +26,12 @@ enum {
     POWER_LAST = 0x6C,
 };
 
-#define CHIP_ID         0x2882101Du /* revision 2.1, part 0x8821, made by Freescale */
+#define CHIP_ID         0x2882101Du /* revision 2.1, part number 0x8821, made by Freescale */
 #define FMCR_POWER_ON   0xFFFFFFCBu
 #define GPCR_BOOT_SHIFT 16
 #define GPCR_BOOT       (0xFu << GPCR_BOOT_SHIFT) /* read-only */
 
+/* The writable register at `offset`, or NULL. */
 static uint32_t *setting_at(Sysctrl *sysctrl, uint32_t offset)
 {
     if (offset >= DSCR1 && offset < PSCR) {

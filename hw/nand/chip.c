@@ -3,7 +3,9 @@
  * Each operation is a command, then address cycles that give a row (the page) and a column (the
  * position in it), then often a second command that confirms it. Data passes through the page
  * register: a read fills it from the flash, and programming writes it to the flash. Erasing works
- * on blocks of 64 pages. */
+ * on blocks of 64 pages.
+ *
+ * Busy times, wear and the cache commands are not modelled, and the lock commands lock nothing. */
 #include "hw/nand/chip.h"
 
 #include <string.h>
@@ -32,7 +34,8 @@ typedef struct NandChip {
 #define STATUS_WRITABLE 0x80u
 #define LOCK_STATUS_OFF 0x06u /* the LOCK pin is tied low, so every block is unlocked */
 
-/* Micron, 2 Gbit x16; then 2 KiB pages, 16 spare bytes in 512, 128 KiB blocks. */
+/* The maker (Micron) and the device (2 Gbit, 16-bit bus). The fourth byte gives the geometry: 2 KiB
+ * pages, 16 spare bytes for each 512, and 128 KiB blocks. */
 static const uint8_t chip_id[] = {0x2C, 0xBA, 0x80, 0x55, 0x50};
 
 #define SECTOR_SIZE (NAND_SECTOR_DATA_SIZE + NAND_SECTOR_SPARE_SIZE)

@@ -125,7 +125,8 @@ static bool find_bad_blocks(Job *job, GError **error)
     return true;
 }
 
-/* A page of 0xFF bytes gets ECC bytes of 0xFF, so it stays erased and UBI can still write it. */
+/* A page of 0xFF bytes gets ECC bytes of 0xFF, so it stays erased. UBI, Linux's volume manager for
+ * flash, relies on being able to program such pages later. */
 static bool program_block(Image *image, uint32_t block, const uint8_t *data, size_t length)
 {
     g_autofree NandPage *pages = g_new(NandPage, NAND_PAGES_PER_BLOCK);

@@ -2,7 +2,8 @@
  * a command, an address cycle, or the transfer of a 512-byte sector between the chip and one of
  * four buffers. The controller adds and checks error-correcting codes (ECC) on the way.
  *
- * The i.MX27 reference manual (MCIMX27RM) describes it. */
+ * The i.MX27 reference manual (MCIMX27RM) describes it. Only 16-bit chips with 2 KiB pages are
+ * modelled, and the code in ecc.c is not the real controller's. */
 #include "hw/nand/imx-nfc.h"
 
 #include "hw/nand/chip.h"
@@ -33,19 +34,19 @@ typedef struct Nfc {
 
 enum {
     BUFSIZE = 0x00,
-    RAM_BUFFER_ADDRESS = 0x04,
-    NAND_FLASH_ADD = 0x06,
-    NAND_FLASH_CMD = 0x08,
-    CONFIGURATION = 0x0A,
-    ECC_STATUS_RESULT = 0x0C,
-    ECC_RSLT_MAIN_AREA = 0x0E,
+    RAM_BUFFER_ADDRESS = 0x04, /* which of the four buffers to use */
+    NAND_FLASH_ADD = 0x06,     /* the byte for an address cycle */
+    NAND_FLASH_CMD = 0x08,     /* the byte for a command cycle */
+    CONFIGURATION = 0x0A,      /* the lock on the buffers; only keeps its value */
+    ECC_STATUS_RESULT = 0x0C,  /* an EccResult each for the data and the spare bytes */
+    ECC_RSLT_MAIN_AREA = 0x0E, /* the position of a corrected bit */
     ECC_RSLT_SPARE_AREA = 0x10,
-    NF_WR_PROT = 0x12,
-    UNLOCK_START_BLK_ADD = 0x14,
+    NF_WR_PROT = 0x12,           /* write protection command */
+    UNLOCK_START_BLK_ADD = 0x14, /* the range of blocks to unlock */
     UNLOCK_END_BLK_ADD = 0x16,
-    NAND_FLASH_WR_PR_ST = 0x18,
+    NAND_FLASH_WR_PR_ST = 0x18, /* write protection status */
     CONFIG1 = 0x1A,
-    CONFIG2 = 0x1C,
+    CONFIG2 = 0x1C, /* starts an operation, and shows that it is done */
 };
 
 #define BUFSIZE_2KIB   1u
@@ -58,18 +59,18 @@ enum {
 
 #define CONFIG1_SP_EN    (1u << 2) /* transfer the spare bytes only */
 #define CONFIG1_ECC_EN   (1u << 3)
-#define CONFIG1_INT_MSK  (1u << 4)
-#define CONFIG1_RST      (1u << 6)
+#define CONFIG1_INT_MSK  (1u << 4) /* block the interrupt */
+#define CONFIG1_RST      (1u << 6) /* reset; here it only clears CONFIG2 */
 #define CONFIG1_WRITABLE 0xBCu
 
 #define CONFIG2_COMMAND    (1u << 0)
 #define CONFIG2_ADDRESS    (1u << 1)
-#define CONFIG2_INPUT      (1u << 2)
-#define CONFIG2_OUTPUT     (1u << 3)
+#define CONFIG2_INPUT      (1u << 2) /* send a sector to the chip */
+#define CONFIG2_OUTPUT     (1u << 3) /* receive a sector from the chip */
 #define CONFIG2_ID         (1u << 4)
 #define CONFIG2_STATUS     (1u << 5)
 #define CONFIG2_OPERATIONS 0x3Fu
-#define CONFIG2_INT        (1u << 15)
+#define CONFIG2_INT        (1u << 15) /* the operation is done */
 
 #define ID_WORDS 6
 
@@ -282,12 +283,6 @@ static void nfc_reset(Device *device)
 static void nfc_after_load(Device *device)
 {
     update_irq((const Nfc *)device);
-}
-
-void imx_nfc_connect(Device *device, AddressSpace *space, Device *chip)
-{
-    imx_nfc_connect_memory(device, space);
-    imx_nfc_attach_chip(device, chip);
 }
 
 void imx_nfc_connect_memory(Device *device, AddressSpace *space)

@@ -1,10 +1,17 @@
-/* The FEC's DMA: frames between the wire and two rings of buffer descriptors in guest RAM. */
+/* The Ethernet controller's DMA, which moves frames between the network and guest RAM.
+ *
+ * The driver sets up two rings of descriptors in RAM, one for each direction. A descriptor points
+ * to a buffer, and has a flag that says whether the driver or the controller (FEC) owns it. The
+ * driver sets the flag and writes to RDAR or TDAR. The FEC then works through the ring, handing
+ * each descriptor back, until it meets one that it does not own. A frame may span several
+ * descriptors. */
 #include <string.h>
 
 #include "imx-fec-state.h"
 #include "util/crc32.h"
 #include "util/log.h"
 
+/* The layout in guest RAM. */
 typedef struct Descriptor {
     uint16_t length;
     uint16_t flags;
@@ -12,26 +19,27 @@ typedef struct Descriptor {
 } Descriptor;
 
 #define OWNED_BY_FEC (1u << 15) /* "ready" in the transmit ring, "empty" in the receive ring */
-#define WRAP         (1u << 13)
-#define LAST         (1u << 11)
-#define SOFTWARE     (1u << 14 | 1u << 12)
-#define TX_ADD_CRC   (1u << 10)
-#define RX_MISS      (1u << 8) /* let in only by promiscuous mode */
+#define WRAP         (1u << 13) /* the ring's last descriptor */
+#define LAST         (1u << 11) /* the frame's last buffer */
+#define SOFTWARE     (1u << 14 | 1u << 12) /* free for the driver's own use */
+#define TX_ADD_CRC   (1u << 10)            /* the FEC appends the checksum */
+#define RX_MISS      (1u << 8) /* no address filter matched: accepted only in promiscuous mode */
 #define RX_BROADCAST (1u << 7)
 #define RX_MULTICAST (1u << 6)
 #define RX_TOO_LONG  (1u << 5)
-#define RX_OVERRUN   (1u << 1)
+#define RX_OVERRUN   (1u << 1) /* the ring ran out of buffers within the frame */
 #define RX_TRUNCATED (1u << 0)
 
 #define HEADER_SIZE    14u
 #define CRC_SIZE       4u
 #define SHORTEST_FRAME 60u /* without the checksum */
 
-/* A guest can build a ring that never runs dry, so a long one is sent in instalments. */
-#define TX_INSTALMENT    1024
-#define TX_INSTALMENT_NS 1000000
+/* A guest can build a transmit ring that never ends, which must not hang the emulator. So the FEC
+ * pauses after this many descriptors. */
+#define TX_BATCH          1024
+#define TX_BATCH_PAUSE_NS 1000000
 
-/* Counters, from the first of each direction. */
+/* Indices of the statistics counters. Each COUNT_ value is added to TX_COUNTERS or RX_COUNTERS. */
 enum {
     TX_COUNTERS = 0,
     RX_COUNTERS = 32,
@@ -57,7 +65,7 @@ void fec_stop_rings(Fec *fec)
     timer_cancel(&fec->tx_timer);
 }
 
-/* A bus error switches the controller off. */
+/* Returns `succeeded`. A failed DMA access is a bus error, which disables the controller. */
 static bool check_dma(Fec *fec, bool succeeded, uint32_t address)
 {
     if (!succeeded) {
@@ -73,8 +81,8 @@ static bool dma_read(Fec *fec, uint32_t address, void *data, size_t length)
     return check_dma(fec, address_space_read_ram(fec->space, address, data, length), address);
 }
 
-/* If the next descriptor is not the FEC's, the ring goes idle until the guest says to look again.
- */
+/* Reads the descriptor at `address`, and returns whether the FEC owns it. If not, `active` (which
+ * is RDAR or TDAR) is cleared, and the ring is idle until the guest writes that register again. */
 static bool take_descriptor(Fec *fec, uint32_t address, uint32_t *active, Descriptor *descriptor)
 {
     if (!*active || !dma_read(fec, address, descriptor, sizeof(*descriptor))) {
@@ -86,9 +94,9 @@ static bool take_descriptor(Fec *fec, uint32_t address, uint32_t *active, Descri
     return *active;
 }
 
-/* The CPU may be polling on another thread, so the byte that hands the descriptor over goes last.
- */
-static void give_back(Fec *fec, uint32_t address, const Descriptor *descriptor)
+/* Writes a descriptor back to RAM. The byte with OWNED_BY_FEC is written last, because the guest
+ * may be polling it from the CPU's thread. */
+static void release_descriptor(Fec *fec, uint32_t address, const Descriptor *descriptor)
 {
     const uint8_t *bytes = (const uint8_t *)descriptor;
 
@@ -155,6 +163,7 @@ static bool hash_matches(const Fec *fec, const uint8_t *frame, uint32_t upper, u
     return fec->registers[bit >= 32 ? upper : lower] >> bit % 32 & 1;
 }
 
+/* Applies the address filters, and returns the RX_ flags for the frame's descriptor. */
 static uint32_t classify_destination(const Fec *fec, const uint8_t *frame)
 {
     if (is_broadcast(frame)) {
@@ -166,6 +175,7 @@ static uint32_t classify_destination(const Fec *fec, const uint8_t *frame)
     return is_own_address(fec, frame) || hash_matches(fec, frame, IAUR, IALR) ? 0 : RX_MISS;
 }
 
+/* The length of a frame as the guest gets it: padded, and with a checksum. */
 static uint32_t received_length(size_t length)
 {
     return (uint32_t)MIN(MAX(length, SHORTEST_FRAME) + CRC_SIZE, FRAME_LIMIT);
@@ -178,7 +188,6 @@ void fec_poll_rx_ring(Fec *fec)
     take_descriptor(fec, fec->next_rx_descriptor, &fec->registers[RDAR], &descriptor);
 }
 
-/* Also true where waiting cannot help: the ring is broken, or smaller than the frame. */
 bool fec_rx_ring_has_room(const Fec *fec, size_t length)
 {
     uint32_t buffer_size = fec->registers[EMRBR];
@@ -206,7 +215,8 @@ static bool fec_owns(const Fec *fec, uint32_t address)
            (descriptor.flags & OWNED_BY_FEC);
 }
 
-/* Every descriptor but the last holds a full buffer; the last gives the whole frame's length. */
+/* Stores a received frame in as many buffers as it needs. The length in each descriptor is the
+ * buffer's size, except in the last, where it is the length of the whole frame. */
 static void scatter(Fec *fec, const uint8_t *frame, uint32_t length, uint32_t status)
 {
     Descriptor descriptor;
@@ -230,13 +240,13 @@ static void scatter(Fec *fec, const uint8_t *frame, uint32_t length, uint32_t st
         bool last = done == length || (status & RX_OVERRUN);
         descriptor.length = (uint16_t)(last ? done : size);
         descriptor.flags = (descriptor.flags & (WRAP | SOFTWARE)) | (last ? LAST | status : 0);
-        give_back(fec, address, &descriptor);
+        release_descriptor(fec, address, &descriptor);
         fec->registers[EIR] |= last ? EIR_RXF : EIR_RXB;
     }
     fec_poll_rx_ring(fec);
 }
 
-/* Back ends leave out the padding and the checksum that a frame has on a wire. */
+/* Copies a frame to `wire`, and adds the padding and the checksum that back ends leave out. */
 static void restore_wire_format(uint8_t *wire, const uint8_t *frame, size_t length)
 {
     size_t kept = MIN(length, FRAME_LIMIT);
@@ -281,7 +291,7 @@ static void send_frame(Fec *fec, bool add_crc)
 
     fec->tx_length = 0;
     if (!add_crc) {
-        length -= MIN(length, CRC_SIZE); /* the guest supplied its own */
+        length -= MIN(length, CRC_SIZE); /* drop the checksum that the guest supplied */
     }
     if (length < SHORTEST_FRAME) {
         memset(fec->tx_frame + length, 0, SHORTEST_FRAME - length);
@@ -313,7 +323,7 @@ static bool transmit_descriptor(Fec *fec)
     fec->tx_length += size;
     fec->next_tx_descriptor = address_after(address, &descriptor, fec->registers[ETDSR]);
     descriptor.flags &= SOFTWARE | WRAP | LAST | TX_ADD_CRC;
-    give_back(fec, address, &descriptor);
+    release_descriptor(fec, address, &descriptor);
     fec->registers[EIR] |= descriptor.flags & LAST ? EIR_TXF : EIR_TXB;
     if (descriptor.flags & LAST) {
         send_frame(fec, descriptor.flags & TX_ADD_CRC);
@@ -326,10 +336,10 @@ void fec_transmit(Fec *fec)
     if (fec->registers[TCR] & TCR_GTS) {
         return;
     }
-    for (uint32_t i = 0; i < TX_INSTALMENT; i++) {
+    for (uint32_t i = 0; i < TX_BATCH; i++) {
         if (!transmit_descriptor(fec)) {
             return;
         }
     }
-    timer_arm(&fec->tx_timer, device_now_ns(&fec->device) + TX_INSTALMENT_NS);
+    timer_arm(&fec->tx_timer, device_now_ns(&fec->device) + TX_BATCH_PAUSE_NS);
 }

@@ -1,20 +1,23 @@
-/* The i.MX27 Fast Ethernet controller: its registers and the management bus to its PHY. */
+/* The i.MX27 Fast Ethernet controller (FEC). This file has its registers and the management bus,
+ * over which it reaches the registers of the transceiver (PHY). imx-fec-rings.c moves the frames.
+ * The i.MX27 reference manual (MCIMX27RM) describes the controller.
+ *
+ * Frames take no time. Collisions, pause frames and the levels of the FIFOs are not modelled. */
 #include "imx-fec-state.h"
 
 #include <string.h>
 
-#include "hw/net/lan8700.h"
 #include "util/log.h"
 
-#define MMFR_WRITE 0x5u /* the start bits and the operation */
+#define MMFR_WRITE 0x5u /* bits 31:28 of MMFR: the start bits and the operation */
 #define MMFR_READ  0x6u
-#define MSCR_SPEED 0x7Eu
-#define PAUR_TYPE  0x8808u /* of pause frames */
+#define MSCR_SPEED 0x7Eu   /* 0 stops the management bus's clock */
+#define PAUR_TYPE  0x8808u /* the fixed low half of PAUR: the EtherType of pause frames */
 
 static const struct {
     uint32_t power_on;
     uint32_t writable;
-    bool survives_reset;
+    bool survives_reset; /* ECR_RESET does not change it */
 } register_bits[REGISTER_COUNT] = {
     [EIMR] = {0, 0xFFF80000, false},
     [MMFR] = {0, UINT32_MAX, true},
@@ -42,7 +45,8 @@ static void update_interrupt(Fec *fec)
     irq_set(&fec->device.irq, fec->registers[EIR] & fec->registers[EIMR]);
 }
 
-static void finish_work(Fec *fec)
+/* Updates the interrupt, and lets the back end deliver any frames that were waiting for room. */
+static void update_outputs(Fec *fec)
 {
     update_interrupt(fec);
     if (fec->net) {
@@ -50,7 +54,8 @@ static void finish_work(Fec *fec)
     }
 }
 
-/* A frame that is written while the management clock is off goes out once that is on. */
+/* Carries out the access to a PHY register that MMFR describes. If the management bus's clock is
+ * stopped, the access waits until the clock is started. */
 static void run_management_frame(Fec *fec)
 {
     uint32_t frame = fec->registers[MMFR];
@@ -93,7 +98,8 @@ static void write_control(Fec *fec, uint32_t value)
     }
 }
 
-/* Frames take no time, so the transmitter is always between two and stops at once. */
+/* A graceful stop waits for the end of the current frame. Frames take no time here, so the stop is
+ * complete at once. */
 static void write_transmit_control(Fec *fec, uint32_t value)
 {
     if (value & TCR_TFC_PAUSE) {
@@ -180,7 +186,7 @@ static void fec_write(Device *device, uint32_t offset, uint32_t value)
 
         fec->registers[index] = (fec->registers[index] & ~writable) | (value & writable);
         act_on_write(fec, index, value);
-        finish_work(fec);
+        update_outputs(fec);
     } else if (counter) {
         *counter = value;
     } else {
@@ -188,13 +194,15 @@ static void fec_write(Device *device, uint32_t offset, uint32_t value)
     }
 }
 
+/* Do frames from the cable reach the receiver? */
 static bool is_listening(const Fec *fec)
 {
     return (fec->registers[ECR] & ECR_ETHER_EN) && !(fec->registers[RCR] & RCR_LOOP) &&
            phy_reaches_cable(&fec->phy);
 }
 
-/* A full ring makes frames wait, as a switch with flow control would. A deaf FEC loses them. */
+/* While the receive ring is full, frames wait in the back end, as in a switch with flow control. A
+ * controller that is not listening accepts them, and receive() drops them. */
 static bool can_receive(void *opaque, size_t length)
 {
     return !is_listening(opaque) || fec_rx_ring_has_room(opaque, length);
@@ -211,12 +219,6 @@ static void receive(void *opaque, const uint8_t *frame, size_t length)
 static void set_link(void *opaque, bool up)
 {
     phy_plug_cable(&((Fec *)opaque)->phy, up);
-}
-
-void imx_fec_connect(Device *device, AddressSpace *space, uint32_t phy_address, Netdev *net)
-{
-    imx_fec_connect_memory(device, space);
-    imx_fec_attach_phy(device, &lan8700_model, phy_address, net);
 }
 
 void imx_fec_connect_memory(Device *device, AddressSpace *space)
@@ -253,7 +255,7 @@ static void fec_reset(Device *device)
 static void transmit_more(void *opaque)
 {
     fec_transmit(opaque);
-    finish_work(opaque);
+    update_outputs(opaque);
 }
 
 static void fec_init(Device *device)

@@ -23,8 +23,8 @@ enum {
 
 #define MODE_CONTROL_ENERGY (1u << 1) /* there is a signal on the cable */
 
-#define SPECIAL_MODES_ADDRESS     0x001Fu
-#define SPECIAL_MODES_ALL_CAPABLE 0x00E0u
+#define SPECIAL_MODES_ADDRESS     0x001Fu /* on the management bus */
+#define SPECIAL_MODES_ALL_CAPABLE 0x00E0u /* negotiate, and offer every speed */
 
 #define INTERRUPT_LINK_DOWN  (1u << 4)
 #define INTERRUPT_NEGOTIATED (1u << 6)
@@ -33,7 +33,7 @@ enum {
 #define SPECIAL_STATUS_10          (1u << 2)
 #define SPECIAL_STATUS_100         (1u << 3)
 #define SPECIAL_STATUS_FULL_DUPLEX (1u << 4)
-#define SPECIAL_STATUS_4B5B        (1u << 6)
+#define SPECIAL_STATUS_4B5B        (1u << 6) /* the line code of 100 Mbit/s is on */
 #define SPECIAL_STATUS_NEGOTIATED  (1u << 12)
 
 static void lan8700_reset(Phy *phy, uint32_t address)

@@ -4,19 +4,20 @@
  */
 #include "hw/net/phy.h"
 
+/* Register numbers. */
 enum {
     CONTROL = 0,
     STATUS = 1,
     ID_HIGH = 2,
     ID_LOW = 3,
-    ADVERTISEMENT = 4,
-    PARTNER_ABILITY = 5,
+    ADVERTISEMENT = 4,   /* the modes that this PHY offers in auto-negotiation */
+    PARTNER_ABILITY = 5, /* the modes that the other end offers */
     EXPANSION = 6,
 };
 
 #define CONTROL_FULL_DUPLEX (1u << 8)
-#define CONTROL_RESTART     (1u << 9)
-#define CONTROL_ISOLATE     (1u << 10)
+#define CONTROL_RESTART     (1u << 9)  /* negotiate again */
+#define CONTROL_ISOLATE     (1u << 10) /* disconnect from the MAC */
 #define CONTROL_POWER_DOWN  (1u << 11)
 #define CONTROL_NEGOTIATE   (1u << 12)
 #define CONTROL_100         (1u << 13)
@@ -24,7 +25,7 @@ enum {
 #define CONTROL_RESET       (1u << 15)
 #define CONTROL_WRITABLE    0xFF80u
 
-#define STATUS_ABILITIES  0x7809u
+#define STATUS_ABILITIES  0x7809u /* 10 and 100 Mbit/s, half and full duplex, negotiation */
 #define STATUS_LINK       (1u << 2)
 #define STATUS_NEGOTIATED (1u << 5)
 

@@ -1,14 +1,20 @@
-/* The i.MX27's PWM. A counter runs from 0 to PWMPR + 1, and the output is high until it reaches the
- * current sample. After 1, 2, 4 or 8 such cycles the next sample comes out of a FIFO.
+/* The i.MX27 pulse-width modulator (PWM), which generates a square wave. The i.MX27 reference
+ * manual (MCIMX27RM) describes it.
  *
- * Nothing ticks: each access first counts what has passed, and the timer runs only towards an
- * interrupt that is enabled. */
+ * In each cycle a counter runs from 0 to PWMPR + 1, and the output is high until the counter
+ * reaches a value called the sample. After 1, 2, 4 or 8 cycles, the next sample is taken from a
+ * FIFO.
+ *
+ * Single ticks are not simulated. Each access first computes what has happened since the previous
+ * one, and a timer is armed only while an enabled interrupt is still to come. The output pin is not
+ * modelled either: the panel shows the wave's timing instead. */
 #include "hw/pwm/imx-pwm.h"
 
 #include <string.h>
 
 #define FIFO_SIZE 4
 
+/* The clock source: bits 17:16 of PWMCR. */
 enum {
     SOURCE_NONE,
     SOURCE_IPG,
@@ -27,38 +33,40 @@ typedef struct Pwm {
     uint16_t sample;
     uint16_t period;
     uint16_t counter;
-    uint8_t cycles; /* that the current sample has been used for */
+    uint8_t cycles; /* how many cycles have used the current sample */
     uint8_t fifo_count;
     uint16_t fifo[FIFO_SIZE];
 
-    /* Since `origin_ns` the rate has not changed, and `counted` ticks are in `counter`. */
+    /* The clock has run at `source_hz` since `origin_ns`. Of the ticks since then, `ticks_counted`
+     * have been applied to the counter. */
     uint32_t source_hz;
     uint64_t origin_ns;
-    uint64_t counted;
+    uint64_t ticks_counted;
     Timer timer;
 } Pwm;
 
 enum {
-    PWMCR = 0x00,
-    PWMSR = 0x04,
-    PWMIR = 0x08,
-    PWMSAR = 0x0C,
-    PWMPR = 0x10,
-    PWMCNR = 0x14
+    PWMCR = 0x00,  /* control */
+    PWMSR = 0x04,  /* status; writing 1 clears a flag */
+    PWMIR = 0x08,  /* interrupt enables */
+    PWMSAR = 0x0C, /* sample: a write goes into the FIFO */
+    PWMPR = 0x10,  /* period */
+    PWMCNR = 0x14  /* counter */
 };
 
-#define PWMCR_EN       (1u << 0)
-#define PWMCR_SWR      (1u << 3)
-#define PWMCR_HCTR     (1u << 20) /* take samples from the upper half of the bus */
-#define PWMCR_BCTR     (1u << 21) /* swap their bytes */
+#define PWMCR_EN       (1u << 0)  /* enable */
+#define PWMCR_SWR      (1u << 3)  /* software reset */
+#define PWMCR_HCTR     (1u << 20) /* take a sample from the upper half of the written word */
+#define PWMCR_BCTR     (1u << 21) /* swap a sample's two bytes */
 #define PWMCR_WRITABLE 0x0FFFFFF7u
 #define PWMSR_FE       (1u << 3) /* the FIFO has as many free places as PWMCR asks for */
-#define PWMSR_ROV      (1u << 4)
-#define PWMSR_CMP      (1u << 5)
-#define PWMSR_FWE      (1u << 6)
-#define PWMIR_SHIFT    3 /* from an enable to its flag */
+#define PWMSR_ROV      (1u << 4) /* roll-over: a cycle has ended */
+#define PWMSR_CMP      (1u << 5) /* compare: the counter has reached the sample */
+#define PWMSR_FWE      (1u << 6) /* a sample was written to a full FIFO */
+#define PWMIR_SHIFT    3         /* PWMIR << 3 lines the enables up with their flags */
 #define LONGEST_PERIOD 0xFFFEu
 
+/* Bits 19:18 of PWMCR. The other two values disconnect the output. */
 enum {
     OUTPUT_NORMAL,
     OUTPUT_INVERTED
@@ -71,7 +79,7 @@ static uint32_t cycle_ticks(const Pwm *pwm)
     return MIN(pwm->period, LONGEST_PERIOD) + 2u;
 }
 
-/* A tick lasts this many nanoseconds divided by `source_hz`. */
+/* The prescaler times 10^9. One tick of the counter lasts tick_scale() / source_hz nanoseconds. */
 static uint64_t tick_scale(const Pwm *pwm)
 {
     return (bit_field(pwm->control, 4, 12) + 1) * (uint64_t)NS_PER_SECOND;
@@ -106,7 +114,7 @@ static uint32_t ticks_to_next_event(const Pwm *pwm)
     return (sample_is_ahead ? pwm->sample : cycle_ticks(pwm)) - pwm->counter;
 }
 
-static void count(Pwm *pwm, uint64_t ticks)
+static void advance_counter(Pwm *pwm, uint64_t ticks)
 {
     uint32_t length = cycle_ticks(pwm);
 
@@ -116,7 +124,7 @@ static void count(Pwm *pwm, uint64_t ticks)
         ticks -= step;
         pwm->counter = (uint16_t)((pwm->counter + step) % length);
         if (pwm->counter == 0) {
-            /* With no sample waiting all cycles are alike, so only the last is gone through. */
+            /* While the FIFO is empty all cycles are alike, so skip to the last whole one. */
             uint64_t skipped = pwm->fifo_count == 0 && ticks >= length ? ticks / length - 1 : 0;
 
             ticks -= skipped * length;
@@ -127,21 +135,23 @@ static void count(Pwm *pwm, uint64_t ticks)
     pwm->counter = (uint16_t)(pwm->counter + ticks);
 }
 
-/* For loaded state. A restored clock module can report a new rate before after_load has run. */
+/* Repairs values from a damaged snapshot. catch_up() needs this too: loading the clock module can
+ * call source_changed() before this device's after_load has run. */
 static void force_into_range(Pwm *pwm)
 {
     pwm->fifo_count = MIN(pwm->fifo_count, FIFO_SIZE);
     pwm->counter = (uint16_t)(pwm->counter % cycle_ticks(pwm));
 }
 
+/* Brings the counter and the flags up to the current virtual time. */
 static void catch_up(Pwm *pwm)
 {
     uint64_t elapsed_ns = (uint64_t)device_now_ns(&pwm->device) - pwm->origin_ns;
     uint64_t total = (uint64_t)((Uint128)elapsed_ns * pwm->source_hz / tick_scale(pwm));
 
     force_into_range(pwm);
-    count(pwm, total - pwm->counted);
-    pwm->counted = total;
+    advance_counter(pwm, total - pwm->ticks_counted);
+    pwm->ticks_counted = total;
 }
 
 static uint32_t selected_hz(const Pwm *pwm)
@@ -153,7 +163,7 @@ static void restart_ticks(Pwm *pwm)
 {
     pwm->source_hz = selected_hz(pwm);
     pwm->origin_ns = (uint64_t)device_now_ns(&pwm->device);
-    pwm->counted = 0;
+    pwm->ticks_counted = 0;
 }
 
 static void update_outputs(Pwm *pwm)
@@ -167,7 +177,7 @@ static void update_outputs(Pwm *pwm)
         enabled & ~pwm->flags & (PWMSR_FE | PWMSR_ROV | (can_compare ? PWMSR_CMP : 0));
 
     if (awaited && pwm->source_hz > 0) {
-        Uint128 scaled = (Uint128)(pwm->counted + ticks_to_next_event(pwm)) * tick_scale(pwm);
+        Uint128 scaled = (Uint128)(pwm->ticks_counted + ticks_to_next_event(pwm)) * tick_scale(pwm);
         uint64_t deadline_ns =
             pwm->origin_ns + (uint64_t)((scaled + pwm->source_hz - 1) / pwm->source_hz);
 
@@ -298,7 +308,8 @@ static void pwm_after_load(Device *device)
 
     force_into_range(pwm);
     if (pwm->source_hz != selected_hz(pwm) || pwm->origin_ns > (uint64_t)device_now_ns(device)) {
-        restart_ticks(pwm); /* or every deadline could be the next nanosecond */
+        /* The snapshot is inconsistent. Left like that, the timer might fire every nanosecond. */
+        restart_ticks(pwm);
         update_outputs(pwm);
     }
     irq_set(&device->irq, pwm->flags & pwm->enables << PWMIR_SHIFT);
@@ -328,7 +339,7 @@ uint64_t imx_pwm_period_ns(const Device *device)
 
 uint64_t imx_pwm_high_ns(const Device *device)
 {
-    Pwm now = *(const Pwm *)device; /* looking must leave the state as it is */
+    Pwm now = *(const Pwm *)device; /* a copy, so that the device's state does not change */
 
     catch_up(&now);
 
@@ -349,7 +360,7 @@ static const StateField pwm_state[] = {
     STATE_BUFFER("fifo", Pwm, fifo),
     STATE_NUMBER("source_hz", Pwm, source_hz),
     STATE_NUMBER("origin_ns", Pwm, origin_ns),
-    STATE_NUMBER("counted", Pwm, counted),
+    STATE_NUMBER("counted", Pwm, ticks_counted),
     STATE_TIMER("timer", Pwm, timer),
     STATE_END,
 };

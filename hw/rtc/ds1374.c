@@ -9,7 +9,7 @@ typedef struct Ds1374 {
     Device device;
     const int64_t *date_origin_ns;
 
-    uint64_t lead_ns;      /* how far the guest has set it ahead of the date, modulo 2^64 */
+    uint64_t lead_ns;      /* the clock's time minus the machine's date, modulo 2^64 */
     uint32_t seconds;      /* latched at each start condition, so that a read sees one value */
     uint32_t countdown;    /* also latched at each start condition */
     uint32_t reload;       /* the value from which the countdown starts */
@@ -17,10 +17,11 @@ typedef struct Ds1374 {
     uint8_t control;
     uint8_t status;
     uint8_t trickle_charger;
-    uint8_t pointer; /* the number of the register that the next byte accesses */
-    bool expects_pointer;
+    uint8_t pointer;      /* the number of the register that the next byte accesses */
+    bool expects_pointer; /* the first byte written after a start sets `pointer` */
 } Ds1374;
 
+/* Register numbers. SECONDS has four bytes and COUNTDOWN three, with the lowest byte first. */
 enum {
     SECONDS = 0,
     COUNTDOWN = 4,

@@ -1,16 +1,18 @@
-/* The i.MX27's real-time clock: days, hours, minutes and seconds, an alarm, a countdown of minutes
- * and periodic interrupts.
+/* The i.MX27 real-time clock (RTC). It counts days, hours, minutes and seconds, and has an alarm, a
+ * countdown of minutes (the "stopwatch") and periodic interrupts. The i.MX27 reference manual
+ * (MCIMX27RM) describes it. The model assumes a crystal of 32,768 Hz.
  *
- * Nothing ticks. The time is the date plus a lead, and each access first sets the flags of all that
- * has happened since the last. The timer runs only towards an interrupt that is enabled. */
+ * Single ticks are not simulated. The time is the machine's date plus an offset, and each access
+ * first sets the flags of the events since the previous access. A timer is armed only while an
+ * enabled interrupt is still to come. */
 #include "hw/rtc/imx-rtc.h"
 
 typedef struct Rtc {
     Device device;
     const int64_t *date_origin_ns;
 
-    uint64_t lead_ns; /* how far the guest has set it ahead of the date, modulo 2^64 */
-    uint64_t time_ns; /* what it showed at the last access */
+    uint64_t lead_ns; /* the offset: the clock's time minus the date, modulo 2^64 */
+    uint64_t time_ns; /* the clock's time at the last catch_up() */
     uint32_t alarm_hm;
     uint32_t alarm_second;
     uint32_t alarm_day;
@@ -22,25 +24,26 @@ typedef struct Rtc {
 } Rtc;
 
 enum {
-    HOURMIN = 0x00,
+    HOURMIN = 0x00, /* hours and minutes */
     SECONDS = 0x04,
-    ALRM_HM = 0x08,
+    ALRM_HM = 0x08, /* the alarm's hours and minutes */
     ALRM_SEC = 0x0C,
-    RTCCTL = 0x10,
-    RTCISR = 0x14,
-    RTCIENR = 0x18,
-    STPWCH = 0x1C,
-    DAYR = 0x20,
+    RTCCTL = 0x10,  /* control */
+    RTCISR = 0x14,  /* interrupt status; writing 1 clears a flag */
+    RTCIENR = 0x18, /* interrupt enables */
+    STPWCH = 0x1C,  /* stopwatch: the minutes that are left */
+    DAYR = 0x20,    /* days */
     DAYALARM = 0x24,
 };
 
-#define RTCCTL_SWR      (1u << 0)
-#define RTCCTL_EN       (1u << 7)
+#define RTCCTL_SWR      (1u << 0) /* software reset */
+#define RTCCTL_EN       (1u << 7) /* the clock runs */
 #define RTCCTL_WRITABLE 0xE0u
 #define HOURMIN_BITS    0x1F3Fu
 #define SIX_BITS        0x3Fu
 #define STOPWATCH_IDLE  SIX_BITS /* it counts down to -1 and stays there */
 
+/* Bits of RTCISR and RTCIENR. periods_ns lists the others. */
 #define FLAG_STOPWATCH (1u << 0)
 #define FLAG_ALARM     (1u << 2)
 #define ALL_FLAGS      0xFFBFu
@@ -51,7 +54,7 @@ enum {
 #define DAY    (24 * HOUR)
 #define NEVER  UINT64_MAX
 
-/* By the number of its flag; 0 for those that do not recur. */
+/* The period of each flag, indexed by its bit number. 0 for a flag that is not periodic. */
 static const uint64_t periods_ns[16] = {
     [1] = MINUTE,        [3] = DAY,          [4] = SECOND,        [5] = HOUR,
     [7] = SECOND / 2,    [8] = SECOND / 4,   [9] = SECOND / 8,    [10] = SECOND / 16,
@@ -69,7 +72,7 @@ static uint64_t hour_minute_ns(uint32_t value)
     return bit_field(value, 8, 5) * HOUR + bit_field(value, 0, 6) * MINUTE;
 }
 
-/* How long after `time_ns` a flag is next set. */
+/* How long after `time_ns` the flag with this bit number is next set, or NEVER. */
 static uint64_t wait_for_flag_ns(const Rtc *rtc, unsigned number)
 {
     if (periods_ns[number]) {
@@ -83,6 +86,7 @@ static uint64_t wait_for_flag_ns(const Rtc *rtc, unsigned number)
     return 1u << number == FLAG_ALARM && alarm_ns > rtc->time_ns ? alarm_ns - rtc->time_ns : NEVER;
 }
 
+/* Brings the time, the stopwatch and the flags up to the present. */
 static void catch_up(Rtc *rtc)
 {
     if (!(rtc->control & RTCCTL_EN)) {
@@ -90,7 +94,7 @@ static void catch_up(Rtc *rtc)
     }
     uint64_t time_ns = date_ns(rtc) + rtc->lead_ns;
 
-    if (time_ns > rtc->time_ns) { /* the host's date can go back */
+    if (time_ns > rtc->time_ns) { /* false if the host's date has been set back */
         uint64_t minutes = time_ns / MINUTE - rtc->time_ns / MINUTE;
 
         for (unsigned i = 0; i < G_N_ELEMENTS(periods_ns); i++) {
@@ -224,7 +228,7 @@ static void rtc_write(Device *device, uint32_t offset, uint32_t value)
     update_outputs(rtc);
 }
 
-/* The time runs on through a reset. */
+/* A reset does not change the time. */
 static void rtc_reset(Device *device)
 {
     Rtc *rtc = (Rtc *)device;

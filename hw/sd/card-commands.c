@@ -282,7 +282,7 @@ static const Command commands[] = {
     {0},
 };
 
-/* These replace the commands above for one command after command 55. */
+/* Command 55 announces an "application command": the next index is looked up here first. */
 static const Command application_commands[] = {
     {6, IN(SD_TRANSFER), false, set_bus_width},
     {13, IN(SD_TRANSFER), false, send_sd_status},

@@ -23,12 +23,12 @@ typedef enum SdState {
 #define SD_BLOCK_LEN_ERROR (1u << 29)
 #define SD_ERASE_SEQ_ERROR (1u << 28)
 #define SD_ERASE_PARAM     (1u << 27)
-#define SD_WP_VIOLATION    (1u << 26)
+#define SD_WP_VIOLATION    (1u << 26) /* the card is write-protected */
 #define SD_ILLEGAL_COMMAND (1u << 22)
 #define SD_CARD_ECC_FAILED (1u << 21)
 #define SD_ERROR           (1u << 19)
 #define SD_READY_FOR_DATA  (1u << 8)
-#define SD_APP_CMD         (1u << 5)
+#define SD_APP_CMD         (1u << 5) /* the command is, or announces, an application command */
 
 typedef struct SdCard {
     Device device;
@@ -41,7 +41,7 @@ typedef struct SdCard {
     uint16_t relative_address; /* the RCA, by which commands address this card */
     bool expects_application_command;
     bool host_knows_version_2;
-    bool has_wide_bus;
+    bool has_wide_bus; /* four data lines, not one */
     uint16_t block_length;
     uint64_t erase_first; /* byte offsets */
     uint64_t erase_last;

@@ -1,4 +1,5 @@
-/* An SD card: insertion, removal and data transfers. card-commands.c starts the transfers.
+/* An SD memory card: insertion, removal and data transfers. card-commands.c starts the transfers.
+ * High-speed mode, passwords, write-protect groups and SPI mode are not modelled.
  *
  * When the host's disk fails the transfer still runs to its end, as with a real card whose flash
  * fails, and the next response reports the error. */

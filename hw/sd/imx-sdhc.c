@@ -3,7 +3,7 @@
  *
  * The real controller has two data buffers. They are not needed here, because the card answers at
  * once: each access goes straight to the card. The i.MX27 reference manual (MCIMX27RM) describes
- * the controller. */
+ * the controller. SDIO cards and the timing of the bus are not modelled. */
 #include "hw/sd/imx-sdhc.h"
 
 #include <string.h>
@@ -37,19 +37,19 @@ typedef struct Sdhc {
 } Sdhc;
 
 enum {
-    STR_STP_CLK = 0x00,
+    STR_STP_CLK = 0x00, /* start or stop the card's clock, or reset the controller */
     STATUS = 0x04,
     CLK_RATE = 0x08,
-    CMD_DAT_CONT = 0x0C,
-    RES_TO = 0x10, /* response time-out */
-    READ_TO = 0x14,
-    BLK_LEN = 0x18,
-    NOB = 0x1C, /* number of blocks */
-    REV_NO = 0x20,
-    INT_CNTR = 0x24, /* interrupt enables */
-    CMD = 0x28,
-    ARG = 0x2C,
-    RES_FIFO = 0x34,
+    CMD_DAT_CONT = 0x0C, /* command and data control; a write sends the command */
+    RES_TO = 0x10,       /* response time-out */
+    READ_TO = 0x14,      /* read time-out */
+    BLK_LEN = 0x18,      /* block length */
+    NOB = 0x1C,          /* number of blocks */
+    REV_NO = 0x20,       /* the controller's revision */
+    INT_CNTR = 0x24,     /* interrupt enables */
+    CMD = 0x28,          /* the command's index */
+    ARG = 0x2C,          /* its argument */
+    RES_FIFO = 0x34,     /* the response, 16 bits at a time */
     BUFFER_ACCESS = 0x38,
 };
 
@@ -123,6 +123,8 @@ static void fail_transfer(Sdhc *sdhc)
         sdhc->is_writing ? STATUS_WRITE_CRC_ERR | STATUS_NO_CRC_ANSWER : STATUS_TIME_OUT_READ;
 }
 
+/* Accounts for a piece of the transfer. If the card moved fewer bytes than wanted, it has
+ * failed. */
 static void count_bytes(Sdhc *sdhc, size_t wanted, size_t moved)
 {
     sdhc->bytes_left -= (uint32_t)moved;
@@ -324,12 +326,6 @@ static void detect_changed(void *opaque, uint32_t number G_GNUC_UNUSED, bool lev
 static void sdhc_after_load(Device *device)
 {
     update_irq((const Sdhc *)device);
-}
-
-void imx_sdhc_connect(Device *device, Device *card, IrqLine dma_request)
-{
-    imx_sdhc_attach_card(device, card);
-    imx_sdhc_connect_dma(device, dma_request);
 }
 
 void imx_sdhc_attach_card(Device *device, Device *card)

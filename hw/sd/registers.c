@@ -63,7 +63,8 @@ uint64_t sd_capacity_for(uint64_t image_size)
 
 void sd_make_cid(uint8_t cid[SD_REGISTER_SIZE])
 {
-    /* Maker, customer, product, revision 1.0, serial number 1, January 2024. */
+    /* Maker, customer, product name, revision 1.0, serial number 1, January 2024. They are the same
+     * on every board. Guests can read them, so a change needs a new board revision. */
     static const uint8_t fields[SD_REGISTER_SIZE - 1] = {0x00, 'E', 'A', 'A', 'P', 'F',  '2', '7',
                                                          0x10, 0,   0,   0,   1,   0x01, 0x81};
 

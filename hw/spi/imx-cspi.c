@@ -1,13 +1,13 @@
-/* The i.MX27 SPI controller (CSPI). The guest puts words of 1 to 32 bits into a transmit FIFO and
- * starts an exchange; each word that is sent puts one into the receive FIFO.
+/* The i.MX27 SPI controller (CSPI, configurable serial peripheral interface). The guest puts words
+ * of 1 to 32 bits into a transmit FIFO and starts an exchange; each word that is sent puts one into
+ * the receive FIFO.
  *
- * Only master mode is modelled, and an exchange takes no time. The i.MX27 reference manual
- * (MCIMX27RM) describes the controller. */
+ * Only master mode is modelled, without DMA, and an exchange takes no time. The i.MX27 reference
+ * manual (MCIMX27RM) describes the controller. */
 #include "hw/spi/imx-cspi.h"
 
 #include <string.h>
 
-#include "hw/analog/max1027.h"
 #include "util/log.h"
 
 #define FIFO_SIZE 8
@@ -22,7 +22,7 @@ typedef struct Cspi {
     SpiBus bus;
 
     uint32_t control;
-    uint32_t enables; /* INTREG's upper half */
+    uint32_t enables; /* the interrupt enables, which are INTREG's upper bits */
     uint32_t test;
     uint32_t period;
     uint32_t dma;
@@ -34,32 +34,30 @@ typedef struct Cspi {
 enum {
     RXDATA = 0x00,
     TXDATA = 0x04,
-    CONREG = 0x08,
-    INTREG = 0x0C,
-    TESTREG = 0x10,
-    PERIODREG = 0x14,
+    CONREG = 0x08,    /* control; bits 4:0 are the word length minus 1 */
+    INTREG = 0x0C,    /* interrupt status and enables */
+    TESTREG = 0x10,   /* loopback, and the number of words in each FIFO */
+    PERIODREG = 0x14, /* the delay between words; only keeps its value */
     DMAREG = 0x18,
     RESETREG = 0x1C,
 };
 
-#define CONREG_SSCTL    (1u << 7) /* deselect between words */
-#define CONREG_SSPOL    (1u << 8) /* the chip select is active high */
-#define CONREG_XCH      (1u << 9) /* start an exchange */
-#define CONREG_SPIEN    (1u << 10)
+#define CONREG_SSCTL    (1u << 7)  /* deselect between words */
+#define CONREG_SSPOL    (1u << 8)  /* the chip select is active high */
+#define CONREG_XCH      (1u << 9)  /* start an exchange */
+#define CONREG_SPIEN    (1u << 10) /* enable the controller */
 #define CONREG_MASTER   (1u << 11)
 #define CONREG_CS_SHIFT 19 /* two bits: which chip select output to use */
 #define CONREG_WRITABLE 0x00FFFFFFu
 
-/* The transmit FIFO is empty, half empty or full, or its shift register is empty; the receive FIFO
- * has a word, is half full or full, or has overflowed. */
-#define INTREG_TE           (1u << 0)
-#define INTREG_TH           (1u << 1)
-#define INTREG_TF           (1u << 2)
-#define INTREG_TSHFE        (1u << 3)
-#define INTREG_RR           (1u << 4)
-#define INTREG_RH           (1u << 5)
-#define INTREG_RF           (1u << 6)
-#define INTREG_RO           (1u << 7)
+#define INTREG_TE           (1u << 0) /* the transmit FIFO is empty */
+#define INTREG_TH           (1u << 1) /* it is at least half empty */
+#define INTREG_TF           (1u << 2) /* it is full */
+#define INTREG_TSHFE        (1u << 3) /* it and the shift register are both empty */
+#define INTREG_RR           (1u << 4) /* the receive FIFO has a word */
+#define INTREG_RH           (1u << 5) /* it is at least half full */
+#define INTREG_RF           (1u << 6) /* it is full */
+#define INTREG_RO           (1u << 7) /* it has overflowed */
 #define INTREG_ENABLE_SHIFT 9
 #define INTREG_ENABLES      (0x1FFu << INTREG_ENABLE_SHIFT)
 
@@ -239,12 +237,6 @@ static void cspi_after_load(Device *device)
     cspi->transmit.count = MIN(cspi->transmit.count, FIFO_SIZE);
     cspi->receive.count = MIN(cspi->receive.count, FIFO_SIZE);
     update_interrupt(cspi);
-}
-
-void imx_cspi_attach(Device *device, Device *chip, SpiShift *shift G_GNUC_UNUSED, IrqLine select)
-{
-    spi_bus_attach(imx_cspi_bus(device), max1027_spi_target(chip));
-    spi_bus_connect_select(imx_cspi_bus(device), 0, select);
 }
 
 SpiBus *imx_cspi_bus(Device *device)

@@ -1,7 +1,9 @@
-/* The GPT: a 32-bit up counter with a prescaler and one compare register.
+/* The i.MX general-purpose timer (GPT): a 32-bit counter that counts up, and can interrupt when it
+ * reaches the value in its compare register. The i.MX27 reference manual (MCIMX27RM) describes it.
+ * Its input and output pins are not modelled, so it never captures a count.
  *
- * Nothing ticks. The counter catches up with the virtual clock whenever the guest looks at it, and
- * a host timer is armed only while a compare event would raise the interrupt. */
+ * Single ticks are not simulated. The counter is computed from the virtual clock whenever the guest
+ * accesses it, and a Timer is armed only while a compare event would raise the interrupt. */
 #include "hw/timer/imx-gpt.h"
 
 #include "util/log.h"
@@ -19,33 +21,35 @@ typedef struct Gpt {
     uint32_t tcn;
     uint32_t tstat;
 
-    /* Since epoch_ns the counter has run at source_hz / divisor. Counting from there, and not from
-     * the last access, loses no fraction of a tick however often the guest reads. */
+    /* An epoch is a stretch of time with one rate: since `epoch_ns`, the counter has run at
+     * source_hz / divisor. Ticks are counted from the epoch's start and not from the last access,
+     * so rounding errors do not add up however often the guest reads. */
     uint32_t source_hz;
     uint32_t divisor;
     uint64_t epoch_ns;
-    uint64_t ticks_counted; /* those that tcn already includes */
+    uint64_t ticks_counted; /* the ticks of this epoch that tcn already includes */
     Timer compare_timer;
 
-    uint64_t ticks_per_ns; /* derived; in units of 2^-64, so that a read needs no division */
+    /* The rate as a fixed-point fraction, scaled by 2^64, so that a read needs no division. */
+    uint64_t ticks_per_ns;
 } Gpt;
 
 enum {
-    TCTL = 0x00,
-    TPRER = 0x04,
-    TCMP = 0x08,
-    TCR = 0x0C,
-    TCN = 0x10,
-    TSTAT = 0x14,
+    TCTL = 0x00,  /* control */
+    TPRER = 0x04, /* prescaler: the clock is divided by this plus 1 */
+    TCMP = 0x08,  /* compare */
+    TCR = 0x0C,   /* capture */
+    TCN = 0x10,   /* counter */
+    TSTAT = 0x14, /* status; writing 1 clears a flag */
 };
 
-#define TCTL_TEN      (1u << 0)
-#define TCTL_COMP_EN  (1u << 4)
-#define TCTL_FRR      (1u << 8)  /* run on after a compare event, instead of restarting at 0 */
+#define TCTL_TEN      (1u << 0)  /* enable the timer */
+#define TCTL_COMP_EN  (1u << 4)  /* interrupt on TSTAT_COMP */
+#define TCTL_FRR      (1u << 8)  /* free-run: do not restart at 0 after a compare event */
 #define TCTL_CC       (1u << 10) /* clear the counter while the timer is disabled */
-#define TCTL_SWR      (1u << 15)
+#define TCTL_SWR      (1u << 15) /* software reset */
 #define TCTL_WRITABLE 0x7FFu
-#define TSTAT_COMP    (1u << 0)
+#define TSTAT_COMP    (1u << 0) /* a compare event: the counter has reached TCMP */
 
 /* The CLKSOURCE field of TCTL. Values above these select the 32 kHz clock. */
 enum {
@@ -83,7 +87,8 @@ static uint32_t selected_hz(const Gpt *gpt)
     return input ? input->hz : 0;
 }
 
-/* A restored clock module can report a new rate before after_load has masked TPRER. */
+/* TPRER is masked here as well, because a damaged snapshot may hold any value, and loading the
+ * clock module can call clock_changed() before this device's after_load has run. */
 static uint32_t selected_divisor(const Gpt *gpt)
 {
     return (bit_field(gpt->tprer, 0, 11) + 1) *
@@ -112,6 +117,7 @@ static uint64_t ticks_to_compare(const Gpt *gpt)
     return gpt->tcn == gpt->tcmp ? period(gpt) : gpt->tcmp - gpt->tcn;
 }
 
+/* Drives the interrupt line, and arms the timer if the next compare event would raise it. */
 static void update_interrupt(Gpt *gpt)
 {
     bool enabled = gpt->tctl & TCTL_COMP_EN;
@@ -127,7 +133,7 @@ static void update_interrupt(Gpt *gpt)
     timer_arm(&gpt->compare_timer, (int64_t)MIN(deadline_ns, NO_DEADLINE - 1));
 }
 
-static void count(Gpt *gpt, uint64_t ticks)
+static void advance_counter(Gpt *gpt, uint64_t ticks)
 {
     uint64_t distance = ticks_to_compare(gpt);
 
@@ -135,7 +141,7 @@ static void count(Gpt *gpt, uint64_t ticks)
         gpt->tcn += (uint32_t)ticks;
         return;
     }
-    /* The counter has been at TCMP, and from there on it repeats with the period. */
+    /* The counter has reached TCMP, and from there on its values repeat with the period. */
     uint64_t past_compare = ticks - (uint32_t)(gpt->tcmp - gpt->tcn);
     gpt->tcn = (uint32_t)((gpt->tcmp + past_compare) % period(gpt));
     if (ticks >= distance && !(gpt->tstat & TSTAT_COMP)) {
@@ -144,6 +150,7 @@ static void count(Gpt *gpt, uint64_t ticks)
     }
 }
 
+/* Brings the counter and its flag up to the current virtual time. */
 static void catch_up(Gpt *gpt)
 {
     uint64_t elapsed_ns = (uint64_t)device_now_ns(&gpt->device) - gpt->epoch_ns;
@@ -151,7 +158,7 @@ static void catch_up(Gpt *gpt)
     uint64_t new_ticks = ticks - gpt->ticks_counted;
 
     gpt->ticks_counted = ticks;
-    count(gpt, new_ticks);
+    advance_counter(gpt, new_ticks);
 }
 
 static bool rate_is_current(const Gpt *gpt)
@@ -168,8 +175,8 @@ static void start_epoch(Gpt *gpt)
     derive_ticks_per_ns(gpt);
 }
 
-/* After a load the inputs change one by one to the rates that the state was saved with, and that
- * must not start a new epoch. */
+/* Only a real change of the counter's rate starts a new epoch. In particular, loading a snapshot
+ * must not: it sets each input, in turn, to the rate that the timer was saved with. */
 static void clock_changed(void *opaque, const ClockInput *input)
 {
     Gpt *gpt = opaque;

@@ -1,4 +1,9 @@
-/* The i.MX27 watchdog: resets the chip on request or when it is not serviced, and records why. */
+/* The i.MX27 watchdog. Once enabled, it resets the machine unless software keeps "servicing" it, by
+ * writing two key values before each time-out. Software can also ask it for a reset, and read the
+ * cause of the last one. The i.MX27 reference manual (MCIMX27RM) describes it.
+ *
+ * Its output pin (WDOG), its interrupt, and pausing in low-power and debug modes are not
+ * modelled. */
 #include "hw/watchdog/imx-watchdog.h"
 
 #include "util/log.h"
@@ -12,21 +17,21 @@ typedef struct Watchdog {
     uint16_t wsr;
     uint16_t wrsr;
     uint16_t requested_reset; /* the WRSR bit of a reset that has been asked for, or 0 */
-    bool wcr_written;
+    bool wcr_written;         /* since the last reset */
     Timer timeout;
 } Watchdog;
 
 enum {
-    WCR = 0x00,
-    WSR = 0x02,
-    WRSR = 0x04,
-    WICR = 0x06, /* these two exist on later chips only, but drivers for the family use them */
+    WCR = 0x00,  /* control; the upper byte is the time-out */
+    WSR = 0x02,  /* service */
+    WRSR = 0x04, /* reset status: the cause of the last reset */
+    WICR = 0x06, /* only later chips have these two, but shared drivers access them */
     WMCR = 0x08,
 };
 
-#define WCR_WDZST    (1u << 0)
-#define WCR_WDBG     (1u << 1)
-#define WCR_WDE      (1u << 2)
+#define WCR_WDZST    (1u << 0) /* pause in low-power modes */
+#define WCR_WDBG     (1u << 1) /* pause in debug mode */
+#define WCR_WDE      (1u << 2) /* enable the watchdog */
 #define WCR_WRE      (1u << 3) /* a time-out drives the WDOG pin instead of the reset */
 #define WCR_SRS      (1u << 4) /* writing 0 resets the chip */
 #define WCR_WDA      (1u << 5) /* writing 0 drives the WDOG pin */
@@ -40,7 +45,7 @@ enum {
 #define WRSR_EXTERNAL (1u << 3)
 #define WRSR_POWER_ON (1u << 4)
 
-#define COUNT_NS (NS_PER_SECOND / 2)
+#define COUNT_NS (NS_PER_SECOND / 2) /* the unit of the time-out */
 
 static void drive_reset_lines(const Watchdog *watchdog)
 {
@@ -48,7 +53,8 @@ static void drive_reset_lines(const Watchdog *watchdog)
     irq_set(&watchdog->timeout_reset, watchdog->requested_reset == WRSR_TIMEOUT);
 }
 
-/* The user may have a time-out ignored, so another request can follow one. */
+/* With -watchdog-action, the guest may keep running after a time-out, so a later request must be
+ * able to replace that one. A software reset always happens, and is never replaced. */
 static void request_reset(Watchdog *watchdog, uint16_t cause)
 {
     if (watchdog->requested_reset != WRSR_SOFTWARE) {
@@ -68,6 +74,7 @@ static void timed_out(void *opaque)
     }
 }
 
+/* Starts the time-out again from its full length. */
 static void reload(Watchdog *watchdog)
 {
     int64_t counts = bit_field(watchdog->wcr, 8, 8) + 1;
@@ -138,6 +145,7 @@ static void watchdog_write(Device *device, uint32_t offset, uint32_t value)
     }
 }
 
+/* A reset that the watchdog did not request is the power-on one if no time has passed yet. */
 static uint16_t reset_cause(const Watchdog *watchdog)
 {
     if (watchdog->requested_reset) {

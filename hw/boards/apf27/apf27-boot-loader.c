@@ -13,19 +13,20 @@
 #define FEC_PALR (IMX27_FEC_BASE + 0xE4)
 #define FEC_PAUR (IMX27_FEC_BASE + 0xE8)
 
-/* The CPU at 399 MHz, PERCLK1 at 16.625 MHz, and the console on UART1 at 115200 baud, 8N1. */
+/* These writes set the CPU to 399 MHz, the clock of the timers and UARTs (PERCLK1) to 16.625 MHz,
+ * and the console on UART1 to 115200 baud with 8 data bits, no parity and one stop bit. */
 static const struct {
     uint32_t address;
     uint32_t value;
 } fixed_writes[] = {
-    {IMX27_CCM_BASE + 0x04, 0x01EF15D5},   /* MPCTL0 */
-    {IMX27_CCM_BASE + 0x0C, 0x0475206F},   /* SPCTL0 */
-    {IMX27_CCM_BASE + 0x00, 0x4300810D},   /* CSCR */
-    {IMX27_CCM_BASE + 0x18, 0x12C41083},   /* PCDR0 */
+    {IMX27_CCM_BASE + 0x04, 0x01EF15D5},   /* MPCTL0: the main PLL */
+    {IMX27_CCM_BASE + 0x0C, 0x0475206F},   /* SPCTL0: the second PLL */
+    {IMX27_CCM_BASE + 0x00, 0x4300810D},   /* CSCR: clock sources */
+    {IMX27_CCM_BASE + 0x18, 0x12C41083},   /* PCDR0: clock dividers */
     {IMX27_CCM_BASE + 0x1C, 0x0707070F},   /* PCDR1 */
-    {IMX27_CCM_BASE + 0x20, 0x05070410},   /* PCCR0 */
+    {IMX27_CCM_BASE + 0x20, 0x05070410},   /* PCCR0: clock gates */
     {IMX27_CCM_BASE + 0x24, 0xA14A0608},   /* PCCR1 */
-    {IMX27_GPIO_BASE + 0x020, 0xFFFFFFFF}, /* PTA_GIUS */
+    {IMX27_GPIO_BASE + 0x020, 0xFFFFFFFF}, /* PTA_GIUS: which pins of port A are GPIO */
     {IMX27_GPIO_BASE + 0x120, 0xFF3FFFF0}, /* PTB_GIUS */
     {IMX27_GPIO_BASE + 0x220, 0xFFFFC07F}, /* PTC_GIUS */
     {IMX27_GPIO_BASE + 0x320, 0xFFFFFFFF}, /* PTD_GIUS */
@@ -35,8 +36,8 @@ static const struct {
     {IMX27_UART1_BASE + 0x90, 0x0881},     /* UFCR: divide PERCLK1 by 5 */
     {IMX27_UART1_BASE + 0xA4, 9215},       /* UBIR */
     {IMX27_UART1_BASE + 0xA8, 16624},      /* UBMR: x 9216 / 16625 gives 16 x 115200 */
-    {IMX27_UART1_BASE + 0x84, 0x4027},     /* UCR2 */
-    {IMX27_UART1_BASE + 0x80, 0x0001},     /* UCR1 */
+    {IMX27_UART1_BASE + 0x84, 0x4027},     /* UCR2: 8 data bits; receiver and transmitter on */
+    {IMX27_UART1_BASE + 0x80, 0x0001},     /* UCR1: enable the UART */
     {IMX27_AIPI1_BASE + 0x00, 0x20040304}, /* PSR0: the bus width of each peripheral */
     {IMX27_AIPI1_BASE + 0x04, 0xDFFBFCFB}, /* PSR1 */
     {IMX27_WEIM_BASE + 0x50, 0x00000600},  /* CSCR5U: the FPGA's 16-bit bus on chip select 5 */

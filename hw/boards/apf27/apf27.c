@@ -97,14 +97,15 @@ void apf27_build(Board *board)
     add_eeprom(board);
 }
 
-/* ---- The FPGA's place ---- */
+/* ---- Where plug-ins are attached, in place of the module's FPGA ---- */
 
 static IrqLine expansion_pin_input(const Board *board, uint32_t pin)
 {
     return imx27_pin_input(board->soc, pin);
 }
 
-/* The FPGA's interrupt pin, and then the pins that only a camera would use. */
+/* The FPGA's interrupt pin, and then the pins that only a camera would use. The aliases count the
+ * ports from 0, so "gpio5" is port F. */
 static const ExpansionPin free_pins[] = {
     {"PF12", "gpio5", 12, IMX_PIN('F', 12)}, {"PB10", "gpio1", 10, IMX_PIN('B', 10)},
     {"PB11", "gpio1", 11, IMX_PIN('B', 11)}, {"PB12", "gpio1", 12, IMX_PIN('B', 12)},

@@ -1,5 +1,6 @@
 /* The i.MX27's memories, the controllers of its memory buses, and the address ranges of the units
- * that are not modelled. */
+ * that are not modelled. The placeholders have the units' names from the reference manual;
+ * docs/board.md says what they are. */
 #include "hw/misc/imx-bus-setup.h"
 #include "imx27-internal.h"
 

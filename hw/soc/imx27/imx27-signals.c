@@ -1,5 +1,4 @@
-/* The panel signals that every i.MX27 board has: the GPIO pins, and the timing of the PWM output.
- */
+/* The panel signals of every i.MX27 board: the GPIO pins, and the timing of the PWM output. */
 #include "hw/pwm/imx-pwm.h"
 #include "imx27-internal.h"
 

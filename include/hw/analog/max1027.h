@@ -1,4 +1,4 @@
-/* The MAX1027, a 10-bit ADC with a thermometer on SPI. */
+/* The MAX1027, a 10-bit analog-to-digital converter (ADC) with a thermometer, on SPI. */
 #ifndef HW_ANALOG_MAX1027_H
 #define HW_ANALOG_MAX1027_H
 
@@ -11,8 +11,6 @@
 extern const DeviceType max1027_type;
 
 SpiTarget *max1027_spi_target(Device *device);
-bool max1027_shift(Device *device, bool bit);
-IrqLine max1027_select_input(Device *device);
 
 /* The pins that start a conversion (CNVST) and signal its end (EOC). Both are active low. */
 IrqLine max1027_start_input(Device *device);

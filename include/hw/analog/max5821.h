@@ -1,4 +1,4 @@
-/* The MAX5821, two 10-bit DACs on I2C. */
+/* The MAX5821, two 10-bit digital-to-analog converters (DACs) on I2C. */
 #ifndef HW_ANALOG_MAX5821_H
 #define HW_ANALOG_MAX5821_H
 

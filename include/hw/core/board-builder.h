@@ -1,4 +1,4 @@
-/* The functions with which a board or a SoC creates its memories and devices.
+/* The functions with which a board or a system on a chip (SoC) creates its memories and devices.
  * Only files under hw/ include this header; everything else uses board.h. */
 #ifndef HW_CORE_BOARD_BUILDER_H
 #define HW_CORE_BOARD_BUILDER_H

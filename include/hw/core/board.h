@@ -100,7 +100,8 @@ Device *board_find_device(const Board *board, const char *name);
 /* The devices that the user has added with -device. NULL after the last one. */
 const AddOn *board_add_on(const Board *board, size_t index);
 
-/* A memory or device that overlaps the address range, or NULL. Placeholders are ignored. */
+/* A memory or device that overlaps the address range, or NULL. Placeholders (see placeholder.h) are
+ * ignored. */
 const MemoryRegion *board_find_occupant(const Board *board, uint32_t base, uint32_t size);
 
 /* A bus to which chips can be attached. Exactly one of the two pointers is set. */

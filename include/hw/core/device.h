@@ -65,8 +65,8 @@ void device_reset(Device *device);
 uint32_t device_bad_read(const Device *device, uint32_t offset);
 void device_bad_write(const Device *device, uint32_t offset, uint32_t value);
 
-/* The virtual time. Devices must read no other clock, or a replay would differ from its recording.
- */
+/* The virtual time. A device must read no other clock, or a replay would differ from its
+ * recording. */
 static inline int64_t device_now_ns(const Device *device)
 {
     return clocks_now_ns(device->clocks, CLOCK_KIND_VIRTUAL);

@@ -60,10 +60,10 @@ uint32_t panel_get(const PanelSignal *signal);
 /* Set an input. A value above the signal's maximum is reduced to the maximum. */
 void panel_set(Panel *panel, const PanelSignal *signal, uint32_t value);
 
-/* A change of an input has to pass the input gate, so that it can be recorded and replayed. So
- * panel_set() encodes the change as a message and calls the sender, which passes it to the gate.
- * The gate later calls panel_receive(), which applies the change, or ignores a malformed message.
- * Without a sender, panel_set() calls panel_receive() directly. */
+/* A change of an input has to pass the input gate (host/input-gate.h), so that it can be recorded
+ * and replayed. So panel_set() encodes the change as a message and calls the sender, which passes
+ * it to the gate. The gate later calls panel_receive(), which applies the change, or ignores a
+ * malformed message. Without a sender, panel_set() calls panel_receive() directly. */
 typedef void PanelSender(void *opaque, const uint8_t *message, size_t length);
 void panel_set_sender(Panel *panel, PanelSender *sender, void *opaque);
 void panel_receive(Panel *panel, const uint8_t *message, size_t length);

@@ -8,7 +8,8 @@
 
 extern const DeviceType imx_lcdc_type;
 
-/* The controller has no enable bit: it runs while it has a clock. `screen` may be NULL. */
+/* The controller reads its frame buffers from `space`. It has no enable bit, and runs whenever
+ * `clock` does. `screen` may be NULL. */
 void imx_lcdc_connect(Device *device, AddressSpace *space, ClockOutput *clock, Screen *screen);
 
 #endif

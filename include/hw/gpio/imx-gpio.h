@@ -1,4 +1,4 @@
-/* The i.MX27's six GPIO ports and their pin multiplexer. */
+/* The i.MX27's six ports of general-purpose input and output (GPIO) pins. */
 #ifndef HW_GPIO_IMX_GPIO_H
 #define HW_GPIO_IMX_GPIO_H
 
@@ -7,18 +7,18 @@
 #define IMX_GPIO_PORTS 6
 #define IMX_GPIO_PINS  (32 * IMX_GPIO_PORTS)
 
-/* IMX_PIN('F', 14) is PF14. */
+/* The number of a pin. IMX_PIN('F', 14) is bit 14 of port F, which manuals call PF14. */
 #define IMX_PIN(port, bit) (32u * ((port) - 'A') + (bit))
 
 extern const DeviceType imx_gpio_type;
 
-/* The line with which the outside drives a pin. It starts low, and a reset leaves it alone. */
+/* The line with which the board drives a pin. It starts low, and a reset does not change it. */
 IrqLine imx_gpio_input(Device *device, uint32_t pin);
 
-/* `listener` follows the level on a pin. A pin has at most one. */
+/* From now on, `listener` follows the level of a pin. Each pin can have one listener. */
 void imx_gpio_connect(Device *device, uint32_t pin, IrqLine listener);
 
-/* The chip's own level if the pin is a GPIO output, else the outside's. */
+/* The level that the port drives if the pin is a GPIO output; otherwise the board's level. */
 bool imx_gpio_level(const Device *device, uint32_t pin);
 
 #endif

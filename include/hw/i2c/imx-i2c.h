@@ -6,7 +6,7 @@
 
 extern const DeviceType imx_i2c_type;
 
+/* The bus that this controller drives. */
 I2cBus *imx_i2c_bus(Device *device);
-void imx_i2c_attach(Device *device, uint8_t address, Device *chip, const I2cTargetOps *ops);
 
 #endif

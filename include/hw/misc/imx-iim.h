@@ -1,4 +1,4 @@
-/* The i.MX27 fuse box. */
+/* The i.MX27's fuses (IIM, IC identification module). */
 #ifndef HW_MISC_IMX_IIM_H
 #define HW_MISC_IMX_IIM_H
 
@@ -6,7 +6,7 @@
 
 extern const DeviceType imx_iim_type;
 
-/* Blow fuses as the factory would, before the first reset. */
+/* Sets `bits` in a row of fuses, as the board's maker would. Call it before the first reset. */
 void imx_iim_blow(Device *device, uint32_t bank, uint32_t row, uint8_t bits);
 
 #endif

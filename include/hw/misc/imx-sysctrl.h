@@ -4,7 +4,8 @@
 
 #include "hw/core/device.h"
 
-/* What the four boot pins select. The other values name chips that are not modelled. */
+/* Where the SoC boots from, as selected by its four boot pins. The other values select kinds of
+ * flash that are not modelled. */
 typedef enum ImxBootMode {
     IMX_BOOT_SERIAL = 0,
     IMX_BOOT_NAND_16_BITS_2_KIB = 3,
@@ -12,7 +13,7 @@ typedef enum ImxBootMode {
 
 extern const DeviceType imx_sysctrl_type;
 
-/* GPCR shows them from the next reset on. */
+/* The guest can read the pins in the GPCR register, from the next reset on. */
 void imx_sysctrl_set_boot_pins(Device *device, ImxBootMode mode);
 
 #endif

@@ -11,8 +11,6 @@
 
 extern const DeviceType imx_nfc_type;
 
-void imx_nfc_connect(Device *device, AddressSpace *space, Device *chip);
-
 /* For the SoC: the address space that holds the buffer. */
 void imx_nfc_connect_memory(Device *device, AddressSpace *space);
 

@@ -11,7 +11,8 @@
 #define NAND_PAGES           (NAND_BLOCKS * NAND_PAGES_PER_BLOCK)
 #define NAND_ERASED          0xFFu
 
-/* The controller divides a page into sectors, each with its own spare bytes and ECC. */
+/* The controller divides a page into sectors. Each has data bytes, and spare bytes that hold its
+ * error-correcting code (ECC) and marks such as "this block is bad". */
 #define NAND_SECTORS_PER_PAGE  4u
 #define NAND_SECTOR_DATA_SIZE  512u
 #define NAND_SECTOR_SPARE_SIZE 16u

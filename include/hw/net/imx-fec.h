@@ -11,9 +11,8 @@ extern const DeviceType imx_fec_type;
 /* For the SoC: the address space in which the controller's DMA works. */
 void imx_fec_connect_memory(Device *device, AddressSpace *space);
 
-/* For the board: the PHY, its address on the management bus, and the network back end that its
- * cable leads to. With a NULL `net` the link stays down. */
+/* For the board: the transceiver chip (see phy.h), its address on the management bus, and the
+ * network back end that its cable leads to. With a NULL `net` the link stays down. */
 void imx_fec_attach_phy(Device *device, const PhyModel *model, uint32_t address, Netdev *net);
-void imx_fec_connect(Device *device, AddressSpace *space, uint32_t phy_address, Netdev *net);
 
 #endif

@@ -1,4 +1,4 @@
-/* The SMSC LAN8700 Ethernet PHY. */
+/* The SMSC LAN8700, an Ethernet transceiver (PHY). */
 #ifndef HW_NET_LAN8700_H
 #define HW_NET_LAN8700_H
 

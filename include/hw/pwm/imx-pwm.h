@@ -1,4 +1,4 @@
-/* The i.MX27 pulse-width modulator. */
+/* The i.MX27 pulse-width modulator (PWM). */
 #ifndef HW_PWM_IMX_PWM_H
 #define HW_PWM_IMX_PWM_H
 
@@ -7,9 +7,11 @@
 
 extern const DeviceType imx_pwm_type;
 
+/* Connects the three clocks from which the guest can choose. */
 void imx_pwm_connect(Device *device, ClockOutput *ipg, ClockOutput *perclk, ClockOutput *clk32);
 
-/* The output's wave. Both are 0 while there is none. */
+/* The period of the output, and how long it is high in each period. Both are 0 while the PWM is
+ * stopped or its output is disconnected. */
 uint64_t imx_pwm_period_ns(const Device *device);
 uint64_t imx_pwm_high_ns(const Device *device);
 

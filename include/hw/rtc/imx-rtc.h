@@ -6,7 +6,8 @@
 
 extern const DeviceType imx_rtc_type;
 
-/* The clock starts out showing the date; see BoardConfig. */
+/* `date_origin_ns` points to the date at virtual time 0, in nanoseconds since 1970. The clock shows
+ * that date plus the virtual time, until the guest sets it. */
 void imx_rtc_connect(Device *device, const int64_t *date_origin_ns);
 
 #endif

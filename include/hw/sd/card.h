@@ -6,7 +6,8 @@
 #include "host/block/drive.h"
 #include "hw/core/device.h"
 
-/* In bytes: the command's index, a 32-bit value and a CRC; or the whole CID or CSD register. */
+/* The lengths of responses, in bytes. A short one has the command's index, a 32-bit value and a
+ * checksum. A long one is a whole register of the card (CID or CSD; see registers.h). */
 #define SD_SHORT_RESPONSE 6u
 #define SD_LONG_RESPONSE  16u
 

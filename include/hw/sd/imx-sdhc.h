@@ -6,8 +6,6 @@
 
 extern const DeviceType imx_sdhc_type;
 
-void imx_sdhc_connect(Device *device, Device *card, IrqLine dma_request);
-
 /* For the SoC: the two connections to the DMA controller. */
 void imx_sdhc_connect_dma(Device *device, IrqLine dma_request);
 DmaPort imx_sdhc_dma_port(Device *device);

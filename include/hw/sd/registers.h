@@ -10,7 +10,7 @@
 #define SD_LARGEST_CARD  (UINT64_C(2047) << 30)
 #define SD_REGISTER_SIZE 16u
 
-/* Above 2 GiB a card is an SDHC one, which counts addresses in blocks and not in bytes. */
+/* Above 2 GiB a card is "high capacity" (SDHC), and counts addresses in blocks, not in bytes. */
 bool sd_is_high_capacity(uint64_t capacity);
 
 /* The smallest capacity that the CSD register can express and that holds an image of this size. */

@@ -1,4 +1,4 @@
-/* An SPI bus: one controller and any number of chips, called targets.
+/* A serial peripheral interface (SPI) bus: one controller and any number of chips, called targets.
  *
  * All targets share the clock and the two data lines. Each has its own chip select input, and
  * ignores the bus while that is high. The board wires the input to a GPIO pin or to one of the

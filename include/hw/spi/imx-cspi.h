@@ -8,7 +8,5 @@ extern const DeviceType imx_cspi_type;
 
 /* The bus's select outputs are the controller's pins SS0 and up. */
 SpiBus *imx_cspi_bus(Device *device);
-typedef bool SpiShift(Device *chip, bool bit);
-void imx_cspi_attach(Device *device, Device *chip, SpiShift *shift, IrqLine select);
 
 #endif

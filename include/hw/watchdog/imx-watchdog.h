@@ -6,9 +6,11 @@
 
 extern const DeviceType imx_watchdog_type;
 
+/* The watchdog raises the first line when software asks for a reset, and the second on a
+ * time-out. */
 void imx_watchdog_connect(Device *device, IrqLine software_reset, IrqLine timeout_reset);
 
-/* Is a reset coming unless the guest does something? */
+/* Will the watchdog reset the machine if the guest does nothing more? */
 bool imx_watchdog_will_reset(const Device *device);
 
 #endif

@@ -10,14 +10,14 @@
 #include "hw/gpio/imx-gpio.h"
 #include "hw/misc/imx-sysctrl.h"
 
-/* The addresses of the units that boot loaders set up. */
-#define IMX27_AIPI1_BASE  0x10000000u
+/* The addresses of the units (the devices on the chip) that boot loaders set up. */
+#define IMX27_AIPI1_BASE  0x10000000u /* the first bridge to the peripherals */
 #define IMX27_UART1_BASE  0x1000A000u
 #define IMX27_GPIO_BASE   0x10015000u
-#define IMX27_CCM_BASE    0x10027000u
-#define IMX27_FEC_BASE    0x1002B000u
-#define IMX27_SDRAMC_BASE 0xD8001000u
-#define IMX27_WEIM_BASE   0xD8002000u
+#define IMX27_CCM_BASE    0x10027000u /* clock module */
+#define IMX27_FEC_BASE    0x1002B000u /* Ethernet controller */
+#define IMX27_SDRAMC_BASE 0xD8001000u /* SDRAM controller */
+#define IMX27_WEIM_BASE   0xD8002000u /* external bus */
 
 /* The window of chip select 5 on the external bus. */
 #define IMX27_CS5_BASE 0xD6000000u
@@ -25,8 +25,7 @@
 #define IMX27_UARTS       6
 #define IMX27_SDRAM_BANKS 2
 
-/* Each SDRAM bank has a window of addresses of this size, of which its chip may fill only a part.
- */
+/* Each SDRAM bank has a window of this many addresses. Its chip need not fill the window. */
 #define IMX27_SDRAM_WINDOW_SIZE (256u << 20)
 
 /* What the SoC has to know about its surroundings when it is created. */
@@ -87,7 +86,8 @@ extern const BoardNic imx27_nic;
 uint32_t imx27_boot_from_flash(Board *board);
 bool imx27_can_wake_cpu(const Board *board, uint32_t waking_lines);
 
-/* For skip_boot_loader(): set the NAND bits of the FMCR register, as booting from NAND does. */
+/* For skip_boot_loader(): record the kind of NAND chip in the system control register FMCR, as
+ * booting from NAND does. */
 void imx27_select_boot_nand(Board *board);
 
 #endif
