@@ -1,5 +1,6 @@
-/* -action and its commands: what to do when the guest reboots, shuts down, panics, or lets its
- * watchdog expire. run-state.c and guest-failure.c carry the choices out. */
+/* The action feature: -action and its commands choose what happens when the guest reboots, shuts
+ * down, panics, or lets its watchdog expire. run-state.c and guest-failure.c carry the choice
+ * out. */
 #include "machine/actions.h"
 
 #include <string.h>
@@ -39,8 +40,8 @@ const char *watchdog_action_in_event(WatchdogAction action)
     return watchdog_names[action == WATCHDOG_EXIT_FAILURE ? WATCHDOG_POWEROFF : action];
 }
 
-/* Returns the index of `value` in `names`, or fails with -1. */
-static int choose(const char *const *names, const char *value, GError **error)
+/* Returns the index of `value` in `names`. If it is not there, sets the error and returns -1. */
+static int find_choice(const char *const *names, const char *value, GError **error)
 {
     Spelling spelling = {.typed = value};
 
@@ -58,7 +59,7 @@ static int choose(const char *const *names, const char *value, GError **error)
 
 static bool parse_reboot(void *actions, const char *value, GError **error)
 {
-    int choice = choose(reboot_names, value, error);
+    int choice = find_choice(reboot_names, value, error);
 
     if (choice >= 0) {
         ((Actions *)actions)->no_reboot = choice;
@@ -68,7 +69,7 @@ static bool parse_reboot(void *actions, const char *value, GError **error)
 
 static bool parse_shutdown(void *actions, const char *value, GError **error)
 {
-    int choice = choose(shutdown_names, value, error);
+    int choice = find_choice(shutdown_names, value, error);
 
     if (choice >= 0) {
         ((Actions *)actions)->no_shutdown = choice;
@@ -78,7 +79,7 @@ static bool parse_shutdown(void *actions, const char *value, GError **error)
 
 static bool parse_panic(void *actions, const char *value, GError **error)
 {
-    int choice = choose(panic_names, value, error);
+    int choice = find_choice(panic_names, value, error);
 
     if (choice >= 0) {
         ((Actions *)actions)->panic = (PanicAction)(PANIC_NONE + choice);
@@ -88,7 +89,7 @@ static bool parse_panic(void *actions, const char *value, GError **error)
 
 static bool parse_watchdog(void *actions, const char *value, GError **error)
 {
-    int choice = choose(watchdog_names, value, error);
+    int choice = find_choice(watchdog_names, value, error);
 
     if (choice >= 0) {
         ((Actions *)actions)->watchdog = (WatchdogAction)choice;
@@ -111,9 +112,9 @@ static void print_choices(const char *event, const char *const *names)
     g_print("%s=%s\n", event, list);
 }
 
-static bool parse_action_option(void *feature, const char *value, GError **error)
+static bool parse_action_option(void *target, const char *value, GError **error)
 {
-    ActionFeature *self = feature;
+    ActionFeature *self = target;
 
     if (asks_for_help(value)) {
         g_print("Events and their actions, the default first:\n");
@@ -130,9 +131,9 @@ static bool parse_action_option(void *feature, const char *value, GError **error
     return parse_properties(&self->actions, events, value, error);
 }
 
-static bool parse_watchdog_option(void *feature, const char *value, GError **error)
+static bool parse_watchdog_option(void *target, const char *value, GError **error)
 {
-    return parse_watchdog(&((ActionFeature *)feature)->actions, value, error);
+    return parse_watchdog(&((ActionFeature *)target)->actions, value, error);
 }
 
 static void configure(const Feature *feature, MachineConfig *config)
@@ -145,7 +146,7 @@ static bool monitor_watchdog_action(const MonitorCall *call, GError **error)
     return parse_watchdog(&call->machine->actions, call->words[0], error);
 }
 
-static bool qmp_watchdog_action(QmpCall *call, GError **error)
+static bool qmp_watchdog_set_action(QmpCall *call, GError **error)
 {
     return parse_watchdog(&call->machine->actions, qmp_string_argument(call, "action"), error);
 }
@@ -197,7 +198,7 @@ static const QmpCommand qmp_commands[] = {
       {"shutdown", json_type_string, true},
       {"panic", json_type_string, true},
       {"watchdog", json_type_string, true}}},
-    {"watchdog-set-action", qmp_watchdog_action, {{"action", json_type_string, false}}},
+    {"watchdog-set-action", qmp_watchdog_set_action, {{"action", json_type_string, false}}},
     {0},
 };
 

@@ -1,4 +1,4 @@
-/* Collecting the features' claims on character back ends, and opening those. */
+/* Collects the features' claims on character back ends, and then opens the back ends. */
 #include "machine/chardev-claims.h"
 
 void machine_claim_chardev(Machine *machine, ChardevClaim claim)

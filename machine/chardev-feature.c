@@ -1,4 +1,5 @@
-/* -chardev: defines a character back end, which other options then name as chardev:ID. */
+/* The chardev feature: -chardev defines a character back end, which other options then name as
+ * chardev:ID. */
 #include <string.h>
 
 #include "machine/chardev-claims.h"
@@ -33,12 +34,12 @@ static bool claim_definitions(Feature *feature, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-static void free_definitions(Feature *feature)
+static void close_chardev(Feature *feature)
 {
     g_slist_free_full(((ChardevFeature *)feature)->definitions, g_free);
 }
 
-static bool show_chardevs(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_info_chardev(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     chardevs_describe(call->machine->chardevs, call->output);
     return true;
@@ -51,7 +52,7 @@ static const OptionSpec options[] = {
 };
 
 static const MonitorCommand monitor_commands[] = {
-    {"info chardev", NULL, "the character back ends", show_chardevs},
+    {"info chardev", NULL, "the character back ends", monitor_info_chardev},
     {0},
 };
 
@@ -60,5 +61,5 @@ const FeatureType chardev_feature = {
     .options = options,
     .monitor_commands = monitor_commands,
     .phases = {[PHASE_CLAIM] = claim_definitions},
-    .close = free_definitions,
+    .close = close_chardev,
 };

@@ -1,4 +1,4 @@
-/* Working out which machine to build from the options and the features' wishes. */
+/* Works out which machine to build, from the general options and the features' hooks. */
 #include "machine/config.h"
 
 #include "machine/feature.h"
@@ -6,7 +6,8 @@
 #include "util/error.h"
 #include "util/units.h"
 
-/* A replay that starts from a snapshot checks for itself that it is the recorded one. */
+/* If both are given, the recording decides. The replay itself checks that the snapshot is the one
+ * from which the recording started. */
 const GuestFile *machine_config_guest_file(const MachineConfig *config)
 {
     if (config->recording.path) {
@@ -103,7 +104,8 @@ bool machine_config_init(MachineConfig *config, const Options *options, Feature 
         }
     }
 
-    /* Only the user's own -icount asks for identical runs, not the one that -record implies. */
+    /* A fixed shift asks for identical runs, and so for a fixed seed. This is decided before
+     * overrule(), because the -icount that -record turns on there does not ask for that. */
     config->has_fixed_entropy = config->icount.enabled && !config->icount.automatic;
     return choose_board_and_ram(config, options, error) &&
            choose_revision(config, options, error) && choose_cpu(config, options, error) &&

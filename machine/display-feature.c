@@ -1,5 +1,5 @@
-/* -display and screendump: shows the guest's screen and the front panel in a window, or saves the
- * screen to a file. */
+/* The display feature: -display shows the guest's screen and the front panel in a window, and the
+ * command screendump saves the screen to a file. */
 #include "machine/display-feature.h"
 
 #include <stdio.h>
@@ -28,7 +28,7 @@ typedef enum DisplayChoice {
     DISPLAY_SDL,
 } DisplayChoice;
 
-typedef struct Display {
+typedef struct DisplayFeature {
     Feature feature;
     DisplayChoice choice;
     Screen screen;
@@ -42,68 +42,67 @@ typedef struct Display {
     Timer refresh_timer;
     uint32_t quiet_polls; /* polls in a row that have found no change */
     bool must_show;       /* the window must be drawn although nothing has changed */
-} Display;
+} DisplayFeature;
 
 extern const FeatureType display_feature;
 
 bool display_has_window(const Machine *machine)
 {
-    return ((Display *)feature_find(machine->features, &display_feature))->window != NULL;
+    return ((DisplayFeature *)feature_find(machine->features, &display_feature))->window != NULL;
 }
 
-static int32_t front_panel_left(const Display *display)
+static int32_t front_panel_left(const DisplayFeature *self)
 {
-    return (int32_t)display->canvas->width - FRONT_PANEL_WIDTH;
+    return (int32_t)self->canvas->width - FRONT_PANEL_WIDTH;
 }
 
 /* A black picture of the size of the board's screen. */
-static Picture *blank_picture(const Display *display)
+static Picture *blank_picture(const DisplayFeature *self)
 {
-    const BoardScreen *screen = &display->feature.machine->config->board->screen;
+    const BoardScreen *screen = &self->feature.machine->config->board->screen;
 
     return picture_new(screen->width, screen->height);
 }
 
 /* Returns whether the picture has changed. A board may have no display controller at all. */
-static bool update_picture(const Display *display, Picture *picture)
+static bool update_picture(const DisplayFeature *self, Picture *picture)
 {
-    return display->screen.update && display->screen.update(display->screen.opaque, picture);
+    return self->screen.update && self->screen.update(self->screen.opaque, picture);
 }
 
-static void compose(Display *display)
+static void draw_canvas(DisplayFeature *self)
 {
-    picture_resize(display->canvas, display->picture->width + FRONT_PANEL_WIDTH,
-                   MAX(display->picture->height, FRONT_PANEL_HEIGHT));
-    canvas_copy(display->canvas, 0, 0, display->picture);
-    front_panel_draw(display->front, display->canvas, front_panel_left(display));
+    picture_resize(self->canvas, self->picture->width + FRONT_PANEL_WIDTH,
+                   MAX(self->picture->height, FRONT_PANEL_HEIGHT));
+    canvas_copy(self->canvas, 0, 0, self->picture);
+    front_panel_draw(self->front, self->canvas, front_panel_left(self));
 }
 
-static void handle_event(Display *display, const WindowEvent *event)
+static void handle_event(DisplayFeature *self, const WindowEvent *event)
 {
-    int32_t x = event->x - front_panel_left(display);
+    int32_t x = event->x - front_panel_left(self);
 
     switch (event->kind) {
     case WINDOW_CLOSED:
-        machine_quit(display->feature.machine, CAUSE_HOST_UI);
+        machine_quit(self->feature.machine, CAUSE_HOST_UI);
         break;
     case WINDOW_EXPOSED:
-        display->must_show = true;
+        self->must_show = true;
         break;
     case WINDOW_PRESSED:
-        front_panel_press(display->front, x, event->y);
+        front_panel_press(self->front, x, event->y);
         break;
     case WINDOW_MOVED:
-        front_panel_drag(display->front, x);
+        front_panel_drag(self->front, x);
         break;
     case WINDOW_RELEASED:
-        if (front_panel_release(display->front, x, event->y)) {
-            machine_reset(display->feature.machine);
+        if (front_panel_release(self->front, x, event->y)) {
+            machine_reset(self->feature.machine);
         }
         break;
     case WINDOW_TYPED:
-        if (display->console) {
-            chardev_queue_input(display->console, (const uint8_t *)event->text,
-                                strlen(event->text));
+        if (self->console) {
+            chardev_queue_input(self->console, (const uint8_t *)event->text, strlen(event->text));
         }
         break;
     }
@@ -111,49 +110,49 @@ static void handle_event(Display *display, const WindowEvent *event)
 
 /* This stops after a press of the mouse button, and leaves the release for the next poll. So the
  * guest sees a button pressed, however quick the click. */
-static void handle_events(Display *display)
+static void handle_events(DisplayFeature *self)
 {
     WindowEvent event = {0};
 
-    while (event.kind != WINDOW_PRESSED && window_next_event(display->window, &event)) {
-        handle_event(display, &event);
-        display->quiet_polls = 0;
+    while (event.kind != WINDOW_PRESSED && window_next_event(self->window, &event)) {
+        handle_event(self, &event);
+        self->quiet_polls = 0;
     }
 }
 
 static void refresh(void *opaque)
 {
-    Display *display = opaque;
+    DisplayFeature *self = opaque;
 
-    handle_events(display);
-    bool picture_changed = update_picture(display, display->picture);
-    if (front_panel_poll(display->front) || picture_changed || display->must_show) {
-        compose(display);
+    handle_events(self);
+    bool picture_changed = update_picture(self, self->picture);
+    if (front_panel_poll(self->front) || picture_changed || self->must_show) {
+        draw_canvas(self);
         device_unlock(); /* a slow desktop must not hold up the guest */
-        window_show(display->window, display->canvas);
+        window_show(self->window, self->canvas);
         device_lock();
-        display->must_show = false;
-        display->quiet_polls = 0;
+        self->must_show = false;
+        self->quiet_polls = 0;
     }
-    display->quiet_polls = MIN(display->quiet_polls + 1, POLLS_BEFORE_IDLE);
-    timer_arm_after(&display->refresh_timer,
-                    display->quiet_polls < POLLS_BEFORE_IDLE ? BUSY_REFRESH_NS : IDLE_REFRESH_NS);
+    self->quiet_polls = MIN(self->quiet_polls + 1, POLLS_BEFORE_IDLE);
+    timer_arm_after(&self->refresh_timer,
+                    self->quiet_polls < POLLS_BEFORE_IDLE ? BUSY_REFRESH_NS : IDLE_REFRESH_NS);
 }
 
-static bool display_open(Feature *feature, GError **error G_GNUC_UNUSED)
+static bool connect_screen(Feature *feature, GError **error G_GNUC_UNUSED)
 {
-    Display *display = (Display *)feature;
+    DisplayFeature *self = (DisplayFeature *)feature;
 
-    feature->machine->board_config.screen = &display->screen;
+    feature->machine->board_config.screen = &self->screen;
     return true;
 }
 
-static bool wants_window(const Display *display)
+static bool wants_window(const DisplayFeature *self)
 {
-    const Machine *machine = display->feature.machine;
+    const Machine *machine = self->feature.machine;
 
-    return display->choice == DISPLAY_SDL ||
-           (display->choice == DISPLAY_DEFAULT && machine->config->board->screen.is_fitted &&
+    return self->choice == DISPLAY_SDL ||
+           (self->choice == DISPLAY_DEFAULT && machine->config->board->screen.is_fitted &&
             !machine->options->no_graphic);
 }
 
@@ -163,92 +162,92 @@ static char *window_title(const Machine *machine)
                            machine->state == RUN_STATE_RUNNING ? "" : " [stopped]");
 }
 
-static bool display_start(Feature *feature, GError **error G_GNUC_UNUSED)
+static bool open_window(Feature *feature, GError **error G_GNUC_UNUSED)
 {
-    Display *display = (Display *)feature;
+    DisplayFeature *self = (DisplayFeature *)feature;
     const Machine *machine = feature->machine;
     g_autoptr(GError) window_error = NULL;
 
-    if (!wants_window(display)) {
+    if (!wants_window(self)) {
         return true;
     }
     g_autofree char *title = window_title(machine);
-    display->picture = blank_picture(display);
-    display->canvas = blank_picture(display);
-    display->front = front_panel_new(board_panel(machine->board), machine->config->board->controls);
-    compose(display);
-    display->window =
-        window_new(title, display->canvas->width, display->canvas->height, &window_error);
-    if (!display->window) {
+    self->picture = blank_picture(self);
+    self->canvas = blank_picture(self);
+    self->front = front_panel_new(board_panel(machine->board), machine->config->board->controls);
+    draw_canvas(self);
+    self->window = window_new(title, self->canvas->width, self->canvas->height, &window_error);
+    if (!self->window) {
         fprintf(stderr, "emu-arm: %s; going on with the console alone, as -display none does\n",
                 window_error->message);
         return true;
     }
-    display->console = board_serial_port(machine->board, 0);
-    display->must_show = true;
-    timer_init(&display->refresh_timer, machine->clocks, CLOCK_KIND_MONOTONIC, refresh, display);
-    timer_arm_after(&display->refresh_timer, 0);
+    self->console = board_serial_port(machine->board, 0);
+    self->must_show = true;
+    timer_init(&self->refresh_timer, machine->clocks, CLOCK_KIND_MONOTONIC, refresh, self);
+    timer_arm_after(&self->refresh_timer, 0);
     return true;
 }
 
-static void display_notify(Feature *feature, MachineEvent event G_GNUC_UNUSED)
+static void notify(Feature *feature, MachineEvent event G_GNUC_UNUSED)
 {
-    const Display *display = (const Display *)feature;
+    const DisplayFeature *self = (const DisplayFeature *)feature;
 
-    if (display->window) {
+    if (self->window) {
         g_autofree char *title = window_title(feature->machine);
-        window_set_title(display->window, title);
+        window_set_title(self->window, title);
     }
 }
 
-static bool display_keeps_open(const Feature *feature)
+static bool keeps_open(const Feature *feature)
 {
-    return ((const Display *)feature)->window;
+    return ((const DisplayFeature *)feature)->window;
 }
 
-static void display_detach(Feature *feature)
+static void detach(Feature *feature)
 {
-    Display *display = (Display *)feature;
+    DisplayFeature *self = (DisplayFeature *)feature;
 
-    if (display->window) {
-        timer_cancel(&display->refresh_timer);
+    if (self->window) {
+        timer_cancel(&self->refresh_timer);
     }
-    g_clear_pointer(&display->window, window_free);
-    g_clear_pointer(&display->front, front_panel_free);
-    g_clear_pointer(&display->picture, picture_free);
-    g_clear_pointer(&display->canvas, picture_free);
+    g_clear_pointer(&self->window, window_free);
+    g_clear_pointer(&self->front, front_panel_free);
+    g_clear_pointer(&self->picture, picture_free);
+    g_clear_pointer(&self->canvas, picture_free);
 }
 
 /* ---- Options and commands ---- */
 
 static bool parse_display(void *target, const char *value, GError **error)
 {
-    Display *display = target;
+    DisplayFeature *self = target;
     Spelling spelling = {.typed = value};
 
     if (asks_for_help(value)) {
         printf("Available display backend types:\nnone\nsdl\n");
-        display->feature.has_answered = true;
+        self->feature.has_answered = true;
     } else if (spelling_offer(&spelling, "none")) {
-        display->choice = DISPLAY_NONE;
+        self->choice = DISPLAY_NONE;
     } else if (spelling_offer(&spelling, "sdl")) {
-        display->choice = DISPLAY_SDL;
+        self->choice = DISPLAY_SDL;
     } else if (spelling_offer(&spelling, "default")) {
-        display->choice = DISPLAY_DEFAULT;
+        self->choice = DISPLAY_DEFAULT;
     } else {
         return spelling_fail(&spelling, "display", "the displays are sdl and none", error);
     }
     return true;
 }
 
-static bool screendump(const Display *display, const char *path, const char *format, GError **error)
+static bool screendump(const DisplayFeature *self, const char *path, const char *format,
+                       GError **error)
 {
-    if (!display->screen.update) {
+    if (!self->screen.update) {
         return fail(error, "the board has no screen");
     }
-    g_autoptr(Picture) picture = blank_picture(display);
+    g_autoptr(Picture) picture = blank_picture(self);
 
-    update_picture(display, picture);
+    update_picture(self, picture);
     return screendump_write(picture, path, format, error);
 }
 
@@ -290,12 +289,12 @@ static const QmpCommand qmp_commands[] = {
 };
 
 const FeatureType display_feature = {
-    .instance_size = sizeof(Display),
+    .instance_size = sizeof(DisplayFeature),
     .options = options,
     .monitor_commands = monitor_commands,
     .qmp_commands = qmp_commands,
-    .phases = {[PHASE_OPEN] = display_open, [PHASE_START] = display_start},
-    .notify = display_notify,
-    .keeps_open = display_keeps_open,
-    .detach = display_detach,
+    .phases = {[PHASE_OPEN] = connect_screen, [PHASE_START] = open_window},
+    .notify = notify,
+    .keeps_open = keeps_open,
+    .detach = detach,
 };

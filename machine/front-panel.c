@@ -25,7 +25,7 @@
 /* One control, and what it shows. */
 typedef struct Widget {
     const PanelControl *control;
-    uint32_t channel; /* the signal that a slider is switched to */
+    uint32_t channel; /* which of its signals a slider sets, such as 2 for "adc2" */
     uint32_t value;   /* of the signal, when it was last read */
 } Widget;
 

@@ -1,5 +1,5 @@
-/* What becomes of a guest that crashes, panics or lets its watchdog expire. A replay does none of
- * this: its recording says when the run ends, and with which status. */
+/* What the machine does when the guest crashes, panics or lets its watchdog expire. A replay does
+ * none of this: its recording says when the run ends, and with which status. */
 #include <stdio.h>
 
 #include "machine/exit-status.h"
@@ -7,7 +7,8 @@
 
 #define RESET_REQUESTS (REQUEST_RESET | REQUEST_WATCHDOG_ACTION)
 
-/* An armed watchdog is the firmware's own way out of a crash, so it gets its turn. */
+/* If the watchdog is armed, the machine is not shut down: firmware relies on the watchdog to reset
+ * the board after a crash. */
 void machine_note_crash(Machine *machine)
 {
     if (machine_takes_input(machine, NULL)) {
@@ -40,7 +41,8 @@ static void act_on_panic(Machine *machine)
     }
     fprintf(stderr, "emu-arm: the guest's kernel has panicked: %s\n", machine->panic_reason);
 
-    /* With panic=N on its command line, the kernel has just asked for a reboot. */
+    /* A kernel with panic=N on its command line may already have asked for a reboot. The panic
+     * action comes first, so that reboot is put off until the guest is resumed. */
     machine->deferred_requests = machine->requests & RESET_REQUESTS;
     machine->requests &= ~(RESET_REQUESTS | REQUEST_SHUTDOWN);
     if (action == PANIC_EXIT_FAILURE) {
@@ -82,7 +84,9 @@ static void act_on_watchdog(Machine *machine)
     }
 }
 
-void machine_serve_failures(Machine *machine)
+/* The panic action is due once the kernel has printed its report, or as soon as it resets or
+ * halts. */
+void machine_handle_failures(Machine *machine)
 {
     bool is_due = machine_take_request(machine, REQUEST_PANIC_ACTION) ||
                   machine->requests & (RESET_REQUESTS | REQUEST_SHUTDOWN);

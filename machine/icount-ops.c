@@ -53,7 +53,8 @@ const VcpuOps icount_ops = {
     .destroy = destroy,
 };
 
-/* The running budget was computed for the old deadline, so the thread must compute a new one. */
+/* The number of instructions that the CPU may run was computed from the old timer deadline, so make
+ * the thread compute it again. */
 static void deadline_changed(void *vcpu)
 {
     vcpu_kick(vcpu);

@@ -8,8 +8,8 @@
 
 #define NS_PER_MS 1000000
 
-/* The clock advances only between runs. This limit on a run, in instructions, keeps the time that
- * the main thread sees fairly recent. */
+/* The most instructions that the CPU runs in one go. The clock advances only afterwards, so this
+ * keeps the time that the main thread sees fairly recent. */
 #define MAX_BUDGET 1000000
 
 #define TOLERANCE_NS       (2 * NS_PER_MS)   /* a lead or a lag up to this is left alone */
@@ -159,7 +159,9 @@ void icount_skip_idle(Icount *icount, pthread_cond_t *wake, int64_t limit_ns)
         return;
     }
     clocks_advance_virtual(icount->clocks, longest_ns);
-    device_unlock(); /* or a periodic timer that never wakes the CPU would starve the main thread */
+    /* Let the main thread have the lock. Otherwise a periodic timer that never wakes the CPU would
+     * keep this thread jumping from deadline to deadline without ever releasing it. */
+    device_unlock();
     sched_yield();
     device_lock();
 }

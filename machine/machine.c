@@ -7,8 +7,8 @@
 #include "machine/jit-counters.h"
 #include "run-state.h"
 
-/* This many turns of the main loop read all the input that a chardev will queue. */
-#define MAX_WARM_UP_TURNS 2048
+/* Enough turns of the main loop to read all the input that a chardev will queue. */
+#define MAX_INPUT_TURNS 2048
 
 static bool run_phase(const Machine *machine, Phase phase, GError **error)
 {
@@ -98,7 +98,7 @@ Machine *machine_new(const Options *options, const MachineConfig *config, Featur
                          .chardevs = chardevs,
                          .features = features,
                          .actions = config->actions};
-    timer_init(&machine->request_timer, clocks, CLOCK_KIND_MONOTONIC, machine_serve_requests,
+    timer_init(&machine->request_timer, clocks, CLOCK_KIND_MONOTONIC, machine_handle_requests,
                machine);
     entropy_init(&machine->entropy, gate, config->has_fixed_entropy);
     for (Feature **feature = features; *feature; feature++) {
@@ -116,7 +116,7 @@ Machine *machine_new(const Options *options, const MachineConfig *config, Featur
  * -icount it then reaches the guest at the same instructions in every run. */
 static void read_waiting_input(const Machine *machine)
 {
-    for (uint32_t i = 0; i < MAX_WARM_UP_TURNS && main_loop_turn(machine->loop, false); i++) {
+    for (uint32_t i = 0; i < MAX_INPUT_TURNS && main_loop_turn(machine->loop, false); i++) {
     }
 }
 

@@ -1,4 +1,4 @@
-/* The options whose values have a syntax of their own. */
+/* Parsers for the values of -M, -cpu, -accel, -d and -m. */
 #include "option-values.h"
 
 #include <stdio.h>

@@ -1,4 +1,5 @@
-/* The options whose values have a syntax of their own. Errors do not name the option. */
+/* Parsers for the general options whose values have a syntax of their own: -M, -cpu, -accel, -d and
+ * -m. The caller puts the option's name in front of an error. */
 #ifndef MACHINE_OPTION_VALUES_H
 #define MACHINE_OPTION_VALUES_H
 

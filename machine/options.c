@@ -229,8 +229,9 @@ static bool apply_option(const Option *option, Feature **features, const char *w
     return true;
 }
 
-/* Ends the parsing if the latest option has asked for information, and prints what is still due. */
-static void check_for_answer(Options *options, Feature *const *features, const GArray *all)
+/* Sets options->answered, which ends the parsing, if the latest option only asked for information.
+ * The text of -help and -version is printed here; other options have printed their own. */
+static void check_for_info_request(Options *options, Feature *const *features, const GArray *all)
 {
     if (options->wants_help || options->wants_version) {
         printf("emu-arm version %s\n", EMU_ARM_VERSION);
@@ -263,7 +264,7 @@ bool options_parse(Options *options, Feature **features, int argc, char **argv, 
         if (!apply_option(option, features, word, value, error)) {
             return false;
         }
-        check_for_answer(options, features, all);
+        check_for_info_request(options, features, all);
     }
     return true;
 }

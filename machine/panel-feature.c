@@ -1,4 +1,5 @@
-/* The monitor's and QMP's commands for the board's buttons, lights, pins and analogue lines. */
+/* The panel feature: the monitor and QMP commands that read and set the board's buttons, lights,
+ * pins and analogue lines. */
 #include "machine/feature.h"
 #include "util/error.h"
 
@@ -22,7 +23,7 @@ static void receive_from_gate(void *panel, const InputEvent *event)
     panel_receive(panel, event->data, event->length);
 }
 
-static bool panel_attach(Feature *feature, GError **error G_GNUC_UNUSED)
+static bool connect_panel(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     PanelFeature *self = (PanelFeature *)feature;
     Panel *panel = board_panel(feature->machine->board);
@@ -39,10 +40,10 @@ static const PanelSignal *find_signal(const Machine *machine, const char *name, 
     const BoardType *type = machine->config->board;
 
     if (!signal) {
-        const BoardType *larger = board_type_extending(type);
-        g_autofree char *hint =
-            larger ? g_strdup_printf(", and %s need -M %s", larger->added_signals, larger->name)
-                   : NULL;
+        const BoardType *extended = board_type_extending(type);
+        g_autofree char *hint = extended ? g_strdup_printf(", and %s need -M %s",
+                                                           extended->added_signals, extended->name)
+                                         : NULL;
 
         fail(error, "%s has no signal '%.40s'; 'info panel' lists them%s", type->name, name,
              hint ? hint : "");
@@ -68,7 +69,7 @@ static bool set_input(const Machine *machine, const char *name, int64_t value, G
     return true;
 }
 
-static bool monitor_set(const MonitorCall *call, GError **error)
+static bool monitor_panel_set(const MonitorCall *call, GError **error)
 {
     int64_t value;
 
@@ -78,7 +79,7 @@ static bool monitor_set(const MonitorCall *call, GError **error)
     return set_input(call->machine, call->words[0], value, error);
 }
 
-static bool monitor_get(const MonitorCall *call, GError **error)
+static bool monitor_panel_get(const MonitorCall *call, GError **error)
 {
     const PanelSignal *signal = find_signal(call->machine, call->words[0], error);
 
@@ -112,7 +113,7 @@ static void print_pins(const Panel *panel, GString *output)
     }
 }
 
-static bool monitor_info(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_info_panel(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     const Panel *panel = board_panel(call->machine->board);
     const PanelSignal *signal;
@@ -128,7 +129,7 @@ static bool monitor_info(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-static json_object *describe(const PanelSignal *signal)
+static json_object *describe_signal(const PanelSignal *signal)
 {
     json_object *object = json_object_new_object();
 
@@ -142,45 +143,47 @@ static json_object *describe(const PanelSignal *signal)
     return object;
 }
 
-static bool qmp_query(QmpCall *call, GError **error G_GNUC_UNUSED)
+static bool qmp_query_panel(QmpCall *call, GError **error G_GNUC_UNUSED)
 {
     const Panel *panel = board_panel(call->machine->board);
 
     call->result = json_object_new_array();
     for (size_t i = 0; panel_signal(panel, i); i++) {
-        json_object_array_add(call->result, describe(panel_signal(panel, i)));
+        json_object_array_add(call->result, describe_signal(panel_signal(panel, i)));
     }
     return true;
 }
 
-static bool qmp_get(QmpCall *call, GError **error)
+static bool qmp_panel_get(QmpCall *call, GError **error)
 {
     const PanelSignal *signal =
         find_signal(call->machine, qmp_string_argument(call, "name"), error);
 
     if (signal) {
-        call->result = describe(signal);
+        call->result = describe_signal(signal);
     }
     return signal != NULL;
 }
 
-static bool qmp_set(QmpCall *call, GError **error)
+static bool qmp_panel_set(QmpCall *call, GError **error)
 {
     return set_input(call->machine, qmp_string_argument(call, "name"),
                      json_object_get_int64(qmp_argument(call, "value")), error);
 }
 
 static const MonitorCommand monitor_commands[] = {
-    {"info panel", NULL, "show the board's inputs and outputs", monitor_info},
-    {"panel_get", "NAME", "read an input, output or pin", monitor_get},
-    {"panel_set", "NAME VALUE", "set an input or pin", monitor_set},
+    {"info panel", NULL, "show the board's inputs and outputs", monitor_info_panel},
+    {"panel_get", "NAME", "read an input, output or pin", monitor_panel_get},
+    {"panel_set", "NAME VALUE", "set an input or pin", monitor_panel_set},
     {0},
 };
 
 static const QmpCommand qmp_commands[] = {
-    {"query-panel", qmp_query, {{0}}},
-    {"panel-get", qmp_get, {{"name", json_type_string, false}}},
-    {"panel-set", qmp_set, {{"name", json_type_string, false}, {"value", json_type_int, false}}},
+    {"query-panel", qmp_query_panel, {{0}}},
+    {"panel-get", qmp_panel_get, {{"name", json_type_string, false}}},
+    {"panel-set",
+     qmp_panel_set,
+     {{"name", json_type_string, false}, {"value", json_type_int, false}}},
     {0},
 };
 
@@ -188,5 +191,5 @@ const FeatureType panel_feature = {
     .instance_size = sizeof(PanelFeature),
     .monitor_commands = monitor_commands,
     .qmp_commands = qmp_commands,
-    .phases = {[PHASE_ATTACH] = panel_attach},
+    .phases = {[PHASE_ATTACH] = connect_panel},
 };

@@ -1,5 +1,5 @@
-/* -device plugin: loads the user's own devices, and chooses a name, an address and an interrupt pin
- * for each. */
+/* The plug-in feature: -device plugin loads the user's own devices, and chooses a name, an address
+ * and an interrupt pin for each. */
 #include <stdio.h>
 #include <string.h>
 
@@ -13,24 +13,24 @@
 #define MAX_PLUGINS           32
 #define MAX_COMPATIBLE_LENGTH 127
 
-/* One -device option. */
-typedef struct Slot {
+/* One -device option, and the device that it adds. A plug-in may have several instances. */
+typedef struct Instance {
     const char *argument;   /* as the user gave it */
     GHashTable *properties; /* the same, as a map from names to values */
     AddOn add_on;           /* where the device sits on the board */
     EmuArmDevice *device;   /* NULL until the plug-in has been loaded */
-} Slot;
+} Instance;
 
 typedef struct PluginFeature {
     Feature feature;
-    Slot slots[MAX_PLUGINS];
+    Instance instances[MAX_PLUGINS];
     uint32_t count;
     const AddOn *add_ons[MAX_PLUGINS + 1]; /* for the BoardConfig; ends with NULL */
 } PluginFeature;
 
-static const char *property(const Slot *slot, const char *name)
+static const char *property(const Instance *instance, const char *name)
 {
-    return g_hash_table_lookup(slot->properties, name);
+    return g_hash_table_lookup(instance->properties, name);
 }
 
 /* ---- The option ---- */
@@ -78,13 +78,13 @@ static bool parse_device(void *target, const char *value, GError **error)
     if (self->count == MAX_PLUGINS) {
         return fail(error, "too many devices; at most %d can be added", MAX_PLUGINS);
     }
-    Slot *slot = &self->slots[self->count++];
+    Instance *instance = &self->instances[self->count++];
 
-    *slot = (Slot){.argument = value, .properties = split_properties(value)};
-    Spelling spelling = {.typed = property(slot, "driver") ? property(slot, "driver") : ""};
-    const char *file = property(slot, "file");
+    *instance = (Instance){.argument = value, .properties = split_properties(value)};
+    Spelling spelling = {.typed = property(instance, "driver") ? property(instance, "driver") : ""};
+    const char *file = property(instance, "file");
 
-    if (asks_for_help(spelling.typed) || property(slot, "help")) {
+    if (asks_for_help(spelling.typed) || property(instance, "help")) {
         return print_help(target);
     }
     if (!spelling_offer(&spelling, "plugin")) {
@@ -93,15 +93,15 @@ static bool parse_device(void *target, const char *value, GError **error)
                              "-device plugin,file=FILE",
                              error);
     }
-    g_hash_table_remove(slot->properties, "driver");
+    g_hash_table_remove(instance->properties, "driver");
     return (file && *file) || fail(error, "the plug-in is missing; add file=./mydev.so");
 }
 
-/* ---- Choosing a name, a pin and an address that no earlier slot has taken ---- */
+/* ---- Choosing a name, a pin and an address that no earlier instance has taken ---- */
 
-static bool is_name_taken(const PluginFeature *self, const Slot *slot, const char *name)
+static bool is_name_taken(const PluginFeature *self, const Instance *instance, const char *name)
 {
-    for (const Slot *other = self->slots; other < slot; other++) {
+    for (const Instance *other = self->instances; other < instance; other++) {
         if (g_str_equal(other->add_on.name, name)) {
             return true;
         }
@@ -110,40 +110,43 @@ static bool is_name_taken(const PluginFeature *self, const Slot *slot, const cha
 }
 
 /* Without id=, a second device from a plug-in called "crc" is named "crc-2". */
-static bool choose_name(const PluginFeature *self, Slot *slot, const char *own_name, GError **error)
+static bool choose_name(const PluginFeature *self, Instance *instance, const char *own_name,
+                        GError **error)
 {
-    const char *id = property(slot, "id");
+    const char *id = property(instance, "id");
 
-    slot->add_on.name = id ? id : own_name;
-    for (uint32_t number = 2; !id && is_name_taken(self, slot, slot->add_on.name); number++) {
+    instance->add_on.name = id ? id : own_name;
+    for (uint32_t number = 2; !id && is_name_taken(self, instance, instance->add_on.name);
+         number++) {
         g_autofree char *numbered = g_strdup_printf("%s-%u", own_name, number);
 
-        slot->add_on.name = g_intern_string(numbered);
+        instance->add_on.name = g_intern_string(numbered);
     }
-    if (id && is_name_taken(self, slot, id)) {
+    if (id && is_name_taken(self, instance, id)) {
         return fail(error, "an earlier -device is named %s too; choose another id=", id);
     }
     return !id || plugin_check_name("id", id, error);
 }
 
-static bool choose_compatible(Slot *slot, const EmuArmPlugin *plugin, GError **error)
+static bool choose_compatible(Instance *instance, const EmuArmPlugin *plugin, GError **error)
 {
-    const char *given = property(slot, "compatible");
+    const char *given = property(instance, "compatible");
     g_autofree char *fallback = g_strconcat("emu-arm,", plugin->name, NULL);
     const char *chosen = given ? given : plugin->compatible ? plugin->compatible : fallback;
 
-    slot->add_on.compatible = g_intern_string(chosen);
+    instance->add_on.compatible = g_intern_string(chosen);
     return (*chosen && strlen(chosen) <= MAX_COMPATIBLE_LENGTH) ||
            fail(error, "compatible must have 1 to %d characters", MAX_COMPATIBLE_LENGTH);
 }
 
-/* For a slot without irq=, a pin also counts as taken if a later slot asks for it by name. */
-static bool is_pin_taken(const PluginFeature *self, const Slot *slot, const ExpansionPin *pin)
+/* For an instance without irq=, a pin also counts as taken if a later one asks for it by name. */
+static bool is_pin_taken(const PluginFeature *self, const Instance *instance,
+                         const ExpansionPin *pin)
 {
-    for (const Slot *other = self->slots; other < self->slots + self->count; other++) {
+    for (const Instance *other = self->instances; other < self->instances + self->count; other++) {
         const char *requested = property(other, "irq");
 
-        if (other->add_on.pin == pin || (!property(slot, "irq") && requested &&
+        if (other->add_on.pin == pin || (!property(instance, "irq") && requested &&
                                          g_ascii_strcasecmp(requested, pin->name) == 0)) {
             return true;
         }
@@ -151,21 +154,21 @@ static bool is_pin_taken(const PluginFeature *self, const Slot *slot, const Expa
     return false;
 }
 
-static bool choose_pin(const PluginFeature *self, Slot *slot, const Expansion *expansion,
+static bool choose_pin(const PluginFeature *self, Instance *instance, const Expansion *expansion,
                        GError **error)
 {
-    const char *requested = property(slot, "irq");
+    const char *requested = property(instance, "irq");
     g_autoptr(GString) free_pins = g_string_new(NULL);
 
     if (requested && g_str_equal(requested, "none")) {
         return true;
     }
     for (const ExpansionPin *pin = expansion->pins; pin->name; pin++) {
-        if (is_pin_taken(self, slot, pin)) {
+        if (is_pin_taken(self, instance, pin)) {
             continue;
         }
         if (!requested || g_ascii_strcasecmp(requested, pin->name) == 0) {
-            slot->add_on.pin = pin;
+            instance->add_on.pin = pin;
             return true;
         }
         g_string_append_printf(free_pins, "%s, ", pin->name);
@@ -183,12 +186,12 @@ static bool refuse_overlap(const AddOn *add_on, const char *name, uint32_t base,
                 add_on->base, add_on->base + add_on->size - 1, name, base, base + size - 1);
 }
 
-static bool choose_address(const PluginFeature *self, Slot *slot, const Expansion *expansion,
-                           GError **error)
+static bool choose_address(const PluginFeature *self, Instance *instance,
+                           const Expansion *expansion, GError **error)
 {
-    const char *given = property(slot, "addr");
+    const char *given = property(instance, "addr");
     uint64_t base = expansion->base;
-    AddOn *add_on = &slot->add_on;
+    AddOn *add_on = &instance->add_on;
 
     if (given && (!plugin_parse_number(given, 0, UINT32_MAX, &base) || base % PLUGIN_ALIGNMENT)) {
         return fail(error, "addr must be a 32-bit multiple of 0x%x such as 0x%08x, not '%s'",
@@ -199,7 +202,7 @@ static bool choose_address(const PluginFeature *self, Slot *slot, const Expansio
             error, "its 0x%x bytes of registers would end beyond 4 GiB; lower addr=", add_on->size);
     }
     add_on->base = (uint32_t)base;
-    for (const Slot *earlier = self->slots; earlier < slot; earlier++) {
+    for (const Instance *earlier = self->instances; earlier < instance; earlier++) {
         const AddOn *other = &earlier->add_on;
 
         if (add_on->base - other->base < other->size || other->base - add_on->base < add_on->size) {
@@ -209,16 +212,16 @@ static bool choose_address(const PluginFeature *self, Slot *slot, const Expansio
     return true;
 }
 
-/* ---- The feature ---- */
+/* ---- Hooks ---- */
 
-static bool prefix_error(const Slot *slot, GError **error)
+static bool prefix_error(const Instance *instance, GError **error)
 {
-    g_prefix_error(error, "-device %s: ", slot->argument);
+    g_prefix_error(error, "-device %s: ", instance->argument);
     return false;
 }
 
-static bool open_slot(const PluginFeature *self, Slot *slot, const BoardConfig *config,
-                      GError **error)
+static bool load_instance(const PluginFeature *self, Instance *instance, const BoardConfig *config,
+                          GError **error)
 {
     const BoardType *board = self->feature.machine->config->board;
 
@@ -226,27 +229,27 @@ static bool open_slot(const PluginFeature *self, Slot *slot, const BoardConfig *
         return fail(error, "the board %s has no place for plug-ins; try -M %s", board->name,
                     board_type_with_expansion()->name);
     }
-    const EmuArmPlugin *plugin = plugin_file_load(property(slot, "file"), error);
+    const EmuArmPlugin *plugin = plugin_file_load(property(instance, "file"), error);
 
-    if (!plugin || !choose_name(self, slot, plugin->name, error) ||
-        !choose_compatible(slot, plugin, error) ||
-        !choose_pin(self, slot, board->expansion, error)) {
+    if (!plugin || !choose_name(self, instance, plugin->name, error) ||
+        !choose_compatible(instance, plugin, error) ||
+        !choose_pin(self, instance, board->expansion, error)) {
         return false;
     }
-    slot->device = plugin_new(plugin, &slot->add_on, slot->properties, config, error);
-    return slot->device && choose_address(self, slot, board->expansion, error);
+    instance->device = plugin_new(plugin, &instance->add_on, instance->properties, config, error);
+    return instance->device && choose_address(self, instance, board->expansion, error);
 }
 
-static bool open_plugins(Feature *feature, GError **error)
+static bool load_plugins(Feature *feature, GError **error)
 {
     PluginFeature *self = (PluginFeature *)feature;
     BoardConfig *config = &feature->machine->board_config;
 
     for (uint32_t i = 0; i < self->count; i++) {
-        if (!open_slot(self, &self->slots[i], config, error)) {
-            return prefix_error(&self->slots[i], error);
+        if (!load_instance(self, &self->instances[i], config, error)) {
+            return prefix_error(&self->instances[i], error);
         }
-        self->add_ons[i] = &self->slots[i].add_on;
+        self->add_ons[i] = &self->instances[i].add_on;
     }
     config->add_ons = self->add_ons;
     return true;
@@ -267,11 +270,12 @@ static bool add_devices(Feature *feature, GError **error)
 {
     PluginFeature *self = (PluginFeature *)feature;
 
-    for (Slot *slot = self->slots; slot < self->slots + self->count; slot++) {
-        if (!fits_board(&slot->add_on, feature->machine->board, error)) {
-            return prefix_error(slot, error);
+    for (Instance *instance = self->instances; instance < self->instances + self->count;
+         instance++) {
+        if (!fits_board(&instance->add_on, feature->machine->board, error)) {
+            return prefix_error(instance, error);
         }
-        plugin_attach(slot->device, feature->machine->board);
+        plugin_attach(instance->device, feature->machine->board);
     }
     return true;
 }
@@ -280,18 +284,18 @@ static void remove_devices(Feature *feature)
 {
     PluginFeature *self = (PluginFeature *)feature;
 
-    for (uint32_t i = 0; i < self->count && self->slots[i].device; i++) {
-        plugin_detach(self->slots[i].device);
+    for (uint32_t i = 0; i < self->count && self->instances[i].device; i++) {
+        plugin_detach(self->instances[i].device);
     }
 }
 
-static void close_plugins(Feature *feature)
+static void close_plugin(Feature *feature)
 {
     PluginFeature *self = (PluginFeature *)feature;
 
     for (uint32_t i = 0; i < self->count; i++) {
-        g_clear_pointer(&self->slots[i].device, plugin_free);
-        g_hash_table_unref(self->slots[i].properties);
+        g_clear_pointer(&self->instances[i].device, plugin_free);
+        g_hash_table_unref(self->instances[i].properties);
     }
 }
 
@@ -304,7 +308,7 @@ static const OptionSpec options[] = {
 const FeatureType plugin_feature = {
     .instance_size = sizeof(PluginFeature),
     .options = options,
-    .phases = {[PHASE_PREPARE] = open_plugins, [PHASE_ADD_DEVICES] = add_devices},
+    .phases = {[PHASE_PREPARE] = load_plugins, [PHASE_ADD_DEVICES] = add_devices},
     .remove_devices = remove_devices,
-    .close = close_plugins,
+    .close = close_plugin,
 };

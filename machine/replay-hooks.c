@@ -17,7 +17,8 @@ static uint64_t schedule(void *opaque)
     Vcpu *vcpu = self->vcpu;
     pthread_cond_t *wake = vcpu_wake_condition(vcpu);
 
-    /* This comes first since it may change the shift, which must be recorded before any step. */
+    /* Waiting for the host comes first because it may change the shift, and before_run() must
+     * record a new shift before any instruction runs with it. */
     if (!vcpu_is_asleep(vcpu) && icount_wait_for_host(&self->icount, wake)) {
         return 0;
     }

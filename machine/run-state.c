@@ -1,4 +1,5 @@
-/* Whether the machine runs: starting, stopping, reset and shut-down, and who hears of them. */
+/* The machine's run state: starting, stopping, reset and shut-down, and the events that tell the
+ * features of them. */
 #include "run-state.h"
 
 #include <stdlib.h>
@@ -35,12 +36,12 @@ void machine_notify(const Machine *machine, MachineEvent event)
 bool machine_is_under_way(const Machine *machine)
 {
     return machine->state == RUN_STATE_RUNNING && !main_loop_is_exiting(machine->loop) &&
-           !(machine->requests & ~REQUEST_TELL_OF_HALT);
+           !(machine->requests & ~REQUEST_REPORT_HALT);
 }
 
-static void resume_unless_held(Machine *machine)
+static void resume_if_allowed(Machine *machine)
 {
-    if (!machine_is_under_way(machine) || machine->freezes > 0) {
+    if (!machine_is_under_way(machine) || machine->freeze_depth > 0) {
         return;
     }
     clocks_start_virtual(machine->clocks);
@@ -53,15 +54,15 @@ static void resume_unless_held(Machine *machine)
 
 void machine_freeze(Machine *machine)
 {
-    machine->freezes++;
+    machine->freeze_depth++;
     vcpu_pause(machine->vcpu);
     clocks_stop_virtual(machine->clocks);
 }
 
 void machine_thaw(Machine *machine)
 {
-    machine->freezes--;
-    resume_unless_held(machine);
+    machine->freeze_depth--;
+    resume_if_allowed(machine);
 }
 
 static void start(Machine *machine, bool stepping)
@@ -74,7 +75,7 @@ static void start(Machine *machine, bool stepping)
             machine_make_request(machine, machine->deferred_requests);
             machine->deferred_requests = 0;
         }
-        resume_unless_held(machine);
+        resume_if_allowed(machine);
     }
 }
 
@@ -97,7 +98,8 @@ void machine_step(Machine *machine)
     start(machine, true);
 }
 
-/* The CPU may have reached a breakpoint just before it was asked to pause. */
+/* The CPU may have reached a breakpoint just before it was asked to pause. The new state is then
+ * RUN_STATE_DEBUG instead, so that the debugger does not miss the breakpoint. */
 void machine_stop_in_state(Machine *machine, RunState state)
 {
     if (machine->state == RUN_STATE_RUNNING) {
@@ -114,7 +116,8 @@ void machine_stop(Machine *machine)
     machine_stop_in_state(machine, RUN_STATE_PAUSED);
 }
 
-/* Under -icount a slow reader holds up the whole guest, which therefore cannot tell. */
+/* Output is "congested" while its reader is too slow to take it. Under -icount the CPU is paused
+ * for that time, and the clock with it, so that the reader's speed cannot affect the guest. */
 void machine_congestion_changed(void *opaque)
 {
     Machine *machine = opaque;
@@ -127,13 +130,13 @@ void machine_congestion_changed(void *opaque)
     if (machine->is_congested) {
         vcpu_request_pause(machine->vcpu);
     } else {
-        resume_unless_held(machine);
+        resume_if_allowed(machine);
     }
 }
 
 /* ---- Reset and shut-down ---- */
 
-static void load_guest(Machine *machine)
+static void reset_and_load_guest(Machine *machine)
 {
     vcpu_reset(machine->vcpu);
     board_reset(machine->board);
@@ -147,7 +150,7 @@ static void load_guest(Machine *machine)
     }
 }
 
-static void tell_of_shutdown(Machine *machine, MachineCause cause)
+static void send_shutdown_event(Machine *machine, MachineCause cause)
 {
     machine->cause = cause;
     machine->has_sent_shutdown = true;
@@ -156,7 +159,7 @@ static void tell_of_shutdown(Machine *machine, MachineCause cause)
 
 void machine_shut_down(Machine *machine, MachineCause cause)
 {
-    tell_of_shutdown(machine, cause);
+    send_shutdown_event(machine, cause);
     if (machine->actions.no_shutdown) {
         machine_stop_in_state(machine, RUN_STATE_SHUTDOWN);
     } else {
@@ -165,8 +168,9 @@ void machine_shut_down(Machine *machine, MachineCause cause)
     machine->state = RUN_STATE_SHUTDOWN;
 }
 
-/* The guest is replaced, so how it has ended no longer counts, unless that has ended the run. */
-static void forget_ending(Machine *machine)
+/* A reset or a snapshot replaces the guest, so forget whether the old one shut down, panicked or
+ * crashed. Its exit status is kept only if the emulator is already exiting with it. */
+static void clear_guest_outcome(Machine *machine)
 {
     machine->has_sent_shutdown = false;
     machine->is_panicking = false;
@@ -176,14 +180,15 @@ static void forget_ending(Machine *machine)
     }
 }
 
-/* The far side of the gate. The event's byte is 1 if the guest has asked for the reset. */
+/* A reset goes through the input gate so that it is recorded, and arrives here. The event's one
+ * byte is 1 if the guest asked for the reset, and 0 if the user did. */
 static void receive_reset(void *opaque, const InputEvent *event)
 {
     Machine *machine = opaque;
 
-    load_guest(machine);
+    reset_and_load_guest(machine);
     machine->cause = event->length == 1 && event->data[0] ? CAUSE_GUEST_RESET : CAUSE_HOST_RESET;
-    forget_ending(machine);
+    clear_guest_outcome(machine);
     if (machine->state != RUN_STATE_RUNNING) {
         machine->state = RUN_STATE_PRELAUNCH;
     }
@@ -193,7 +198,7 @@ static void receive_reset(void *opaque, const InputEvent *event)
 static void reset(Machine *machine, MachineCause cause)
 {
     machine_freeze(machine);
-    machine->requests &= REQUEST_STOP | REQUEST_EXIT; /* the rest were the old guest's */
+    machine->requests &= REQUEST_STOP | REQUEST_EXIT; /* the reset cancels all other requests */
     if (machine->actions.no_reboot) {
         machine_shut_down(machine, cause);
     } else {
@@ -221,7 +226,7 @@ void machine_reset(Machine *machine)
 void machine_forget_guest(Machine *machine)
 {
     machine->requests &= REQUEST_STOP | REQUEST_EXIT;
-    forget_ending(machine);
+    clear_guest_outcome(machine);
     if (machine->state != RUN_STATE_RUNNING) {
         machine->state = RUN_STATE_PAUSED;
     }
@@ -241,11 +246,11 @@ void machine_finish(Machine *machine)
     machine->state = RUN_STATE_SHUTDOWN;
     timer_cancel(&machine->request_timer);
     if (cause == EXIT_CAUSE_USER) {
-        tell_of_shutdown(machine,
-                         machine->cause == CAUSE_HOST_QUIT ? CAUSE_HOST_QUIT : CAUSE_HOST_UI);
+        send_shutdown_event(machine,
+                            machine->cause == CAUSE_HOST_QUIT ? CAUSE_HOST_QUIT : CAUSE_HOST_UI);
     } else if (cause != EXIT_CAUSE_GUEST) {
-        tell_of_shutdown(machine,
-                         cause == EXIT_CAUSE_SIGNAL ? CAUSE_HOST_SIGNAL : CAUSE_HOST_ERROR);
+        send_shutdown_event(machine,
+                            cause == EXIT_CAUSE_SIGNAL ? CAUSE_HOST_SIGNAL : CAUSE_HOST_ERROR);
     }
 }
 
@@ -259,20 +264,20 @@ bool machine_take_request(Machine *machine, Request request)
     return was_made;
 }
 
-void machine_serve_requests(void *opaque)
+void machine_handle_requests(void *opaque)
 {
     Machine *machine = opaque;
 
     machine_freeze(machine);
-    if (machine_take_request(machine, REQUEST_TELL_OF_HALT) && !machine->has_sent_shutdown) {
-        tell_of_shutdown(machine, CAUSE_GUEST_SHUTDOWN);
+    if (machine_take_request(machine, REQUEST_REPORT_HALT) && !machine->has_sent_shutdown) {
+        send_shutdown_event(machine, CAUSE_GUEST_SHUTDOWN);
     }
     if (machine_take_request(machine, REQUEST_EXIT)) {
         main_loop_request_exit(machine->loop, EXIT_CAUSE_GUEST, NULL);
         machine->state = RUN_STATE_SHUTDOWN;
-        tell_of_shutdown(machine, CAUSE_GUEST_SHUTDOWN);
+        send_shutdown_event(machine, CAUSE_GUEST_SHUTDOWN);
     }
-    machine_serve_failures(machine);
+    machine_handle_failures(machine);
     if (machine->requests & REQUEST_RESET) {
         reset(machine, CAUSE_GUEST_RESET);
     }
@@ -289,7 +294,7 @@ void machine_serve_requests(void *opaque)
 void machine_make_request(Machine *machine, Request request)
 {
     machine->requests |= request;
-    if (request != REQUEST_TELL_OF_HALT) {
+    if (request != REQUEST_REPORT_HALT) {
         vcpu_request_pause(machine->vcpu);
     }
     timer_arm(&machine->request_timer, 0);
@@ -306,7 +311,8 @@ void machine_request_exit(Machine *machine, int exit_status)
     machine_make_request(machine, REQUEST_EXIT);
 }
 
-/* In a replay the recording has the reset, or the end of the run, at this very step. */
+/* A replay ignores the request, because its recording already holds what followed from it: a reset,
+ * or the end of the run. */
 void machine_request_reset(void *machine, ResetSource source)
 {
     if (machine_takes_input(machine, NULL)) {
@@ -341,18 +347,21 @@ void machine_note_halt(Machine *machine)
     if (!is_kept_open(machine)) {
         machine_make_request(machine, REQUEST_SHUTDOWN);
     } else if (!machine->has_sent_shutdown) {
-        machine_make_request(machine, REQUEST_TELL_OF_HALT);
+        machine_make_request(machine, REQUEST_REPORT_HALT);
     }
 }
 
-/* The board has no power switch: Linux's `poweroff` just stops with interrupts masked. */
+/* Detects a halted guest. A board has no power switch, so Linux's `poweroff` just puts the CPU to
+ * sleep with interrupts masked. */
 static void cpu_falls_asleep(void *opaque, uint32_t waking_lines)
 {
     Machine *machine = opaque;
     bool is_permanent = !board_can_wake_cpu(machine->board, waking_lines);
 
     if (is_permanent && machine->exit_status == EXIT_STATUS_CRASH) {
-        machine->exit_status = EXIT_SUCCESS; /* judge anew: a debugger may have revived the guest */
+        /* A debugger may have repaired the guest since its crash. If not, a cpu_sleeps() hook below
+         * reports the crash again. */
+        machine->exit_status = EXIT_SUCCESS;
     }
     for (Feature **feature = machine->features; *feature; feature++) {
         if ((*feature)->type->cpu_sleeps) {
@@ -370,5 +379,5 @@ void machine_power_on(Machine *machine)
     input_gate_name_channel(machine->gate, machine->reset_channel, "reset");
     vcpu_set_sleep_hook(machine->vcpu, cpu_falls_asleep, machine);
     vcpu_set_stop_hook(machine->vcpu, cpu_stopped, machine);
-    load_guest(machine);
+    reset_and_load_guest(machine);
 }

@@ -1,4 +1,5 @@
-/* -serial: connects the board's serial ports to character back ends, one option for each port. */
+/* The serial feature: each -serial connects the board's next serial port to a character back
+ * end. */
 #include "machine/serial-feature.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-/* The monitor's and QMP's commands that list the drives and change the SD card. */
+/* The storage feature's monitor and QMP commands, which list the drives and change the SD card. */
 #include "storage.h"
 
 #include <string.h>
@@ -10,26 +10,26 @@ static const char *file_name(const Image *image)
     return image_options(image)->path ? image_options(image)->path : "[in memory]";
 }
 
-static bool is_removable(const Slot *slot)
+static bool is_removable(const DriveSlot *slot)
 {
     return slot->hardware->kind->is_removable;
 }
 
 /* The removable drive called `id`, provided that the user may change its card now. */
-static Slot *find_card_slot(Storage *storage, const char *id, GError **error)
+static DriveSlot *find_card_slot(StorageFeature *self, const char *id, GError **error)
 {
-    const Slot *suggestion = NULL;
+    const DriveSlot *suggestion = NULL;
     bool is_fixed_drive = false;
 
-    if (!machine_takes_input(storage->feature.machine, error)) {
+    if (!machine_takes_input(self->feature.machine, error)) {
         return NULL;
     }
     if (!id) {
         fail(error, "Need exactly one of 'device' and 'id'");
         return NULL;
     }
-    for (size_t i = 0; i < storage->slot_count; i++) {
-        Slot *slot = &storage->slots[i];
+    for (size_t i = 0; i < self->slot_count; i++) {
+        DriveSlot *slot = &self->slots[i];
 
         if (!is_removable(slot)) {
             is_fixed_drive |= strcmp(id, slot->id) == 0;
@@ -50,9 +50,9 @@ static Slot *find_card_slot(Storage *storage, const char *id, GError **error)
     return NULL;
 }
 
-static bool eject(Storage *storage, const char *id, GError **error)
+static bool eject(StorageFeature *self, const char *id, GError **error)
 {
-    const Slot *slot = find_card_slot(storage, id, error);
+    const DriveSlot *slot = find_card_slot(self, id, error);
 
     if (slot) {
         drive_change(slot->drive, NULL);
@@ -70,11 +70,11 @@ static bool apply_mode(ImageOptions *options, const char *mode, GError **error)
            fail(error, "the mode must be retain, read-only or read-write, not '%s'", mode);
 }
 
-/* The old card stays in if the new one is refused. */
-static bool change(Storage *storage, const char *id, const char *path, const char *format,
+/* Replaces the card. The old one stays in if the new image is refused. */
+static bool change(StorageFeature *self, const char *id, const char *path, const char *format,
                    const char *mode, GError **error)
 {
-    Slot *slot = find_card_slot(storage, id, error);
+    DriveSlot *slot = find_card_slot(self, id, error);
 
     if (!slot || !storage_check_format(format, error)) {
         return false;
@@ -122,10 +122,10 @@ static bool monitor_change(const MonitorCall *call, GError **error)
 
 static bool monitor_info_block(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
-    const Storage *storage = call->feature;
+    const StorageFeature *self = call->feature;
 
-    for (size_t i = 0; i < storage->slot_count; i++) {
-        const Slot *slot = &storage->slots[i];
+    for (size_t i = 0; i < self->slot_count; i++) {
+        const DriveSlot *slot = &self->slots[i];
         const Image *image = drive_image(slot->drive);
 
         if (image) {
@@ -182,17 +182,17 @@ static json_object *describe_image(const Image *image)
 
 static bool qmp_query_block(QmpCall *call, GError **error G_GNUC_UNUSED)
 {
-    const Storage *storage = call->feature;
+    const StorageFeature *self = call->feature;
 
     call->result = json_object_new_array();
-    for (size_t i = 0; i < storage->slot_count; i++) {
-        const Image *image = drive_image(storage->slots[i].drive);
+    for (size_t i = 0; i < self->slot_count; i++) {
+        const Image *image = drive_image(self->slots[i].drive);
         json_object *drive = json_object_new_object();
 
-        json_object_object_add(drive, "device", json_object_new_string(storage->slots[i].id));
+        json_object_object_add(drive, "device", json_object_new_string(self->slots[i].id));
         json_object_object_add(drive, "type", json_object_new_string("unknown"));
         json_object_object_add(drive, "removable",
-                               json_object_new_boolean(is_removable(&storage->slots[i])));
+                               json_object_new_boolean(is_removable(&self->slots[i])));
         json_object_object_add(drive, "locked", json_object_new_boolean(false));
         if (image) {
             json_object_object_add(drive, "inserted", describe_image(image));

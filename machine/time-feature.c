@@ -1,4 +1,5 @@
-/* -icount and -rtc: what moves the guest's clock, and which date it shows. */
+/* The time feature: -icount chooses what advances the guest's clock, and -rtc the date that its
+ * real-time clocks show. */
 #include <inttypes.h>
 #include <string.h>
 
@@ -8,15 +9,16 @@
 #include "util/properties.h"
 #include "util/spelling.h"
 
-#define AUTO_FIRST_SHIFT 1
+#define INITIAL_AUTO_SHIFT 1
 
-/* How often a date that follows the host is set right. */
+/* How often the guest's date is set from the host's clock, with -rtc clock=host or clock=rt. */
 #define DATE_SYNC_INTERVAL_NS (NS_PER_SECOND / 2)
 
-/* Until then a 32-bit count of seconds holds the date. */
+/* An unsigned 32-bit count of seconds since 1970 overflows in the year after this. */
 #define LAST_YEAR 2105
 
-/* Only a forged recording goes beyond this, where adding the virtual time would overflow. */
+/* The date's origin is clamped to this, so that adding the virtual time cannot overflow. Only a
+ * corrupt recording has a larger one. */
 #define MAX_DATE_ORIGIN_NS (INT64_MAX / 2)
 
 typedef enum DateBase {
@@ -27,9 +29,9 @@ typedef enum DateBase {
 
 typedef enum DateClock {
     DATE_CLOCK_DEFAULT,
-    DATE_CLOCK_HOST,      /* the host's date, even if that is set anew */
-    DATE_CLOCK_MONOTONIC, /* "rt" */
-    DATE_CLOCK_VIRTUAL,   /* "vm" */
+    DATE_CLOCK_HOST,      /* "host": the host's date, including any change to it */
+    DATE_CLOCK_MONOTONIC, /* "rt": the host's time, ignoring changes to its date */
+    DATE_CLOCK_VIRTUAL,   /* "vm": the virtual clock */
 } DateClock;
 
 typedef struct TimeFeature {
@@ -42,7 +44,7 @@ typedef struct TimeFeature {
     DateClock clock;
 
     int64_t host_offset_ns; /* the date minus the host's clock that it follows */
-    uint32_t channel;
+    uint32_t channel;       /* of the input gate */
     Timer sync_timer;
 } TimeFeature;
 
@@ -58,7 +60,7 @@ typedef struct IcountArgument {
 static bool parse_shift(void *target, const char *value, GError **error)
 {
     IcountOptions *icount = &((IcountArgument *)target)->icount;
-    guint64 shift = AUTO_FIRST_SHIFT;
+    guint64 shift = INITIAL_AUTO_SHIFT;
 
     icount->automatic = strcmp(value, "auto") == 0;
     if (!icount->automatic &&
@@ -70,7 +72,7 @@ static bool parse_shift(void *target, const char *value, GError **error)
     return true;
 }
 
-/* rr= and rrfile= are QEMU's spelling of -record and -replay. */
+/* rr= (record/replay) and rrfile= are QEMU's spelling of -record and -replay. */
 static bool choose_replay(Feature **features, const IcountArgument *argument, GError **error)
 {
     const char *mode = argument->replay_mode ? argument->replay_mode : "off";
@@ -123,7 +125,8 @@ static void configure(const Feature *feature, MachineConfig *config)
 {
     const TimeFeature *self = (const TimeFeature *)feature;
 
-    /* -record turns the instruction count on, and gets the same default as -icount. */
+    /* Without -icount, -record may still turn counting on later. It then gets sleep=on, the default
+     * of -icount. */
     config->icount = self->icount_argument ? self->icount : (IcountOptions){.sleep = true};
 }
 
@@ -196,7 +199,7 @@ static int64_t followed_clock_ns(const TimeFeature *self)
     return now_ns(self, self->clock == DATE_CLOCK_HOST ? CLOCK_KIND_WALL : CLOCK_KIND_MONOTONIC);
 }
 
-static int64_t first_date_ns(const TimeFeature *self)
+static int64_t initial_date_ns(const TimeFeature *self)
 {
     if (self->base == DATE_BASE_LOCAL) {
         g_autoptr(GDateTime) local = g_date_time_new_now_local();
@@ -206,7 +209,7 @@ static int64_t first_date_ns(const TimeFeature *self)
     return self->base == DATE_BASE_FIXED ? self->fixed_date_ns : now_ns(self, CLOCK_KIND_WALL);
 }
 
-/* The input gate calls this, with what set_date() has sent or a recording holds. */
+/* A new date goes through the input gate so that it is recorded, and arrives here. */
 static void receive_date(void *opaque, const InputEvent *event)
 {
     int64_t *origin_ns = &((TimeFeature *)opaque)->feature.machine->date_origin_ns;
@@ -244,6 +247,7 @@ static void notify(Feature *feature, MachineEvent event)
     }
 }
 
+/* A snapshot brings its own date, so a date that follows the host must be set again. */
 static void after_load(Feature *feature)
 {
     if (feature->machine->state == RUN_STATE_RUNNING) {
@@ -251,10 +255,10 @@ static void after_load(Feature *feature)
     }
 }
 
-static bool open_time(Feature *feature, GError **error G_GNUC_UNUSED)
+static bool set_initial_date(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     TimeFeature *self = (TimeFeature *)feature;
-    int64_t date_ns = first_date_ns(self);
+    int64_t date_ns = initial_date_ns(self);
 
     if (self->clock == DATE_CLOCK_DEFAULT) {
         self->clock =
@@ -308,7 +312,7 @@ static void print_clocks(const TimeFeature *self, GString *output)
     }
 }
 
-static bool show_clocks(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_info_clocks(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     print_clocks(call->feature, call->output);
     return true;
@@ -323,7 +327,8 @@ static const OptionSpec options[] = {
 };
 
 static const MonitorCommand monitor_commands[] = {
-    {"info clocks", NULL, "the guest's time and date, and the instruction count", show_clocks},
+    {"info clocks", NULL, "the guest's time and date, and the instruction count",
+     monitor_info_clocks},
     {0},
 };
 
@@ -333,7 +338,7 @@ const FeatureType time_feature = {
     .monitor_commands = monitor_commands,
     .configure = configure,
     .validate = validate,
-    .phases = {[PHASE_OPEN] = open_time},
+    .phases = {[PHASE_OPEN] = set_initial_date},
     .notify = notify,
     .after_load = after_load,
     .detach = detach,

@@ -27,14 +27,14 @@ void cpu_print_registers(const ArmCpu *cpu, GString *text)
     g_string_append_printf(text, " %c %s32", cpsr & PSR_THUMB ? 'T' : 'A', cpu_mode_name(cpsr));
 }
 
-uint32_t cpu_digest_registers(const ArmCpu *cpu, uint32_t seed)
+uint32_t cpu_hash_registers(const ArmCpu *cpu, uint32_t seed)
 {
-    uint32_t digest = seed;
+    uint32_t hash = seed;
 
     for (uint32_t i = 0; i < ARM_SP; i++) {
-        digest = digest * 0x01000193u + arm_read_register(cpu, i);
+        hash = hash * 0x01000193u + arm_read_register(cpu, i);
     }
-    return digest;
+    return hash;
 }
 
 const char *cpu_exception_name(ArmException exception)

@@ -1,4 +1,5 @@
-/* -dfilter: limits the tools that show translated code to some ranges of guest addresses. */
+/* The filter feature: -dfilter limits the tools that show translated code to some ranges of guest
+ * addresses. */
 #include "debug/common/filter-feature.h"
 
 #include "machine/feature.h"
@@ -15,7 +16,7 @@ const GArray *chosen_address_filter(const Machine *machine)
     return ((FilterFeature *)feature_find(machine->features, &filter_feature))->filter;
 }
 
-static void free_filter(Feature *feature)
+static void close_filter(Feature *feature)
 {
     g_clear_pointer(&((FilterFeature *)feature)->filter, g_array_unref);
 }
@@ -24,7 +25,7 @@ static bool parse_filter(void *target, const char *value, GError **error)
 {
     FilterFeature *self = target;
 
-    free_filter(&self->feature);
+    g_clear_pointer(&self->filter, g_array_unref);
     self->filter = address_filter_parse(value, error);
     return self->filter != NULL;
 }
@@ -38,5 +39,5 @@ static const OptionSpec options[] = {
 const FeatureType filter_feature = {
     .instance_size = sizeof(FilterFeature),
     .options = options,
-    .close = free_filter,
+    .close = close_filter,
 };

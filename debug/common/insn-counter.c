@@ -58,7 +58,7 @@ static void record_path(void *opaque, const Translation *translation)
     }
 }
 
-static void record_entry(void *opaque, G_GNUC_UNUSED const Block *block)
+static void record_entry(void *opaque, const Block *block G_GNUC_UNUSED)
 {
     InsnCounter *counter = opaque;
 

@@ -1,4 +1,4 @@
-/* The IR as text. */
+/* Prints the ops of the IR, the translator's intermediate representation. */
 #include "ir-print.h"
 
 typedef struct Printer {
@@ -9,22 +9,22 @@ typedef struct Printer {
     bool has_operand;
 } Printer;
 
-static void start_operand(Printer *p)
+static void start_operand(Printer *printer)
 {
-    g_string_append(p->text, p->has_operand ? ", " : " ");
-    p->has_operand = true;
+    g_string_append(printer->text, printer->has_operand ? ", " : " ");
+    printer->has_operand = true;
 }
 
-static void add_word(Printer *p, const char *word)
+static void add_word(Printer *printer, const char *word)
 {
-    start_operand(p);
-    g_string_append(p->text, word);
+    start_operand(printer);
+    g_string_append(printer->text, word);
 }
 
-static void add_number(Printer *p, const char *prefix, uint32_t value)
+static void add_number(Printer *printer, const char *prefix, uint32_t value)
 {
-    start_operand(p);
-    g_string_append_printf(p->text, "%s0x%x", prefix, value);
+    start_operand(printer);
+    g_string_append_printf(printer->text, "%s0x%x", prefix, value);
 }
 
 /* An optimised unit can be recognised by its start: the optimiser puts one `get` for each global
@@ -58,16 +58,16 @@ static bool is_dead_set(const IrUnit *unit, const IrOp *set)
     return false;
 }
 
-static void add_value(Printer *p, IrRef ref)
+static void add_value(Printer *printer, IrRef ref)
 {
-    if (p->unit->ops[ref].code == IR_CONST) {
-        add_number(p, "$", p->unit->ops[ref].imm);
-    } else if (is_entry_value(p->target, p->unit, ref)) {
-        add_word(p, p->target->globals[p->unit->ops[ref].imm].name);
-        g_string_append(p->text, "_in");
+    if (printer->unit->ops[ref].code == IR_CONST) {
+        add_number(printer, "$", printer->unit->ops[ref].imm);
+    } else if (is_entry_value(printer->target, printer->unit, ref)) {
+        add_word(printer, printer->target->globals[printer->unit->ops[ref].imm].name);
+        g_string_append(printer->text, "_in");
     } else if (ref != IR_NONE) {
-        start_operand(p);
-        g_string_append_printf(p->text, "t%u", ref);
+        start_operand(printer);
+        g_string_append_printf(printer->text, "t%u", ref);
     }
 }
 
@@ -105,53 +105,53 @@ static void append_suffixes(GString *text, const IrOp *op)
 
 /* If the op's `imm` stands for a global, a helper or an address, add that as an operand and return
  * true. */
-static bool add_named_immediate(Printer *p, const IrOp *op)
+static bool add_named_immediate(Printer *printer, const IrOp *op)
 {
     switch (op->code) {
     case IR_GET:
     case IR_SET:
-        add_word(p, p->target->globals[op->imm].name);
+        add_word(printer, printer->target->globals[op->imm].name);
         return true;
     case IR_DISCARD:
-        for (uint32_t i = 0; i < p->target->global_count; i++) {
+        for (uint32_t i = 0; i < printer->target->global_count; i++) {
             if (op->imm >> i & 1) {
-                add_word(p, p->target->globals[i].name);
+                add_word(printer, printer->target->globals[i].name);
             }
         }
         return true;
     case IR_READ_STATE:
     case IR_WRITE_STATE:
-        add_number(p, "cpu+", op->imm);
+        add_number(printer, "cpu+", op->imm);
         return true;
     case IR_CALL:
     case IR_TRANSFER:
-        add_word(p, p->target->helpers[op->imm].name);
+        add_word(printer, printer->target->helpers[op->imm].name);
         return true;
     case IR_JUMP:
-        add_number(p, "", p->code_base + op->imm);
+        add_number(printer, "", printer->code_base + op->imm);
         return true;
     default:
         return false;
     }
 }
 
-static void add_operands(Printer *p, const IrOp *op)
+static void add_operands(Printer *printer, const IrOp *op)
 {
-    bool imm_is_shown = add_named_immediate(p, op);
+    bool imm_is_shown = add_named_immediate(printer, op);
     bool c_is_guard = op->code >= IR_LOAD || op->code == IR_SELECT;
 
-    add_value(p, op->a);
-    add_value(p, op->b);
+    add_value(printer, op->a);
+    add_value(printer, op->b);
     if (!c_is_guard) {
-        add_value(p, op->c);
+        add_value(printer, op->c);
     }
     if (!imm_is_shown && ir_op_is(op, IR_SHOWS_IMM)) {
-        add_number(p, "", op->imm);
+        add_number(printer, "", op->imm);
     }
     if (c_is_guard && op->c != IR_NONE) {
-        g_string_append(p->text, " if");
-        p->has_operand = false;
-        add_value(p, op->c);
+        g_string_append(printer->text, " if");
+        printer->has_operand = false;
+        add_value(printer, op->c);
     }
 }
 

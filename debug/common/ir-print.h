@@ -1,4 +1,4 @@
-/* The IR as text. */
+/* Prints the IR, the translator's intermediate representation (see tcg/ir.h). */
 #ifndef DEBUG_COMMON_IR_PRINT_H
 #define DEBUG_COMMON_IR_PRINT_H
 

@@ -1,4 +1,5 @@
-/* -symbols: the table with which the tools turn the guest's addresses into names. */
+/* The symbols feature: -symbols adds to the table with which the tools turn guest addresses into
+ * names. */
 #include "debug/common/symbols-feature.h"
 
 #include "machine/feature.h"
@@ -28,15 +29,15 @@ const SymbolTable *guest_symbols(const Machine *machine)
     return table_of(feature_find(machine->features, &symbols_feature));
 }
 
-static bool parse_symbols(void *feature, const char *path, GError **error)
+static bool parse_symbols(void *target, const char *path, GError **error)
 {
     g_autoptr(GBytes) file = bytes_from_file(path, MAX_PIPED_SYMBOLS_SIZE, error);
 
-    return file && symbols_add(table_of(feature), file, error);
+    return file && symbols_add(table_of(target), file, error);
 }
 
 /* It is no error if the kernel has no symbols. */
-static bool add_kernel_symbols(Feature *feature, G_GNUC_UNUSED GError **error)
+static bool add_kernel_symbols(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     const BootPlan *plan = feature->machine->boot_plan;
 
@@ -46,7 +47,7 @@ static bool add_kernel_symbols(Feature *feature, G_GNUC_UNUSED GError **error)
     return true;
 }
 
-static void free_symbols(Feature *feature)
+static void close_symbols(Feature *feature)
 {
     g_clear_pointer(&((SymbolsFeature *)feature)->symbols, symbols_free);
 }
@@ -61,5 +62,5 @@ const FeatureType symbols_feature = {
     .instance_size = sizeof(SymbolsFeature),
     .options = options,
     .phases = {[PHASE_ATTACH] = add_kernel_symbols},
-    .close = free_symbols,
+    .close = close_symbols,
 };

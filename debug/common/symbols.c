@@ -155,6 +155,8 @@ static bool add_map_line(SymbolTable *table, const char *line)
         !g_ascii_string_to_unsigned(digits, 16, 0, UINT32_MAX, &address, NULL)) {
         return false;
     }
+    /* The letter is nm's symbol type. A, a, U and N are not addresses in memory; T, t, W and w are
+     * code; and a capital means a global symbol. */
     if (!strchr("AaUN", type[0]) && name[0] != '$') {
         bool is_code = strchr("TtWw", type[0]);
         Entry entry = {.symbol.address = (uint32_t)address & (is_code ? ~1u : ~0u),
@@ -218,7 +220,7 @@ static int compare_entries(const void *first, const void *second)
     if (a->rank != b->rank) {
         return (int)b->rank - (int)a->rank;
     }
-    /* memset, not its alias mmioset */
+    /* Prefer the shorter name: "memset" rather than its alias "mmioset". */
     return (int)strlen(a->symbol.name) - (int)strlen(b->symbol.name);
 }
 

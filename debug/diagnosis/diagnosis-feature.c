@@ -1,4 +1,5 @@
-/* Connects the diagnosis of a crashed or silent guest to the machine. It is always on. */
+/* The diagnosis feature: connects diagnosis.c, which explains a crashed or silent guest, to the
+ * machine. It has no options and is always on. */
 #include "debug/common/symbols-feature.h"
 #include "diagnosis.h"
 #include "machine/feature.h"
@@ -13,14 +14,14 @@ static Diagnosis *diagnosis_of(Feature *feature)
     return ((DiagnosisFeature *)feature)->diagnosis;
 }
 
-static bool attach(Feature *feature, G_GNUC_UNUSED GError **error)
+static bool create_diagnosis(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     ((DiagnosisFeature *)feature)->diagnosis =
         diagnosis_new(feature->machine, guest_symbols(feature->machine));
     return true;
 }
 
-static bool warn(Feature *feature, G_GNUC_UNUSED GError **error)
+static bool check_boot_files(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     diagnosis_start(diagnosis_of(feature));
     return true;
@@ -50,7 +51,7 @@ static void detach(Feature *feature)
 
 const FeatureType diagnosis_feature = {
     .instance_size = sizeof(DiagnosisFeature),
-    .phases = {[PHASE_ATTACH] = attach, [PHASE_WARN] = warn},
+    .phases = {[PHASE_ATTACH] = create_diagnosis, [PHASE_WARN] = check_boot_files},
     .notify = notify,
     .cpu_sleeps = cpu_sleeps,
     .after_load = after_load,

@@ -15,7 +15,7 @@
 
 #define POLL_INTERVAL_NS (NS_PER_SECOND / 4)
 #define POLLS_TILL_STUCK 4
-#define HIGH_VECTORS     0xffff0000u
+#define HIGH_VECTORS     0xffff0000u /* where Linux puts the exception vectors */
 
 struct Diagnosis {
     Machine *machine;
@@ -35,7 +35,7 @@ struct Diagnosis {
     bool has_run_user_code;
 
     /* A kernel counts as stuck if its registers are the same at several polls in a row. */
-    uint32_t digest_at_last_poll;
+    uint32_t hash_at_last_poll;
     uint32_t unchanged_polls;
 };
 
@@ -51,7 +51,7 @@ static bool warn(char *sentence)
     return has_warning;
 }
 
-/* The part of RAM into which Linux unpacks itself. */
+/* The range of RAM into which Linux unpacks itself. */
 static GBytes *kernel_memory(const Diagnosis *diagnosis)
 {
     const MemoryRegion *ram = diagnosis->first_bank;
@@ -180,11 +180,11 @@ static bool kernel_needs_check(const Diagnosis *diagnosis)
 
 static void check_for_stuck_kernel(Diagnosis *diagnosis, bool has_ended)
 {
-    uint32_t digest = cpu_digest_registers(diagnosis->cpu, 0);
+    uint32_t hash = cpu_hash_registers(diagnosis->cpu, 0);
 
     diagnosis->unchanged_polls =
-        digest == diagnosis->digest_at_last_poll ? diagnosis->unchanged_polls + 1 : 0;
-    diagnosis->digest_at_last_poll = digest;
+        hash == diagnosis->hash_at_last_poll ? diagnosis->unchanged_polls + 1 : 0;
+    diagnosis->hash_at_last_poll = hash;
     if (has_ended || diagnosis->unchanged_polls == POLLS_TILL_STUCK) {
         diagnosis->has_explained =
             warn(boot_warning_for_kernel(check_kernel_fit(diagnosis), diagnosis->machine));

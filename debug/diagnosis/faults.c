@@ -11,10 +11,10 @@
 #define VECTOR_TABLE_SIZE 0x20
 #define MAX_VECTOR_JUMPS  4
 
-#define LOAD_PC_MASK    0xff7ff000u
-#define LOAD_PC_FROM_PC 0xe51ff000u /* ldr pc, [pc, #offset] */
-#define LOAD_ADDS       (1u << 23)
-#define LOAD_OFFSET     0xfffu
+#define LOAD_PC_MASK         0xff7ff000u
+#define LOAD_PC_FROM_PC      0xe51ff000u /* ldr pc, [pc, #offset] */
+#define LOAD_OFFSET_IS_ADDED (1u << 23)
+#define LOAD_OFFSET          0xfffu
 
 static bool is_abort(ArmException exception)
 {
@@ -45,13 +45,13 @@ static void add_abort_details(Fault *fault, const ArmCpu *cpu)
  * unused slot. */
 static bool count_repeat(FaultHistory *history, const ArmCpu *cpu, uint32_t pc)
 {
-    uint32_t digest = cpu_digest_registers(cpu, pc) | 1;
+    uint32_t hash = cpu_hash_registers(cpu, pc) | 1;
     bool is_repeat = false;
 
     for (size_t i = 0; i < MAX_FAULT_LOOP_LENGTH; i++) {
-        is_repeat |= history->recent[i] == digest;
+        is_repeat |= history->recent[i] == hash;
     }
-    history->recent[history->count++ % MAX_FAULT_LOOP_LENGTH] = digest;
+    history->recent[history->count++ % MAX_FAULT_LOOP_LENGTH] = hash;
     history->repeats = is_repeat ? history->repeats + 1 : 0;
     return is_repeat;
 }
@@ -115,7 +115,7 @@ static bool follow_jump(const ArmCpu *cpu, uint32_t *address)
         *address = arm_branch_target(insn, *address);
         return true;
     }
-    uint32_t offset = insn & LOAD_ADDS ? insn & LOAD_OFFSET : -(insn & LOAD_OFFSET);
+    uint32_t offset = insn & LOAD_OFFSET_IS_ADDED ? insn & LOAD_OFFSET : -(insn & LOAD_OFFSET);
 
     return (insn & LOAD_PC_MASK) == LOAD_PC_FROM_PC &&
            arm_debug_peek(cpu, *address + 8 + offset, address, sizeof *address);

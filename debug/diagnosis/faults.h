@@ -24,7 +24,7 @@ typedef struct Fault {
 typedef struct FaultHistory {
     Fault latest; /* the latest exception of any kind, including interrupts */
     Fault first;  /* the start of the current chain of faults, and so the one to report */
-    /* a ring of hashes of the last faults' PC and registers */
+    /* A ring buffer with a hash of the PC and registers of each of the last faults. */
     uint32_t recent[MAX_FAULT_LOOP_LENGTH];
     uint32_t count;   /* of all faults so far */
     uint32_t repeats; /* how many faults in a row have matched one in `recent` */

@@ -1,4 +1,5 @@
-/* The command line and /chosen node that a Linux guest gets. */
+/* The command line that a Linux guest gets, and its device tree's /chosen node, in which a boot
+ * loader passes such settings. */
 #ifndef DEBUG_DIAGNOSIS_KERNEL_ARGUMENTS_H
 #define DEBUG_DIAGNOSIS_KERNEL_ARGUMENTS_H
 

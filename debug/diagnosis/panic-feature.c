@@ -1,6 +1,9 @@
-/* Noticing a Linux panic, for -action panic=. The board has no device through which a kernel could
- * report one. But code is translated when it first runs, and panic() runs only once: its
- * translation is the signal, and generated code needs no check at all. */
+/* The panic feature: detects a Linux panic, for -action panic=.
+ *
+ * The board has no device through which a kernel could report a panic. But code is translated just
+ * before it first runs, and panic() never runs in a healthy kernel. So this feature finds the
+ * address of panic() (see panic-finder.c) and waits for the translator to reach it. That costs the
+ * running guest nothing, unlike a breakpoint or a check in generated code. */
 #include <string.h>
 
 #include "debug/common/cpu-print.h"
@@ -9,12 +12,13 @@
 #include "target-arm/debug.h"
 #include "util/lock.h"
 
-/* The action waits until the kernel has printed its report and idles in panic()'s delay loop. That
- * loop runs no new code and needs little stack, unlike the calls that lead to a console. */
+/* The panic action must wait until the kernel has printed its report. panic() then ends in an
+ * endless delay loop, which is recognised by sampling the CPU: the loop runs no new code and uses
+ * little stack, whereas printing goes through many nested calls. */
 #define SAMPLE_INTERVAL_NS   (NS_PER_SECOND / 200)
-#define IDLE_SAMPLES_NEEDED  16
-#define MAX_SAMPLES          2000
-#define MAX_DELAY_LOOP_STACK 256
+#define IDLE_SAMPLES_NEEDED  16   /* in a row that look like the delay loop */
+#define MAX_SAMPLES          2000 /* after this many, the action is taken anyway */
+#define MAX_DELAY_LOOP_STACK 256  /* bytes of stack in use since panic() was entered */
 
 #define MAX_REASON_LENGTH 100
 
@@ -23,21 +27,22 @@ typedef struct PanicFeature {
     ArmCpu *cpu;
     Timer sample_timer;
 
-    /* The vCPU thread's, unless it is paused. */
+    /* Only the vCPU thread uses these, except while the CPU is paused. */
     bool has_searched;
-    uint32_t panic_address; /* 0 if there is none to wait for */
-    bool has_new_code;
+    uint32_t panic_address; /* of panic(); 0 if it is unknown or has been reached */
+    bool has_new_code;      /* a block has been translated since the last sample */
     uint32_t stack_at_panic;
     char reason[MAX_REASON_LENGTH + 1];
 
-    uint32_t digest_at_last_sample;
+    uint32_t hash_at_last_sample;
     uint32_t samples;
     uint32_t idle_samples;
 } PanicFeature;
 
 /* ---- The start of a panic ---- */
 
-/* panic()'s format string is in r0. Its text is kept up to the first conversion. */
+/* On entry to panic(), r0 points to its printf-style format. The text before the first '%' is kept
+ * as the reason. */
 static void read_reason(PanicFeature *self)
 {
     uint32_t length = 0;
@@ -54,10 +59,9 @@ static void read_reason(PanicFeature *self)
     }
 }
 
-static void forget_kernel(Feature *feature)
+/* Another kernel may run next, so panic() must be searched for again. */
+static void forget_kernel(PanicFeature *self)
 {
-    PanicFeature *self = (PanicFeature *)feature;
-
     self->has_searched = false;
     self->panic_address = 0;
 }
@@ -73,9 +77,10 @@ static void begin_panic(PanicFeature *self)
     timer_arm_after(&self->sample_timer, SAMPLE_INTERVAL_NS);
 }
 
-/* Linux is entered with the MMU off. Boot loaders and its decompressor map memory one to one, so
- * the first code that runs at another address than its physical one is the finished kernel. */
-static void search_once_mapped(PanicFeature *self, uint32_t pc)
+/* Searches for panic() once the kernel proper runs. Boot loaders and Linux's decompressor run with
+ * the MMU off or with virtual addresses equal to physical ones. So the first code whose two
+ * addresses differ belongs to the unpacked kernel. */
+static void search_if_kernel_is_mapped(PanicFeature *self, uint32_t pc)
 {
     ArmMappingInfo mapping;
 
@@ -85,7 +90,7 @@ static void search_once_mapped(PanicFeature *self, uint32_t pc)
     }
 }
 
-static void translated(void *opaque, G_GNUC_UNUSED const Translation *translation)
+static void block_translated(void *opaque, const Translation *translation G_GNUC_UNUSED)
 {
     PanicFeature *self = opaque;
     uint32_t pc = arm_read_interworking_pc(self->cpu);
@@ -95,12 +100,12 @@ static void translated(void *opaque, G_GNUC_UNUSED const Translation *translatio
     }
     self->has_new_code = true;
     if (!arm_mmu_is_on(self->cpu)) {
-        forget_kernel(&self->feature);
+        forget_kernel(self);
         return;
     }
     if (!self->has_searched) {
         device_lock();
-        search_once_mapped(self, pc);
+        search_if_kernel_is_mapped(self, pc);
         device_unlock();
     }
     if (self->panic_address && pc == self->panic_address) {
@@ -110,19 +115,20 @@ static void translated(void *opaque, G_GNUC_UNUSED const Translation *translatio
     }
 }
 
-/* ---- Its end ---- */
+/* ---- Waiting for the end of the kernel's report ---- */
 
-/* A sample counts only if the CPU has moved, so that a busy host cannot cut the report short. */
-static bool has_settled(PanicFeature *self)
+/* Takes one sample. It counts only if the registers have changed since the last one: on a busy host
+ * the vCPU thread may not have run at all, and that must not be mistaken for the delay loop. */
+static bool has_finished_report(PanicFeature *self)
 {
     const ArmCpu *cpu = self->cpu;
-    uint32_t digest = cpu_digest_registers(cpu, arm_read_interworking_pc(cpu));
+    uint32_t hash = cpu_hash_registers(cpu, arm_read_interworking_pc(cpu));
     bool is_idle = !self->has_new_code &&
                    self->stack_at_panic - arm_read_register(cpu, ARM_SP) <= MAX_DELAY_LOOP_STACK &&
                    !chardevs_are_congested(self->feature.machine->chardevs);
 
-    if (digest != self->digest_at_last_sample) {
-        self->digest_at_last_sample = digest;
+    if (hash != self->hash_at_last_sample) {
+        self->hash_at_last_sample = hash;
         self->has_new_code = false;
         self->samples++;
         self->idle_samples = is_idle ? self->idle_samples + 1 : 0;
@@ -140,7 +146,7 @@ static void take_sample(void *opaque)
         return;
     }
     machine_freeze(machine);
-    if (has_settled(self)) {
+    if (has_finished_report(self)) {
         machine_request_panic_action(machine);
     } else {
         timer_arm_after(&self->sample_timer, SAMPLE_INTERVAL_NS);
@@ -155,13 +161,13 @@ static void notify(Feature *feature, MachineEvent event)
     PanicFeature *self = (PanicFeature *)feature;
 
     if (event == MACHINE_EVENT_RESET) {
-        forget_kernel(feature);
+        forget_kernel(self);
     } else if (event == MACHINE_EVENT_RESUME && feature->machine->is_panicking) {
         timer_arm_after(&self->sample_timer, SAMPLE_INTERVAL_NS);
     }
 }
 
-static bool attach(Feature *feature, G_GNUC_UNUSED GError **error)
+static bool watch_translator(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     PanicFeature *self = (PanicFeature *)feature;
 
@@ -169,8 +175,13 @@ static bool attach(Feature *feature, G_GNUC_UNUSED GError **error)
     timer_init(&self->sample_timer, feature->machine->clocks, CLOCK_KIND_MONOTONIC, take_sample,
                self);
     block_cache_add_observer(arm_block_cache(self->cpu),
-                             &(TcgObserver){.translated = translated, .opaque = self});
+                             &(TcgObserver){.translated = block_translated, .opaque = self});
     return true;
+}
+
+static void after_load(Feature *feature)
+{
+    forget_kernel((PanicFeature *)feature);
 }
 
 static void detach(Feature *feature)
@@ -185,8 +196,8 @@ static void detach(Feature *feature)
 
 const FeatureType panic_feature = {
     .instance_size = sizeof(PanicFeature),
-    .phases = {[PHASE_ATTACH] = attach},
+    .phases = {[PHASE_ATTACH] = watch_translator},
     .notify = notify,
-    .after_load = forget_kernel,
+    .after_load = after_load,
     .detach = detach,
 };

@@ -6,8 +6,9 @@
  *     literal:
  *         .word message
  *
- * So the search goes from a message to the load of its address, and on to the call. An old kernel
- * that was built by a compiler which defaults to -fPIE adds the PC to the literal. */
+ * So the search goes from a message to the load of its address, and on to the call. In
+ * position-independent code, as in an old kernel built by a compiler that defaults to -fPIE, the
+ * literal is an offset to which the code adds the PC. */
 #include "panic-finder.h"
 
 #include <string.h>

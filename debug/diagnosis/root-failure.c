@@ -47,6 +47,8 @@ static char *explain_compression(const char *method, const Options *options)
 
 /* ---- The root device ---- */
 
+/* Is this a SCSI, IDE, virtual or NVMe disk, as on a PC? Such a name is often copied from a command
+ * line for another machine. */
 static bool is_foreign_disk(const char *root)
 {
     static const char *const prefixes[] = {"/dev/sd",  "/dev/hd", "/dev/vd",

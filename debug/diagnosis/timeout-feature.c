@@ -1,4 +1,4 @@
-/* -timeout: end a run that takes too long, and say where the guest was. */
+/* The timeout feature: -timeout ends a run that takes too long, and says where the guest was. */
 #include "debug/common/cpu-print.h"
 #include "debug/common/symbols-feature.h"
 #include "machine/exit-status.h"
@@ -10,7 +10,7 @@
 typedef struct TimeoutFeature {
     Feature feature;
     double seconds; /* 0 for no limit */
-    bool is_started;
+    bool has_timer;
     Timer timer;
 } TimeoutFeature;
 
@@ -35,7 +35,7 @@ static const char *describe_activity(const Machine *machine, const ArmCpu *cpu)
                                                   : "running";
 }
 
-static void time_out(void *opaque)
+static void timer_expired(void *opaque)
 {
     TimeoutFeature *self = opaque;
     Machine *machine = self->feature.machine;
@@ -57,13 +57,14 @@ static void time_out(void *opaque)
     machine_thaw(machine);
 }
 
-static bool start(Feature *feature, G_GNUC_UNUSED GError **error)
+static bool start_timer(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     TimeoutFeature *self = (TimeoutFeature *)feature;
 
-    self->is_started = self->seconds > 0;
-    if (self->is_started) {
-        timer_init(&self->timer, feature->machine->clocks, CLOCK_KIND_MONOTONIC, time_out, self);
+    self->has_timer = self->seconds > 0;
+    if (self->has_timer) {
+        timer_init(&self->timer, feature->machine->clocks, CLOCK_KIND_MONOTONIC, timer_expired,
+                   self);
         timer_arm_after(&self->timer, (int64_t)(self->seconds * NS_PER_SECOND));
     }
     return true;
@@ -73,7 +74,7 @@ static void detach(Feature *feature)
 {
     TimeoutFeature *self = (TimeoutFeature *)feature;
 
-    if (self->is_started) {
+    if (self->has_timer) {
         timer_cancel(&self->timer);
     }
 }
@@ -84,7 +85,9 @@ static const OptionSpec options[] = {
     {0},
 };
 
-const FeatureType timeout_feature = {.instance_size = sizeof(TimeoutFeature),
-                                     .options = options,
-                                     .phases = {[PHASE_START] = start},
-                                     .detach = detach};
+const FeatureType timeout_feature = {
+    .instance_size = sizeof(TimeoutFeature),
+    .options = options,
+    .phases = {[PHASE_START] = start_timer},
+    .detach = detach,
+};

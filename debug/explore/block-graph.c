@@ -1,4 +1,4 @@
-/* Every block that has run, where it ran, and which ran after it. */
+/* Builds the control-flow graph of a run, and keeps it within a memory limit. */
 #include "block-graph.h"
 
 #define MAX_MEMORY (256u << 20)
@@ -213,14 +213,14 @@ GPtrArray *block_graph_hottest(const BlockGraph *graph)
     return records;
 }
 
-static gboolean link_is_pruned(void *item, G_GNUC_UNUSED void *value, void *pruned)
+static gboolean link_is_pruned(void *item, void *value G_GNUC_UNUSED, void *pruned)
 {
     const Link *link = item;
 
     return g_hash_table_contains(pruned, link->from) || g_hash_table_contains(pruned, link->to);
 }
 
-static gboolean place_is_pruned(void *item, G_GNUC_UNUSED void *value, void *pruned)
+static gboolean place_is_pruned(void *item, void *value G_GNUC_UNUSED, void *pruned)
 {
     return g_hash_table_contains(pruned, ((const Place *)item)->record);
 }

@@ -9,13 +9,13 @@
 /* How control passed from one block to the next. page/block-view.js has their names in this
  * order. */
 typedef enum LinkKind {
-    LINK_NEXT, /* no branch was taken: the block ended, or was left early */
-    LINK_JUMP,
-    LINK_FAR_JUMP,
+    LINK_NEXT,     /* no branch was taken: the block ended, or was left early */
+    LINK_JUMP,     /* within the code window, which is normally a page */
+    LINK_FAR_JUMP, /* to a fixed address outside it */
     LINK_CALL,
     LINK_RETURN,
-    LINK_INDIRECT,
-    LINK_HELPER,
+    LINK_INDIRECT, /* to an address that is computed at run time */
+    LINK_HELPER,   /* a C function set the PC */
     LINK_EXCEPTION,
 } LinkKind;
 

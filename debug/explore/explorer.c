@@ -169,7 +169,7 @@ static LinkKind kind_of_exit(const Run *run)
     return target == last->offset + last->length && !always_leaves ? LINK_NEXT : last->exit_kind;
 }
 
-static void block_exited(void *opaque, G_GNUC_UNUSED const Block *block, uint32_t insns)
+static void block_exited(void *opaque, const Block *block G_GNUC_UNUSED, uint32_t insns)
 {
     Explorer *explorer = opaque;
     Run *run = &explorer->run;

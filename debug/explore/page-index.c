@@ -9,7 +9,7 @@
 #include "page.h"
 #include "tcg/host-isa.h"
 
-#define ABSENT (-1)
+#define ABSENT (-1) /* the row number of a block or function that is not in the index */
 
 typedef struct Indexer {
     const PageSource *source;
@@ -19,92 +19,95 @@ typedef struct Indexer {
     GString *json;
 } Indexer;
 
-static void separate(Indexer *x)
+static void add_comma(Indexer *indexer)
 {
-    char last = x->json->str[x->json->len - 1];
+    char last = indexer->json->str[indexer->json->len - 1];
 
     if (last != '[' && last != '{' && last != ':') {
-        g_string_append_c(x->json, ',');
+        g_string_append_c(indexer->json, ',');
     }
 }
 
-static void add_raw(Indexer *x, const char *text)
+static void add_raw(Indexer *indexer, const char *text)
 {
-    separate(x);
-    g_string_append(x->json, text);
+    add_comma(indexer);
+    g_string_append(indexer->json, text);
 }
 
-static void add_number(Indexer *x, int64_t value)
+static void add_number(Indexer *indexer, int64_t value)
 {
     char digits[24];
 
     snprintf(digits, sizeof digits, "%" PRId64, value);
-    add_raw(x, digits);
+    add_raw(indexer, digits);
 }
 
-static void add_string(Indexer *x, const char *text)
+static void add_string(Indexer *indexer, const char *text)
 {
     json_object *string = json_object_new_string(text);
 
-    add_raw(x, json_object_to_json_string(string));
+    add_raw(indexer, json_object_to_json_string(string));
     json_object_put(string);
 }
 
-static Indexer *member(Indexer *x, const char *name)
+/* Starts a member of a JSON object. Returns `indexer`, so that the call can be the first argument
+ * of the one that adds the value. */
+static Indexer *add_key(Indexer *indexer, const char *name)
 {
-    add_string(x, name);
-    g_string_append_c(x->json, ':');
-    return x;
+    add_string(indexer, name);
+    g_string_append_c(indexer->json, ':');
+    return indexer;
 }
 
-static void end_list(Indexer *x)
+static void end_list(Indexer *indexer)
 {
-    g_string_append_c(x->json, ']');
+    g_string_append_c(indexer->json, ']');
 }
 
-static int64_t block_number(const Indexer *x, uint64_t id)
+static int64_t block_number(const Indexer *indexer, uint64_t id)
 {
-    return (int64_t)GPOINTER_TO_UINT(g_hash_table_lookup(x->block_numbers, &id)) - 1;
+    return (int64_t)GPOINTER_TO_UINT(g_hash_table_lookup(indexer->block_numbers, &id)) - 1;
 }
 
-static int64_t function_number(const Indexer *x, uint32_t address, bool privileged)
+static int64_t function_number(const Indexer *indexer, uint32_t address, bool privileged)
 {
-    const Function *function = function_counts_find(x->source->functions, address, privileged);
+    const Function *function =
+        function_counts_find(indexer->source->functions, address, privileged);
 
-    return function && function->rank < x->limit ? (int64_t)function->rank : ABSENT;
+    return function && function->rank < indexer->limit ? (int64_t)function->rank : ABSENT;
 }
 
-static void add_functions(Indexer *x)
+static void add_functions(Indexer *indexer)
 {
-    const GPtrArray *functions = x->source->functions->hottest;
+    const GPtrArray *functions = indexer->source->functions->hottest;
 
-    add_raw(member(x, "functions"), "[");
-    for (uint32_t i = 0; i < MIN(functions->len, x->limit); i++) {
+    add_raw(add_key(indexer, "functions"), "[");
+    for (uint32_t i = 0; i < MIN(functions->len, indexer->limit); i++) {
         const Function *function = functions->pdata[i];
 
-        add_string(x, function->name);
-        add_number(x, function->address);
-        add_number(x, (int64_t)function->insns);
+        add_string(indexer, function->name);
+        add_number(indexer, function->address);
+        add_number(indexer, (int64_t)function->insns);
     }
-    end_list(x);
+    end_list(indexer);
 }
 
 /* The translator follows branches, so a block's guest code need not be contiguous. Each contiguous
  * span is written as its offset from the block's start and its length. */
-static void add_spans(Indexer *x, const BlockRecord *record)
+static void add_spans(Indexer *indexer, const BlockRecord *record)
 {
     const Line *end = record->lines + record->line_count;
     const Line *first = record->lines;
 
-    add_raw(x, "[");
+    add_raw(indexer, "[");
     for (const Line *line = first; line < end; line++) {
         if (line + 1 == end || line[1].offset != line->offset + line->length) {
-            add_number(x, first->offset - record->lines[0].offset);
-            add_number(x, line->offset + line->length - first->offset);
+            add_number(indexer, first->offset - record->lines[0].offset);
+            add_number(indexer, line->offset + line->length - first->offset);
             first = line + 1;
         }
     }
-    end_list(x);
+    end_list(indexer);
 }
 
 static uint32_t bytes_reached(const BlockRecord *record)
@@ -117,25 +120,25 @@ static uint32_t bytes_reached(const BlockRecord *record)
     return bytes;
 }
 
-static void add_blocks(Indexer *x)
+static void add_blocks(Indexer *indexer)
 {
-    add_raw(member(x, "blocks"), "[");
-    for (uint32_t i = 0; i < x->blocks->len; i++) {
-        const BlockRecord *record = x->blocks->pdata[i];
+    add_raw(add_key(indexer, "blocks"), "[");
+    for (uint32_t i = 0; i < indexer->blocks->len; i++) {
+        const BlockRecord *record = indexer->blocks->pdata[i];
         uint32_t address = record->code_base + record->lines[0].offset;
         bool privileged = record->key & CODE_KEY_PRIVILEGED;
 
-        add_number(x, address);
-        add_number(x, function_number(x, address, privileged));
-        add_number(x, record->variant << 2 | privileged << 1 | (record->key & 1));
-        add_number(x, (int64_t)record->runs);
-        add_number(x, (int64_t)record->insns);
-        add_number(x, record->host_size);
-        add_number(x, record->translations);
-        add_number(x, bytes_reached(record));
-        add_spans(x, record);
+        add_number(indexer, address);
+        add_number(indexer, function_number(indexer, address, privileged));
+        add_number(indexer, record->variant << 2 | privileged << 1 | (record->key & 1));
+        add_number(indexer, (int64_t)record->runs);
+        add_number(indexer, (int64_t)record->insns);
+        add_number(indexer, record->host_size);
+        add_number(indexer, record->translations);
+        add_number(indexer, bytes_reached(record));
+        add_spans(indexer, record);
     }
-    end_list(x);
+    end_list(indexer);
 }
 
 static int compare_numbers(uint64_t a, uint64_t b)
@@ -152,28 +155,28 @@ static int compare_links(const void *first, const void *second)
                                 : compare_numbers(a->from->id, b->from->id);
 }
 
-static void add_links(Indexer *x)
+static void add_links(Indexer *indexer)
 {
     g_autoptr(GList) links =
-        g_list_sort(g_hash_table_get_keys(x->source->graph->links), compare_links);
-    uint32_t room = 2 * x->limit;
+        g_list_sort(g_hash_table_get_keys(indexer->source->graph->links), compare_links);
+    uint32_t room = 2 * indexer->limit;
 
-    add_raw(member(x, "links"), "[");
+    add_raw(add_key(indexer, "links"), "[");
     for (const GList *item = links; item && room; item = item->next) {
         const Link *link = item->data;
-        int64_t from = block_number(x, link->from->id);
-        int64_t to = block_number(x, link->to->id);
+        int64_t from = block_number(indexer, link->from->id);
+        int64_t to = block_number(indexer, link->to->id);
 
         if (from != ABSENT && to != ABSENT) {
-            add_number(x, from);
-            add_number(x, to - from);
-            add_number(x, link->lines_run);
-            add_number(x, link->kind);
-            add_number(x, (int64_t)link->count);
+            add_number(indexer, from);
+            add_number(indexer, to - from);
+            add_number(indexer, link->lines_run);
+            add_number(indexer, link->kind);
+            add_number(indexer, (int64_t)link->count);
             room--;
         }
     }
-    end_list(x);
+    end_list(indexer);
 }
 
 static int compare_places(const void *first, const void *second)
@@ -188,7 +191,7 @@ static int compare_places(const void *first, const void *second)
 /* Add a row for each function that the block belongs to besides the one where it first started: a
  * function that it continues into, or one at another address where its page is mapped. Returns the
  * number of rows added. */
-static uint32_t add_place(Indexer *x, const Place *place, int64_t block)
+static uint32_t add_place(Indexer *indexer, const Place *place, int64_t block)
 {
     const BlockRecord *record = place->record;
     bool privileged = record->key & CODE_KEY_PRIVILEGED;
@@ -199,12 +202,12 @@ static uint32_t add_place(Indexer *x, const Place *place, int64_t block)
 
     for (uint32_t i = 0; i < lines_reached; i++) {
         int64_t function =
-            function_number(x, place->code_base + record->lines[i].offset, privileged);
+            function_number(indexer, place->code_base + record->lines[i].offset, privileged);
 
         if (function != previous && function != ABSENT && (i > 0 || !is_first)) {
-            add_number(x, block);
-            add_number(x, function);
-            add_number(x, (int64_t)place->code_base - record->code_base);
+            add_number(indexer, block);
+            add_number(indexer, function);
+            add_number(indexer, (int64_t)place->code_base - record->code_base);
             added++;
         }
         previous = function;
@@ -212,89 +215,89 @@ static uint32_t add_place(Indexer *x, const Place *place, int64_t block)
     return added;
 }
 
-static void add_places(Indexer *x)
+static void add_places(Indexer *indexer)
 {
     g_autoptr(GList) places =
-        g_list_sort(g_hash_table_get_keys(x->source->graph->places), compare_places);
+        g_list_sort(g_hash_table_get_keys(indexer->source->graph->places), compare_places);
     uint32_t added = 0;
 
-    add_raw(member(x, "places"), "[");
-    for (const GList *item = places; item && added < x->limit; item = item->next) {
+    add_raw(add_key(indexer, "places"), "[");
+    for (const GList *item = places; item && added < indexer->limit; item = item->next) {
         const Place *place = item->data;
-        int64_t block = block_number(x, place->record->id);
+        int64_t block = block_number(indexer, place->record->id);
 
-        added += block == ABSENT ? 0 : add_place(x, place, block);
+        added += block == ABSENT ? 0 : add_place(indexer, place, block);
     }
-    end_list(x);
+    end_list(indexer);
 }
 
-static void add_bins(Indexer *x, const uint64_t *bins)
+static void add_bins(Indexer *indexer, const uint64_t *bins)
 {
-    const Timeline *timeline = x->source->timeline;
+    const Timeline *timeline = indexer->source->timeline;
 
-    add_raw(x, "[");
+    add_raw(indexer, "[");
     for (uint32_t i = 0; i <= timeline->now >> timeline->bin_shift; i++) {
-        add_number(x, (int64_t)bins[i]);
+        add_number(indexer, (int64_t)bins[i]);
     }
-    end_list(x);
+    end_list(indexer);
 }
 
-static void add_events(Indexer *x, const Lane *lane)
+static void add_events(Indexer *indexer, const Lane *lane)
 {
-    uint64_t kept = MIN(lane->count, MIN(x->limit / 4, EVENTS_PER_LANE));
+    uint64_t kept = MIN(lane->count, MIN(indexer->limit / 4, EVENTS_PER_LANE));
     uint64_t previous = 0;
 
-    add_raw(member(x, "events"), "[");
+    add_raw(add_key(indexer, "events"), "[");
     for (uint64_t i = lane->count - kept; i < lane->count; i++) {
         const TimelineEvent *event = &lane->latest[i % EVENTS_PER_LANE];
 
-        add_number(x, (int64_t)(event->at - previous));
-        add_number(x, event->pc);
-        add_number(x, function_number(x, event->pc, event->privileged));
-        add_number(x, block_number(x, event->block_id));
-        add_number(x, (int64_t)event->detail);
+        add_number(indexer, (int64_t)(event->at - previous));
+        add_number(indexer, event->pc);
+        add_number(indexer, function_number(indexer, event->pc, event->privileged));
+        add_number(indexer, block_number(indexer, event->block_id));
+        add_number(indexer, (int64_t)event->detail);
         previous = event->at;
     }
-    end_list(x);
+    end_list(indexer);
 }
 
-static void add_interrupt_source(Indexer *x, uint32_t source)
+static void add_interrupt_source(Indexer *indexer, uint32_t source)
 {
-    InterruptLine line = board_interrupt(x->source->machine->board, source);
+    InterruptLine line = board_interrupt(indexer->source->machine->board, source);
 
-    add_number(member(x, "source"), source);
-    add_string(member(x, "device"), line.device ? line.device : "-");
+    add_number(add_key(indexer, "source"), source);
+    add_string(add_key(indexer, "device"), line.device ? line.device : "-");
     if (line.description) {
-        add_string(member(x, "description"), line.description);
+        add_string(add_key(indexer, "description"), line.description);
     }
 }
 
-static void add_lane(Indexer *x, const Lane *lane)
+static void add_lane(Indexer *indexer, const Lane *lane)
 {
-    add_raw(x, "{");
-    add_string(member(x, "kind"), cpu_exception_name(lane->kind));
+    add_raw(indexer, "{");
+    add_string(add_key(indexer, "kind"), cpu_exception_name(lane->kind));
     if (lane->source != NO_SOURCE) {
-        add_interrupt_source(x, lane->source);
+        add_interrupt_source(indexer, lane->source);
     }
-    add_number(member(x, "count"), (int64_t)lane->count);
-    add_bins(member(x, "bins"), lane->bins);
-    add_events(x, lane);
-    g_string_append_c(x->json, '}');
+    add_number(add_key(indexer, "count"), (int64_t)lane->count);
+    add_bins(add_key(indexer, "bins"), lane->bins);
+    add_events(indexer, lane);
+    g_string_append_c(indexer->json, '}');
 }
 
-static void add_timeline(Indexer *x)
+static void add_timeline(Indexer *indexer)
 {
-    const Timeline *timeline = x->source->timeline;
+    const Timeline *timeline = indexer->source->timeline;
 
-    add_number(member(x, "binWidth"), INT64_C(1) << timeline->bin_shift);
-    add_bins(member(x, "userBins"), timeline->user_insns);
-    add_raw(member(x, "lanes"), "[");
+    add_number(add_key(indexer, "binWidth"), INT64_C(1) << timeline->bin_shift);
+    add_bins(add_key(indexer, "userBins"), timeline->user_insns);
+    add_raw(add_key(indexer, "lanes"), "[");
     for (uint32_t i = 0; i < timeline->lane_count; i++) {
         if (timeline->lanes[i]) {
-            add_lane(x, timeline->lanes[i]);
+            add_lane(indexer, timeline->lanes[i]);
         }
     }
-    end_list(x);
+    end_list(indexer);
 }
 
 void page_append_index(const PageSource *source, const GPtrArray *blocks, uint32_t limit,
@@ -302,24 +305,24 @@ void page_append_index(const PageSource *source, const GPtrArray *blocks, uint32
 {
     g_autoptr(GHashTable) block_numbers = g_hash_table_new(g_int64_hash, g_int64_equal);
     g_autofree char *guest = profiler_guest_name(source->machine);
-    Indexer *x = &(Indexer){source, blocks, limit, block_numbers, json};
+    Indexer *indexer = &(Indexer){source, blocks, limit, block_numbers, json};
 
     for (uint32_t i = 0; i < blocks->len; i++) {
         g_hash_table_insert(block_numbers, &((BlockRecord *)blocks->pdata[i])->id,
                             GUINT_TO_POINTER(i + 1));
     }
     g_string_append_c(json, '{');
-    add_string(member(x, "version"), EMU_ARM_VERSION);
-    add_string(member(x, "guest"), guest);
-    add_string(member(x, "hostName"), host_isa() ? host_isa()->name : "host code");
-    add_string(member(x, "hostShortName"), host_isa() ? host_isa()->short_name : "host");
-    add_number(member(x, "insns"), (int64_t)source->functions->insns);
-    add_number(member(x, "functionCount"), source->functions->hottest->len);
-    add_number(member(x, "blockCount"), (int64_t)source->graph->last_id);
-    add_functions(x);
-    add_blocks(x);
-    add_links(x);
-    add_places(x);
-    add_timeline(x);
+    add_string(add_key(indexer, "version"), EMU_ARM_VERSION);
+    add_string(add_key(indexer, "guest"), guest);
+    add_string(add_key(indexer, "hostName"), host_isa() ? host_isa()->name : "host code");
+    add_string(add_key(indexer, "hostShortName"), host_isa() ? host_isa()->short_name : "host");
+    add_number(add_key(indexer, "insns"), (int64_t)source->functions->insns);
+    add_number(add_key(indexer, "functionCount"), source->functions->hottest->len);
+    add_number(add_key(indexer, "blockCount"), (int64_t)source->graph->last_id);
+    add_functions(indexer);
+    add_blocks(indexer);
+    add_links(indexer);
+    add_places(indexer);
+    add_timeline(indexer);
     g_string_append_c(json, '}');
 }

@@ -1,6 +1,6 @@
-/* A block's four views, as the text that page/listings.js reads. Listings are printable ASCII, so
- * control characters can mark the end of a line, of a guest instruction's lines, of a view and of a
- * block. */
+/* A block's four views (guest code, IR, optimised IR and host code), as the text that
+ * page/listings.js reads. Listings are printable ASCII, so control characters can mark the end of a
+ * line, of a guest instruction's lines, of a view and of a block. */
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>

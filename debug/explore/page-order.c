@@ -108,7 +108,7 @@ static bool passes_filter(const GArray *filter, const BlockRecord *record)
 }
 
 /* Appends the records that -dfilter asks for to `wanted`, and returns the others. */
-static GPtrArray *take_wanted(const PageSource *source, GPtrArray *records, GPtrArray *wanted)
+static GPtrArray *split_by_filter(const PageSource *source, GPtrArray *records, GPtrArray *wanted)
 {
     const GArray *filter = chosen_address_filter(source->machine);
     GPtrArray *others = g_ptr_array_new();
@@ -143,8 +143,8 @@ GPtrArray *page_order_blocks(const PageSource *source, uint32_t *essential_count
     }
     g_ptr_array_extend_and_steal(optional, rest);
 
-    GPtrArray *other_essential = take_wanted(source, essential, ordered);
-    GPtrArray *other_optional = take_wanted(source, optional, ordered);
+    GPtrArray *other_essential = split_by_filter(source, essential, ordered);
+    GPtrArray *other_optional = split_by_filter(source, optional, ordered);
 
     /* Without -dfilter all are wanted, so the essential ones stand together at the front. */
     *essential_count = other_essential->len ? ordered->len + other_essential->len : essential->len;

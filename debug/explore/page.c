@@ -68,17 +68,17 @@ static void write_listings(const PageSource *source, const GPtrArray *blocks,
 {
     BlockLister *lister = block_lister_new(source);
     size_t half = room / 2;
-    bool is_full = true;
+    bool lists_all_views = true;
 
     for (uint32_t next = 0; next < blocks->len;) {
         g_autoptr(GString) text = g_string_new(NULL);
         uint32_t first = next;
         size_t reserve = MIN(half, count_lines(blocks, next) * GUEST_LINE_SIZE + MAX_CHUNK_SIZE);
 
-        is_full &= next < essential_count || room > reserve;
+        lists_all_views &= next < essential_count || room > reserve;
         while (next < blocks->len && text->len < CHUNK_TEXT_SIZE) {
             block_lister_append(lister, blocks->pdata[next++],
-                                is_full ? LISTING_HOST : LISTING_GUEST, text);
+                                lists_all_views ? LISTING_HOST : LISTING_GUEST, text);
         }
         g_autofree char *encoded = encode(text);
 
@@ -88,7 +88,7 @@ static void write_listings(const PageSource *source, const GPtrArray *blocks,
         room -= strlen(encoded);
         fprintf(file,
                 "<script type=\"text/plain\" data-first=\"%u\" data-end=\"%u\"%s>%s</script>\n",
-                first, next, is_full ? " data-full" : "", encoded);
+                first, next, lists_all_views ? " data-full" : "", encoded);
     }
     block_lister_free(lister);
 }

@@ -20,7 +20,9 @@ typedef struct TimelineEvent {
     /* The BlockRecord in which the code resumed at `pc`; failing that, the one that ran before the
      * event; or 0. */
     uint64_t block_id;
-    uint64_t detail; /* an interrupt's guest time in us, a data abort's address, an SVC's r7 */
+    /* An interrupt's guest time in microseconds, a data abort's address, or for an SVC the value of
+     * r7, which is Linux's system call number. */
+    uint64_t detail;
     uint32_t pc;
     bool privileged;
 } TimelineEvent;

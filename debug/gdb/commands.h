@@ -6,6 +6,7 @@
 #include "packets.h"
 #include "target-arm/debug.h"
 
+/* The numbers in error replies are the errno values EFAULT, EINVAL and ENOSPC. */
 #define REPLY_OK          "OK"
 #define REPLY_UNSUPPORTED ""
 #define REPLY_BAD_ADDRESS "E14"
@@ -13,7 +14,7 @@
 #define REPLY_NO_ROOM     "E28"
 #define REPLY_READ_ONLY   "E.a run that is recorded or replayed cannot be changed"
 
-#define MAX_DEBUG_POINTS 1024
+#define MAX_DEBUG_POINTS 1024 /* breakpoints and watchpoints together */
 
 struct GdbStub {
     Machine *machine;

@@ -1,4 +1,5 @@
-/* GDB's commands that run and stop the guest, and its queries. The CPU is thread 1. */
+/* The packets with which GDB runs and stops the guest, and its general queries. The protocol speaks
+ * of threads; the CPU is presented as the only one, with the number 1. */
 #include "commands.h"
 
 #include <stdio.h>
@@ -12,25 +13,24 @@
 #define SIGNAL_INTERRUPT 2
 #define SIGNAL_TRAP      5
 
-#define OUTPUT_PORTION 1024 /* bytes of monitor output in one packet */
+#define OUTPUT_PER_PACKET 1024 /* bytes of monitor output in one packet */
 
 const char *gdb_stop_reply(GdbStub *stub)
 {
     const Machine *machine = stub->machine;
     Watchpoint hit = arm_watchpoint_hit(stub->cpu);
-    bool stopped_itself = machine->state == RUN_STATE_DEBUG;
+    bool is_debug_stop = machine->state == RUN_STATE_DEBUG;
 
-    g_string_printf(stub->reply, "T%02xthread:01;",
-                    stopped_itself ? SIGNAL_TRAP : SIGNAL_INTERRUPT);
-    if (stopped_itself && machine->stop_reason == VCPU_STOP_WATCHPOINT) {
+    g_string_printf(stub->reply, "T%02xthread:01;", is_debug_stop ? SIGNAL_TRAP : SIGNAL_INTERRUPT);
+    if (is_debug_stop && machine->stop_reason == VCPU_STOP_WATCHPOINT) {
         g_string_append_printf(stub->reply, "%swatch:%08x;",
                                hit.kind == WATCH_READS  ? "r"
                                : hit.kind == WATCH_BOTH ? "a"
                                                         : "",
                                hit.address);
-    } else if (stopped_itself && machine->stop_reason == VCPU_STOP_REPLAY_BEGIN) {
+    } else if (is_debug_stop && machine->stop_reason == VCPU_STOP_REPLAY_BEGIN) {
         g_string_append(stub->reply, "replaylog:begin;");
-    } else if (stopped_itself && machine->stop_reason == VCPU_STOP_REPLAY_END) {
+    } else if (is_debug_stop && machine->stop_reason == VCPU_STOP_REPLAY_END) {
         g_string_append(stub->reply, "replaylog:end;");
     }
     return stub->reply->str;
@@ -38,7 +38,7 @@ const char *gdb_stop_reply(GdbStub *stub)
 
 /* The "?" packet, which GDB sends first to ask why the target has halted. The guest is stopped here
  * rather than when the socket connects, so a stray connection does not disturb it. */
-static const char *attach(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+static const char *attach(GdbStub *stub, Cursor *arguments G_GNUC_UNUSED)
 {
     stub->is_attached = true;
     stub->awaits_stop = false;
@@ -47,7 +47,7 @@ static const char *attach(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
     return "T05thread:01;";
 }
 
-static const char *detach(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+static const char *detach(GdbStub *stub, Cursor *arguments G_GNUC_UNUSED)
 {
     stub->is_attached = false;
     stub->awaits_stop = false;
@@ -57,7 +57,7 @@ static const char *detach(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
     return REPLY_OK;
 }
 
-static const char *kill_silently(GdbStub *stub, Cursor *arguments)
+static const char *kill_without_reply(GdbStub *stub, Cursor *arguments)
 {
     if (cursor_left(arguments) || !stub->is_attached) {
         return REPLY_MALFORMED;
@@ -66,9 +66,9 @@ static const char *kill_silently(GdbStub *stub, Cursor *arguments)
     return NULL;
 }
 
-static const char *kill_and_confirm(GdbStub *stub, Cursor *arguments)
+static const char *kill_with_reply(GdbStub *stub, Cursor *arguments)
 {
-    const char *refusal = kill_silently(stub, &(Cursor){arguments->end, arguments->end});
+    const char *refusal = kill_without_reply(stub, &(Cursor){arguments->end, arguments->end});
 
     return refusal ? refusal : REPLY_OK;
 }
@@ -89,6 +89,7 @@ static const char *resume(GdbStub *stub, bool step)
     return NULL;
 }
 
+/* The "c" and "s" packets may give an address at which to resume. */
 static const char *resume_at(GdbStub *stub, Cursor *arguments, bool step)
 {
     uint32_t address = 0;
@@ -139,7 +140,7 @@ static const char *resume_by_actions(GdbStub *stub, Cursor *arguments)
 
 /* Step or continue backwards. GDB treats an error reply to this as an ordinary stop and may not
  * show its text, so the reason is printed on stderr too. */
-static const char *reverse(GdbStub *stub, bool just_one)
+static const char *reverse(GdbStub *stub, bool single_step)
 {
     g_autoptr(GError) error = NULL;
 
@@ -151,23 +152,23 @@ static const char *reverse(GdbStub *stub, bool just_one)
     stub->is_attached = true;
     stub->awaits_stop = false;
     machine_stop(stub->machine);
-    replay_reverse(stub->machine, just_one);
+    replay_reverse(stub->machine, single_step);
     stub->awaits_stop = true;
     stub->is_reversing = true;
     return NULL;
 }
 
-static const char *step_back(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+static const char *step_back(GdbStub *stub, Cursor *arguments G_GNUC_UNUSED)
 {
     return reverse(stub, true);
 }
 
-static const char *continue_back(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+static const char *continue_back(GdbStub *stub, Cursor *arguments G_GNUC_UNUSED)
 {
     return reverse(stub, false);
 }
 
-static const char *list_features(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+static const char *list_features(GdbStub *stub, Cursor *arguments G_GNUC_UNUSED)
 {
     g_string_printf(stub->reply,
                     "PacketSize=%x;qXfer:features:read+;vContSupported+;QStartNoAckMode+",
@@ -178,7 +179,9 @@ static const char *list_features(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
     return stub->reply->str;
 }
 
-static const char *read_description(GdbStub *stub, Cursor *arguments)
+/* GDB reads the description in pieces. A reply starts with 'm' if more follows, or 'l' if it is the
+ * last. */
+static const char *read_target_description(GdbStub *stub, Cursor *arguments)
 {
     g_autofree char *xml = gdb_describe_target(arm_cpu_model(stub->cpu));
     uint32_t offset = 0;
@@ -195,12 +198,14 @@ static const char *read_description(GdbStub *stub, Cursor *arguments)
     return g_string_append_len(stub->reply, xml + offset, (gssize)MIN(length, left))->str;
 }
 
-static const char *stop_acknowledging(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+static const char *stop_acknowledging(GdbStub *stub, Cursor *arguments G_GNUC_UNUSED)
 {
     stub->skips_acks = true;
     return REPLY_OK;
 }
 
+/* GDB's `monitor` command. The line arrives in hex, and the output goes back in hex in "O"
+ * packets. */
 static const char *run_monitor_command(GdbStub *stub, Cursor *arguments)
 {
     g_autoptr(GString) output = g_string_new(NULL);
@@ -211,15 +216,15 @@ static const char *run_monitor_command(GdbStub *stub, Cursor *arguments)
         return REPLY_MALFORMED;
     }
     monitor_execute(stub->machine, line, output);
-    for (size_t at = 0; at < output->len; at += OUTPUT_PORTION) {
+    for (size_t at = 0; at < output->len; at += OUTPUT_PER_PACKET) {
         g_string_assign(stub->reply, "O");
-        append_hex_bytes(stub->reply, output->str + at, MIN(output->len - at, OUTPUT_PORTION));
+        append_hex_bytes(stub->reply, output->str + at, MIN(output->len - at, OUTPUT_PER_PACKET));
         gdb_send_packet(stub, stub->reply->str);
     }
     return REPLY_OK;
 }
 
-static const char *get_memory_mode(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+static const char *get_memory_mode(GdbStub *stub, Cursor *arguments G_GNUC_UNUSED)
 {
     return stub->uses_physical_memory ? "1" : "0";
 }
@@ -238,8 +243,8 @@ static const char *set_memory_mode(GdbStub *stub, Cursor *arguments)
 const GdbCommand gdb_control_commands[] = {
     {"?", .run = attach},
     {"D", .run = detach},
-    {"k", .run = kill_silently},
-    {"vKill", .run = kill_and_confirm},
+    {"k", .run = kill_without_reply},
+    {"vKill", .run = kill_with_reply},
     {"c", .run = continue_at},
     {"s", .run = step_at},
     {"bs", .run = step_back},
@@ -247,17 +252,17 @@ const GdbCommand gdb_control_commands[] = {
     {"vCont", .run = resume_by_actions},
     {"vCont?", .fixed_reply = "vCont;c;C;s;S"},
     {"qSupported", .run = list_features},
-    {"qXfer:features:read", .run = read_description},
+    {"qXfer:features:read", .run = read_target_description},
     {"QStartNoAckMode", .run = stop_acknowledging},
     {"qRcmd", .run = run_monitor_command},
     {"qqemu.PhyMemMode", .run = get_memory_mode},
     {"Qqemu.PhyMemMode", .run = set_memory_mode},
-    {"qAttached", .fixed_reply = "1"}, /* so GDB detaches when it quits, and kills nothing */
-    {"qC", .fixed_reply = "QC01"},
-    {"qfThreadInfo", .fixed_reply = "m01"},
-    {"qsThreadInfo", .fixed_reply = "l"},
-    {"H", .fixed_reply = REPLY_OK},
-    {"T", .fixed_reply = REPLY_OK},
-    {"!", .fixed_reply = REPLY_OK},
+    {"qAttached", .fixed_reply = "1"},      /* so GDB detaches when it quits, and kills nothing */
+    {"qC", .fixed_reply = "QC01"},          /* the current thread is 1 */
+    {"qfThreadInfo", .fixed_reply = "m01"}, /* the list of threads starts with 1 */
+    {"qsThreadInfo", .fixed_reply = "l"},   /* and has no more */
+    {"H", .fixed_reply = REPLY_OK},         /* select a thread */
+    {"T", .fixed_reply = REPLY_OK},         /* is this thread alive? */
+    {"!", .fixed_reply = REPLY_OK},         /* turn on extended mode */
     {0},
 };

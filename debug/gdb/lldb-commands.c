@@ -1,10 +1,11 @@
-/* The queries that only LLDB makes. */
+/* The queries that only LLDB, the debugger of the LLVM project, makes. */
 #include "commands.h"
 
 #include <string.h>
 
-/* The target triple. GDB's name for the architecture cannot be used: LLDB knows neither armv5tej
- * nor armv5te, and the closest that it accepts is armv5e. */
+/* The target triple, LLVM's name for a CPU and its platform. GDB's name for the architecture cannot
+ * be used in it: LLDB knows neither armv5tej nor armv5te, and the closest that it accepts is
+ * armv5e. */
 static char *target_triple(const ArmCpuModel *model)
 {
     bool is_v5e = model->architecture == 5 && arm_model_has(model, ARM_FEATURE_V5TE);
@@ -14,7 +15,7 @@ static char *target_triple(const ArmCpuModel *model)
 
 /* The reply says that a watchpoint stops the CPU before the access. LLDB then steps over the access
  * by itself when it resumes. */
-static const char *describe_host(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+static const char *describe_host(GdbStub *stub, Cursor *arguments G_GNUC_UNUSED)
 {
     g_autofree char *triple = target_triple(arm_cpu_model(stub->cpu));
 

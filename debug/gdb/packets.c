@@ -3,7 +3,9 @@
 
 #include <string.h>
 
-#define INTERRUPT  0x03
+#define INTERRUPT 0x03 /* Ctrl-C */
+
+/* A byte with a special meaning is sent as ESCAPE, and then the byte with ESCAPE_BIT flipped. */
 #define ESCAPE     '}'
 #define ESCAPE_BIT 0x20
 

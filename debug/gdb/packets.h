@@ -1,4 +1,6 @@
-/* The framing of GDB's remote protocol: $payload#checksum, with acknowledgements between. */
+/* The framing of GDB's remote protocol. A packet is $payload#checksum, where the checksum is the
+ * sum of the payload's bytes as two hex digits; for example, "$g#67" asks for the registers. The
+ * receiver acknowledges a packet with '+', or asks for it again with '-'. */
 #ifndef DEBUG_GDB_PACKETS_H
 #define DEBUG_GDB_PACKETS_H
 
@@ -42,13 +44,14 @@ PacketEvent packet_read(PacketReader *reader, uint8_t byte);
 /* Replace `frame` with the escaped and framed payload. */
 void packet_frame(GString *frame, const char *payload, size_t length);
 
-/* The unread part of a payload. Each cursor function advances the cursor only if it succeeds. */
+/* The bytes of a payload that are still unread. Each cursor function advances the cursor only if it
+ * succeeds. */
 typedef struct Cursor {
     const char *at;
     const char *end;
 } Cursor;
 
-bool cursor_skip(Cursor *cursor, const char *text);
+bool cursor_skip(Cursor *cursor, const char *text);   /* if the bytes start with `text` */
 bool cursor_number(Cursor *cursor, uint32_t *number); /* in hex */
 bool cursor_hex_bytes(Cursor *cursor, void *data, size_t length);
 

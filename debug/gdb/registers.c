@@ -5,10 +5,11 @@
 
 #include "target-arm/debug.h"
 
+/* A banked register is one of which a processor mode has its own copy. */
 typedef struct BankedRegister {
     const char *name;
     ArmMode mode;
-    uint32_t number; /* 8 to 14, or ARM_SPSR */
+    uint32_t number; /* 8 to 14, or ARM_SPSR for the saved program status register */
 } BankedRegister;
 
 static const BankedRegister banked[] = {
@@ -41,7 +42,8 @@ static const BankedRegister banked[] = {
     {"spsr_und", MODE_UNDEFINED, ARM_SPSR},
 };
 
-/* The CP15 registers are read-only, and have QEMU's names. */
+/* The registers of CP15, the coprocessor that controls the MMU. GDB cannot write them. The names
+ * are QEMU's, and the fields of ArmCp15 say what they mean. */
 static const struct {
     const char *name;
     size_t offset;

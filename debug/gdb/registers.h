@@ -8,7 +8,8 @@
  * unit. */
 #define GDB_CPSR 25
 
-/* The XML target description; release it with g_free(). */
+/* The target description: XML that tells GDB which registers the CPU has. Release it with
+ * g_free(). */
 char *gdb_describe_target(const ArmCpuModel *model);
 
 /* Both return false if there is no such register; writing also does for a read-only one. */

@@ -1,17 +1,18 @@
-/* GDB's commands on registers, memory, breakpoints and watchpoints. */
+/* The packets with which GDB reads and writes registers and memory, and sets breakpoints and
+ * watchpoints. */
 #include "commands.h"
 
 #include "machine/icount-ops.h"
 #include "registers.h"
 
-#define CORE_REGISTERS (ARM_PC + 2) /* with the CPSR */
+#define CORE_REGISTERS (ARM_PC + 2) /* r0-r15 and the CPSR, as in the "g" and "G" packets */
 
 static uint32_t core_number(uint32_t index)
 {
     return index <= ARM_PC ? index : GDB_CPSR;
 }
 
-static const char *read_core_registers(GdbStub *stub, G_GNUC_UNUSED Cursor *arguments)
+static const char *read_core_registers(GdbStub *stub, Cursor *arguments G_GNUC_UNUSED)
 {
     for (uint32_t i = 0; i < CORE_REGISTERS; i++) {
         uint32_t value = 0;
@@ -96,7 +97,8 @@ static const char *read_memory(GdbStub *stub, Cursor *arguments)
     return stub->reply->len ? stub->reply->str : REPLY_BAD_ADDRESS;
 }
 
-static const char *store(GdbStub *stub, uint32_t address, const void *data, size_t length)
+static const char *write_guest_memory(GdbStub *stub, uint32_t address, const void *data,
+                                      size_t length)
 {
     if (length > 0 && gdb_refuses_writes(stub)) {
         return REPLY_READ_ONLY;
@@ -105,7 +107,8 @@ static const char *store(GdbStub *stub, uint32_t address, const void *data, size
                        ? arm_debug_write_physical(stub->cpu, address, data, length)
                        : arm_debug_write(stub->cpu, address, data, length);
 
-    /* The write may have replaced a `b .` on which the CPU sleeps. */
+    /* A CPU that reaches `b .` (a branch to itself) is put to sleep. The write may have replaced
+     * that branch, so make the CPU fetch it again. */
     if (length > 0) {
         vcpu_repeat_spin(stub->machine->vcpu);
     }
@@ -122,7 +125,7 @@ static const char *write_memory(GdbStub *stub, Cursor *arguments)
         !cursor_hex_bytes(arguments, data, length) || cursor_left(arguments)) {
         return REPLY_MALFORMED;
     }
-    return store(stub, address, data, length);
+    return write_guest_memory(stub, address, data, length);
 }
 
 static const char *write_binary_memory(GdbStub *stub, Cursor *arguments)
@@ -134,13 +137,13 @@ static const char *write_binary_memory(GdbStub *stub, Cursor *arguments)
         cursor_left(arguments) != length) {
         return REPLY_MALFORMED;
     }
-    return store(stub, address, arguments->at, length);
+    return write_guest_memory(stub, address, arguments->at, length);
 }
 
 /* Insert or remove a breakpoint or watchpoint. Types 0 and 1, software and hardware breakpoints,
  * are the same here, as neither changes memory. The protocol requires that a repeated insertion has
  * no effect, so the point is always removed first. */
-static const char *change_point(GdbStub *stub, Cursor *arguments, bool insert)
+static const char *change_debug_point(GdbStub *stub, Cursor *arguments, bool insert)
 {
     static const WatchKind kinds[] = {0, 0, WATCH_WRITES, WATCH_READS, WATCH_BOTH};
     Watchpoint point = {0};
@@ -177,20 +180,20 @@ static const char *change_point(GdbStub *stub, Cursor *arguments, bool insert)
     return REPLY_OK;
 }
 
-static const char *insert_point(GdbStub *stub, Cursor *arguments)
+static const char *insert_debug_point(GdbStub *stub, Cursor *arguments)
 {
-    return change_point(stub, arguments, true);
+    return change_debug_point(stub, arguments, true);
 }
 
-static const char *remove_point(GdbStub *stub, Cursor *arguments)
+static const char *remove_debug_point(GdbStub *stub, Cursor *arguments)
 {
-    return change_point(stub, arguments, false);
+    return change_debug_point(stub, arguments, false);
 }
 
 const GdbCommand gdb_state_commands[] = {
     {"g", .run = read_core_registers}, {"G", .run = write_core_registers},
     {"p", .run = read_register},       {"P", .run = write_register},
     {"m", .run = read_memory},         {"M", .run = write_memory},
-    {"X", .run = write_binary_memory}, {"Z", .run = insert_point},
-    {"z", .run = remove_point},        {0},
+    {"X", .run = write_binary_memory}, {"Z", .run = insert_debug_point},
+    {"z", .run = remove_debug_point},  {0},
 };

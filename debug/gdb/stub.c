@@ -31,7 +31,7 @@ static const GdbCommand *find_command(const GdbCommand *table, Cursor *packet)
     return NULL;
 }
 
-static const char *run_frozen(GdbStub *stub, const GdbCommand *command, Cursor *arguments)
+static const char *run_while_paused(GdbStub *stub, const GdbCommand *command, Cursor *arguments)
 {
     machine_freeze(stub->machine);
     const char *reply = command->run(stub, arguments);
@@ -47,7 +47,7 @@ static const char *run_command(GdbStub *stub)
     g_string_truncate(stub->reply, 0);
     if (command) {
         /* cppcheck-suppress returnDanglingLifetime ; no reply points into the cursor */
-        return run_frozen(stub, command, &packet);
+        return run_while_paused(stub, command, &packet);
     }
     command = find_command(gdb_control_commands, &packet);
     command = command ? command : find_command(gdb_lldb_commands, &packet);
@@ -66,7 +66,7 @@ static void report_stop(GdbStub *stub)
 }
 
 /* Returns the reply, if there is one. */
-static const char *handle(GdbStub *stub, PacketEvent event)
+static const char *handle_packet_event(GdbStub *stub, PacketEvent event)
 {
     switch (event) {
     case PACKET_COMPLETE:
@@ -97,7 +97,7 @@ static const char *handle(GdbStub *stub, PacketEvent event)
 void gdb_stub_receive(GdbStub *stub, const uint8_t *data, size_t length)
 {
     for (size_t i = 0; i < length; i++) {
-        const char *reply = handle(stub, packet_read(&stub->reader, data[i]));
+        const char *reply = handle_packet_event(stub, packet_read(&stub->reader, data[i]));
 
         if (reply) {
             gdb_send_packet(stub, reply);
@@ -113,12 +113,13 @@ void gdb_stub_notify(GdbStub *stub, MachineEvent event)
         stub->is_reversing = false;
         report_stop(stub);
     } else if (event == MACHINE_EVENT_SHUTDOWN && stub->awaits_stop) {
-        /* The emulator stays open after such a shutdown, so GDB gets a stop reply later and no "W"
-         * (exited) packet. */
-        bool only_halted = machine->state == RUN_STATE_RUNNING &&
-                           (machine->cause == CAUSE_GUEST_SHUTDOWN || machine->actions.no_shutdown);
+        /* If the guest has only halted, or -no-shutdown is given, the emulator stays open. GDB then
+         * gets an ordinary stop reply later, and not a "W" packet, which says that the program has
+         * exited. */
+        bool stays_open = machine->state == RUN_STATE_RUNNING &&
+                          (machine->cause == CAUSE_GUEST_SHUTDOWN || machine->actions.no_shutdown);
 
-        if (!only_halted) {
+        if (!stays_open) {
             stub->awaits_stop = false;
             g_string_printf(stub->reply, "W%02x", machine->exit_status & 0xff);
             gdb_send_packet(stub, stub->reply->str);

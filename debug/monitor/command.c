@@ -12,6 +12,7 @@
 #define SPACES      " \t\r\n"
 #define HELP_COLUMN 30
 
+/* A command in the list of all commands: the monitor's own and the features'. */
 typedef struct Entry {
     const MonitorCommand *command;
     void *feature;          /* that declares the command; NULL for the monitor's own */
@@ -124,6 +125,7 @@ static char *take_word(const char **text)
     return g_strndup(start, length);
 }
 
+/* Consume a command's name, which has two words if the first is "info" or its short form "i". */
 static char *take_name(const char **text)
 {
     g_autofree char *first = take_word(text);

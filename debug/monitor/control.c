@@ -5,24 +5,24 @@
 #include "monitor.h"
 #include "util/log-setup.h"
 
-static bool stop(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_stop(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     machine_stop(call->machine);
     return true;
 }
 
-static bool resume(const MonitorCall *call, GError **error)
+static bool monitor_cont(const MonitorCall *call, GError **error)
 {
     return machine_continue(call->machine, error);
 }
 
-static bool quit(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_quit(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     machine_quit(call->machine, CAUSE_HOST_QUIT);
     return true;
 }
 
-static bool reset(const MonitorCall *call, GError **error)
+static bool monitor_system_reset(const MonitorCall *call, GError **error)
 {
     if (!machine_takes_input(call->machine, error)) {
         return false;
@@ -31,7 +31,7 @@ static bool reset(const MonitorCall *call, GError **error)
     return true;
 }
 
-static bool set_log(const MonitorCall *call, GError **error)
+static bool monitor_log(const MonitorCall *call, GError **error)
 {
     uint32_t categories = 0;
 
@@ -51,10 +51,10 @@ static bool set_log(const MonitorCall *call, GError **error)
 
 const MonitorCommand monitor_control_commands[] = {
     {"help|?", "[COMMAND...]", "list the commands, or explain one", monitor_help},
-    {"stop|s", NULL, "stop the guest and its clock", stop},
-    {"cont|c", NULL, "let the guest go on", resume},
-    {"quit|q", NULL, "end the emulator", quit},
-    {"system_reset", NULL, "reset the board", reset},
-    {"log", "ITEM[,ITEM]|none|help", "log these items from now on, as with -d", set_log},
+    {"stop|s", NULL, "stop the guest and its clock", monitor_stop},
+    {"cont|c", NULL, "let the guest go on", monitor_cont},
+    {"quit|q", NULL, "end the emulator", monitor_quit},
+    {"system_reset", NULL, "reset the board", monitor_system_reset},
+    {"log", "ITEM[,ITEM]|none|help", "log these items from now on, as with -d", monitor_log},
     {0},
 };

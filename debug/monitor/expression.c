@@ -72,6 +72,7 @@ static bool parse_number(Parser *parser, uint32_t *value)
     return number <= UINT32_MAX || fail(parser->error, "a number does not fit in 32 bits");
 }
 
+/* Parses an expression whose operators are those of operator_levels[level] and above. */
 static bool parse_level(Parser *parser, size_t level, uint32_t *value);
 
 static bool parse_bracketed(Parser *parser, uint32_t *value)

@@ -9,15 +9,15 @@
 #include "util/spelling.h"
 
 #define ADDRESS_LIMIT  (UINT64_C(1) << 32)
-#define REGION_GRANULE 1024
+#define REGION_GRANULE 1024 /* `info mtree` looks up one address in this many bytes */
 
-static bool show_version(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_info_version(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     g_string_append(call->output, EMU_ARM_VERSION "\n");
     return true;
 }
 
-static bool show_status(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_info_status(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     RunState state = call->machine->state;
 
@@ -29,7 +29,7 @@ static bool show_status(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-static bool show_registers(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_info_registers(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     const ArmCpu *cpu = vcpu_cpu(call->machine->vcpu);
     const ArmCp15 *cp15 = arm_cp15(cpu);
@@ -44,7 +44,7 @@ static bool show_registers(const MonitorCall *call, GError **error G_GNUC_UNUSED
     return true;
 }
 
-static bool show_counters(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_info_jit(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     g_autofree char *counters = jit_counters_describe(vcpu_cpu(call->machine->vcpu));
 
@@ -53,7 +53,7 @@ static bool show_counters(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 }
 
 /* The address space as the CPU sees it: where regions overlap, only the one on top is shown. */
-static bool show_regions(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_info_mtree(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     const AddressSpace *space = call->machine->space;
 
@@ -76,15 +76,15 @@ static bool show_regions(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-/* A run of sections or pages that are contiguous, both virtually and physically, and have the same
- * attributes. `info tlb` prints one line for each. */
+/* A run of pages or sections (1 MiB mappings) that are contiguous, both virtually and physically,
+ * and have the same attributes. `info tlb` prints one line for each. */
 typedef struct Span {
     uint64_t start;
     uint64_t end;
     ArmMappingInfo first;
 } Span;
 
-static bool continues(const Span *span, uint64_t address, const ArmMappingInfo *next)
+static bool continues_span(const Span *span, uint64_t address, const ArmMappingInfo *next)
 {
     const ArmMappingInfo *first = &span->first;
 
@@ -108,7 +108,8 @@ static void print_span(const Span *span, GString *output)
     }
 }
 
-static bool show_mappings(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+/* The name is QEMU's. This reads the guest's page tables, and not the TLB that caches them. */
+static bool monitor_info_tlb(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     const ArmCpu *cpu = vcpu_cpu(call->machine->vcpu);
     ArmMappingInfo mapping;
@@ -123,7 +124,7 @@ static bool show_mappings(const MonitorCall *call, GError **error G_GNUC_UNUSED)
         bool is_mapped = arm_debug_translate(cpu, (uint32_t)address, &mapping);
 
         end = (address | (mapping.size - 1)) + 1;
-        if (is_mapped && continues(&span, address, &mapping)) {
+        if (is_mapped && continues_span(&span, address, &mapping)) {
             span.end = end;
         } else if (is_mapped) {
             print_span(&span, call->output);
@@ -134,7 +135,7 @@ static bool show_mappings(const MonitorCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-static bool show_interrupts(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_info_irq(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     const Board *board = call->machine->board;
 
@@ -202,7 +203,7 @@ bool monitor_print_device(const Machine *machine, const char *name, GString *out
     return spelling_fail(&spelling, "device", "'info device' lists them", error);
 }
 
-static bool show_device(const MonitorCall *call, GError **error)
+static bool monitor_info_device(const MonitorCall *call, GError **error)
 {
     const Device *device = NULL;
 
@@ -216,13 +217,13 @@ static bool show_device(const MonitorCall *call, GError **error)
 }
 
 const MonitorCommand monitor_info_commands[] = {
-    {"info version", NULL, "the emulator's version", show_version},
-    {"info status", NULL, "whether the guest runs", show_status},
-    {"info registers", NULL, "the CPU's registers", show_registers},
-    {"info jit", NULL, "the translator's counters", show_counters},
-    {"info mtree", NULL, "the physical address space", show_regions},
-    {"info tlb", NULL, "the mappings in the current page tables", show_mappings},
-    {"info irq", NULL, "the interrupt sources in use", show_interrupts},
-    {"info device", "[NAME]", "a device's registers, or the list of devices", show_device},
+    {"info version", NULL, "the emulator's version", monitor_info_version},
+    {"info status", NULL, "whether the guest runs", monitor_info_status},
+    {"info registers", NULL, "the CPU's registers", monitor_info_registers},
+    {"info jit", NULL, "the translator's counters", monitor_info_jit},
+    {"info mtree", NULL, "the physical address space", monitor_info_mtree},
+    {"info tlb", NULL, "the mappings in the current page tables", monitor_info_tlb},
+    {"info irq", NULL, "the interrupt sources in use", monitor_info_irq},
+    {"info device", "[NAME]", "a device's registers, or the list of devices", monitor_info_device},
     {0},
 };

@@ -25,7 +25,7 @@ struct LineEditor {
     GPtrArray *history;
     uint32_t recalled; /* the history entry on show; history->len for the new line */
     Sequence sequence;
-    uint8_t parameter; /* the sequence's first digit */
+    uint8_t parameter; /* the sequence's number if that is one digit, ';' if it is longer, else 0 */
     bool after_return; /* the last key was CR, so an LF now belongs to the same Enter */
 };
 

@@ -1,4 +1,5 @@
-/* The monitor's commands that show memory and values: x, xp, print and gva2gpa. */
+/* The monitor's commands that show memory and values: x and xp (examine virtual or physical
+ * memory), print, and gva2gpa (guest virtual address to guest physical address). */
 #include <inttypes.h>
 #include <string.h>
 
@@ -12,7 +13,7 @@
 /* What follows the slash in a command such as x/4xw. */
 typedef struct Format {
     uint32_t count;
-    char style;    /* one of x, d, u, o, c and i, as in GDB */
+    char style; /* x (hex), d (decimal), u (unsigned), o (octal), c (character), i (instruction) */
     uint32_t size; /* of an item, in bytes; 0 if it was not given */
 } Format;
 
@@ -27,7 +28,7 @@ typedef struct Dump {
 /* Moves `text` past the format, if it starts with one. */
 static bool parse_format(const char **text, Format *format, GError **error)
 {
-    static const char sizes[] = "bhwg";
+    static const char sizes[] = "bhwg"; /* as in GDB: 1, 2, 4 and 8 bytes */
     char *next = NULL;
 
     *format = (Format){.count = 1, .style = 'x'};
@@ -181,17 +182,17 @@ static bool dump_memory(const MonitorCall *call, bool is_physical, GError **erro
            (dump.format.style == 'i' ? dump_instructions(&dump, error) : dump_values(&dump, error));
 }
 
-static bool dump_virtual(const MonitorCall *call, GError **error)
+static bool monitor_x(const MonitorCall *call, GError **error)
 {
     return dump_memory(call, false, error);
 }
 
-static bool dump_physical(const MonitorCall *call, GError **error)
+static bool monitor_xp(const MonitorCall *call, GError **error)
 {
     return dump_memory(call, true, error);
 }
 
-static bool print_expression(const MonitorCall *call, GError **error)
+static bool monitor_print(const MonitorCall *call, GError **error)
 {
     const char *text = call->text;
     Format format;
@@ -206,7 +207,7 @@ static bool print_expression(const MonitorCall *call, GError **error)
     return true;
 }
 
-static bool translate_address(const MonitorCall *call, GError **error)
+static bool monitor_gva2gpa(const MonitorCall *call, GError **error)
 {
     ArmMappingInfo mapping;
     uint32_t address = 0;
@@ -223,9 +224,9 @@ static bool translate_address(const MonitorCall *call, GError **error)
 }
 
 const MonitorCommand monitor_memory_commands[] = {
-    {"x", "[/FORMAT] ADDRESS...", "show virtual memory: x /4xw $sp, x /8i $pc", dump_virtual},
-    {"xp", "[/FORMAT] ADDRESS...", "show physical memory", dump_physical},
-    {"print|p", "[/FORMAT] EXPRESSION...", "work out a value", print_expression},
-    {"gva2gpa", "ADDRESS...", "translate a virtual address", translate_address},
+    {"x", "[/FORMAT] ADDRESS...", "show virtual memory: x /4xw $sp, x /8i $pc", monitor_x},
+    {"xp", "[/FORMAT] ADDRESS...", "show physical memory", monitor_xp},
+    {"print|p", "[/FORMAT] EXPRESSION...", "work out a value", monitor_print},
+    {"gva2gpa", "ADDRESS...", "translate a virtual address", monitor_gva2gpa},
     {0},
 };

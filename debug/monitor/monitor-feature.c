@@ -1,4 +1,5 @@
-/* -monitor, -qmp and -mon: where the monitor and QMP are served. */
+/* The monitor feature: -monitor, -qmp and -mon choose the back ends on which the monitor and QMP
+ * are served. */
 #include "debug/monitor/monitor-feature.h"
 
 #include <string.h>
@@ -39,14 +40,14 @@ static bool add_endpoint(MonitorFeature *self, Endpoint endpoint)
     return true;
 }
 
-static bool parse_monitor(void *self, const char *value, GError **error G_GNUC_UNUSED)
+static bool parse_monitor(void *target, const char *value, GError **error G_GNUC_UNUSED)
 {
-    return add_endpoint(self, (Endpoint){"-monitor", value, .speaks_qmp = false});
+    return add_endpoint(target, (Endpoint){"-monitor", value, .speaks_qmp = false});
 }
 
-static bool parse_qmp(void *self, const char *value, GError **error G_GNUC_UNUSED)
+static bool parse_qmp(void *target, const char *value, GError **error G_GNUC_UNUSED)
 {
-    return add_endpoint(self, (Endpoint){"-qmp", value, .speaks_qmp = true});
+    return add_endpoint(target, (Endpoint){"-qmp", value, .speaks_qmp = true});
 }
 
 static bool parse_chardev(void *endpoint, const char *value, GError **error G_GNUC_UNUSED)
@@ -66,7 +67,7 @@ static bool parse_mode(void *target, const char *value, GError **error)
            fail(error, "mode must be readline for the monitor, or control for QMP");
 }
 
-static bool parse_mon(void *self, const char *value, GError **error)
+static bool parse_mon(void *target, const char *value, GError **error)
 {
     static const Property properties[] = {
         {"chardev", .parse = parse_chardev},
@@ -79,7 +80,7 @@ static bool parse_mon(void *self, const char *value, GError **error)
     if (!parse_properties(&endpoint, properties, value, error)) {
         return false;
     }
-    return endpoint.description ? add_endpoint(self, endpoint)
+    return endpoint.description ? add_endpoint(target, endpoint)
                                 : fail(error, "name a -chardev with chardev=ID");
 }
 
@@ -133,8 +134,10 @@ void monitor_visit_qmp_endpoints(const Machine *machine, QmpEndpointVisitor *vis
     }
 }
 
-/* As in QEMU, -nographic gives the terminal to the monitor if no serial port uses it. */
-static bool serve_by_default(Feature *feature, GError **error)
+/* Serves the monitors that need no option of their own. Each "mon:" back end gets one, which Ctrl-A
+ * c switches to. And as in QEMU, -nographic gives the terminal to the monitor if nothing else uses
+ * it. */
+static bool serve_default_monitors(Feature *feature, GError **error)
 {
     MonitorFeature *self = (MonitorFeature *)feature;
     Chardevs *chardevs = feature->machine->chardevs;
@@ -177,6 +180,6 @@ const FeatureType monitor_feature = {
     .options = options,
     .phases = {[PHASE_CLAIM] = claim_chardevs,
                [PHASE_OPEN] = serve_endpoints,
-               [PHASE_ATTACH] = serve_by_default},
+               [PHASE_ATTACH] = serve_default_monitors},
     .close = close_monitor,
 };

@@ -1,4 +1,5 @@
-/* The command tables and helpers that the files of the monitor share. */
+/* The monitor is the command line through which a user inspects and controls the machine, as in
+ * QEMU. These are the command tables and helpers that its files share. */
 #ifndef DEBUG_MONITOR_MONITOR_H
 #define DEBUG_MONITOR_MONITOR_H
 

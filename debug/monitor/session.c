@@ -1,4 +1,4 @@
-/* The monitor's prompt on a chardev. */
+/* One session of the monitor: its prompt and line editing, on a character back end. */
 #include <string.h>
 
 #include "config.h"

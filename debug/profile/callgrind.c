@@ -1,4 +1,5 @@
-/* -profile: instruction counts in the format of Valgrind's Callgrind. */
+/* The profiler of -profile. It writes instruction counts in the file format of Valgrind's tool
+ * Callgrind, which viewers such as KCachegrind read. */
 #include "callgrind.h"
 
 #include <inttypes.h>
@@ -32,7 +33,8 @@ static void write_count(void *opaque, uint32_t address, bool privileged, uint64_
     fprintf(writer->file, "0x%08x %" PRIu64 "\n", address, count);
 }
 
-/* ??? is the format's name for an unknown source file. */
+/* In the format, "Ir" is the count of instructions, "fl=" names a source file, and "???" means that
+ * the file is unknown. */
 static void write_profile(void *profiler, FILE *file)
 {
     const Callgrind *callgrind = profiler;

@@ -1,5 +1,5 @@
-/* The feature with -profile, -explore and their monitor commands. A profiler that is off has no
- * observer installed, so it costs nothing. */
+/* The profile feature: -profile, -explore and the monitor commands of the same names. Each controls
+ * one profiler. A profiler that is off does not watch the CPU, so it costs nothing. */
 #include <string.h>
 
 #include "callgrind.h"
@@ -29,10 +29,10 @@ typedef struct ProfileFeature {
     Tool tools[TOOL_COUNT];
 } ProfileFeature;
 
-static void turn_on(const ProfileFeature *feature, Tool *tool)
+static void turn_on(const ProfileFeature *self, Tool *tool)
 {
     if (!tool->profiler) {
-        tool->profiler = tool->type->create(feature->feature.machine);
+        tool->profiler = tool->type->create(self->feature.machine);
     }
     if (!tool->is_on) {
         tool->type->start(tool->profiler);
@@ -40,30 +40,30 @@ static void turn_on(const ProfileFeature *feature, Tool *tool)
     tool->is_on = true;
 }
 
-static void turn_off(const ProfileFeature *feature, Tool *tool)
+static void turn_off(const ProfileFeature *self, Tool *tool)
 {
-    Vcpu *vcpu = feature->feature.machine->vcpu;
+    Vcpu *vcpu = self->feature.machine->vcpu;
 
     if (tool->is_on) {
         tool->type->stop(tool->profiler);
         tool->is_on = false;
 
-        /* Counting slows generated code down, so end it unless something still needs it. */
-        arm_set_insn_counting(vcpu_cpu(vcpu), icount_of(vcpu) ||
-                                                  feature->tools[TOOL_PROFILE].is_on ||
-                                                  feature->tools[TOOL_EXPLORE].is_on);
+        /* Counting instructions slows generated code down, so turn it off unless -icount or the
+         * other profiler still needs it. */
+        arm_set_insn_counting(vcpu_cpu(vcpu), icount_of(vcpu) || self->tools[TOOL_PROFILE].is_on ||
+                                                  self->tools[TOOL_EXPLORE].is_on);
     }
 }
 
-static void discard_counts(const ProfileFeature *feature, Tool *tool)
+static void discard_counts(const ProfileFeature *self, Tool *tool)
 {
-    turn_off(feature, tool);
+    turn_off(self, tool);
     if (tool->profiler) {
         tool->type->destroy(g_steal_pointer(&tool->profiler));
     }
 }
 
-static bool write_now(const Tool *tool, const char *path, GError **error)
+static bool write_report(const Tool *tool, const char *path, GError **error)
 {
     const char *name = tool->type->name;
 
@@ -77,40 +77,41 @@ static bool write_now(const Tool *tool, const char *path, GError **error)
     return report_file_write(path, tool->type, tool->profiler, error);
 }
 
+/* The argument is on, off, reset, a file to write, or missing, which means the option's file. */
 static bool run_command(const MonitorCall *call, uint32_t which, GError **error)
 {
-    ProfileFeature *feature = call->feature;
-    Tool *tool = &feature->tools[which];
+    ProfileFeature *self = call->feature;
+    Tool *tool = &self->tools[which];
     const char *word = call->words[0];
     bool was_on = tool->is_on;
 
     if (g_strcmp0(word, "on") == 0) {
-        turn_on(feature, tool);
+        turn_on(self, tool);
     } else if (g_strcmp0(word, "off") == 0) {
-        turn_off(feature, tool);
+        turn_off(self, tool);
     } else if (g_strcmp0(word, "reset") != 0) {
-        return write_now(tool, word ? word : tool->path, error);
+        return write_report(tool, word ? word : tool->path, error);
     } else if (tool->profiler) {
-        discard_counts(feature, tool);
+        discard_counts(self, tool);
         tool->profiler = tool->type->create(call->machine);
         if (was_on) {
-            turn_on(feature, tool);
+            turn_on(self, tool);
         }
     }
     return true;
 }
 
-static bool run_profile(const MonitorCall *call, GError **error)
+static bool monitor_profile(const MonitorCall *call, GError **error)
 {
     return run_command(call, TOOL_PROFILE, error);
 }
 
-static bool run_explore(const MonitorCall *call, GError **error)
+static bool monitor_explore(const MonitorCall *call, GError **error)
 {
     return run_command(call, TOOL_EXPLORE, error);
 }
 
-static bool open_feature(Feature *feature, GError **error)
+static bool check_report_files(Feature *feature, GError **error)
 {
     Tool *tools = ((ProfileFeature *)feature)->tools;
 
@@ -130,37 +131,37 @@ static bool open_feature(Feature *feature, GError **error)
     return true;
 }
 
-static bool start_feature(Feature *base, G_GNUC_UNUSED GError **error)
+static bool start_profilers(Feature *feature, GError **error G_GNUC_UNUSED)
 {
-    ProfileFeature *feature = (ProfileFeature *)base;
+    ProfileFeature *self = (ProfileFeature *)feature;
 
-    for (Tool *tool = feature->tools; tool < feature->tools + TOOL_COUNT; tool++) {
+    for (Tool *tool = self->tools; tool < self->tools + TOOL_COUNT; tool++) {
         if (tool->path) {
-            turn_on(feature, tool);
+            turn_on(self, tool);
         }
     }
     return true;
 }
 
 /* Nothing is written if the start-up failed, so that the previous run's report is not lost. */
-static void write_at_exit(const ProfileFeature *feature, const Tool *tool)
+static void write_at_exit(const ProfileFeature *self, const Tool *tool)
 {
     g_autoptr(GError) error = NULL;
-    bool has_run = tool->profiler && feature->feature.machine->state == RUN_STATE_SHUTDOWN;
+    bool has_run = tool->profiler && self->feature.machine->state == RUN_STATE_SHUTDOWN;
 
-    if (tool->path && has_run && !write_now(tool, tool->path, &error)) {
+    if (tool->path && has_run && !write_report(tool, tool->path, &error)) {
         fprintf(stderr, "emu-arm: -%s: %s\n", tool->type->name, error->message);
-        main_loop_fail(feature->feature.machine->loop);
+        main_loop_fail(self->feature.machine->loop);
     }
 }
 
-static void detach_feature(Feature *base)
+static void detach(Feature *feature)
 {
-    ProfileFeature *feature = (ProfileFeature *)base;
+    ProfileFeature *self = (ProfileFeature *)feature;
 
-    for (Tool *tool = feature->tools; tool < feature->tools + TOOL_COUNT; tool++) {
-        write_at_exit(feature, tool);
-        discard_counts(feature, tool);
+    for (Tool *tool = self->tools; tool < self->tools + TOOL_COUNT; tool++) {
+        write_at_exit(self, tool);
+        discard_counts(self, tool);
     }
 }
 
@@ -172,16 +173,18 @@ static const OptionSpec options[] = {
     {0},
 };
 
-static const MonitorCommand commands[] = {
-    {"profile", "[FILE|on|off|reset]", "write the profile now, or steer its counting", run_profile},
-    {"explore", "[FILE|on|off|reset]", "the same for the page about the translator", run_explore},
+static const MonitorCommand monitor_commands[] = {
+    {"profile", "[FILE|on|off|reset]", "write the profile now, or steer its counting",
+     monitor_profile},
+    {"explore", "[FILE|on|off|reset]", "the same for the page about the translator",
+     monitor_explore},
     {0},
 };
 
 const FeatureType profile_feature = {
     .instance_size = sizeof(ProfileFeature),
     .options = options,
-    .monitor_commands = commands,
-    .phases = {[PHASE_OPEN] = open_feature, [PHASE_START] = start_feature},
-    .detach = detach_feature,
+    .monitor_commands = monitor_commands,
+    .phases = {[PHASE_OPEN] = check_report_files, [PHASE_START] = start_profilers},
+    .detach = detach,
 };

@@ -1,4 +1,4 @@
-/* The file that a profiler writes. */
+/* Checks and writes the file that holds a profiler's report. */
 #include "report-file.h"
 
 #include <errno.h>
@@ -14,7 +14,7 @@ static bool cannot_write(const char *path, GError **error)
     return fail(error, "cannot write '%s': %s", path, g_strerror(errno));
 }
 
-static bool check_new(const char *path, GError **error)
+static bool check_can_create(const char *path, GError **error)
 {
     int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
 
@@ -47,7 +47,7 @@ bool report_file_check(const char *path, GError **error)
     struct stat status;
 
     if (stat(path, &status) != 0) {
-        return check_new(path, error);
+        return check_can_create(path, error);
     }
     if (S_ISDIR(status.st_mode)) {
         return fail(error, "'%s' is a folder; name the file to write", path);

@@ -1,4 +1,4 @@
-/* The file that a profiler writes. */
+/* Checks and writes the file that holds a profiler's report. */
 #ifndef DEBUG_PROFILE_REPORT_FILE_H
 #define DEBUG_PROFILE_REPORT_FILE_H
 

@@ -1,5 +1,5 @@
-/* Checking a QMP request, running its command and making the reply. The errors are worded as
- * QEMU's, since clients match them. */
+/* Checks a QMP request, runs its command and builds the reply. The error messages are the same as
+ * QEMU's, because clients compare their text. */
 #include <string.h>
 
 #include "machine/feature.h"
@@ -13,6 +13,8 @@ static GQuark command_not_found(void)
     return g_quark_from_static_string("CommandNotFound");
 }
 
+/* Returns command number `*index` of a table. If the table is too short, subtracts its length from
+ * `*index` and returns NULL, so that the search can go on in the next table. */
 static const QmpCommand *command_in(const QmpCommand *commands, size_t *index)
 {
     for (const QmpCommand *command = commands; command && command->name; command++) {
@@ -36,7 +38,7 @@ const QmpCommand *qmp_command_at(const Machine *machine, size_t index, void **fe
 }
 
 /* json_type_null stands for "any type". A string with a NUL inside is rejected, because C code
- * would see only its first part. */
+ * would ignore all that follows the NUL. */
 static bool has_type(json_object *value, json_type type)
 {
     if (type == json_type_string && json_object_is_type(value, type)) {
@@ -89,6 +91,7 @@ static const QmpCommand *find_command(QmpCall *call, const char *name, bool nego
 {
     const QmpCommand *command = NULL;
 
+    /* qmp_capabilities is the only command allowed before negotiation, and is refused after it. */
     if (negotiated == (strcmp(name, NEGOTIATION) == 0)) {
         g_set_error_literal(error, command_not_found(), 0,
                             negotiated

@@ -4,7 +4,8 @@
 #include "qmp.h"
 #include "util/error.h"
 
-static bool negotiate(QmpCall *call, GError **error)
+/* The emulator offers no optional capability, so a request to enable any fails. */
+static bool qmp_capabilities(QmpCall *call, GError **error)
 {
     json_object *wanted = qmp_argument(call, "enable");
 
@@ -13,7 +14,7 @@ static bool negotiate(QmpCall *call, GError **error)
                 json_object_to_json_string(json_object_array_get_idx(wanted, 0)));
 }
 
-static bool query_status(QmpCall *call, GError **error G_GNUC_UNUSED)
+static bool qmp_query_status(QmpCall *call, GError **error G_GNUC_UNUSED)
 {
     RunState state = call->machine->state;
 
@@ -41,13 +42,13 @@ json_object *qmp_version(void)
     return version;
 }
 
-static bool query_version(QmpCall *call, GError **error G_GNUC_UNUSED)
+static bool qmp_query_version(QmpCall *call, GError **error G_GNUC_UNUSED)
 {
     call->result = qmp_version();
     return true;
 }
 
-static bool query_commands(QmpCall *call, GError **error G_GNUC_UNUSED)
+static bool qmp_query_commands(QmpCall *call, GError **error G_GNUC_UNUSED)
 {
     const QmpCommand *command = NULL;
     void *feature = NULL;
@@ -62,24 +63,24 @@ static bool query_commands(QmpCall *call, GError **error G_GNUC_UNUSED)
     return true;
 }
 
-static bool stop(QmpCall *call, GError **error G_GNUC_UNUSED)
+static bool qmp_stop(QmpCall *call, GError **error G_GNUC_UNUSED)
 {
     machine_stop(call->machine);
     return true;
 }
 
-static bool resume(QmpCall *call, GError **error)
+static bool qmp_cont(QmpCall *call, GError **error)
 {
     return machine_continue(call->machine, error);
 }
 
-static bool quit(QmpCall *call, GError **error G_GNUC_UNUSED)
+static bool qmp_quit(QmpCall *call, GError **error G_GNUC_UNUSED)
 {
     machine_quit(call->machine, CAUSE_HOST_QUIT);
     return true;
 }
 
-static bool reset(QmpCall *call, GError **error)
+static bool qmp_system_reset(QmpCall *call, GError **error)
 {
     if (!machine_takes_input(call->machine, error)) {
         return false;
@@ -88,7 +89,7 @@ static bool reset(QmpCall *call, GError **error)
     return true;
 }
 
-static bool run_monitor_command(QmpCall *call, GError **error)
+static bool qmp_human_monitor_command(QmpCall *call, GError **error)
 {
     g_autoptr(GString) output = g_string_new(NULL);
 
@@ -105,16 +106,16 @@ static bool run_monitor_command(QmpCall *call, GError **error)
 }
 
 const QmpCommand qmp_general_commands[] = {
-    {"qmp_capabilities", negotiate, {{"enable", json_type_array, true}}},
-    {"query-status", query_status, {{0}}},
-    {"query-version", query_version, {{0}}},
-    {"query-commands", query_commands, {{0}}},
-    {"stop", stop, {{0}}},
-    {"cont", resume, {{0}}},
-    {"quit", quit, {{0}}},
-    {"system_reset", reset, {{0}}},
+    {"qmp_capabilities", qmp_capabilities, {{"enable", json_type_array, true}}},
+    {"query-status", qmp_query_status, {{0}}},
+    {"query-version", qmp_query_version, {{0}}},
+    {"query-commands", qmp_query_commands, {{0}}},
+    {"stop", qmp_stop, {{0}}},
+    {"cont", qmp_cont, {{0}}},
+    {"quit", qmp_quit, {{0}}},
+    {"system_reset", qmp_system_reset, {{0}}},
     {"human-monitor-command",
-     run_monitor_command,
+     qmp_human_monitor_command,
      {{"command-line", json_type_string, false}, {"cpu-index", json_type_int, true}}},
     {0},
 };

@@ -1,4 +1,6 @@
-/* QMP's sessions: the greeting, requests and replies, and events. */
+/* The QMP feature: serves a session on each back end that -qmp or -mon names. A session greets its
+ * client, answers requests, and reports the machine's events. The options are the monitor
+ * feature's. */
 #include <string.h>
 
 #include "debug/monitor/monitor-feature.h"
@@ -42,7 +44,7 @@ static void send_message(const Session *session, json_object *message)
 }
 
 /* Feed one byte to the reader. Returns a reply if the byte ends a request or is an error. */
-static json_object *take_byte(Session *session, uint8_t byte)
+static json_object *feed_byte(Session *session, uint8_t byte)
 {
     g_autoptr(GError) error = NULL;
     json_object *request = qmp_reader_feed(&session->reader, byte, &error);
@@ -63,7 +65,7 @@ static void receive(void *opaque, const uint8_t *data, size_t length)
 
     text_decode(&session->decoder, data, length, text);
     for (size_t i = 0; i < text->len; i++) {
-        json_object *reply = take_byte(session, (uint8_t)text->str[i]);
+        json_object *reply = feed_byte(session, (uint8_t)text->str[i]);
 
         if (reply) {
             send_message(session, reply);
@@ -87,7 +89,7 @@ char *qmp_execute(Machine *machine, const char *request, size_t length)
     GString *replies = g_string_new(NULL);
 
     for (size_t i = 0; i < length; i++) {
-        json_object *reply = take_byte(&session, (uint8_t)request[i]);
+        json_object *reply = feed_byte(&session, (uint8_t)request[i]);
         g_autofree char *line = reply ? to_line(reply, false) : NULL;
 
         g_string_append(replies, line ? line : "");
@@ -134,7 +136,7 @@ static void add_session(void *opaque, Chardev *chardev, bool pretty)
     chardev_attach_tool(chardev, &tool, session);
 }
 
-static bool serve_endpoints(Feature *feature, G_GNUC_UNUSED GError **error)
+static bool serve_endpoints(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     monitor_visit_qmp_endpoints(feature->machine, add_session, feature);
     return true;
@@ -150,7 +152,7 @@ static json_object *describe_cause(MachineCause cause)
     };
     json_object *data = json_object_new_object();
 
-    json_object_object_add(data, "guest", json_object_new_boolean(cause_is_guests(cause)));
+    json_object_object_add(data, "guest", json_object_new_boolean(cause_is_from_guest(cause)));
     json_object_object_add(data, "reason", json_object_new_string(reasons[cause]));
     return data;
 }

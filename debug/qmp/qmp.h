@@ -1,11 +1,12 @@
-/* The pieces of QMP, QEMU's JSON protocol for controlling a machine: the request reader and the
- * dispatcher. */
+/* What the files of QMP share. QMP, the QEMU Machine Protocol, lets a program control the machine
+ * in JSON: a request such as {"execute": "stop"} gets the reply {"return": {}}. A client must start
+ * with the command qmp_capabilities, which QMP calls negotiation. */
 #ifndef DEBUG_QMP_QMP_H
 #define DEBUG_QMP_QMP_H
 
 #include "machine/qmp-command.h"
 
-/* Cuts a stream of bytes into requests. Zero it to begin. */
+/* Cuts a stream of bytes into requests. Zero it before use. */
 typedef struct QmpReader {
     GString *text;      /* the request so far; NULL between requests */
     uint32_t depth;     /* how many braces and brackets are open */

@@ -31,7 +31,9 @@ static bool is_one_of(uint8_t byte, const char *set)
     return byte != 0 && strchr(set, byte);
 }
 
-static bool take_within_string(QmpReader *reader, char character, GError **error)
+/* Appends a byte that is inside a string. A string in single quotes is rewritten as JSON: 'it\'s
+ * "x"' becomes "it's \"x\"". */
+static bool feed_string_byte(QmpReader *reader, char character, GError **error)
 {
     GString *text = reader->text;
     bool is_escaped = reader->after_backslash;
@@ -99,13 +101,13 @@ static bool check_word(QmpReader *reader, uint8_t byte, GError **error)
            fail(error, "JSON parse error, invalid word '%.40s'", word);
 }
 
-static bool take(QmpReader *reader, uint8_t byte, GError **error)
+static bool feed_request_byte(QmpReader *reader, uint8_t byte, GError **error)
 {
     if (reader->text->len >= MAX_REQUEST_SIZE) {
         return fail(error, "JSON parse error, the request exceeds %u bytes", MAX_REQUEST_SIZE);
     }
     if (reader->quote && byte != RESYNCHRONISE) {
-        return take_within_string(reader, (char)byte, error);
+        return feed_string_byte(reader, (char)byte, error);
     }
     if (!check_word(reader, byte, error)) {
         return false;
@@ -137,7 +139,8 @@ static json_object *parse(const GString *text, GError **error)
     return request;
 }
 
-static bool take_plain(QmpReader *reader, uint8_t byte, GError **error)
+/* Skips white space between requests; any other byte starts or continues a request. */
+static bool feed_plain_byte(QmpReader *reader, uint8_t byte, GError **error)
 {
     if (!reader->text && is_one_of(byte, WHITE_SPACE)) {
         return true;
@@ -145,13 +148,13 @@ static bool take_plain(QmpReader *reader, uint8_t byte, GError **error)
     if (!reader->text) {
         reader->text = g_string_new(NULL);
     }
-    return take(reader, byte, error);
+    return feed_request_byte(reader, byte, error);
 }
 
 /* Outside strings, JSON allows only ASCII. But concatenated script files may have byte-order marks
  * in the middle, and text pasted from a web page may have no-break spaces. Both are treated as
  * white space. */
-static bool take_non_ascii(QmpReader *reader, uint8_t byte, GError **error)
+static bool feed_non_ascii_byte(QmpReader *reader, uint8_t byte, GError **error)
 {
     char *bytes = reader->character;
     size_t length = strlen(bytes);
@@ -164,7 +167,7 @@ static bool take_non_ascii(QmpReader *reader, uint8_t byte, GError **error)
     }
     if (pasted_is_blank(character)) {
         memset(reader->character, 0, sizeof reader->character);
-        return take_plain(reader, ' ', error);
+        return feed_plain_byte(reader, ' ', error);
     }
     if (g_unichar_validate(character) &&
         !pasted_check_name("JSON parse error, stray", bytes, error)) {
@@ -182,7 +185,8 @@ json_object *qmp_reader_feed(QmpReader *reader, uint8_t byte, GError **error)
         reader->skips_line = !ends_line;
         return NULL;
     }
-    if (!(is_non_ascii ? take_non_ascii(reader, byte, error) : take_plain(reader, byte, error))) {
+    if (!(is_non_ascii ? feed_non_ascii_byte(reader, byte, error)
+                       : feed_plain_byte(reader, byte, error))) {
         qmp_reader_clear(reader);
         reader->skips_line = !ends_line;
         return NULL;

@@ -1,5 +1,6 @@
-/* The operations of Arm's semihosting interface. r0 holds the operation and then its result; r1
- * holds its one argument, or points to several. */
+/* The semihosting operations. The guest puts an operation's number in r0, and gets its result
+ * there. r1 holds the only argument, or the address of a block of argument words. Each function
+ * sys_x() implements the operation that the specification calls SYS_X. */
 #include "calls.h"
 
 #include <errno.h>
@@ -15,15 +16,23 @@
 #include "util/large-buffer.h"
 #include "util/log.h"
 
-#define MAX_ARGUMENTS    4
-#define MAX_STRING       (1u << 20)
-#define SMALL_TRANSFER   (1u << 20)
-#define TRANSFER_COPIES  3 /* ours, and one in an array that grows by doubling */
-#define APPLICATION_EXIT 0x20026
+#define MAX_ARGUMENTS 4
+#define MAX_STRING    (1u << 20) /* the most bytes that SYS_WRITE0 prints */
 
-/* An operation returns its result, a negative errno, or this. */
+/* A read or write of more than SMALL_TRANSFER bytes is shortened unless the host can spare
+ * TRANSFER_COPIES times its size: once for the buffer here, and twice for a copy in a growing
+ * array, which doubles its capacity. */
+#define SMALL_TRANSFER  (1u << 20)
+#define TRANSFER_COPIES 3
+
+/* The reason that a program gives to SYS_EXIT when it ends normally. */
+#define REASON_APPLICATION_EXIT 0x20026
+
+/* An operation returns its result, a negative errno, or TRY_AGAIN. That leaves the CPU waiting at
+ * the call, which is then made again later. */
 #define TRY_AGAIN INT64_MIN
 
+/* One semihosting call in progress. */
 typedef struct Call {
     Semihost *host;
     ArmCpu *cpu;
@@ -31,7 +40,8 @@ typedef struct Call {
     uint32_t arguments[MAX_ARGUMENTS];
 } Call;
 
-/* Beyond ERANGE, newlib's numbers are not Linux's. */
+/* Converts the host's errno for newlib, the usual C library of bare-metal programs. The two number
+ * their errors alike only up to ERANGE. */
 static void set_errno(Semihost *host, int number)
 {
     const uint32_t newlib_name_too_long = 91;
@@ -41,13 +51,13 @@ static void set_errno(Semihost *host, int number)
                                                 : EIO;
 }
 
-static int64_t store(const Call *call, uint32_t address, const void *data, size_t length)
+static int64_t write_to_guest(const Call *call, uint32_t address, const void *data, size_t length)
 {
     record_store(call->host, address, data, length);
     return arm_debug_write(call->cpu, address, data, length) ? 0 : -EFAULT;
 }
 
-static int load_path(const Call *call, uint32_t address, uint32_t length, char path[PATH_MAX])
+static int read_guest_path(const Call *call, uint32_t address, uint32_t length, char path[PATH_MAX])
 {
     if (length >= PATH_MAX) {
         return -ENAMETOOLONG;
@@ -56,7 +66,8 @@ static int load_path(const Call *call, uint32_t address, uint32_t length, char p
     return arm_debug_read(call->cpu, address, path, length) ? 0 : -EFAULT;
 }
 
-/* The first argument's; a closed one if it is out of range. */
+/* The handle that the first argument names. An invalid number gives handle 0, which is always
+ * closed. */
 static Handle *handle_of(const Call *call)
 {
     uint32_t number = call->arguments[0];
@@ -66,20 +77,24 @@ static Handle *handle_of(const Call *call)
 
 /* ---- Files ---- */
 
-/* A file of our own. Its bits promise the exit with a status, and separate output and error. */
-static const uint8_t features[] = {'S', 'H', 'F', 'B', 3};
+/* The content of the special file ":semihosting-features", from which a program learns which
+ * extensions are supported. A magic number is followed by flags: bit 0 for SYS_EXIT_EXTENDED, and
+ * bit 1 for separate standard output and standard error. */
+static const uint8_t features_file[] = {'S', 'H', 'F', 'B', 3};
 
 static int64_t read_features(Handle *handle, uint8_t *data, size_t length)
 {
-    size_t start = MIN(handle->position, sizeof features);
-    size_t count = MIN(length, sizeof features - start);
+    size_t start = MIN(handle->position, sizeof features_file);
+    size_t count = MIN(length, sizeof features_file - start);
 
-    memcpy(data, features + start, count);
+    memcpy(data, features_file + start, count);
     handle->position = (uint8_t)(start + count);
     return (int64_t)count;
 }
 
-/* The modes are fopen()'s r, rb, r+, r+b, then the same with w and with a. */
+/* `mode` is 0 to 11, for fopen()'s r, rb, r+, r+b, and then the same four with w and with a. The
+ * special name ":tt" is standard input with an r mode, standard output with w, and standard error
+ * with a. On failure the result's `fd` is a negative errno. */
 static Handle open_handle(const Semihost *host, const char *path, uint32_t mode)
 {
     static const int flags[] = {O_RDONLY, O_WRONLY | O_CREAT | O_TRUNC,
@@ -91,15 +106,16 @@ static Handle open_handle(const Semihost *host, const char *path, uint32_t mode)
     if (g_str_equal(path, ":semihosting-features")) {
         return (Handle){HANDLE_FEATURES, .fd = mode < 2 ? 0 : -EACCES};
     }
-    int wanted = mode & 2 ? (flags[mode / 4] & ~O_ACCMODE) | O_RDWR : flags[mode / 4];
+    int open_flags = mode & 2 ? (flags[mode / 4] & ~O_ACCMODE) | O_RDWR : flags[mode / 4];
 
-    return (Handle){HANDLE_FILE, .fd = folder_open(host->folder, path, wanted)};
+    return (Handle){HANDLE_FILE, .fd = folder_open(host->folder, path, open_flags)};
 }
 
+/* The arguments are the name's address, the mode, and the name's length. */
 static int64_t sys_open(const Call *call)
 {
     char path[PATH_MAX];
-    int status = load_path(call, call->arguments[0], call->arguments[2], path);
+    int status = read_guest_path(call, call->arguments[0], call->arguments[2], path);
 
     if (status < 0 || call->arguments[1] > 11) {
         return status < 0 ? status : -EINVAL;
@@ -120,13 +136,13 @@ static int64_t sys_open(const Call *call)
 
 static int64_t close_handle(Handle *handle)
 {
-    Handle was = *handle;
+    Handle old = *handle;
 
     *handle = (Handle){.kind = HANDLE_CLOSED};
-    if (was.kind == HANDLE_CLOSED) {
+    if (old.kind == HANDLE_CLOSED) {
         return -EBADF;
     }
-    return was.kind == HANDLE_FILE && close(was.fd) < 0 ? -errno : 0;
+    return old.kind == HANDLE_FILE && close(old.fd) < 0 ? -errno : 0;
 }
 
 void semihost_close_handles(Semihost *host)
@@ -141,7 +157,9 @@ static int64_t sys_close(const Call *call)
     return close_handle(handle_of(call));
 }
 
-/* A transfer may be partial, so it shrinks to what the host's memory allows. */
+/* How many bytes to read or write. The arguments of both are the handle, the buffer's address and
+ * its length. The interface allows a short transfer, so one is made if the host is low on
+ * memory. */
 static size_t transfer_length(const Call *call)
 {
     size_t length = MIN(call->arguments[2], SEMIHOST_MAX_TRANSFER);
@@ -164,8 +182,10 @@ static int64_t bytes_left(const Call *call, int64_t count)
     return call->arguments[2] - MAX(count, 0);
 }
 
-/* `data` is a copy of the guest's bytes at `address`. */
-static bool print(const Call *call, int fd, uint32_t address, const uint8_t *data, size_t length)
+/* `data` is a copy of the guest's bytes at `address`. Returns false if the stream has no room
+ * yet. */
+static bool write_stream(const Call *call, int fd, uint32_t address, const uint8_t *data,
+                         size_t length)
 {
     if (!streams_write(call->host->streams, fd, data, length)) {
         return false;
@@ -184,7 +204,8 @@ static int64_t write_to(const Call *call, const Handle *handle, const uint8_t *d
     if (handle->kind != HANDLE_STREAM || handle->fd == STDIN_FILENO) {
         return -EBADF;
     }
-    return print(call, handle->fd, call->arguments[1], data, length) ? (int64_t)length : TRY_AGAIN;
+    return write_stream(call, handle->fd, call->arguments[1], data, length) ? (int64_t)length
+                                                                            : TRY_AGAIN;
 }
 
 static int64_t sys_write(const Call *call)
@@ -219,7 +240,7 @@ static int64_t sys_read(const Call *call)
     g_autofree uint8_t *data = g_malloc(length + 1);
     int64_t count = read_from(call->host, handle_of(call), data, length);
 
-    if (count > 0 && store(call, call->arguments[1], data, (size_t)count) < 0) {
+    if (count > 0 && write_to_guest(call, call->arguments[1], data, (size_t)count) < 0) {
         count = -EFAULT;
     }
     return bytes_left(call, count);
@@ -237,7 +258,7 @@ static int64_t sys_seek(const Call *call)
     Handle *handle = handle_of(call);
 
     if (handle->kind == HANDLE_FEATURES) {
-        handle->position = (uint8_t)MIN(call->arguments[1], sizeof features);
+        handle->position = (uint8_t)MIN(call->arguments[1], sizeof features_file);
         return 0;
     }
     if (handle->kind != HANDLE_FILE) {
@@ -246,13 +267,14 @@ static int64_t sys_seek(const Call *call)
     return lseek(handle->fd, call->arguments[1], SEEK_SET) < 0 ? -errno : 0;
 }
 
+/* Returns the length of a file. */
 static int64_t sys_flen(const Call *call)
 {
     const Handle *handle = handle_of(call);
     struct stat status;
 
     if (handle->kind == HANDLE_FEATURES) {
-        return sizeof features;
+        return sizeof features_file;
     }
     if (handle->kind != HANDLE_FILE) {
         return handle->kind == HANDLE_CLOSED ? -EBADF : 0;
@@ -263,19 +285,21 @@ static int64_t sys_flen(const Call *call)
     return status.st_size > INT32_MAX ? -EFBIG : status.st_size;
 }
 
+/* Makes a name for a temporary file. The arguments are a buffer, a number from 0 to 255 that goes
+ * into the name, and the buffer's size. */
 static int64_t sys_tmpnam(const Call *call)
 {
     g_autofree char *name = g_strdup_printf("emu-arm-%02x.tmp", call->arguments[1] & 0xff);
 
     return strlen(name) < call->arguments[2]
-               ? store(call, call->arguments[0], name, strlen(name) + 1)
+               ? write_to_guest(call, call->arguments[0], name, strlen(name) + 1)
                : -ERANGE;
 }
 
 static int64_t sys_remove(const Call *call)
 {
     char path[PATH_MAX];
-    int status = load_path(call, call->arguments[0], call->arguments[1], path);
+    int status = read_guest_path(call, call->arguments[0], call->arguments[1], path);
 
     return status < 0 ? status : folder_remove(call->host->folder, path);
 }
@@ -284,9 +308,10 @@ static int64_t sys_rename(const Call *call)
 {
     char from[PATH_MAX];
     char to[PATH_MAX];
-    int status = load_path(call, call->arguments[0], call->arguments[1], from);
+    int status = read_guest_path(call, call->arguments[0], call->arguments[1], from);
 
-    status = status < 0 ? status : load_path(call, call->arguments[2], call->arguments[3], to);
+    status =
+        status < 0 ? status : read_guest_path(call, call->arguments[2], call->arguments[3], to);
     return status < 0 ? status : folder_rename(call->host->folder, from, to);
 }
 
@@ -294,7 +319,7 @@ static int64_t sys_rename(const Call *call)
 
 static int64_t write_console(const Call *call, const uint8_t *data, size_t length)
 {
-    return print(call, STDERR_FILENO, call->r1, data, length) ? 0 : TRY_AGAIN;
+    return write_stream(call, STDERR_FILENO, call->r1, data, length) ? 0 : TRY_AGAIN;
 }
 
 static int64_t sys_writec(const Call *call)
@@ -304,6 +329,7 @@ static int64_t sys_writec(const Call *call)
     return arm_debug_read(call->cpu, call->r1, &byte, 1) ? write_console(call, &byte, 1) : -EFAULT;
 }
 
+/* Prints the NUL-terminated string at r1. */
 static int64_t sys_write0(const Call *call)
 {
     g_autoptr(GByteArray) text = g_byte_array_new();
@@ -327,13 +353,14 @@ static int64_t sys_readc(const Call *call)
     return length ? byte : UINT32_MAX;
 }
 
-/* ---- Time and the program's surroundings ---- */
+/* ---- Time, errors, the command line, memory and exit ---- */
 
 static int64_t now_ns(const Call *call)
 {
     return clocks_now_ns(call->host->machine->clocks, CLOCK_KIND_VIRTUAL);
 }
 
+/* Returns hundredths of a second since the start. */
 static int64_t sys_clock(const Call *call)
 {
     return now_ns(call) / (NS_PER_SECOND / 100);
@@ -344,14 +371,15 @@ static int64_t sys_time(const Call *call)
     return (uint32_t)((*call->host->date_origin_ns + now_ns(call)) / NS_PER_SECOND);
 }
 
+/* Stores a 64-bit count of ticks at r1. A tick is a nanosecond, as sys_tickfreq() reports. */
 static int64_t sys_elapsed(const Call *call)
 {
     int64_t ticks = now_ns(call);
 
-    return store(call, call->r1, &ticks, sizeof ticks);
+    return write_to_guest(call, call->r1, &ticks, sizeof ticks);
 }
 
-static int64_t sys_tickfreq(G_GNUC_UNUSED const Call *call)
+static int64_t sys_tickfreq(const Call *call G_GNUC_UNUSED)
 {
     return NS_PER_SECOND;
 }
@@ -366,8 +394,9 @@ static int64_t sys_errno(const Call *call)
     return call->host->last_errno;
 }
 
-/* A command could reach any of the host's files. */
-static int64_t sys_system(G_GNUC_UNUSED const Call *call)
+/* SYS_SYSTEM would run a shell command on the host. It is refused, because a command could reach
+ * files outside the guest's folder. */
+static int64_t sys_system(const Call *call G_GNUC_UNUSED)
 {
     LOG(LOG_UNIMP, "semihosting: SYS_SYSTEM is refused");
     return -EPERM;
@@ -381,12 +410,14 @@ static int64_t sys_get_cmdline(const Call *call)
     if (length >= call->arguments[1]) {
         return -E2BIG;
     }
-    int64_t status = store(call, call->arguments[0], line->str, line->len + 1);
+    int64_t status = write_to_guest(call, call->arguments[0], line->str, line->len + 1);
 
-    return status < 0 ? status : store(call, call->r1 + 4, &length, sizeof length);
+    return status < 0 ? status : write_to_guest(call, call->r1 + 4, &length, sizeof length);
 }
 
-/* The heap grows up and the stack down in the same room. Zeros leave the choice to the program. */
+/* Tells the program where its heap and stack are, as four words: the heap's base and limit, and the
+ * stack's base and limit. They share the free RAM, the heap growing up and the stack down. Without
+ * a boot plan all are 0, which makes the program use its own defaults. */
 static int64_t sys_heapinfo(const Call *call)
 {
     const BootPlan *plan = call->host->machine->boot_plan;
@@ -394,15 +425,17 @@ static int64_t sys_heapinfo(const Call *call)
     uint32_t end = plan ? boot_plan_summary(plan)->free_ram_end : 0;
     const uint32_t heap_and_stack[] = {start, end, end, start};
 
-    return store(call, call->arguments[0], heap_and_stack, sizeof heap_and_stack);
+    return write_to_guest(call, call->arguments[0], heap_and_stack, sizeof heap_and_stack);
 }
 
+/* The emulator exits only once all of the program's output has been written. */
 static int64_t exit_with(const Call *call, uint32_t reason, uint32_t status)
 {
     if (streams_are_drained(call->host->streams)) {
-        machine_request_exit(call->host->machine, reason == APPLICATION_EXIT ? status & 0xff : 1);
+        machine_request_exit(call->host->machine,
+                             reason == REASON_APPLICATION_EXIT ? status & 0xff : 1);
     }
-    return TRY_AGAIN; /* the PC stays at the call */
+    return TRY_AGAIN; /* the call never returns to the guest */
 }
 
 static int64_t sys_exit(const Call *call)
@@ -417,7 +450,7 @@ static int64_t sys_exit_extended(const Call *call)
 
 static const struct {
     int64_t (*run)(const Call *call);
-    uint32_t argument_count; /* the words at r1 */
+    uint32_t argument_count; /* how many words of arguments to read from the address in r1 */
 } operations[] = {
     [0x01] = {sys_open, 3},          [0x02] = {sys_close, 1},    [0x03] = {sys_writec, 0},
     [0x04] = {sys_write0, 0},        [0x05] = {sys_write, 3},    [0x06] = {sys_read, 3},

@@ -1,4 +1,5 @@
-/* Host files for the guest, all inside one folder. */
+/* Confines the guest's paths to one folder. A path is opened one component at a time, so that a
+ * symbolic link cannot lead out of the folder. */
 #include "folder.h"
 
 #include <errno.h>
@@ -9,18 +10,20 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* The last part of a path, and the folder that holds it. */
-typedef struct Place {
-    int parent; /* or a negative errno */
+/* Where a file is: the folder that holds it, and its name in that folder. */
+typedef struct Location {
+    int parent; /* a file descriptor, or a negative errno if the path was refused or not found */
     char *name;
-} Place;
+} Location;
 
-static int result_of(int status)
+static int errno_if_failed(int status)
 {
     return status < 0 ? -errno : status;
 }
 
-/* No link is ever followed, so ".." can be resolved in the text. NULL if the path leads out. */
+/* Splits a path into its components: "a/./b/../c" gives "a" and "c". Since no symbolic link is
+ * followed, ".." simply cancels the component before it. Returns NULL if the path does not name
+ * something inside the folder. */
 static GPtrArray *split_path(const char *path)
 {
     g_auto(GStrv) words = g_strsplit(path, "/", -1);
@@ -39,68 +42,74 @@ static GPtrArray *split_path(const char *path)
     return path[0] == '/' || names->len == 0 ? NULL : g_steal_pointer(&names);
 }
 
-static Place find_place(int folder, const char *path)
+static Location find_location(int folder, const char *path)
 {
     g_autoptr(GPtrArray) names = split_path(path);
 
     if (!names) {
-        return (Place){.parent = -EACCES};
+        return (Location){.parent = -EACCES};
     }
-    int parent = result_of(fcntl(folder, F_DUPFD_CLOEXEC, 0));
+    int parent = errno_if_failed(fcntl(folder, F_DUPFD_CLOEXEC, 0));
 
     for (uint32_t i = 0; i + 1 < names->len && parent >= 0; i++) {
-        int next = result_of(openat(parent, g_ptr_array_index(names, i),
-                                    O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
+        int next = errno_if_failed(openat(parent, g_ptr_array_index(names, i),
+                                          O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
 
         close(parent);
         parent = next;
     }
-    return (Place){parent, g_strdup(g_ptr_array_index(names, names->len - 1))};
+    return (Location){parent, g_strdup(g_ptr_array_index(names, names->len - 1))};
 }
 
-static int leave(const Place *place, int result)
+/* Frees a Location. Returns its error if it has one, and otherwise `result`. */
+static int release_location(const Location *location, int result)
 {
-    if (place->parent >= 0) {
-        close(place->parent);
+    if (location->parent >= 0) {
+        close(location->parent);
     }
-    g_free(place->name);
-    return place->parent < 0 ? place->parent : result;
+    g_free(location->name);
+    return location->parent < 0 ? location->parent : result;
 }
 
-/* A pipe or a device could block the CPU for good. */
-static int open_regular_file(const Place *place, int flags)
+/* Only regular files are allowed, because a pipe or a device could block the vCPU thread
+ * forever. */
+static int open_regular_file(const Location *location, int flags)
 {
     struct stat status;
 
-    if (fstatat(place->parent, place->name, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
+    if (fstatat(location->parent, location->name, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
         !S_ISREG(status.st_mode)) {
         return S_ISDIR(status.st_mode) ? -EISDIR : -EACCES;
     }
-    return result_of(openat(place->parent, place->name,
-                            flags | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC, 0666));
+    return errno_if_failed(openat(location->parent, location->name,
+                                  flags | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC, 0666));
 }
 
 int folder_open(int folder, const char *path, int flags)
 {
-    Place place = find_place(folder, path);
+    Location location = find_location(folder, path);
 
-    return leave(&place, place.parent < 0 ? 0 : open_regular_file(&place, flags));
+    return release_location(&location,
+                            location.parent < 0 ? 0 : open_regular_file(&location, flags));
 }
 
 int folder_remove(int folder, const char *path)
 {
-    Place place = find_place(folder, path);
+    Location location = find_location(folder, path);
 
-    return leave(&place, place.parent < 0 ? 0 : result_of(unlinkat(place.parent, place.name, 0)));
+    return release_location(
+        &location,
+        location.parent < 0 ? 0 : errno_if_failed(unlinkat(location.parent, location.name, 0)));
 }
 
 int folder_rename(int folder, const char *from, const char *to)
 {
-    Place source = find_place(folder, from);
-    Place target = find_place(folder, to);
-    int result = source.parent < 0 || target.parent < 0
-                     ? 0
-                     : result_of(renameat(source.parent, source.name, target.parent, target.name));
+    Location source = find_location(folder, from);
+    Location target = find_location(folder, to);
+    int result =
+        source.parent < 0 || target.parent < 0
+            ? 0
+            : errno_if_failed(renameat(source.parent, source.name, target.parent, target.name));
 
-    return leave(&source, leave(&target, result));
+    return release_location(&source, release_location(&target, result));
 }

@@ -7,20 +7,21 @@
 #include "state/replay/replay.h"
 #include "target-arm/debug.h"
 
+/* Each effect is stored as an "answer" with this name; see state/replay/replay.h. */
 #define ANSWER_NAME "semihosting"
 
-/* Recordings hold these. The two kinds of printing have the numbers of their streams. */
+/* Recordings store these numbers. Those for printing equal their streams' file descriptors. */
 typedef enum EffectKind {
-    EFFECT_RESULT = 0, /* a call's last */
+    EFFECT_RESULT = 0, /* the last effect of every call */
     EFFECT_PRINT = STDOUT_FILENO,
     EFFECT_PRINT_ERROR = STDERR_FILENO,
-    EFFECT_STORE = 3, /* the bytes follow */
+    EFFECT_STORE = 3, /* the stored bytes follow the Effect */
 } EffectKind;
 
 typedef struct Effect {
     uint32_t kind;
-    uint32_t address;
-    uint32_t value; /* the result, or how many bytes are printed */
+    uint32_t address; /* in the guest's memory, of the bytes that are stored or printed */
+    uint32_t value;   /* the result, or how many bytes are printed */
 } Effect;
 
 static void record(const Semihost *host, Effect effect, const void *data, size_t length)
@@ -46,8 +47,9 @@ void record_result(const Semihost *host, uint32_t result)
     record(host, (Effect){EFFECT_RESULT, 0, result}, NULL, 0);
 }
 
-/* False if the stream has no room yet. */
-static bool print_again(const Semihost *host, ArmCpu *cpu, const Effect *effect)
+/* The text is not in the recording, because the guest's memory has it again in the replay. Returns
+ * false if the stream has no room yet. */
+static bool replay_print(const Semihost *host, ArmCpu *cpu, const Effect *effect)
 {
     size_t length = MIN(effect->value, SEMIHOST_MAX_TRANSFER);
     g_autofree uint8_t *text = g_malloc0(length + 1);
@@ -78,7 +80,7 @@ bool semihost_replay(void *opaque)
         }
         if (effect.kind == EFFECT_STORE) {
             arm_debug_write(cpu, effect.address, data + sizeof effect, length - sizeof effect);
-        } else if (effect.kind != EFFECT_RESULT && !print_again(host, cpu, &effect)) {
+        } else if (effect.kind != EFFECT_RESULT && !replay_print(host, cpu, &effect)) {
             return false;
         }
         replay_take_answer(host->machine);

@@ -1,4 +1,5 @@
-/* -semihosting: a program reaches the host's terminal and one folder through `svc`. */
+/* The semihosting feature: with -semihosting or -semihosting-config, a guest program can use the
+ * host's terminal and the files in one folder. calls.h explains how. */
 #include <errno.h>
 #include <fcntl.h>
 #include <unistd.h>
@@ -18,7 +19,7 @@ typedef struct SemihostingFeature {
     const char *chardev_id;
     const char *folder_path;
     Chardev *chardev; /* NULL if the program uses the emulator's own standard streams */
-    Semihost host;    /* in use once it has streams */
+    Semihost host;    /* its `streams` is NULL if semihosting is off */
 } SemihostingFeature;
 
 extern const FeatureType semihosting_feature;
@@ -28,13 +29,13 @@ Semihost *semihost_of(const Machine *machine)
     return &((SemihostingFeature *)feature_find(machine->features, &semihosting_feature))->host;
 }
 
-static bool parse_target(G_GNUC_UNUSED void *target, const char *value, GError **error)
+static bool parse_target(void *target G_GNUC_UNUSED, const char *value, GError **error)
 {
     return g_str_equal(value, "native") || g_str_equal(value, "auto") ||
            fail(error, "target=%s: the emulator serves the calls itself; use target=native", value);
 }
 
-static bool parse_argument(void *target, const char *value, G_GNUC_UNUSED GError **error)
+static bool parse_argument(void *target, const char *value, GError **error G_GNUC_UNUSED)
 {
     Semihost *host = &((SemihostingFeature *)target)->host;
 
@@ -81,13 +82,13 @@ static void configure(const Feature *feature, MachineConfig *config)
     }
 }
 
-/* In a replay the recording decides this, and not the options. */
+/* Use this and not `enabled`, because in a replay the recording decides the mode. */
 static SemihostingMode mode_of(const Feature *feature)
 {
     return feature->machine->config->semihosting;
 }
 
-static bool claim_chardev(Feature *feature, G_GNUC_UNUSED GError **error)
+static bool claim_chardev(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     SemihostingFeature *self = (SemihostingFeature *)feature;
 
@@ -103,7 +104,7 @@ static bool claim_chardev(Feature *feature, G_GNUC_UNUSED GError **error)
     return true;
 }
 
-static bool open_semihosting(Feature *feature, GError **error)
+static bool open_folder_and_streams(Feature *feature, GError **error)
 {
     SemihostingFeature *self = (SemihostingFeature *)feature;
     Semihost *host = &self->host;
@@ -127,7 +128,7 @@ static bool open_semihosting(Feature *feature, GError **error)
     return true;
 }
 
-static bool attach_semihosting(Feature *feature, G_GNUC_UNUSED GError **error)
+static bool install_call_hook(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     Semihost *host = &((SemihostingFeature *)feature)->host;
 
@@ -141,7 +142,7 @@ static bool attach_semihosting(Feature *feature, G_GNUC_UNUSED GError **error)
     return true;
 }
 
-static void notify_semihosting(Feature *feature, MachineEvent event)
+static void notify(Feature *feature, MachineEvent event)
 {
     if (event == MACHINE_EVENT_RESET) {
         semihost_close_handles(&((SemihostingFeature *)feature)->host);
@@ -177,8 +178,8 @@ const FeatureType semihosting_feature = {
     .configure = configure,
     .snapshot_section = &semihosting_section,
     .phases = {[PHASE_CLAIM] = claim_chardev,
-               [PHASE_OPEN] = open_semihosting,
-               [PHASE_ATTACH] = attach_semihosting},
-    .notify = notify_semihosting,
+               [PHASE_OPEN] = open_folder_and_streams,
+               [PHASE_ATTACH] = install_call_hook},
+    .notify = notify,
     .close = close_semihosting,
 };

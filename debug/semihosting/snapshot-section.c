@@ -55,7 +55,8 @@ static SemihostingState save_state(const Semihost *host)
     return state;
 }
 
-/* Closes the files that are open. Any values in `state` are safe. */
+/* Closes the files that are open now. `state` comes from a file, so any values in it must be
+ * safe. */
 static void restore_state(Semihost *host, const SemihostingState *state)
 {
     semihost_close_handles(host);

@@ -1,4 +1,4 @@
-/* Semihosting's share of a snapshot. */
+/* The section of a snapshot that holds the state of semihosting. */
 #ifndef DEBUG_SEMIHOSTING_SNAPSHOT_SECTION_H
 #define DEBUG_SEMIHOSTING_SNAPSHOT_SECTION_H
 

@@ -1,4 +1,4 @@
-/* A semihosted program's standard streams. */
+/* The standard streams of a program that uses semihosting. */
 #include "streams.h"
 
 #include <errno.h>
@@ -19,12 +19,12 @@ struct Streams {
     Chardev *console;
     Timer retry_timer;
 
-    GByteArray *output; /* one write that has yet to leave */
-    size_t output_sent;
+    GByteArray *output; /* the bytes of the latest write */
+    size_t output_sent; /* how many of them the host has taken */
     int output_fd;
 
     GByteArray *input;
-    uint32_t input_channel;
+    uint32_t input_channel; /* of the input gate; not used with a chardev */
     bool input_ended;
 };
 
@@ -33,7 +33,9 @@ static bool is_ready(int fd, int16_t events, int timeout_ms)
     return poll(&(struct pollfd){.fd = fd, .events = events}, 1, timeout_ms) > 0;
 }
 
-/* A pipe that polls as writable takes PIPE_BUF bytes at once. What a broken one refuses is lost. */
+/* Returns how many bytes have been dealt with. At most PIPE_BUF are written, as a pipe that poll()
+ * calls writable takes that many without blocking. After an error, such as a closed pipe, the bytes
+ * are dropped. */
 static size_t write_some(const Streams *streams, const uint8_t *data, size_t length, int timeout_ms)
 {
     if (streams->chardev) {
@@ -47,6 +49,7 @@ static size_t write_some(const Streams *streams, const uint8_t *data, size_t len
     return count >= 0 ? (size_t)count : errno == EAGAIN || errno == EINTR ? 0 : length;
 }
 
+/* Sends the pending output. If some is left, arms the timer for another try and returns false. */
 static bool drain(Streams *streams, int timeout_ms)
 {
     while (streams->output_sent < streams->output->len) {
@@ -103,11 +106,12 @@ static void receive(void *opaque, const uint8_t *data, size_t length)
     timer_arm(&streams->retry_timer, 0);
 }
 
-static void ignore_break(G_GNUC_UNUSED void *opaque)
+static void ignore_break(void *opaque G_GNUC_UNUSED)
 {
 }
 
-/* The far side of the gate. An empty event is the end of the input. */
+/* Standard input goes through the input gate, and arrives here. An empty event means the end of the
+ * input. */
 static void receive_standard_input(void *opaque, const InputEvent *event)
 {
     Streams *streams = opaque;
@@ -177,7 +181,7 @@ Streams *streams_new(Machine *machine, Chardev *chardev, Chardev *console)
 
 void streams_free(Streams *streams)
 {
-    drain(streams, cause_is_guests(streams->machine->cause) ? -1 : 0);
+    drain(streams, cause_is_from_guest(streams->machine->cause) ? -1 : 0);
     timer_cancel(&streams->retry_timer);
     g_byte_array_unref(streams->output);
     g_byte_array_unref(streams->input);

@@ -1,5 +1,6 @@
-/* A semihosted program's standard streams: the emulator's own, or a character back end. Nothing
- * here blocks; when a call says "not yet", the CPU is asked to retry later. */
+/* The standard input, output and error of a program that uses semihosting. They are either the
+ * emulator's own, or one character back end. Reads and writes never block. If one cannot be done
+ * yet it returns false, and the vCPU thread is woken later to try the call again. */
 #ifndef DEBUG_SEMIHOSTING_STREAMS_H
 #define DEBUG_SEMIHOSTING_STREAMS_H
 
@@ -7,19 +8,23 @@
 
 typedef struct Streams Streams;
 
-/* Both may be NULL. `console` is the first serial port's, whose output is to stay in order. */
+/* Without `chardev`, the emulator's own streams are used. `console` is the back end of the first
+ * serial port, or NULL. It is flushed before each write, so that text which the guest prints in
+ * both ways appears in order. */
 Streams *streams_new(Machine *machine, Chardev *chardev, Chardev *console);
 
-/* After the guest's own exit, this waits for what it has written to leave. */
+/* If the guest itself has ended the run, this first waits until its output has been written. */
 void streams_free(Streams *streams);
 
-/* To STDOUT_FILENO or STDERR_FILENO. It takes all, or for now nothing. */
+/* `fd` is STDOUT_FILENO or STDERR_FILENO. Either accepts all the bytes, or accepts none and returns
+ * false because an earlier write is still pending. */
 bool streams_write(Streams *streams, int fd, const uint8_t *data, size_t length);
 
-/* Has all that was written left? */
+/* Tries to send any pending output, and returns whether none is left. */
 bool streams_are_drained(Streams *streams);
 
-/* False if there is nothing yet. A length of 0 on return is the end of the input. */
+/* Reads up to `*length` bytes, and sets `*length` to their number; 0 means the end of the input.
+ * Returns false if no input has arrived yet. */
 bool streams_read(Streams *streams, uint8_t *data, size_t *length);
 
 #endif

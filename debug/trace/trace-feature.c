@@ -1,4 +1,5 @@
-/* Connects the trace to the machine. It has no options of its own: -d chooses what it logs. */
+/* The trace feature: connects trace.c to the machine. It has no options of its own: the general
+ * option -d chooses what it logs. */
 #include "debug/common/filter-feature.h"
 #include "debug/common/symbols-feature.h"
 #include "machine/feature.h"
@@ -9,7 +10,7 @@ typedef struct TraceFeature {
     Trace *trace;
 } TraceFeature;
 
-static bool attach(Feature *feature, G_GNUC_UNUSED GError **error)
+static bool create_trace(Feature *feature, GError **error G_GNUC_UNUSED)
 {
     Machine *machine = feature->machine;
 
@@ -25,6 +26,6 @@ static void detach(Feature *feature)
 
 const FeatureType trace_feature = {
     .instance_size = sizeof(TraceFeature),
-    .phases = {[PHASE_ATTACH] = attach},
+    .phases = {[PHASE_ATTACH] = create_trace},
     .detach = detach,
 };

@@ -1,5 +1,5 @@
-/* The items of -d that watch the translator and the CPU. An observer is installed only while its
- * item is on, so an item that is off costs nothing. */
+/* Writes the logs of those -d items that watch the translator and the CPU. An observer is installed
+ * only while its item is on, so an item that is off costs nothing. */
 #include "trace.h"
 
 #include <inttypes.h>
@@ -34,12 +34,12 @@ static void end_record(Trace *trace)
     g_string_truncate(trace->text, 0);
 }
 
-static void add_line(void *opaque, G_GNUC_UNUSED uint32_t guest_address, const char *line)
+static void add_line(void *opaque, uint32_t guest_address G_GNUC_UNUSED, const char *line)
 {
     g_string_append_printf(((Trace *)opaque)->text, "%s\n", line);
 }
 
-static void add_ir_line(void *opaque, G_GNUC_UNUSED uint32_t guest_address, const char *line)
+static void add_ir_line(void *opaque, uint32_t guest_address G_GNUC_UNUSED, const char *line)
 {
     g_string_append_printf(((Trace *)opaque)->text, " %s\n", line);
 }

@@ -1,4 +1,5 @@
-/* The items of -d that watch the translator and the CPU. */
+/* Writes the logs of those -d items that watch the translator and the CPU, such as in_asm, exec and
+ * int. */
 #ifndef DEBUG_TRACE_TRACE_H
 #define DEBUG_TRACE_TRACE_H
 

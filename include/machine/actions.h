@@ -5,8 +5,8 @@
 #include <stdbool.h>
 
 typedef enum PanicAction {
-    PANIC_UNWATCHED, /* the default: nothing looks for a panic */
-    PANIC_NONE,
+    PANIC_UNWATCHED, /* the default: the emulator does not look for a panic */
+    PANIC_NONE,      /* look for one, but only send the event */
     PANIC_PAUSE,
     PANIC_SHUTDOWN,
     PANIC_EXIT_FAILURE,

@@ -1,13 +1,14 @@
-/* How features get their character back ends. Several may want the same one, standard input and
- * output above all. So each first states its claims, and the machine then grants them in an order
- * that does not depend on the table of features. */
+/* How features get their character back ends (chardevs): the files, sockets and terminals behind a
+ * serial port or a monitor. Several features may want the same one, above all standard input and
+ * output. So each first only says what it wants, which is a "claim". The machine then grants the
+ * claims, by opening the back ends, in an order that does not depend on the table of features. */
 #ifndef MACHINE_CHARDEV_CLAIMS_H
 #define MACHINE_CHARDEV_CLAIMS_H
 
 #include "machine/machine.h"
 
 /* Claims are granted in this order, and those of one kind in the order in which they were made.
- * `info chardev` and the ports of a multiplexer have the same order. */
+ * That is also the order of `info chardev`, and of the users of a shared (mux=on) back end. */
 typedef enum ClaimKind {
     CLAIM_DEFINITION, /* -chardev, which only defines a back end for the other kinds to name */
     CLAIM_MONITOR,    /* the monitor or QMP */

@@ -19,7 +19,7 @@ typedef enum SemihostingMode {
     SEMIHOSTING_ALL_MODES,
 } SemihostingMode;
 
-/* A file that brings its own guest, and the machine that the guest needs. */
+/* A snapshot or a recording: a file that contains a guest, and says which machine it needs. */
 typedef struct GuestFile {
     const char *option; /* the option that names the file */
     const char *path;   /* NULL if there is no such file */
@@ -29,7 +29,8 @@ typedef struct GuestFile {
 } GuestFile;
 
 typedef struct MachineConfig {
-    /* Each of these is filled in by the configure() hook of one feature. */
+    /* Each of these is filled in by the configure() hook of one feature. A replay may then
+     * overrule() some. */
     GuestFile snapshot;      /* -loadvm */
     GuestFile recording;     /* -replay */
     bool boots_from_storage; /* a flash image is given, so -kernel may be left out */

@@ -2,12 +2,12 @@
 #ifndef MACHINE_EXIT_STATUS_H
 #define MACHINE_EXIT_STATUS_H
 
-/* They stay below 125, from where on shells and `git bisect run` have meanings of their own. */
+/* They stay below 125, because shells and `git bisect run` give 125 and above special meanings. */
 enum {
     EXIT_STATUS_PANIC = 1, /* as in QEMU */
     EXIT_STATUS_CRASH = 122,
     EXIT_STATUS_WATCHDOG = 123,
-    EXIT_STATUS_TIMEOUT = 124, /* as timeout(1) has it */
+    EXIT_STATUS_TIMEOUT = 124, /* as in timeout(1) */
 };
 
 #endif

@@ -1,10 +1,14 @@
-/* A feature is something that the emulator offers around the board, such as storage, the monitor
- * or the GDB stub. Feature X is the FeatureType `x_feature` in the file x-feature.c, which declares
- * its options, its commands and its hooks. main.c has the table of all features.
+/* A feature is something that the emulator offers around the board, such as storage, the monitor or
+ * the GDB stub. main.c has the table of all features.
  *
- * The order of that table sets only the order of lines in help texts, and which error is reported
- * when several options are wrong. If one feature needs the work of another, that work belongs in an
- * earlier Phase. Hooks are called with the device lock held, and on the main thread unless their
+ * Feature X is the FeatureType `x_feature` at the end of the file x-feature.c, which lists its
+ * options, its commands and its hooks. Its state is an XFeature struct, which its functions call
+ * `self`. A hook's function is named after the hook (but close_x() for `close`), a phase's function
+ * after what it does, and a command's function is monitor_NAME() or qmp_NAME().
+ *
+ * If one feature needs the work of another, that work belongs in an earlier Phase. So the order of
+ * the table affects only the order of -help and query-commands, and which step fails first when
+ * several would. Hooks are called with the device lock held, and on the main thread unless their
  * comment says otherwise. */
 #ifndef MACHINE_FEATURE_H
 #define MACHINE_FEATURE_H
@@ -15,7 +19,8 @@
 
 /* The steps of start-up, in order. Every feature finishes one phase before the next begins. */
 typedef enum Phase {
-    /* Nothing is open yet. Load plug-ins, and tap the input gate before any event passes it. */
+    /* Nothing is open yet. Load plug-ins. Record and replay start to intercept the input gate
+     * (host/input-gate.h) here, so no event may be sent through it before the next phase. */
     PHASE_PREPARE,
 
     /* Say which character back ends are wanted, with machine_claim_chardev(). */
@@ -27,7 +32,8 @@ typedef enum Phase {
     /* The board and the CPU now exist. Add the user's own devices to the board. */
     PHASE_ADD_DEVICES,
 
-    /* The hardware is complete. A recording stores its setup; a replay restores the boot plan. */
+    /* The hardware is complete. A recording stores how the machine is set up, and a replay restores
+     * that, including the boot plan (what each reset loads into RAM). */
     PHASE_SETUP,
 
     /* The boot plan is final. Connect to the CPU and the board. The power-on reset follows. */

@@ -1,6 +1,6 @@
-/* -icount: the virtual clock advances by a fixed time for each instruction, so a run does not
- * depend on the host's speed. icount-ops.h connects this clock to the vCPU. Every function must be
- * called with the device lock held.
+/* -icount (instruction count): the virtual clock advances by a fixed time for each instruction, so
+ * a run does not depend on the host's speed. icount-ops.h connects this clock to the vCPU. Every
+ * function must be called with the device lock held.
  *
  * The guest's "lead" is how far the virtual clock is ahead of the host's. A negative lead is a
  * lag. */

@@ -41,7 +41,7 @@ typedef enum MachineCause {
     CAUSE_HOST_ERROR,
 } MachineCause;
 
-static inline bool cause_is_guests(MachineCause cause)
+static inline bool cause_is_from_guest(MachineCause cause)
 {
     return cause <= CAUSE_GUEST_PANIC;
 }
@@ -78,7 +78,7 @@ typedef struct Machine {
     bool stepping;          /* the guest was started for one instruction only */
     bool has_sent_shutdown; /* MACHINE_EVENT_SHUTDOWN has been sent since the last reset */
     bool is_congested;      /* the guest waits for a slow reader of its output */
-    uint32_t freezes;       /* calls of machine_freeze() that await their machine_thaw() */
+    uint32_t freeze_depth;  /* calls of machine_freeze() that await their machine_thaw() */
     uint32_t reset_channel; /* of the input gate */
 
     /* Only the main thread can wait for the CPU to pause. So the vCPU thread and the devices set a
@@ -116,7 +116,8 @@ bool machine_is_under_way(const Machine *machine);
 /* The monitor's `cont`. As machine_start(), but it fails if the guest has shut down. */
 bool machine_continue(Machine *machine, GError **error);
 
-/* May the user press buttons, change cards and the like? Not in a replay, where this fails. */
+/* May the user press buttons, change cards and the like? Returns false and sets the error in a
+ * replay, which takes all input from its recording. */
 bool machine_takes_input(const Machine *machine, GError **error);
 
 /* Presses the reset button. A running machine keeps running. */
@@ -145,8 +146,7 @@ void machine_request_exit(Machine *machine, int exit_status); /* the guest has a
 void machine_note_crash(Machine *machine);
 
 /* The kernel has begun to panic. So that it can print its report first, the panic action waits for
- * machine_request_panic_action(), or for the guest to reset or halt. `reason` must last till then.
- */
+ * machine_request_panic_action(), or for the guest to reset or halt. `reason` is not copied. */
 void machine_note_panic(Machine *machine, const char *reason);
 void machine_request_panic_action(Machine *machine);
 

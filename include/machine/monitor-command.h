@@ -17,8 +17,9 @@ typedef struct MonitorCall {
 typedef struct MonitorCommand {
     const char *name; /* one word, or "info WORD"; "quit|q" adds a short form */
 
-    /* As help shows them, such as "DEVICE FILE [FORMAT]". The number of words is checked against
-     * this: those in brackets may be missing, and "..." lifts the upper limit. NULL for none. */
+    /* The arguments as `help` shows them, such as "DEVICE FILE [FORMAT]", or NULL for none. The
+     * number of words is checked against this: those in brackets may be missing, and "..." allows
+     * any number more. */
     const char *arguments;
     const char *description;
 

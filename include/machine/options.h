@@ -1,5 +1,4 @@
-/* The command line: how an option is declared, and the general options that belong to no feature.
- */
+/* The command line: how an option is declared, and the general options, which no feature owns. */
 #ifndef MACHINE_OPTIONS_H
 #define MACHINE_OPTIONS_H
 

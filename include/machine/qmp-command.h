@@ -1,4 +1,5 @@
-/* How to declare a QMP command. Main thread only. */
+/* How a feature declares a command of QMP, the QEMU Machine Protocol, in which programs control the
+ * emulator with JSON messages. Commands run on the main thread. */
 #ifndef MACHINE_QMP_COMMAND_H
 #define MACHINE_QMP_COMMAND_H
 
@@ -14,6 +15,7 @@ typedef struct QmpParameter {
     bool optional;
 } QmpParameter;
 
+/* One use of a command. */
 typedef struct QmpCall {
     Machine *machine;
     void *feature;          /* the struct of the feature that declared the command */
@@ -23,11 +25,11 @@ typedef struct QmpCall {
 
 typedef struct QmpCommand {
     const char *name;
-    bool (*run)(QmpCall *call, GError **error); /* an error is of the class GenericError */
+    bool (*run)(QmpCall *call, GError **error); /* QMP reports a failure as a GenericError */
     QmpParameter parameters[QMP_MAX_PARAMETERS];
 } QmpCommand;
 
-/* NULL if it was left out. */
+/* The value of an argument, or NULL if the client left it out. */
 static inline json_object *qmp_argument(const QmpCall *call, const char *name)
 {
     return json_object_object_get(call->arguments, name);

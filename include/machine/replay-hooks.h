@@ -29,7 +29,7 @@ typedef struct ReplayHooks {
 /* Call this after icount_attach(), and before the CPU first runs. `hooks` is not copied. */
 void replay_set_hooks(Vcpu *vcpu, const ReplayHooks *hooks, void *opaque);
 
-/* Call the rest from a hook, or while the CPU is paused. */
+/* ---- Call the rest from a hook, or while the CPU is paused. ---- */
 
 /* Fires the virtual timers that are due, and wakes the CPU if an interrupt is pending. Recorder and
  * player both do this around each input, so that they see the machine in the same state. */

@@ -1,4 +1,4 @@
-// The main part of the page: one block with its statistics and links, or a note that says why no
+// The main area of the page: one block with its statistics and links, or a note that says why no
 // block is shown.
 /* global select, element, breakable, isOneColumn, hex, exact, counted, percent, brief, arrowGroup,
    variantsOf, blockAnchor, blocksHolding, listingTable */
@@ -18,7 +18,7 @@ const LINK_KINDS = [
 ];
 const MAX_LINKS_SHOWN = 200;
 const TALL_WINDOW = 800; // pixels; in a shorter window the links start folded
-const ENOUGH_OF_A_ROW = 100; // pixels
+const MIN_VISIBLE_ROW = 100; // pixels; with less of the marked row in view, the page scrolls to it
 
 let linksAreOpen = innerHeight >= TALL_WINDOW && !isOneColumn();
 
@@ -106,7 +106,7 @@ function revealBlock() {
   if (isOneColumn()) {
     main.scrollIntoView();
   }
-  if (marked?.getBoundingClientRect().top > innerHeight - ENOUGH_OF_A_ROW) {
+  if (marked?.getBoundingClientRect().top > innerHeight - MIN_VISIBLE_ROW) {
     marked.scrollIntoView();
   }
 }

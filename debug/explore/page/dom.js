@@ -4,7 +4,8 @@
 
 const select = (selector) => document.querySelector(selector);
 
-// element("a.row", {href: "#"}, "text", child)
+// Creates an element. For example, element("a.row", {href: "#"}, "text") gives
+// <a class="row" href="#">text</a>.
 function element(tagAndClasses, properties, ...children) {
   const [tag, ...classes] = tagAndClasses.split(".");
   const result = Object.assign(document.createElement(tag), properties);

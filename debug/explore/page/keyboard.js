@@ -6,13 +6,13 @@ const ITEMS_IN_A_PAGE = 10;
 
 // The elements of a list item that can take the focus. Each must have a tabindex attribute.
 const focusablesOf = (item) =>
-  [item, ...item.querySelectorAll("[tabindex]")].filter((part) => part.hasAttribute("tabindex"));
+  [item, ...item.querySelectorAll("[tabindex]")].filter((node) => node.hasAttribute("tabindex"));
 
 // Makes `item` the one item of the group that the Tab key stops at.
 function setTabStop(group, item = group.firstElementChild) {
-  group.querySelectorAll("[tabindex='0']").forEach((part) => { part.tabIndex = -1; });
+  group.querySelectorAll("[tabindex='0']").forEach((node) => { node.tabIndex = -1; });
   if (item) {
-    focusablesOf(item).forEach((part) => { part.tabIndex = 0; });
+    focusablesOf(item).forEach((node) => { node.tabIndex = 0; });
   }
 }
 

@@ -4,8 +4,8 @@
 "use strict";
 
 // Two values of LinkKind in block-graph.h.
-const RUNS_ON = 0;
-const EXCEPTION = 7;
+const LINK_NEXT = 0;
+const LINK_EXCEPTION = 7;
 
 const MAX_EXITS_IN_A_ROW = 3;
 
@@ -82,7 +82,7 @@ function viewCell(instruction, [view, name], pattern) {
 
 function instructionRow(run, block, instruction, number, pattern) {
   const exits = block.to.filter((link) =>
-    link.linesRun === number + 1 && link.kind !== RUNS_ON && link.kind !== EXCEPTION);
+    link.linesRun === number + 1 && link.kind !== LINK_NEXT && link.kind !== LINK_EXCEPTION);
   const row = element("tr", {tabIndex: -1}, guestCell(run, instruction, exits, pattern),
     ...viewsOf(run, block).map((view) => viewCell(instruction, view, pattern)));
 

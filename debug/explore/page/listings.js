@@ -2,6 +2,7 @@
 /* exported chunks, unpack, readListing, blocksWithLine */
 "use strict";
 
+// A chunk holds the listings of the blocks numbered from `first` up to, but not including, `end`.
 const chunks = [...document.querySelectorAll("script[data-first]")].map((script) => ({
   script,
   first: Number(script.dataset.first),

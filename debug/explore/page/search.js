@@ -11,7 +11,7 @@ const patternFor = (text) =>
 const addressIn = (query) =>
   /^(0x[0-9a-f]{1,8}|[0-9a-f]{8})$/i.test(query) ? parseInt(query, 16) : undefined;
 
-const Match = {EXACT: 0, OTHER_CASE: 1, PART: 2, NONE: 3};
+const Match = {EXACT: 0, OTHER_CASE: 1, PARTIAL: 2, NONE: 3};
 
 // Returns a function that says how well a name matches.
 function matcherFor(query) {
@@ -19,7 +19,7 @@ function matcherFor(query) {
   // Functions that share a name have " at 0x..." appended.
   const whole = new RegExp(`^${pattern.source}( at 0x\\w{8})?$`, "i");
 
-  return (name) => !pattern.test(name) ? Match.NONE : !whole.test(name) ? Match.PART
+  return (name) => !pattern.test(name) ? Match.NONE : !whole.test(name) ? Match.PARTIAL
     : name.startsWith(query) ? Match.EXACT : Match.OTHER_CASE;
 }
 
@@ -50,15 +50,16 @@ function findByName(run, query) {
   }
   const matchOf = matcherFor(query);
   const holders = addressIn(query) === undefined ? [] : blocksHolding(run, addressIn(query));
-  const [exact, otherCase, part] = groupByMatch(run.functions, ({name}) => matchOf(name));
+  const [exact, otherCase, partial] = groupByMatch(run.functions, ({name}) => matchOf(name));
   const blocksByName = groupByMatch(run.hottestBlocks, ({name}) => matchOf(name));
   const wholeNames = [...blocksByName[Match.EXACT], ...blocksByName[Match.OTHER_CASE]];
-  const partNames = new Set([...blocksByName[Match.PART], ...part.flatMap((item) => item.blocks)]);
+  const partialNames = new Set(
+    [...blocksByName[Match.PARTIAL], ...partial.flatMap((item) => item.blocks)]);
 
   return {
-    functions: withoutRepeats(holders.flatMap((block) => block.owners), exact, otherCase, part),
+    functions: withoutRepeats(holders.flatMap((block) => block.owners), exact, otherCase, partial),
     blocks: withoutRepeats(holders, wholeNames.filter(({isFull}) => isFull), wholeNames,
       [...exact, ...otherCase].flatMap((item) => [sampleOf(item) ?? [], item.blocks].flat()),
-      run.hottestBlocks.filter((block) => partNames.has(block))),
+      run.hottestBlocks.filter((block) => partialNames.has(block))),
   };
 }

@@ -6,12 +6,12 @@
 "use strict";
 
 const MIN_ZOOM = 16; // instructions
-const DRAG_PIXELS = 4;
-const HIT_PIXELS = 5;
-const TICK_PIXELS = 130;
+const DRAG_PIXELS = 4; // a shorter drag counts as a click
+const HIT_PIXELS = 5; // how near the pointer must be to an event
+const TICK_PIXELS = 130; // the least distance between two marks on the axis
 const COLUMN_PIXELS = 2;
-const KEY_ZOOM = 4;
-const PALE = 0.35;
+const KEY_ZOOM = 4; // the factor by which + and - zoom
+const PALE = 0.35; // the opacity of bars whose events are only counted
 
 class Timeline {
   // `open` takes the URL of a block to show.
@@ -40,11 +40,11 @@ class Timeline {
   }
 
   explainPaleBars(lanes) {
-    const flooded = lanes.find((lane) => lane.events.length < lane.count);
+    const truncated = lanes.find((lane) => lane.events.length < lane.count);
 
-    if (flooded) {
+    if (truncated) {
       Object.assign(select("#pale-bars"),
-        {hidden: false, textContent: `Pale bars cannot be clicked: ${whyOnlyCounted(flooded)}.`});
+        {hidden: false, textContent: `Pale bars cannot be clicked: ${whyOnlyCounted(truncated)}.`});
     }
   }
 
@@ -126,7 +126,7 @@ class Timeline {
     const canvas = lane.canvas;
     const columns = this.histogram(lane, Math.ceil(canvas.clientWidth / COLUMN_PIXELS));
     const most = lane.events ? Math.max(...columns) : (this.end - this.start) / columns.length;
-    // the least bar height, so that one event shows next to thousands
+    // The least height of a bar, as a fraction, so that one event is visible next to thousands.
     const least = lane.events ? 0.4 : 0;
     const colour = !lane.events ? "--user" : isInterrupt(lane) ? "--interrupt"
       : lane.kind === "SVC" ? "--call" : "--fault";

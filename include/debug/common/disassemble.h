@@ -1,4 +1,4 @@
-/* Guest and host machine code as text, through Capstone. */
+/* Guest and host machine code as text, through the disassembler library Capstone. */
 #ifndef DEBUG_COMMON_DISASSEMBLE_H
 #define DEBUG_COMMON_DISASSEMBLE_H
 

@@ -1,4 +1,5 @@
-/* Names for guest addresses, from ELF files and System.map files. */
+/* Names for guest addresses, from ELF files and from System.map files (the lists of symbols that a
+ * Linux build writes). */
 #ifndef DEBUG_COMMON_SYMBOLS_H
 #define DEBUG_COMMON_SYMBOLS_H
 

@@ -1,5 +1,6 @@
-/* One connection's session of GDB's remote serial protocol, independent of the transport. Call
- * these functions on the main thread. */
+/* A GDB stub is the debugged machine's end of GDB's remote serial protocol, which the appendix of
+ * that name in the GDB manual describes. A GdbStub serves one connection, and knows nothing of how
+ * the bytes travel. Call these functions on the main thread. */
 #ifndef DEBUG_GDB_STUB_H
 #define DEBUG_GDB_STUB_H
 
