@@ -40,8 +40,8 @@ typedef struct Call {
     uint32_t arguments[MAX_ARGUMENTS];
 } Call;
 
-/* Converts the host's errno for newlib, the usual C library of bare-metal programs. The two number
- * their errors alike only up to ERANGE. */
+/* Converts the host's errno for newlib, the usual C library of bare-metal programs. Linux and
+ * newlib use the same numbers only up to ERANGE. */
 static void set_errno(Semihost *host, int number)
 {
     const uint32_t newlib_name_too_long = 91;

@@ -6,7 +6,7 @@
 
 #include "calls.h"
 
-/* Each records one effect. They do nothing unless the run is being recorded. */
+/* These three add an effect to the recording. They do nothing unless the run is being recorded. */
 void record_store(const Semihost *host, uint32_t address, const void *data, size_t length);
 void record_print(const Semihost *host, int fd, uint32_t address, size_t length);
 void record_result(const Semihost *host, uint32_t result);

@@ -55,8 +55,8 @@ static SemihostingState save_state(const Semihost *host)
     return state;
 }
 
-/* Closes the files that are open now. `state` comes from a file, so any values in it must be
- * safe. */
+/* Closes the files that are open now. `state` comes from a file, so this accepts any values in
+ * it. */
 static void restore_state(Semihost *host, const SemihostingState *state)
 {
     semihost_close_handles(host);
