@@ -39,6 +39,7 @@ void clocks_stop_virtual(Clocks *clocks);
 
 /* The earliest deadline on a clock, or NO_DEADLINE. */
 int64_t clocks_next_deadline_ns(const Clocks *clocks, ClockKind kind);
+
 /* Fires the timers whose deadlines have passed. */
 void clocks_run_expired(Clocks *clocks, ClockKind kind);
 
