@@ -1,5 +1,6 @@
 #!/bin/sh
-# Write a root file system with files of the host added. It needs no root, and leaves OLD as it is.
+# Copy a root file system (a cpio archive), and add files from the host to the copy. This needs no
+# root privileges, and does not change OLD.
 set -eu
 
 usage() {
@@ -23,21 +24,23 @@ list_folders() {
     sed -n -E 's,^d([^ ]+ +){8}(\./)?,/,p' "$work/listing"
 }
 
-# stage FILE GUEST-PATH
+# stage FILE GUEST-PATH: copy a file or folder into the temporary tree that pack() archives.
 stage() {
     [ -e "$1" ] || die "$1: no such file or folder"
     place=$(realpath --canonicalize-missing --no-symlinks "$2")
     if [ ! -d "$1" ] && { [ "${2%/}" != "$2" ] || grep -qxF "$place" "$work/folders"; }; then
         place=${place%/}/$(basename -- "$1")
     fi
-    # A link that was added before may point anywhere on the host.
+    # A symbolic link that was staged earlier may point anywhere on the host, so never copy through
+    # one.
     [ "$(realpath --canonicalize-missing "$work/root$place")" = "$work/root${place%/}" ] ||
         die "$place leads through a symbolic link that was added too; name the link's target"
     mkdir -p "$(dirname "$work/root$place")"
     cp -RHT --preserve=mode,timestamps -- "$1" "$work/root$place" || die "cannot copy $1 to $place"
 }
 
-# Folders that the guest already has are left out, so that they keep their permissions.
+# Print an archive of the staged files. Folders that the guest already has are left out, so that
+# they keep their permissions.
 pack() (
     cd "$work/root"
     sed 's,^/,,' "$work/folders" >"$work/known"

@@ -10,8 +10,8 @@ import sys
 from pathlib import Path
 from typing import Iterator, Optional
 
-# From the bottom up. A file may include from its own layer and those before it. A name stands for
-# a folder or a top-level file, and for its twin under include/.
+# The layers, lowest first. A file may include headers from its own layer and from lower ones. Each
+# name stands for a folder or top-level file, together with its headers under include/.
 LAYERS = (
     ("util",),
     ("exec", "qemu-timer"),
@@ -26,7 +26,8 @@ LAYERS = (
 )
 LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names}
 
-# Headers that not even every higher layer may include, each with the code that may.
+# Headers with a narrower audience than their layer. Each prefix of a header's path maps to the
+# prefixes of the files that may include it.
 PRIVATE_HEADERS = {
     "hw/boards/": ("hw/boards/", "hw/board-types"),
     "hw/soc/": ("hw/boards/", "hw/soc/"),
@@ -35,7 +36,8 @@ PRIVATE_HEADERS = {
     "cpu-exec.h": ("cpu-exec", "cpus"),
 }
 
-# Chips, their makers and Linux's names for them. The folders of boards and SoCs add their own.
+# Names that may appear only in hw/: chips, their makers, and Linux's names for them. chip_pattern()
+# adds the names of the folders in hw/boards/ and hw/soc/.
 CHIP_NAMES = ("imx", r"i\.mx", "mx27", "mxc", "aitc", "sdhc[0-9]", "lcdc", "cspi", "fsl,", "apf27",
               "armadeus", "freescale", "lan8700", "ds1374", "max1027", "max5821", "24c02")
 

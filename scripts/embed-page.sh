@@ -4,7 +4,7 @@
 set -eu
 cd "$1"
 
-# Copy the file that a line names between two tags.
+# inline LINE TAG: print the file that an HTML line refers to, between <TAG> and </TAG>.
 inline() {
     name=${1%\"*}
     echo "<$2>"

@@ -40,7 +40,7 @@ if ! command -v dpkg-query >/dev/null; then
     exit 0
 fi
 
-# One query for all, because every `make run` waits for this.
+# Ask for all installed packages at once, because this runs before every `make run`.
 installed=" $(dpkg-query --show --showformat '${db:Status-Status} ${Package}\n' |
     sed -n 's/^installed //p' | tr '\n' ' ')"
 missing=

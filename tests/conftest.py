@@ -1,4 +1,4 @@
-"""Fixtures for every test, and the closing count."""
+"""The fixtures that all tests share, the `board` and `host_code` marks, and the final count."""
 
 import contextlib
 import functools
@@ -51,24 +51,28 @@ def start_with_monitor(start, tmp_path_factory):
 
 
 @pytest.fixture
-def place(tmp_path_factory):
-    """Where serve() listens."""
+def gdb_socket(tmp_path_factory):
+    """The path of the Unix socket on which start_with_gdb()'s stub listens."""
     return tmp_path_factory.mktemp("gdb") / "socket"
 
 
 @pytest.fixture
-def serve(start, place):
+def start_with_gdb(start, gdb_socket):
     """As start(), but with a GDB stub."""
     def start_stub(*arguments):
-        machine = start(*arguments, "-gdb", f"unix:{place}")
-        wait_for_listener(place)
+        machine = start(*arguments, "-gdb", f"unix:{gdb_socket}")
+        wait_for_listener(gdb_socket)
         return machine
     return start_stub
 
 
 @pytest.fixture(scope="session")
 def driven(tmp_path_factory):
-    """driven(name) builds that program of baremetal/driven or the board's driven/, once."""
+    """driven(name) builds a bare-metal program, once, and returns the path of its ELF file.
+
+    These programs are driven by a test on the host, which sends their input or checks their output.
+    The sources are in baremetal/driven/ and baremetal/boards/BOARD/driven/.
+    """
     @functools.cache
     def build(name):
         program = tmp_path_factory.mktemp(name) / f"{name}.elf"
@@ -87,12 +91,15 @@ def backend(request):
 
 @pytest.fixture(scope="session")
 def demo_guest():
+    """The project's small Linux system: its kernel, root file system and device trees."""
     return guests.demo_linux("demo")
 
 
 @pytest.fixture
 def recipe():
-    """Which Linux `guest` is. also_on_linux_6_12() overrides this fixture and the next."""
+    """The recipe of build-guest.sh that `guest` uses. also_on_linux_6_12() overrides this and
+    `tree`.
+    """
     return "demo"
 
 
@@ -110,6 +117,7 @@ def guest(recipe):
 
 @pytest.fixture(scope="session")
 def stock_guest():
+    """Linux built with the kernel's own unmodified configuration."""
     return guests.linux_guest("stock", "guest-stock")
 
 
@@ -134,7 +142,7 @@ def pytest_collection_modifyitems(config, items):
 
 
 class Tally:
-    """Counts each test once. One that could not run, for whatever reason, has failed."""
+    """Prints "N passed, M failed" for .ci/run. A test that was skipped or not loaded has failed."""
 
     def __init__(self):
         self.passed = set()

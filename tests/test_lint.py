@@ -1,10 +1,12 @@
 """The formatter, the linters and the type checks, as tests so that they are counted."""
 
 import os
+import platform
 import re
 
 import pytest
 
+from support.boards import BOARD
 from support.building import make, run
 from support.emulator import BUILD, ROOT
 
@@ -30,9 +32,9 @@ def test_compiler_warnings():
 def test_cppcheck():
     run("cppcheck", "--quiet", "--error-exitcode=1", "--std=c11", "--inline-suppr",
         "--enable=warning,performance,portability", "--library=gtk,posix,gnu",
-        f"-j{os.cpu_count()}", "-D__x86_64__", '-DEMU_ARM_VERSION="0"',
+        f"-j{os.cpu_count()}", f"-D__{platform.machine()}__", '-DEMU_ARM_VERSION="0"',
         "-DCONFIG_SDL", "-DCONFIG_SLIRP",
-        "-Iinclude", "-Itests/baremetal/runtime", *files(".c"))
+        "-Iinclude", "-Itests/baremetal/runtime", f"-I{BOARD.folder}", *files(".c"))
 
 
 def test_cppcheck_verilog_kit():
@@ -48,8 +50,10 @@ def test_shellcheck():
 
 
 def test_eslint():
-    """A Node.js that is not Debian's does not look where Debian keeps the modules. The default
-    output format needs a package that eslint only recommends."""
+    """NODE_PATH lets a Node.js from outside Debian find Debian's modules.
+
+    ESLint's default output format needs a package that may not be installed, so we choose another.
+    """
     run("env", "NODE_PATH=/usr/share/nodejs", "eslint", "--format=unix", "--max-warnings=0",
         *files(".js"))
 

@@ -64,7 +64,7 @@ class Benchmark:
                 self.record_and_replay(runner)
 
     def run_commands(self, setup: Setup, runners: Sequence[Runner]) -> None:
-        """Boot every machine, then let them take turns; the others are idle meanwhile."""
+        """Boot all runners, then run each workload on one at a time while the others are idle."""
         commands = {workload: workload.command for workload in self.workloads
                     if workload.setup == setup and workload.command}
         if not commands:

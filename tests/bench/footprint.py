@@ -1,4 +1,7 @@
-"""The source of a program with as much hot code as its argument asks for."""
+"""Generates a large C program, to measure how speed depends on the amount of hot code.
+
+The program's first argument says how many of its functions to call.
+"""
 
 import random
 

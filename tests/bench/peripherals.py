@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Iterator
 
 from prepare import OUTPUT
+from support.units import MIB
 
-MIB = 1 << 20
 CARD_MIB = 64
 
 
 class Transfer(socketserver.StreamRequestHandler):
-    """`get N` is answered by N MiB; `put N` is followed by them, and answered by their count."""
+    """For `get N`, sends N MiB. For `put N`, reads N MiB and replies with the number of bytes."""
 
     def handle(self) -> None:
         verb, mib = self.rfile.readline().split()

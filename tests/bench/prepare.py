@@ -7,9 +7,10 @@ import sys
 from pathlib import Path
 from typing import Callable, Sequence
 
-from support.emulator import BUILD
+from support.emulator import BUILD, ROOT
 from footprint import footprint_source
 from support.guests import CROSS, LinuxGuest, extend_initrd, linux_guest
+from support.units import MIB
 from workloads import PACKAGES
 
 SOURCE = Path(__file__).parent
@@ -17,11 +18,12 @@ OUTPUT = BUILD / "bench"
 GUEST_FILES = OUTPUT / "armel/bench"
 NATIVE_FILES = OUTPUT / "native"
 LINUX_SOURCE = Path("/usr/src/linux-source-6.1.tar.xz")
-TEXT_SIZE = 8 << 20
+TEXT_SIZE = 8 * MIB
 
 
 def update(target: Path, source: Path, make: Callable[[Path], object]) -> None:
-    """Have `make` write the target if it is out of date. It appears whole or not at all."""
+    """Call make(path) to rebuild an outdated target. An interrupted call leaves the old one intact.
+    """
     if target.exists() and target.stat().st_mtime > source.stat().st_mtime:
         return
     print(f"Making {target}", file=sys.stderr)
@@ -39,7 +41,8 @@ def write_text(path: Path) -> None:
 def compile_program(source: Path, flags: Sequence[str], arm_flags: Sequence[str] = ()) -> None:
     for folder, compiler in ((GUEST_FILES, [f"{CROSS}gcc", *arm_flags]), (NATIVE_FILES, ["gcc"])):
         update(folder / source.stem, source, lambda program: subprocess.run(
-            [*compiler, *flags, "-s", str(source), "-o", str(program)], check=True))
+            [*compiler, *flags, f"-I{ROOT}/include", "-s", str(source), "-o", str(program)],
+            check=True))
 
 
 def build_files() -> None:

@@ -7,8 +7,8 @@ from typing import Optional, Sequence
 
 from runners import BASELINE, EMU_ARM, NATIVE, QEMU_BOARDS
 
-# Now and then QEMU runs a program several times slower than usual. A run that much slower than
-# its best on the same board is left out, so that it cannot flatter us.
+# Occasionally QEMU runs a program several times slower than usual. A run that takes more than this
+# many times its best on the same board is left out, as it would exaggerate our lead.
 QEMU_OUTLIER = 1.5
 
 AVERAGED_GROUPS = ("compute", "icount", "system", "system-stock")

@@ -1,4 +1,5 @@
-"""The machines that run the workloads, and the timing of one run."""
+"""The runners, which are the emulators and the host that run the workloads, and how a run is timed.
+"""
 
 import re
 import sys
@@ -44,7 +45,7 @@ class Runner:
         return self.name in (EMU_ARM, BASELINE)
 
     def can_run(self, setup: Setup) -> bool:
-        """The stock kernel supports i.MX chips only."""
+        """Native runs have no -icount or devices, and the stock kernel supports only i.MX chips."""
         if self.name == NATIVE:
             return not (setup.icount or setup.peripherals)
         return (self.name, setup.kernel) != ("versatilepb", "stock")
@@ -79,7 +80,7 @@ class Runner:
         return self.boot(guest, initrd, WORKLOAD_RAM_MIB, arguments, setup)
 
     def finish(self, machine: Emulator, request: str) -> None:
-        """emu-arm exits by itself, so that a profiler or its own counters can report."""
+        """Let emu-arm exit normally, so that a profiler or its own counters can write a report."""
         if self.is_emu_arm:
             machine.send(request)
             assert machine.wait() == 0, machine.stderr

@@ -1,4 +1,4 @@
-"""Loading a snapshot, the cost of recording, and a step backwards."""
+"""Measures the time to load a snapshot, the cost of recording, and the time to step backwards."""
 
 import select
 import subprocess
@@ -99,6 +99,6 @@ def time_reverse_steps(runner: Runner) -> list[float]:
             ask_gdb_stub(stub, b"bs")
             reply = await_stop(stub)
             assert b"$T05" in reply, reply
-            if b"replaylog:begin" not in reply:  # else it had yet to run anything
+            if b"replaylog:begin" not in reply:  # otherwise there was nothing to undo
                 times.append(time.perf_counter() - started)
     return times

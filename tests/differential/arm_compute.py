@@ -20,7 +20,7 @@ def rotate_right(value: int, count: int) -> int:
 
 
 def immediate(value: int) -> int:
-    """The shifter operand for a constant that has one."""
+    """Encode a constant as an ARM immediate operand: a byte, rotated right by an even count."""
     for rotation in range(16):
         byte = rotate_right(value, -2 * rotation % 32)
         if byte < 256:
@@ -71,7 +71,7 @@ def simple_operand(s: Scope) -> int:
 
 
 def data_processing(s: Scope) -> None:
-    """Always exactly one instruction."""
+    """Emit exactly one instruction; some callers rely on that."""
     operate(s, s.bits(4), source_or_pc(s), simple_operand(s))
 
 
@@ -91,7 +91,7 @@ def register_shift(s: Scope) -> None:
 
 
 def constant(s: Scope) -> None:
-    """Feeds the optimiser's constant folding."""
+    """Load a constant, which gives the optimiser something to fold."""
     alu(s, s.rng.choice((MOV, MVN)), s.target(), 0, IMMEDIATE | s.rng.choice(EDGE_IMMEDIATES),
         s.chance(0.2), s.pick_condition())
 

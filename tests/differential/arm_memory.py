@@ -32,6 +32,7 @@ def pick_offset(s: Scope, limit: int, multiple: int) -> int:
 
 
 def pick_area(s: Scope) -> int:
+    """The offset from the anchor to the boundary to use: usually 0, and sometimes FAULTY."""
     return FAULTY if s.flavour is not Flavour.HOT and s.chance(0.12) else 0
 
 
@@ -66,8 +67,11 @@ def transfer_indexed(s: Scope, kind: int, indexing: int, base: int, index: int, 
            | pick_data_register(s, kind, *avoid) << 12 | shift | index)
 
 
-def point(s: Scope, multiple: int, area: int) -> int:
-    """Aim a register within 64 bytes of a boundary, in a way that may or may not be constant."""
+def point_near_boundary(s: Scope, multiple: int, area: int) -> int:
+    """Point a register within 64 bytes of a page boundary, and return its number.
+
+    The address is computed in one of three ways, so that the optimiser only sometimes knows it.
+    """
     base, offset = s.target(), area + pick_offset(s, 32, multiple)
     form = s.rng.randrange(4)
     if form == 0:
@@ -82,7 +86,7 @@ def point(s: Scope, multiple: int, area: int) -> int:
 
 
 def anchored_access(s: Scope) -> None:
-    """Always exactly one instruction."""
+    """Emit exactly one instruction: an access relative to the anchor register."""
     kind = pick_kind(s)
     transfer(s, kind, PRE, s.anchor, pick_offset(s, 64, alignment(s, kind)))
 
@@ -90,7 +94,7 @@ def anchored_access(s: Scope) -> None:
 def access_run(s: Scope) -> None:
     """Accesses from one base register, which a translator may check as a group."""
     multiple = s.rng.choice((1, 2, 4, 4, 4, 8))
-    base = point(s, multiple, pick_area(s))
+    base = point_near_boundary(s, multiple, pick_area(s))
     inner, drift = s.reserving(base), 0
     for _ in range(s.rng.choice((1, 2, 3, 5, 8))):
         kind = pick_kind(s, 4 if s.beyond_qemu and multiple == 1 else multiple)
@@ -121,7 +125,7 @@ def far_offset(s: Scope) -> None:
 def variable_index(s: Scope) -> None:
     kind = pick_kind(s)
     multiple = alignment(s, kind)
-    base = point(s, multiple, pick_area(s))
+    base = point_near_boundary(s, multiple, pick_area(s))
     index = s.target(base)
     scale = s.rng.randrange(4) if is_word_or_byte(kind) else 0
     alu(s, AND, index, s.source(), immediate((127 & -multiple) >> scale))
@@ -139,7 +143,7 @@ def shifted(value: int, kind: int, amount: int) -> int:
 
 
 def shifted_index(s: Scope) -> None:
-    """Any index under any shift; the base makes up for it, often by wrapping around."""
+    """Use any index and shift. The base is chosen so that the sum, which may wrap, is in range."""
     kind, base = s.rng.choice((LDR, STR, LDRB, STRB)), s.target()
     index, value = s.target(base), s.bits(32)
     shift, amount = s.bits(2), shift_amount(s)
@@ -154,15 +158,16 @@ def shifted_index(s: Scope) -> None:
 
 
 def literal_load(s: Scope) -> None:
-    """The neighbouring code serves as the pool."""
+    """Load relative to the PC. The surrounding code serves as the data."""
     kind = s.rng.choice((LDR, LDR, LDR, LDRB, LDRH, LDRSB, LDRSH, LDRD))
     offset = pick_offset(s, 4088 if is_word_or_byte(kind) else 240, alignment(s, kind))
     transfer(s, kind, PRE, PC, offset + (s.code.here % 8 if kind == LDRD else 0))
 
 
 def block_transfer(s: Scope) -> None:
-    # What an aborted one leaves behind is unpredictable, so these meet only retried faults.
-    base = point(s, 1 if s.beyond_qemu else 4, 0)
+    # The state after an aborted ldm or stm is unpredictable. So these avoid the FAULTY area, and
+    # meet only faults after which the driver runs them again.
+    base = point_near_boundary(s, 1 if s.beyond_qemu else 4, 0)
     for _ in range(s.rng.randint(1, 2)):
         bits = s.bits(2) << 23 | s.bits(2) << 20
         registers = s.some(s.writable if bits & LOAD else range(PC + s.beyond_qemu))
@@ -175,7 +180,7 @@ def block_transfer(s: Scope) -> None:
 
 def user_bank_transfer(s: Scope) -> None:
     require(s.mode in (FIQ, IRQ))
-    base, load = point(s, 4, 0), LOAD * s.bits(1)
+    base, load = point_near_boundary(s, 4, 0), LOAD * s.bits(1)
     registers = s.some(s.writable - {base} if load else range(PC))
     s.emit(s.pick_condition() << 28 | 0x08000000 | s.bits(2) << 23 | USER_BANK | load | base << 16
            | register_list(registers))
@@ -184,7 +189,7 @@ def user_bank_transfer(s: Scope) -> None:
 
 def swap(s: Scope) -> None:
     byte = s.bits(1)
-    base = point(s, 1 if byte or s.beyond_qemu else 4, pick_area(s))
+    base = point_near_boundary(s, 1 if byte or s.beyond_qemu else 4, pick_area(s))
     s.emit(s.pick_condition() << 28 | 0x01000090 | byte << 22 | base << 16 | s.target(base) << 12
            | s.source(base))
 

@@ -35,7 +35,10 @@ class Batch:
         return sum(case.code.instructions for case in self.cases)
 
     def build(self, folder: Path, traced_case: int = NO_CASE) -> Path:
-        """The program prints a digest for each case, and every value behind that of one case."""
+        """Build the program, which prints a digest (a hash) for each case.
+
+        For `traced_case` it also prints every value that goes into the digest.
+        """
         # Swapping each pair of pages means that virtual neighbours are not physical ones.
         pages = [self.code[start:start + PAGE] for start in range(0, len(self.code), PAGE)]
         (folder / "code.bin").write_bytes(b"".join(pages[i ^ 1] for i in range(len(pages))))

@@ -1,6 +1,11 @@
-"""Encoders for branches and the stack, in either instruction set.
+"""Encoders for branches and stack operations, in either instruction set.
 
-A branch is written before its target is known: the encoder returns a function that aims it.
+A branch is emitted before its target is known, so its encoder returns a fix-up: a function that
+takes the target's address and patches it in. For example:
+
+    fix_skip = branch(s, EQ)
+    ...  # emit the code to skip
+    fix_skip(s.code.here)
 """
 
 from typing import Callable, Sequence
@@ -9,7 +14,7 @@ import arm_compute as arm
 import thumb
 from scope import AL, LR, PC, SP, Scope, register_list, require
 
-Aim = Callable[[int], None]
+Fixup = Callable[[int], None]
 
 
 def offset_field(distance: int, unit: int, width: int) -> int:
@@ -22,7 +27,7 @@ def align(s: Scope) -> None:
         s.code.emit(thumb.NOP, thumb=True)
 
 
-def branch(s: Scope, condition: int = AL) -> Aim:
+def branch(s: Scope, condition: int = AL) -> Fixup:
     if s.thumb:
         at = s.emit(0xE000 if condition == AL else 0xD000 | condition << 8)
         width = 11 if condition == AL else 8
@@ -31,16 +36,16 @@ def branch(s: Scope, condition: int = AL) -> Aim:
     return lambda to: s.code.patch(at, offset_field(to - at - 8, 4, 24), 4)
 
 
-def branch_and_link(s: Scope, to_thumb: bool) -> Aim:
+def branch_and_link(s: Scope, to_thumb: bool) -> Fixup:
     """bl, or blx if the state changes."""
     if s.thumb:
         at = s.emit(0xF000)
         s.emit(0xF800 if to_thumb else 0xE800)
 
-        def aim_pair(to: int) -> None:
+        def fix_pair(to: int) -> None:
             field = offset_field(to - (at + 4 if to_thumb else at + 4 & ~3), 2, 22)
             s.code.patch(at, field >> 11 | (field & 0x7FF) << 16, 4)
-        return aim_pair
+        return fix_pair
     at = s.emit(0xFA000000 if to_thumb else s.pick_condition() << 28 | 0x0B000000)
     return lambda to: s.code.patch(at, offset_field(to - at - 8, 4, 24) | (to & 2) << 23, 4)
 
@@ -53,7 +58,7 @@ def branch_exchange(s: Scope, rm: int, link: bool = False, condition: int = AL) 
         s.emit(condition << 28 | 0x012FFF00 | kind << 4 | rm)
 
 
-def load_address(s: Scope, rd: int, to_thumb: bool) -> Aim:
+def load_address(s: Scope, rd: int, to_thumb: bool) -> Fixup:
     """Load a code address from a literal, which execution then steps over."""
     align(s)
     s.emit(0x4800 | rd << 8 if s.thumb else 0xE59F0000 | rd << 12)

@@ -9,7 +9,7 @@ from branches import align, branch
 from scope import AL, EQ, EXIT, FIQ, IRQ, PC, SP, SYS, USR, Code, Flavour, Scope
 from sequences import FRAGMENT_NAMES, INTERRUPTS_MASKED, body, new_condition
 
-HOT_LAPS = 2048
+HOT_ITERATIONS = 2048
 FIQ_MASKED = 0x40
 
 
@@ -18,11 +18,12 @@ class Case:
     code: Code
     cpsr: int
     anchor: int
-    seed: int  # of the registers and memory that the driver starts it with
+    seed: int  # from which the driver makes the initial registers and memory
 
 
 def accumulate(s: Scope, total: int) -> None:
-    """Fold a register and a condition into a total, so that a slip in one lap shows at the end."""
+    """Conditionally add a register to a total, so that an error in any iteration shows at the end.
+    """
     if s.thumb:
         step_over = branch(s, s.rng.randrange(AL))
         thumb.high_operation(s, thumb.HIGH_ADD, total, s.source(total, high=True))
@@ -33,15 +34,17 @@ def accumulate(s: Scope, total: int) -> None:
 
 
 def hot_loop(s: Scope) -> None:
-    """The exit is in the middle, so that any flags can be live on the back edge."""
+    """Emit a long loop. Its exit is in the middle, so that any flags can be live at the back
+    branch.
+    """
     counter = s.target()
     total = s.rng.choice(sorted(s.writable - set(range(8)) - {counter}))
     inner = s.reserving(counter, total)
     if s.thumb:
-        thumb.move_immediate(s, counter, HOT_LAPS >> 4)
+        thumb.move_immediate(s, counter, HOT_ITERATIONS >> 4)
         s.emit(4 << 6 | counter << 3 | counter)
     else:
-        arm.load_constant(s, counter, HOT_LAPS)
+        arm.load_constant(s, counter, HOT_ITERATIONS)
     top = s.code.here
     for _ in range(3):
         accumulate(s, total)
@@ -50,11 +53,11 @@ def hot_loop(s: Scope) -> None:
         thumb.add_immediate(s, counter, -1)
     else:
         arm.alu(s, arm.SUB, counter, counter, arm.immediate(1), set_flags=True)
-    aim_out = branch(s, EQ)
+    fix_exit = branch(s, EQ)
     body(inner, s.rng.choice((0, 1, 3)))
     new_condition(inner)
     branch(s)(top)
-    aim_out(s.code.here)
+    fix_exit(s.code.here)
 
 
 def random_scope(rng: random.Random, code: Code, flavour: Flavour) -> Scope:

@@ -1,5 +1,6 @@
-/* Runs generated cases and prints a digest of all that each one did: the registers at every
- * exception and at its end, and the memory that it could reach. */
+/* The guest side of the differential tests. It runs each generated case, and prints a digest (a
+ * hash) of all that the case did: the registers at every exception and at the end, and the memory
+ * that the case could reach. Two emulators agree if they print the same digests. */
 #include "interrupts.h"
 #include "paging.h"
 
@@ -13,12 +14,13 @@
 #define STACK_PAGE   5
 #define GUARDED_PAGE 9  /* user mode may only read it */
 #define MISSING_PAGE 10 /* never mapped */
-#define WINDOW_WORDS 64 /* cases stay this close to a page boundary */
+#define WINDOW_WORDS 64 /* cases access only this many words on each side of a page boundary */
 
 #define PSR_DEFINED 0xF80000FFu
 #define SVC_EXIT    0xFF
 
-/* Each of two inputs runs through fresh blocks, through linked ones, and at the other address. */
+/* Each case runs with two sets of inputs, three times each: when newly translated, again once its
+ * blocks are chained, and at the code's second address. */
 #define RUNS            6
 #define FIRST_ALIAS_RUN 4
 
@@ -86,7 +88,8 @@ static void trace(const char *name, uint32_t index, uint32_t value)
     print("\n");
 }
 
-/* Each step is one to one, so a single wrong value always shows. */
+/* Mixes a value into the digest. Each step is invertible, so one wrong value always changes the
+ * result. */
 static inline void record(const char *name, uint32_t index, uint32_t value)
 {
     digest = ((digest << 5 | digest >> 27) ^ value) * 0x9E3779B1u;
@@ -95,7 +98,8 @@ static inline void record(const char *name, uint32_t index, uint32_t value)
     }
 }
 
-/* Frames are in reverse order, so that running off a page lands in the wrong place. */
+/* The physical page behind a data page. These are in reverse order, so that an emulator which
+ * misses a page boundary accesses the wrong data. */
 static uint32_t *frame_of(uint32_t page)
 {
     return data_frames[DATA_PAGES - 1 - page];
@@ -177,7 +181,8 @@ static uint32_t instruction_size(const ExceptionFrame *frame)
     return frame->spsr & PSR_T ? 2 : 4;
 }
 
-/* An aborted ldm may have loaded any of its registers but the base. */
+/* After an aborted ldm, the registers in its list are unpredictable, except the base. Returns that
+ * set. */
 static uint32_t half_loaded_registers(const ExceptionFrame *frame)
 {
     if (frame->spsr & PSR_T) {
@@ -284,7 +289,8 @@ static void run_case(const Case *test)
     }
 }
 
-/* When an interrupt comes is up to the host, which may let a whole batch pass without one. */
+/* The timer follows the host's clock, so a case may finish before it fires. Repeat the case until
+ * it has been interrupted; every repetition must give the same digest. */
 static void run_case_until_interrupted(const Case *test)
 {
     uint32_t before = interrupts;

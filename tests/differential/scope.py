@@ -1,4 +1,9 @@
-"""What the generator knows at a point in a sequence, and the buffer that it writes to."""
+"""The state of the random code generator: Scope, and the Code buffer that it writes to.
+
+The generator builds a sequence out of fragments. A fragment is a function that takes a Scope,
+always called `s`, and emits a few instructions. It may call require() to give up; its code is then
+removed, and another fragment is chosen.
+"""
 
 import random
 from dataclasses import dataclass, field, replace
@@ -10,9 +15,10 @@ EQ, NE, LS, GT, AL = 0, 1, 9, 12, 14
 USR, FIQ, IRQ, SYS = 0x10, 0x11, 0x12, 0x1F
 MASK32 = 0xFFFFFFFF
 
-# The data map, as driver.c sets it up. A case's anchor register points at a page boundary where
-# every access succeeds, if need be after a fault that maps the page. FAULTY bytes further on is
-# one where some accesses abort and are skipped.
+# The data addresses, as driver.c maps them. Each case reserves one register, its anchor, which
+# holds one of the ANCHORS. These are page boundaries around which every access succeeds, possibly
+# after a fault that maps the page. FAULTY bytes above each is a boundary where some accesses abort;
+# the driver then skips them.
 ANCHORS = (0x40001000, 0x40003000)
 FAULTY = 0x8000
 
@@ -21,10 +27,12 @@ EXIT = 0xFF
 
 
 class Flavour(Enum):
+    """The kinds of sequence that can be generated."""
+
     PLAIN = auto()
     UNALIGNED = auto()  # also uses what QEMU does differently from an ARM926
     REWRITING = auto()  # also stores to its own code and literals
-    HOT = auto()        # long loops without exceptions, under a rain of timer interrupts
+    HOT = auto()        # long loops without exceptions, which a timer interrupts often
 
 
 class DoesNotFit(Exception):
@@ -39,7 +47,7 @@ class Code:
         self.data = bytearray()
         self.instructions = 0
         self.states: list[tuple[int, bool]] = []  # (address, Thumb?) wherever that changes
-        self.deferred: list[Callable[[], None]] = []  # writers of functions, run after the body
+        self.deferred: list[Callable[[], None]] = []  # these emit called functions later
 
     @property
     def here(self) -> int:
@@ -75,22 +83,32 @@ class Code:
 
 @dataclass(frozen=True)
 class Scope:
+    """What is known, and what is allowed, at one point of a sequence.
+
+    A fragment that contains others passes them a modified copy. For example, a loop reserves its
+    counter, so that the loop's body does not overwrite it.
+    """
+
     code: Code
     rng: random.Random
     thumb: bool
     mode: int
     anchor: int
     writable: frozenset[int]
-    favourites: frozenset[int]  # few make long dependency chains, many make register pressure
+    # The registers that are chosen most often. A small set gives long dependency chains, and a
+    # large one gives register pressure.
+    favourites: frozenset[int]
     conditional_rate: float
     flavour: Flavour
-    weights: dict[str, float] = field(default_factory=dict)  # this case's taste in fragments
+    # how often this case uses each fragment
+    weights: dict[str, float] = field(default_factory=dict)
     pushed: Optional[int] = 0  # bytes of stack that hold saved registers; None if sp is borrowed
     nesting: int = 0
     condition: Optional[int] = None  # set inside a run of conditional instructions
 
     @property
     def beyond_qemu(self) -> bool:
+        """Whether we may use behaviour that QEMU gets wrong; the interpreter is then the oracle."""
         return self.flavour is Flavour.UNALIGNED
 
     def emit(self, value: int) -> int:
@@ -118,7 +136,7 @@ class Scope:
         return self._pick(range(PC), avoid, high)
 
     def some(self, registers: Iterable[int]) -> list[int]:
-        """A sorted subset that is not empty."""
+        """A random, sorted subset of `registers` that is not empty."""
         choices = sorted(registers)
         require(bool(choices))
         limit = self.rng.choice((2, 4, 16))

@@ -9,7 +9,7 @@ from dataclasses import replace
 import arm_compute as arm
 import arm_memory
 import thumb
-from branches import (Aim, adjust_stack, align, branch, branch_and_link, branch_exchange,
+from branches import (Fixup, adjust_stack, align, branch, branch_and_link, branch_exchange,
                       load_address, move, pop, push)
 from scope import AL, FIQ, GT, IRQ, LR, LS, NE, PC, SP, SYS, USR, Flavour, Fragment, Scope, require
 
@@ -36,7 +36,7 @@ def one_instruction(s: Scope) -> None:
 
 
 def new_condition(s: Scope) -> int:
-    """A condition to test, mostly on fresh flags."""
+    """Pick a condition to test. Usually emit a comparison first, which sets new flags."""
     if s.chance(0.6):
         (thumb.compare if s.thumb else arm.compare)(s)
     return s.rng.randrange(AL)
@@ -50,22 +50,22 @@ def conditional_run(s: Scope) -> None:
 
 def if_else(s: Scope) -> None:
     inner = s.nested()
-    aim = branch(s, new_condition(s))
+    fix = branch(s, new_condition(s))
     short_body(inner)
     if s.chance(0.3):
-        aim_end = branch(s)
-        aim(s.code.here)
-        aim = aim_end
+        fix_end = branch(s)
+        fix(s.code.here)
+        fix = fix_end
         short_body(inner)
-    aim(s.code.here)
+    fix(s.code.here)
 
 
 def short_skip(s: Scope) -> None:
-    """Thumb's stand-in for conditional instructions, mostly followed by new flags."""
-    aim = branch(s, new_condition(s))
+    """Branch over a few instructions, which is how Thumb makes them conditional."""
+    fix = branch(s, new_condition(s))
     for _ in range(s.rng.choice((1, 1, 2, 3, 6, 7))):
         s.rng.choice((thumb.data_processing, thumb.data_processing, thumb.high_registers))(s)
-    aim(s.code.here)
+    fix(s.code.here)
     for _ in range(s.rng.randrange(3)):
         thumb.data_processing(s)  # adc, sbc and shifts by zero show the flags of either path
     if s.chance(0.8):
@@ -78,7 +78,7 @@ def loop(s: Scope) -> None:
     (thumb.move_immediate if s.thumb else arm.load_constant)(s, counter, s.rng.randint(1, 6))
     top = s.code.here
     short_body(inner)
-    aim_break = branch(s, new_condition(s)) if s.chance(0.3) else None
+    fix_break = branch(s, new_condition(s)) if s.chance(0.3) else None
     if s.thumb:
         thumb.add_immediate(s, counter, -1)
     else:
@@ -86,8 +86,8 @@ def loop(s: Scope) -> None:
         if s.chance(0.3):
             arm_memory.anchored_access(inner)  # it may fault while the loop's flags are live
     branch(s, s.rng.choice((NE, GT)))(top)
-    if aim_break:
-        aim_break(s.code.here)
+    if fix_break:
+        fix_break(s.code.here)
 
 
 def computed_jump(s: Scope) -> None:
@@ -108,11 +108,11 @@ def jump_table(s: Scope) -> None:
     arm.alu(s, arm.AND, index, s.source(), arm.immediate(3))
     arm.alu(s, arm.CMP, 0, index, arm.immediate(2), set_flags=True)
     s.emit(LS << 28 | 0x079FF100 | index)  # ldrls pc, [pc, index, lsl #2]
-    aim_default = branch(s)
+    fix_default = branch(s)
     for entry in [s.code.word() for _ in range(3)]:
         s.code.patch(entry, s.code.here, 4)
         one_instruction(s)
-    aim_default(s.code.here)
+    fix_default(s.code.here)
 
 
 def switch_state(s: Scope) -> None:
@@ -149,29 +149,29 @@ def stack_frame(s: Scope) -> None:
 def borrow_stack_pointer(s: Scope) -> None:
     """Use sp as an ordinary register for a while."""
     require(s.pushed is not None)
-    keeper = s.target(high=True)
-    move(s, keeper, SP)
-    short_body(replace(s.nested(), writable=s.writable - {keeper} | {SP}, pushed=None,
+    saved_sp = s.target(high=True)
+    move(s, saved_sp, SP)
+    short_body(replace(s.nested(), writable=s.writable - {saved_sp} | {SP}, pushed=None,
                        favourites=s.favourites | {SP}))
-    move(s, SP, keeper)
+    move(s, SP, saved_sp)
 
 
-def call_site(s: Scope, to_thumb: bool) -> Aim:
+def emit_call(s: Scope, to_thumb: bool) -> Fixup:
     if s.chance(0.6):
         return branch_and_link(s, to_thumb)
     address = s.target(LR)
-    aim = load_address(s, address, to_thumb)
+    fix = load_address(s, address, to_thumb)
     if s.thumb or s.chance(0.6):
         branch_exchange(s, address, link=True, condition=s.pick_condition())
     else:
         move(s, LR, PC)
         branch_exchange(s, address, condition=s.pick_condition())
-    return aim
+    return fix
 
 
 def write_return(s: Scope, saved: list[int], same_state: bool, condition: int) -> None:
     """`saved` is what the function pushed; a leaf pushes nothing."""
-    aim_over = branch(s, condition ^ 1) if s.thumb and condition != AL else None
+    fix_over = branch(s, condition ^ 1) if s.thumb and condition != AL else None
     if saved and (s.thumb or s.chance(0.7)):
         pop(s, saved[:-1] + [PC], condition)
     else:
@@ -181,15 +181,15 @@ def write_return(s: Scope, saved: list[int], same_state: bool, condition: int) -
             move(s, PC, LR, condition)
         else:
             branch_exchange(s, LR, condition=condition)
-    if aim_over:
-        aim_over(s.code.here)
+    if fix_over:
+        fix_over(s.code.here)
 
 
-def write_function(s: Scope, caller_thumb: bool, calls: list[Aim]) -> None:
+def write_function(s: Scope, caller_thumb: bool, calls: list[Fixup]) -> None:
     if not s.thumb:
         align(s)
-    for aim in calls:
-        aim(s.code.here)
+    for fix in calls:
+        fix(s.code.here)
     if not s.thumb and s.chance(0.15):
         # Returning past the instruction after the call defeats return prediction.
         arm.alu(s, arm.ADD, LR, LR, arm.immediate(2 if caller_thumb else 4),
@@ -213,7 +213,7 @@ def call(s: Scope) -> None:
     callee = replace(s.nested(), thumb=s.thumb ^ s.chance(0.3))
     calls = []
     for _ in range(s.rng.choice((1, 1, 2, 3))):
-        calls.append(call_site(s, callee.thumb))
+        calls.append(emit_call(s, callee.thumb))
         one_instruction(s)
     s.code.deferred.append(lambda: write_function(callee, s.thumb, calls))
 

@@ -1,6 +1,7 @@
-"""Random sequences must do the same on every back end and on QEMU.
+"""Random instruction sequences must give the same results on every back end and on QEMU.
 
-EMU_ARM_SEED picks other sequences than the usual ones.
+sequences.py generates them, batch.py packs them into a program, and driver.c runs them in the
+guest. Set EMU_ARM_SEED to try other sequences.
 """
 
 import os
@@ -42,7 +43,7 @@ def first_difference(expected, actual):
 
 
 def explain(batch, index, oracle, subject, folder):
-    """Run again with one case traced, and show where the two machines part."""
+    """Run again with one case traced, and describe where the two emulators first differ."""
     program = batch.build(folder, traced_case=index)
     console = run(subject, program)
     expected, actual = lines("trace", run(oracle, program)), lines("trace", console)

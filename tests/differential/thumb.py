@@ -48,7 +48,7 @@ def pick_byte(s: Scope) -> int:
 
 
 def data_processing(s: Scope) -> None:
-    """Always exactly one instruction."""
+    """Emit exactly one instruction; some callers rely on that."""
     form, rd = s.rng.randrange(8), s.target()
     if form == 0:
         s.emit(s.rng.randrange(3) << 11 | shift_amount(s) << 6 | s.source() << 3 | rd)
@@ -91,7 +91,7 @@ def literal_load(s: Scope) -> None:
     s.emit(0x4800 | s.target() << 8 | pick_byte(s))
 
 
-def point(s: Scope, size: int, area: int, bias: int = 0) -> int:
+def point_near_boundary(s: Scope, size: int, area: int, bias: int = 0) -> int:
     base = s.target()
     if area:
         move_immediate(s, base, area >> 8)
@@ -104,8 +104,8 @@ def point(s: Scope, size: int, area: int, bias: int = 0) -> int:
 
 
 def access_run(s: Scope) -> None:
-    # Unaligned halfwords are unpredictable, so they keep away from a base that may be odd.
-    base = point(s, 4, pick_area(s), -32)
+    # Unaligned halfword accesses are unpredictable, so leave them out if the base may be odd.
+    base = point_near_boundary(s, 4, pick_area(s), -32)
     forms = [form for form in IMMEDIATE_FORMS if not s.beyond_qemu or form[1] != 2]
     for remaining in reversed(range(s.rng.choice((1, 2, 3, 6)))):
         load = s.bits(1)
@@ -117,7 +117,7 @@ def access_run(s: Scope) -> None:
 
 def variable_index(s: Scope) -> None:
     form = s.rng.choice(REGISTER_STORES + REGISTER_LOADS)
-    base = point(s, form[1], pick_area(s), -16)
+    base = point_near_boundary(s, form[1], pick_area(s), -16)
     index = s.target(base)
     small_variable(s, index, 4, form[1].bit_length() - 1)
     rd = s.target() if form in REGISTER_LOADS else s.source()
@@ -125,7 +125,7 @@ def variable_index(s: Scope) -> None:
 
 
 def block_transfer(s: Scope) -> None:
-    base, load = point(s, 4, 0, -16), s.bits(1)
+    base, load = point_near_boundary(s, 4, 0, -16), s.bits(1)
     registers = s.some(r for r in range(8) if r in s.writable or not load)
     require(bool(load) or base not in registers[1:])
     s.emit(0xC000 | load << 11 | base << 8 | register_list(registers))

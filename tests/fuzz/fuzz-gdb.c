@@ -1,4 +1,5 @@
-/* The input goes to the GDB stub as it is, and then line by line with right checksums. */
+/* Sends the input to the GDB stub twice: unchanged, and then with each line made into a packet with
+ * a correct checksum. */
 #include <string.h>
 
 #include "../../debug/gdb/packets.h"

@@ -1,4 +1,5 @@
-/* Each line of the input is a word of a command line, and is tried as a back end too. */
+/* Uses each line of the input as one argument of a command line. Each is also parsed as the
+ * description of a character back end, as for -chardev and -serial. */
 #include "../../host/chardev/backends.h"
 #include "../support/machine-rig.h"
 #include "harness.h"

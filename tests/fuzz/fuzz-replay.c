@@ -1,5 +1,5 @@
-/* The input is a recording's entries, which are packed with right checksums. If the recording is
- * accepted it is replayed for a moment, and then again from its start. */
+/* Treats the input as a recording's entries, and packs them into a file with correct checksums. If
+ * the emulator accepts the file, it replays it briefly and then seeks back to near its start. */
 #include <zstd.h>
 
 #include "../../state/replay/reader.h"
@@ -8,7 +8,7 @@
 #include "machine/monitor-command.h"
 #include "util/crc32.h"
 
-#define PATIENCE_US 20000
+#define RUN_LIMIT_US 20000
 
 static char *pack(const uint8_t *data, size_t size)
 {
@@ -38,7 +38,7 @@ static void read_as_file(const uint8_t *data, size_t size)
 static void run(Machine *machine, const char *command)
 {
     g_autoptr(GString) output = g_string_new(NULL);
-    int64_t end_us = g_get_monotonic_time() + PATIENCE_US;
+    int64_t end_us = g_get_monotonic_time() + RUN_LIMIT_US;
 
     monitor_execute(machine, command, output);
     while (machine->state == RUN_STATE_RUNNING && g_get_monotonic_time() < end_us) {

@@ -16,7 +16,8 @@
 
 #define REGISTER_SPAN 0x100u
 
-/* Writing back what was read keeps the loaded settings, but starts what waits for a write. */
+/* Reads random registers and writes the values back. That mostly keeps the loaded settings, but
+ * triggers whatever a write starts. */
 static void use_device(Machine *machine, const Device *device, GRand *random)
 {
     uint32_t size = device->type->register_size;
@@ -32,7 +33,7 @@ static void use_device(Machine *machine, const Device *device, GRand *random)
     }
 }
 
-/* Random accesses seldom get as far as a transfer. */
+/* Accesses the drive directly, because random register accesses seldom start a transfer. */
 static void use_drive(Drive *drive)
 {
     uint8_t bytes[5000];
@@ -75,7 +76,8 @@ static void run_cpu(Machine *machine)
     machine_stop(machine);
 }
 
-/* A checksum would stop nearly every input, so the header has a test of its own. */
+/* Tests the parsing of the header. Almost no input has a correct checksum, so load() adds a valid
+ * header in order to get further. */
 static void read_as_file(const uint8_t *data, size_t size)
 {
     Snapshot *snapshot = snapshot_open(harness_file(HARNESS_FILE_INPUT, data, size), NULL);

@@ -113,7 +113,7 @@ void harness_release(void)
     }
 }
 
-/* The sanitizers call these before a report, for which they open files. */
+/* The sanitizers call these before they print a report, for which they need to open files. */
 void __asan_on_error(void);
 void __ubsan_on_report(void);
 
@@ -127,7 +127,8 @@ void __ubsan_on_report(void)
     harness_release();
 }
 
-/* GLib abandons its own table of these each time that it grows, which would count as a leak. */
+/* Replaces GLib's function of this name. GLib's version never frees its old table when it grows,
+ * which the leak checker would report. */
 const char *g_intern_string(const char *text)
 {
     static GStringChunk *strings;

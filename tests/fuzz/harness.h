@@ -6,16 +6,17 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-/* A stopped machine just after a reset, whose program counts for ever. */
+/* Returns a machine that is stopped and has just been reset. Its program is an endless loop. */
 Machine *harness_machine(void);
 
-/* In place of that: a stopped machine with these options, which end with NULL. The result is NULL
- * if they are refused, and must otherwise be freed before the next is made. */
+/* An alternative to harness_machine(): builds a stopped machine from these options, which end with
+ * NULL. Returns NULL if they are refused. Free each machine before building the next. */
 Machine *harness_new_machine(char **arguments);
 void harness_free_machine(void);
 
-/* Between these two no file or socket can be opened, whatever the input asks for. Nor can the
- * fuzzer save an input that hangs, so it is first copied to the file last-input. */
+/* Between these two calls the process cannot open a file or socket, so an input cannot touch the
+ * host. That also stops libFuzzer from saving an input that hangs, so harness_confine() first
+ * copies the input to the file last-input. */
 void harness_confine(const uint8_t *data, size_t size);
 void harness_release(void);
 

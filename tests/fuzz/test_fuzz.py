@@ -1,6 +1,6 @@
-"""Run each libFuzzer target from a few valid inputs. `make fuzz` builds them.
+"""Run each libFuzzer target, starting from a few valid inputs (seeds). `make fuzz` builds them.
 
-What a target learns, and any input that breaks it, stays in its folder under the build folder.
+Each target keeps its corpus, and any input that crashes it, in runs/NAME in the build folder.
 """
 
 import gzip
@@ -76,7 +76,7 @@ def image_seeds(folder):
 
 
 def snapshot_seeds(_):
-    """A whole snapshot is too long, so each seed has a few devices or one kind of bulk."""
+    """A whole snapshot is too long, so each seed has only a few devices, the RAM or a drive."""
     root = snapshots.read(ROOT / "tests/compatibility/snapshot-v1.snap")
     root["machine"]["ram_size"] = root["ram"]["sdram0"]["size"] = snapshots.numbers(8 << 20)
     blank = {name: {"size": packed["size"], "blank": packed["blank"]}
@@ -93,7 +93,11 @@ def snapshot_seeds(_):
 
 
 def replay_seeds(_):
-    """The stored run; and its input, all at once and unchecked, so that a short replay gets it."""
+    """The stored recording, its bare entries, and a shortened version of those.
+
+    The last has no checks, and delivers all its input right at the start, so that even a brief
+    replay reaches it.
+    """
     entries = recordings.read_entries(recordings.STORED)
     whole = b"".join(bytes(entry) for entry in entries)
     start = [entry.type for entry in entries].index(recordings.POWER_ON) + 2

@@ -1,6 +1,6 @@
-// What the example does not try: a 32-bit bus with a byte address, an immediate acknowledge,
-// wait states, a derived clock, wide and nested signals, an interface, and system tasks.
-interface patience;
+// Tests Verilog that the example crc32.v does not use: a 32-bit bus with byte addresses, immediate
+// acknowledge, wait states, a derived clock, wide and nested signals, an interface, system tasks.
+interface wait_counter;
   logic [4:0] waited;
 endinterface
 
@@ -23,7 +23,7 @@ module awkward (
   reg [31:0] half_count, alarm;
   reg [35:0] written[0:1][0:2];
   reg half_clock;
-  patience slow ();
+  wait_counter slow ();
 
   assign ack_o = stb_i && adr_i != SILENT && (adr_i != SLOW || slow.waited == 20);
   assign irq_o = alarm != 0 && count[31:0] >= alarm;

@@ -1,4 +1,5 @@
-/* A plug-in that lets a guest try each part of the API. Options and macros make it misbehave. */
+/* A plug-in through which a guest can test every function of the plug-in API. Its options, and the
+ * macros below, make it misbehave so that the tests can check the error messages. */
 #include <emu-arm-plugin.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,7 +28,7 @@ typedef struct Tester {
     uint32_t registers[TESTER_REGISTERS_END / 4];
 } Tester;
 
-static void ring(void *self)
+static void fire_alarm(void *self)
 {
     Tester *tester = self;
 
@@ -35,7 +36,7 @@ static void ring(void *self)
     emu_arm_set_irq(tester->device, true);
 }
 
-static void spin(void *self)
+static void rearm_in_the_past(void *self)
 {
     Tester *tester = self;
 
@@ -130,8 +131,8 @@ static void *create(EmuArmDevice *device)
 
     tester->device = device;
     tester->option = emu_arm_option_number(device, "number", 7, 1, 1000);
-    tester->alarm = emu_arm_add_timer(device, ring, tester);
-    tester->spinner = emu_arm_add_timer(device, spin, tester);
+    tester->alarm = emu_arm_add_timer(device, fire_alarm, tester);
+    tester->spinner = emu_arm_add_timer(device, rearm_in_the_past, tester);
     emu_arm_set_region_size(device, emu_arm_option_number(device, "size", 0x1001, 0, UINT32_MAX));
     declare_state(tester, state ? state : "fetched");
 #ifdef CALL
@@ -147,6 +148,7 @@ static void destroy(void *self)
     free(self);
 }
 
-/* By position, as a binary has them: version 1's members must never move. */
+/* The members are given by position, not by name, because a compiled plug-in depends on their
+ * positions. This breaks if a member of API version 1 ever moves. */
 const EmuArmPlugin emu_arm_plugin = {VERSION,   NAME,  NULL,        create,     READ,
                                      bus_write, reset, before_save, after_load, destroy};

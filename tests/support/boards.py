@@ -17,13 +17,14 @@ class Board:
     name: str  # the argument of -M
     cpu: str  # the argument of -cpu
     compiler_cpu: str  # the argument of GCC's -mcpu
+    compatible: str  # the SoC's name in device trees, by which the loader recognises its kernels
     console: str  # Linux's name for the first serial port
     serial_ports: int
     oracle: str  # the QEMU board that runs the same bare-metal programs
 
     @property
     def folder(self) -> Path:
-        """Holds board.h, the board's part of the run-time, and its own bare-metal programs."""
+        """The folder with board.h, the board's support code, and its own bare-metal programs."""
         return BARE_METAL / "boards" / self.name
 
     def constant(self, name: str) -> int:
@@ -36,8 +37,8 @@ class Board:
 
 # The first is the board that emu-arm uses without -M.
 BOARDS = [
-    Board("apf27", cpu="arm926", compiler_cpu="arm926ej-s", console="ttymxc0", serial_ports=6,
-          oracle="imx25-pdk"),
+    Board("apf27", cpu="arm926", compiler_cpu="arm926ej-s", compatible="fsl,imx27",
+          console="ttymxc0", serial_ports=6, oracle="imx25-pdk"),
 ]
 DEFAULT_BOARD = BOARDS[0]
 BOARD = {board.name: board for board in BOARDS}[os.environ.get("EMU_ARM_BOARD", DEFAULT_BOARD.name)]

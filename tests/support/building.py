@@ -13,7 +13,7 @@ ENVIRONMENT = {name: value for name, value in os.environ.items()
 
 
 def run(*command: Argument, cwd: Path = ROOT, status: int = 0) -> str:
-    """Require the exit status, and return both kinds of output."""
+    """Run a command, assert its exit status, and return its stdout and stderr as one text."""
     result = subprocess.run(command, cwd=cwd, env=ENVIRONMENT, stdin=subprocess.DEVNULL,
                             stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     assert result.returncode == status, result.stdout
@@ -25,7 +25,10 @@ def make(*arguments: Argument, cwd: Path = ROOT) -> str:
 
 
 def sanitized(program: str) -> Path:
-    """Build a program under ASan and UBSan. Tests that run side by side take turns."""
+    """Build a program with AddressSanitizer and UndefinedBehaviorSanitizer, and return its path.
+
+    Tests that run in parallel share the build folder, so this holds a lock.
+    """
     folder = BUILD / "sanitizers"
     with open(BUILD / "sanitizers.lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)

@@ -13,26 +13,31 @@ MONITOR_PROMPT = rb"\(qemu\) "
 
 
 def server(path: Path) -> str:
-    """The back end that listens at a path and does not wait."""
+    """The argument of -serial, -monitor or -qmp that listens on a Unix socket without waiting."""
     return f"unix:{path},server=on,wait=off"
 
 
 def wait_for_listener(path: Path) -> None:
-    """For a client that tries only once. The socket's file is there before it listens."""
+    """Wait until a Unix socket accepts connections, for clients such as GDB that do not retry.
+
+    The socket's file appears earlier than that, so this looks for its row in /proc/net/unix.
+    """
     row = re.compile(rb" 00010000 0001 01 +\d+ %s\n" % re.escape(bytes(path)))
     wait_until(lambda: row.search(Path("/proc/net/unix").read_bytes()))
 
 
-def connect(place: Union[Path, int]) -> socket.socket:
-    """To a Unix socket, once it listens, or to a port on loopback."""
-    if isinstance(place, int):
-        return socket.create_connection(("127.0.0.1", place), TIMEOUT)
+def connect(address: Union[Path, int]) -> socket.socket:
+    """Connect to a Unix socket as soon as it listens, or to a TCP port on loopback."""
+    if isinstance(address, int):
+        return socket.create_connection(("127.0.0.1", address), TIMEOUT)
     connection = socket.socket(socket.AF_UNIX)
-    wait_until(lambda: connection.connect_ex(str(place)) == 0)
+    wait_until(lambda: connection.connect_ex(str(address)) == 0)
     return connection
 
 
 class Peer:
+    """The test's end of a connection to the emulator."""
+
     def __init__(self, connection: socket.socket) -> None:
         self.connection = connection
         self.unread = b""
@@ -64,8 +69,10 @@ class Peer:
 
 
 class Monitor(Peer):
-    def __init__(self, place: Union[Path, int]) -> None:
-        super().__init__(connect(place))
+    """A client of the human monitor, the emulator's command line."""
+
+    def __init__(self, address: Union[Path, int]) -> None:
+        super().__init__(connect(address))
         self.banner = self.expect(MONITOR_PROMPT)
 
     def run(self, keys: Union[str, bytes]) -> str:
@@ -77,8 +84,10 @@ class Monitor(Peer):
 
 
 class Qmp(Peer):
-    def __init__(self, place: Union[Path, int], negotiate: bool = True) -> None:
-        super().__init__(connect(place))
+    """A client of QMP (the QEMU Machine Protocol), which exchanges JSON messages."""
+
+    def __init__(self, address: Union[Path, int], negotiate: bool = True) -> None:
+        super().__init__(connect(address))
         self.events: list[Any] = []
         self.greeting = self.message()
         if negotiate:
@@ -88,13 +97,13 @@ class Qmp(Peer):
         return json.loads(self.expect(rb"\r\n").decode())
 
     def reply(self) -> Any:
-        """The next message that is no event."""
+        """Return the next reply. Events that arrive before it are queued for event()."""
         while "event" in (message := self.message()):
             self.events.append(message)
         return message
 
     def execute(self, command: str, **arguments: object) -> Any:
-        """Underscores in the arguments' names stand for dashes."""
+        """Run a command and return its result. Underscores in argument names become dashes."""
         named = {name.replace("_", "-"): value for name, value in arguments.items()}
         self.send(json.dumps({"execute": command, "arguments": named}))
         reply = self.reply()
@@ -102,11 +111,12 @@ class Qmp(Peer):
         return reply["return"]
 
     def monitor(self, line: str) -> str:
+        """Run a command of the human monitor and return its output."""
         output = self.execute("human-monitor-command", command_line=line)
         return str(output).replace("\r\n", "\n").rstrip("\n")
 
     def wait_for_shutdown(self) -> None:
-        """Under -no-shutdown. The event may have come before this client did."""
+        """Needs -no-shutdown. This polls, as the SHUTDOWN event may precede our connection."""
         wait_until(lambda: self.execute("query-status")["status"] == "shutdown")
 
     def event(self) -> tuple[str, Any]:
@@ -116,7 +126,7 @@ class Qmp(Peer):
 
 
 class LinuxWithQmp:
-    """A Linux guest at its prompt, with a QMP client that works the board's panel."""
+    """A Linux guest at its prompt, with a QMP client to read and set the panel's signals."""
 
     def __init__(self, machine: Emulator, qmp: Qmp) -> None:
         self.machine, self.qmp, self.shell = machine, qmp, machine.shell
@@ -130,7 +140,8 @@ class LinuxWithQmp:
 
     def reset_with(self, command: str) -> None:
         """Type a command that resets the board, and wait for the prompt of the next boot."""
-        self.machine.send(f"{command}; sleep 1000\n")  # the sleep keeps the old prompt away
+        # The reset interrupts the sleep, which only stops the old shell from printing a prompt.
+        self.machine.send(f"{command}; sleep 1000\n")
         while self.qmp.event()[0] != "RESET":
             pass
         self.machine.expect_prompt()

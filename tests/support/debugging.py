@@ -1,4 +1,4 @@
-"""Programs to debug, and the real GDB."""
+"""Helpers that build programs to debug, run GDB, and talk to the GDB stub directly."""
 
 import re
 import subprocess
@@ -30,7 +30,7 @@ def build_hosted(program: Path, state: str = "arm") -> Path:
 
 
 def assemble(folder: Path, source: str, architecture: str = "armv5te") -> Path:
-    """An ELF program at the start of SDRAM that runs with the MMU off."""
+    """Assemble a few instructions into an ELF program. It runs at LOAD_ADDRESS with the MMU off."""
     program = folder / "snippet.elf"
     subprocess.run([f"{CROSS}gcc", "-x", "assembler", f"-march={architecture}", "-nostdlib",
                     "-static", f"-Wl,-Ttext={LOAD_ADDRESS:#x},--build-id=none", "-o", program, "-"],
@@ -64,9 +64,10 @@ def values(output: str) -> list[str]:
 
 
 class Remote(Peer):
-    """Raw packets for the stub."""
+    """A client that sends packets of GDB's remote protocol directly to the stub."""
 
     def ask(self, payload: bytes) -> bytes:
+        """Send a packet, check that it is acknowledged, and return the payload of the reply."""
         self.send(b"$%s#%02x" % (payload, sum(payload) % 256))
         assert self.read(2) == b"+$"
         return self.expect(rb"#..")

@@ -1,4 +1,4 @@
-"""A private X server, with a hand for its mouse and keys and an eye on its screen."""
+"""A private X server (Xvfb). Tests move its mouse, press its keys and read its pixels."""
 
 import os
 import struct
@@ -21,13 +21,13 @@ class Desktop:
         self._server.terminate()
         self._server.communicate()
 
-    def do(self, *words: object) -> str:
+    def xdotool(self, *words: object) -> str:
         """Run xdotool's commands."""
         return subprocess.check_output(["xdotool", *map(str, words)], text=True, timeout=TIMEOUT,
                                        env={**os.environ, "DISPLAY": self.name}).strip()
 
-    def look(self, left: int, top: int, width: int = 1, height: int = 1) -> bytes:
-        """The red, green and blue bytes of a rectangle, from the server's XWD file."""
+    def read_pixels(self, left: int, top: int, width: int = 1, height: int = 1) -> bytes:
+        """Return a rectangle as RGB bytes. Xvfb keeps its screen in a file in XWD format."""
         data = self._screen.read_bytes()
         header = struct.unpack_from(">25I", data)
         start, stride = header[0] + 12 * header[19] + 4 * left, header[12]

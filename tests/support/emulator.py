@@ -22,9 +22,11 @@ COMMAND = [str(BINARY), *([] if BOARD is DEFAULT_BOARD else ["-M", BOARD.name])]
 
 # Time-outs only end a hung test, so they leave room for a slow and busy machine.
 TIMEOUT = float(os.environ.get("EMU_ARM_TIMEOUT", 180))
+# The shell's prompt in the demo guest, whose host name is apf27 on every board.
 PROMPT = rb"apf27:[^\r\n]*# "
 
-# What Linux prints, even in the middle of a line, when a busy host has held its CPU up.
+# Linux prints these warnings when a busy host has stalled the emulator. They can appear in the
+# middle of a line, so Emulator removes them from the output.
 STALL_WARNING = re.compile(rb"(\[ *[\d.]+] )?"
                            rb"(hrtimer: interrupt took \d+ ns|sched: RT throttling activated)\r*\n")
 LONGEST_STALL_WARNING = 80
@@ -33,7 +35,7 @@ Argument = Union[str, Path]
 
 
 class Emulator:
-    """One running process. `output` holds its console so far, without stall warnings."""
+    """A running emulator, or any other process. `output` holds what it has printed so far."""
 
     def __init__(self, command: Sequence[Argument], cwd: Optional[Path] = None) -> None:
         self.command = [str(word) for word in command]
@@ -113,12 +115,13 @@ class Emulator:
         deadline = time.monotonic() + timeout
         while not done():
             if self._ended:
-                self._give_up(f"ended with status {self.process.wait(timeout)} before {what}")
+                self._fail(f"ended with status {self.process.wait(timeout)} before {what}")
             if time.monotonic() > deadline:
-                self._give_up(f"waited {timeout:g} s for {what}")
+                self._fail(f"waited {timeout:g} s for {what}")
             self._pump(deadline - time.monotonic())
 
     def _pump(self, timeout: float) -> None:
+        """Wait until a pipe is ready, and then read some output or write some input."""
         with selectors.DefaultSelector() as selector:
             selector.register(self._stdout, selectors.EVENT_READ)
             if self._unsent:
@@ -126,16 +129,16 @@ class Emulator:
             ready = [key.fileobj for key, _ in selector.select(timeout)]
         if self._stdout in ready:
             data = os.read(self._stdout.fileno(), 1 << 20)
-            self._take(data)
+            self._append_output(data)
             self._ended = not data
         elif self._stdin in ready:
             del self._unsent[:os.write(self._stdin.fileno(), self._unsent[:65536])]
 
-    def _take(self, data: bytes) -> None:
+    def _append_output(self, data: bytes) -> None:
         tail = max(self._matched, len(self.output) - LONGEST_STALL_WARNING)
         self.output[tail:] = STALL_WARNING.sub(b"", self.output[tail:] + data)
 
-    def _give_up(self, reason: str) -> None:
+    def _fail(self, reason: str) -> None:
         raise AssertionError(f"{' '.join(self.command)}\n{reason}\n"
                              f"--- console ---\n{self.text[-4000:]}\n"
                              f"--- stderr ---\n{self.stderr[-4000:]}")

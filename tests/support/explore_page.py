@@ -1,4 +1,8 @@
-"""The page of -explore, as its tests see and use it."""
+"""Drives the HTML page that -explore writes, in a browser.
+
+The page has a timeline with one row, or lane, for each kind of exception. Each event is drawn as a
+mark in its lane.
+"""
 
 import re
 from pathlib import Path
@@ -10,7 +14,7 @@ from support.waiting import wait_until
 
 MAX_SIZE = 10_000_000
 
-# Pixels inside the window.
+# Window sizes: the width and height of the page area, in pixels.
 DESKTOP, LAPTOP, HALF_SCREEN, PHONE = (1500, 900), (1280, 720), (700, 900), (360, 640)
 
 CLICK_EVERY_MARK = """const [canvas, marks, done] = arguments;
@@ -47,7 +51,9 @@ class Page:
         wait_until(lambda: self.texts("main h2, main p") or self.has_errors())
 
     def has_errors(self) -> bool:
-        """Never true, but ends a wait that an error in the page has made hopeless."""
+        """Fail if the page has logged an error, or else return False. This cuts a hopeless wait
+        short.
+        """
         assert self.driver.get_log("browser") == []
         return False
 
@@ -56,6 +62,7 @@ class Page:
             "width": size[0], "height": size[1], "deviceScaleFactor": 1, "mobile": False})
 
     def each(self, selector: str, expression: str) -> Any:
+        """Evaluate a JavaScript expression for each matching element, which it calls `e`."""
         return self.driver.execute_script(
             f"return [...document.querySelectorAll(arguments[0])].map((e) => {expression})",
             selector)
@@ -88,7 +95,7 @@ class Page:
         raise AssertionError(f"{most} Tabs do not reach {selector}")
 
     def search(self, text: str) -> None:
-        """Only the last key is really typed, since each one starts a search."""
+        """Enter a search. Each key starts a search, so for speed only the last one is typed."""
         self.driver.execute_script("""const box = document.querySelector("#search");
             box.value = arguments[0];
             box.focus();""", text.rstrip("\n")[:-1])
@@ -124,7 +131,7 @@ class Page:
         return self.find(f"#lanes .lane:nth-child({list(self.lanes()).index(lane) + 1}) canvas")
 
     def opacity(self, lane: str) -> Any:
-        """Of each pixel along the foot of a lane."""
+        """The opacity, from 0 to 255, of each pixel in the bottom row of a lane."""
         return self.driver.execute_script("""const [canvas] = arguments;
             const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
             copy.drawImage(canvas, 0, 0);
@@ -132,7 +139,7 @@ class Page:
             return [...row].filter((_, i) => i % 4 == 3)""", self.canvas(lane))
 
     def marks(self, lane: str) -> list[int]:
-        """Where each painted stretch of a lane begins, from the lane's middle."""
+        """The x coordinate at which each mark begins, relative to the middle of the lane."""
         row = self.opacity(lane)
         return [x - len(row) // 2 for x in range(len(row)) if row[x] and not (x and row[x - 1])]
 
@@ -140,6 +147,10 @@ class Page:
         return self.actions().move_to_element_with_offset(self.canvas(lane), x, 0)
 
     def click_every_mark(self, lane: str) -> Any:
-        """For each: the URL, the views, the marked instruction's count and the next one's text."""
+        """Click each mark, and describe the block that it opens.
+
+        Each description has the URL's fragment, the number of views, the highlighted instruction's
+        count, and the text of the instruction after it.
+        """
         return self.driver.execute_async_script(CLICK_EVERY_MARK, self.canvas(lane),
                                                 self.marks(lane))

@@ -18,9 +18,11 @@ BARE_METAL_FLAGS = [
     "-Werror", "-ffreestanding", "-fno-pie", "-fno-strict-aliasing",
     "-fno-delete-null-pointer-checks", "--param=min-pagesize=0", "-ffunction-sections",
     "-fdata-sections", "-Wl,--gc-sections", "-nostdlib", "-static", "-no-pie",
-    f"-I{RUNTIME}", f"-I{BOARD.folder}", f"-Wl,--defsym=LOAD_ADDRESS={LOAD_ADDRESS:#x}",
+    f"-I{RUNTIME}", f"-I{BOARD.folder}", f"-I{ROOT}/include",
+    f"-Wl,--defsym=LOAD_ADDRESS={LOAD_ADDRESS:#x}",
     f"-Wl,-T,{RUNTIME}/link.ld,--build-id=none,-z,noexecstack,--no-warn-rwx-segments",
 ]
+# The last line that a bare-metal program prints; see finish() in baremetal/runtime/runtime.c.
 VERDICT = r"checks: (\d+) passed, (\d+) failed\r*\n"
 
 
@@ -61,7 +63,7 @@ def demo_linux(recipe: str) -> LinuxGuest:
 
 
 def extend_initrd(initrd: Path, folder: Path, result: Path) -> Path:
-    """Add a folder's files. The kernel unpacks archives that follow one another."""
+    """Copy an initrd and add a folder's files. Linux unpacks concatenated archives in turn."""
     names = "".join(f"{path.relative_to(folder)}\n" for path in sorted(folder.rglob("*")))
     archive = subprocess.check_output(
         ["cpio", "--create", "--format=newc", "--owner=0:0", "--quiet"], input=names.encode(),
@@ -71,7 +73,7 @@ def extend_initrd(initrd: Path, folder: Path, result: Path) -> Path:
 
 
 def assert_no_oops(machine: Emulator) -> None:
-    # Without their time stamps, these lines are not mistaken for new messages on the console.
+    # Remove the time stamps, or linux_6_12.py would take these lines for new kernel messages.
     log = machine.shell("dmesg | cut -d ']' -f 2-")
     assert not re.search("Oops|BUG:|WARNING:|Internal error|Unhandled fault", log), log
 
@@ -121,7 +123,8 @@ def run_bare_metal(program: Path, *arguments: Argument) -> str:
 
 
 def run_bare_metal_on_qemu(program: Path) -> str:
-    """Run the same bytes on the QEMU board that serves as this board's oracle."""
+    """Run the same program on the QEMU board that is this board's oracle, and return its console.
+    """
     address = LOAD_ADDRESS - RAM + BOARD.constant("ORACLE_SDRAM_BASE")
     image = program.with_suffix(".bin")
     subprocess.run([f"{CROSS}objcopy", "-O", "binary", program, image], check=True)

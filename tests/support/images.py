@@ -1,4 +1,4 @@
-"""Boot files made to measure, whole or damaged."""
+"""Builds small kernels, initrds and device trees, either valid or deliberately damaged."""
 
 import gzip
 import struct
@@ -6,17 +6,18 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from support.boards import LOAD_ADDRESS
+from support.boards import BOARD, LOAD_ADDRESS
 
+# The loader searches a kernel for these strings, to recognise Linux and its device tree support.
 LINUX_BANNER = b"Linux version 0.0\0"
-TREE_SUPPORT = b"fsl,imx27\0"
+TREE_SUPPORT = BOARD.compatible.encode() + b"\0"
 ZIMAGE_HEADER_SIZE = 0x54
 
 
 def zimage(code: bytes, image: bytes = LINUX_BANNER + TREE_SUPPORT, bss_size: int = 4096) -> bytes:
-    """The shape of a zImage that holds `image`, with `code` in place of the decompressor."""
+    """Build a file laid out like a zImage that holds `image`, with `code` as its decompressor."""
     packed = bytearray(gzip.compress(image, 9, mtime=0))
-    packed[9] = 3  # made on Unix
+    packed[9] = 3  # gzip's "operating system" field: Unix
     size_field = ZIMAGE_HEADER_SIZE + len(code) + len(packed) - 4
     body = code + packed + bytes(-len(packed) % 4)
     branch_to_code = 0xEA000000 | (ZIMAGE_HEADER_SIZE - 8) // 4
@@ -28,6 +29,7 @@ def zimage(code: bytes, image: bytes = LINUX_BANNER + TREE_SUPPORT, bss_size: in
 
 def uimage(data: bytes, kind: str = "kernel", compression: str = "none", architecture: str = "arm",
            address: int = LOAD_ADDRESS, entry_offset: int = 0) -> bytes:
+    """Wrap data in U-Boot's image format, with the real mkimage."""
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "data"), Path(folder, "uImage")
         source.write_bytes(data)
@@ -46,7 +48,7 @@ def cpio(contents: bytes = b"hello\n") -> bytes:
 
 
 def zstd(data: bytes) -> bytes:
-    """A frame of stored blocks, with a 128 KiB window."""
+    """Wrap data in a zstd frame of uncompressed blocks, with a 128 KiB window."""
     step = 1 << 16
     frame = b"\x28\xb5\x2f\xfd\x00\x38"
     for start in range(0, len(data), step):
@@ -56,6 +58,7 @@ def zstd(data: bytes) -> bytes:
 
 
 def tree(nodes: str = "") -> bytes:
+    """Compile a minimal device tree that has these nodes."""
     source = f'/dts-v1/; / {{ #address-cells = <1>; #size-cells = <1>; model = "mine"; {nodes} }};'
     return subprocess.run(["dtc", "-q", "-I", "dts", "-O", "dtb"], input=source.encode(),
                           check=True, capture_output=True).stdout
@@ -66,4 +69,5 @@ def patched(data: bytes, offset: int, replacement: bytes) -> bytes:
 
 
 def flipped(data: bytes, offset: int) -> bytes:
+    """Invert one byte. A negative offset counts from the end."""
     return patched(data, offset % len(data), bytes([data[offset] ^ 0xFF]))

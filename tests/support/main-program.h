@@ -1,4 +1,5 @@
-/* Compiles main.c into a test program, for its table `feature_types` and its run_program(). */
+/* Including this header compiles main.c into a test program, which can then use its table
+ * `feature_types` and its function run_program(). */
 #ifndef TESTS_SUPPORT_MAIN_PROGRAM_H
 #define TESTS_SUPPORT_MAIN_PROGRAM_H
 

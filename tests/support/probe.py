@@ -1,4 +1,8 @@
-"""The host's side of baremetal/driven/probe.S, and the check that all refusals share."""
+"""The host's side of the probe, and refusal(), which checks how bad options are rejected.
+
+The probe (baremetal/driven/probe.S) is a tiny guest program. It reports the registers that it
+started with, and then reads memory, halts or resets when the test asks it to over the console.
+"""
 
 import struct
 import subprocess
@@ -9,7 +13,9 @@ from support.emulator import COMMAND, TIMEOUT, Argument, Emulator
 from support.guests import CROSS
 
 SOURCE = BARE_METAL / "driven/probe.S"
+# The probe starts by sending five words: its address, r0, r1, r2 and the CPSR.
 GREETING_SIZE = 20
+# Commands, which request() takes in place of an address.
 HALT, RESET, WAIT = range(3)
 
 
@@ -24,7 +30,11 @@ def build_probe(program: Path, address: int = LOAD_ADDRESS, *flags: str) -> Path
 
 
 def request(address: int, length: int = 0) -> bytes:
-    return struct.pack("<II", address, length).replace(b"\x01", b"\x01\x01")  # Ctrl-A
+    """The console input that asks for `length` bytes of memory, or with no length runs a command.
+
+    The byte 1 is Ctrl-A, the console's escape key, so it has to be sent twice.
+    """
+    return struct.pack("<II", address, length).replace(b"\x01", b"\x01\x01")
 
 
 class Probe:

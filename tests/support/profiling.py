@@ -11,7 +11,8 @@ from support.guests import CROSS
 
 TICKS, FAULTS = 20, 7
 
-# Worked out from baremetal/driven/profiled.S. In a quarter of its laps `sum` skips two.
+# How many instructions each function of the board's driven/profiled.S runs, worked out from its
+# source. For example, `sum` is called twice and skips two instructions in every fourth iteration.
 EXPECTED = {
     "_start": 16,
     "start_timer": 15,
@@ -51,7 +52,7 @@ def run_to_end(*arguments: Argument) -> None:
 
 
 def counts_by_function(profile: Path) -> dict[str, int]:
-    """As the real callgrind_annotate reads them."""
+    """Read a profile with Valgrind's callgrind_annotate, which also checks its format."""
     result = subprocess.run(["callgrind_annotate", "--threshold=100", "--show-percs=no", profile],
                             capture_output=True, text=True, check=True)
     assert result.stderr == ""

@@ -1,7 +1,7 @@
 /* The test rig: a board of any type, set up inside a test's own process.
  *
- * rig_new_board() gives the board alone. There is no CPU: the test accesses the registers itself,
- * and virtual time moves only when the test advances it. */
+ * There is no CPU. The test accesses the registers itself, and virtual time moves only when the
+ * test advances it. For a whole machine, see machine-rig.h. */
 #ifndef TESTS_SUPPORT_RIG_H
 #define TESTS_SUPPORT_RIG_H
 

@@ -1,4 +1,4 @@
-"""A second reader and writer of the snapshot format, made from docs/snapshots.md alone."""
+"""Reads and writes snapshots independently of the emulator, as docs/snapshots.md specifies."""
 
 import struct
 import subprocess
@@ -11,11 +11,14 @@ HEADER = struct.Struct("<8sIIQ")
 PAGE_SIZE = 4096
 BLOCK_SIZE = 64 * PAGE_SIZE
 
-# A group maps names to groups and Numbers. Repeats of a name get "#1", "#2" and so on.
+# A group maps names to other groups or to Numbers. A name that occurs again in one group gets a
+# suffix such as "#3", which encode() removes.
 Group = dict[str, Any]
 
 
 class Numbers(NamedTuple):
+    """An array of little-endian numbers, each `width` bytes wide."""
+
     width: int
     data: bytes
 
@@ -68,6 +71,7 @@ def write(path: Path, root: Group) -> Path:
 
 
 def unpack(packed: Group) -> bytes:
+    """Expand a compressed record, such as a bank of RAM, into its bytes."""
     size, = packed["size"].values
     result = bytearray(packed["blank"].values) * size
     stored = subprocess.check_output(["zstd", "-dc"], input=packed["frames"].data)
@@ -82,6 +86,7 @@ def unpack(packed: Group) -> bytes:
 
 
 def leaves(group: Group, prefix: str = "") -> Iterator[tuple[str, Numbers]]:
+    """Yield every array with its path, such as "devices/uart1/fields/UCR1"."""
     for name, value in group.items():
         if isinstance(value, Numbers):
             yield prefix + name, value

@@ -1,8 +1,9 @@
-"""Follow a page of the manual as a reader would.
+"""Tests a page of the manual by typing its commands and checking their output.
 
-An indented line that starts with a prompt is typed at that prompt, and `$ ` is the host's. Any
-other indented line must be printed, in that order, with `...` standing for anything. The prose
-steers: "first terminal" and "second terminal" choose one, and "press Ctrl-A c" presses it.
+An indented line that starts with a prompt is typed at that prompt; `$ ` is the host's shell. Any
+other indented line must be printed, in that order, with `...` standing for anything. Phrases in the
+prose have an effect too: "first terminal" and "second terminal" switch terminals, and "press Ctrl-A
+c" presses those keys.
 """
 
 import contextlib
@@ -26,10 +27,10 @@ class Terminal:
         self.history = ""
 
     def run(self, command: str) -> None:
-        """Make runs the emulator as its child, so each command gets a process group."""
+        """Start a command in its own process group, so that close() also kills its children."""
         self.finish()
         unset = [f"--unset={name}" for name in os.environ if name not in ENVIRONMENT]
-        settings = [f"MAKEFLAGS=BUILD={BUILD_FOLDER}", "COLUMNS=500"]  # GDB must fold no line
+        settings = [f"MAKEFLAGS=BUILD={BUILD_FOLDER}", "COLUMNS=500"]  # so GDB wraps no line
         self.program = Emulator(
             ["setsid", "env", *unset, *settings, "sh", "-c", f"exec 2>&1; {command}"], ROOT)
 
@@ -37,7 +38,7 @@ class Terminal:
         assert self.program, f"nothing runs that could prompt with {prompt!r}"
         self.program.expect(re.escape(prompt))
         self.program.send(text + "\n")
-        if prompt != "(gdb) ":  # the others echo, which must not pass for their answer
+        if prompt != "(gdb) ":  # skip the echo of the command; GDB does not echo
             self.program.expect("\n")
 
     def press(self, keys: str) -> None:

@@ -20,11 +20,11 @@ def wait_until(condition: Callable[[], object]) -> None:
     deadline = time.monotonic() + TIMEOUT
     while not condition():
         assert time.monotonic() < deadline
-        time.sleep(0.01)
+        time.sleep(0.01)  # only spares the CPU between two polls
 
 
 def sleeping_threads(process: Process, threads: str) -> Optional[list[str]]:
-    """The scheduler's counters for each thread, or None if one of them could run."""
+    """Return each thread's scheduler statistics, or None if any thread is not asleep."""
     counters = []
     try:
         for thread in sorted(Path(f"/proc/{process.pid}/task").glob(threads)):

@@ -1,8 +1,9 @@
-/* The emulator, but it saves a snapshot at a chosen instruction and exits. It needs -icount.
+/* A version of the emulator that saves a snapshot at a chosen moment and exits. It needs -icount.
  *
  *     save-at FILE TIME_NS CONDITION OPTION...
  *
- * From that virtual time on it waits for CONDITION, which is "now" or DEVICE/FIELD=VALUE. */
+ * From the virtual time TIME_NS on, it waits for CONDITION. That is either "now" or
+ * DEVICE/FIELD=VALUE, as in sd-card/state=6. The options are the emulator's usual ones. */
 #include <stdio.h>
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-"""Run each GTest program of tests/unit."""
+"""Run each C program of tests/unit. They use GLib's test framework, and print TAP output."""
 
 import re
 import subprocess

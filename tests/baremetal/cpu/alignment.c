@@ -49,7 +49,8 @@ static void check_unaligned_literal(void)
     set_control(CONTROL_ALIGNMENT, false);
 }
 
-/* The code first runs without the check, so that a translation made then has to follow the bit. */
+/* The code first runs with alignment checking off. So this also tests that code which has already
+ * been translated obeys the A bit once it is set. */
 static void check_faults(uint32_t code, uint32_t size)
 {
     for (uint32_t offset = 0; offset < 4; offset++) {

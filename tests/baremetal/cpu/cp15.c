@@ -1,4 +1,5 @@
-/* The registers of the system control and debug coprocessors, and the cache operations. */
+/* Tests the registers of the system control coprocessor (CP15) and the debug coprocessor (CP14),
+ * and the cache operations. */
 #include "interrupts.h"
 #include "paging.h"
 #include "snippet.h"
@@ -54,7 +55,7 @@ static void check_cache_operations(void)
 
     CHECK_EQUAL(run_code(maintain, MODE_SYS, 0, (uint32_t)SCRATCH).vector, VECTOR_SVC);
 
-    /* Test and clean sets Z once the cache is clean; programs loop until then. */
+    /* The "test and clean" operations set Z once the cache is clean; programs loop until then. */
     Cpu cpu = run_code(ARM("cmp r0, #1; mrc p15, 0, APSR_nzcv, c7, c10, 3"), MODE_SYS, 0, 0);
     CHECK_EQUAL(cpu.cpsr & PSR_NZCV, PSR_Z);
     cpu = run_code(ARM("cmp r0, #1; mrc p15, 0, APSR_nzcv, c7, c14, 3"), MODE_SYS, 0, 0);
@@ -86,8 +87,8 @@ static void check_debug_coprocessor(void)
                        MODE_USR, 'x', 0);
 
     CHECK_EQUAL(cpu.r[1], 0x60000000);
-    CHECK_EQUAL(cpu.r[2], 0x60000002); /* the word waits */
-    CHECK_EQUAL(cpu.r[3], 0x60000000); /* and has been taken */
+    CHECK_EQUAL(cpu.r[2], 0x60000002); /* the word that was written is waiting to be sent */
+    CHECK_EQUAL(cpu.r[3], 0x60000000); /* now it has been sent */
     CHECK_EQUAL(cpu.r[0], 0);
     cpu = run_code(ARM("mcr p14, 0, r0, c2, c0, 0; mrc p14, 0, r1, c2, c0, 0"), MODE_SYS, 3, 0);
     CHECK_EQUAL(cpu.r[1], 1);
@@ -110,7 +111,8 @@ static void check_user_mode_is_refused(void)
     }
 }
 
-/* A masked interrupt ends the wait too, and is taken once it is unmasked. */
+/* An interrupt ends a wait for interrupt even while it is masked. It is taken once it is
+ * unmasked. */
 static void check_wait_for_interrupt(void)
 {
     uint32_t code = ARM("mcr p15, 0, r0, c7, c0, 4; mov r1, #1; msr cpsr_c, #0x1F; mov r1, #2");
@@ -129,7 +131,7 @@ int main(void)
     check_identity();
     check_registers();
     check_cache_operations();
-    if (!on_qemu()) { /* QEMU's ARM926 has neither */
+    if (!on_qemu()) { /* QEMU's ARM926 has no test registers and no debug coprocessor */
         check_test_registers();
         check_debug_coprocessor();
     }

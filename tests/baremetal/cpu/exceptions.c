@@ -1,4 +1,5 @@
-/* Each exception's vector, mode, link register, saved status and masks, from ARM and Thumb. */
+/* Tests each exception's vector, mode, link register, saved status and interrupt masks, from ARM
+ * code and from Thumb code. */
 #include "interrupts.h"
 #include "paging.h"
 #include "snippet.h"
@@ -21,7 +22,7 @@ static void check_exception(uint32_t code, Vector vector, uint32_t distance)
     Cpu before = cpu;
     run(&cpu);
     if (!CHECK_EQUAL(cpu.vector, vector)) {
-        CHECK_EQUAL(code, 0); /* says which one it was */
+        CHECK_EQUAL(code, 0); /* always fails, to print the address of the snippet */
     }
     CHECK_EQUAL(cpu.link - before.r[PC], distance);
     CHECK_EQUAL(cpu.cpsr, before.cpsr);
@@ -63,7 +64,8 @@ static void check_interrupts(void)
 
 static void check_failed_conditions(void)
 {
-    /* svceq, an undefined instruction, a coprocessor's and a load that would abort. */
+    /* None of these runs, because Z is clear: an svc, an undefined instruction, an instruction for
+     * a missing coprocessor, and a load that would abort. */
     uint32_t code = ARM("svceq 1; .inst 0x07F000F0; mrceq p7, 0, r0, c0, c0; ldreq r1, [r0]");
     Cpu cpu = run_code(code, MODE_USR, AREA, 0);
 

@@ -1,4 +1,6 @@
-/* The fast context switch extension moves the lowest 32 MiB of addresses to a process's slot. */
+/* Tests the fast context switch extension (FCSE). Before the MMU sees an address in the lowest 32
+ * MiB, the FCSE moves it into the current process's 32 MiB slot. The result is called the modified
+ * virtual address. */
 #include "paging.h"
 #include "snippet.h"
 
@@ -44,14 +46,15 @@ static void check_process(uint32_t process)
     CHECK_EQUAL(cpu.r[2], process);
     CHECK_EQUAL(cpu.r[3], PRIVATE + 12);
 
-    /* The fault address is the modified one, which QEMU gets wrong. The link register is not. */
+    /* The fault address register gets the modified address, which QEMU gets wrong. The link
+     * register gets the unmodified one. */
     cpu = load(MISSING);
     CHECK_EQUAL(cpu.fault, FAULT_SECTION_TRANSLATION);
     CHECK_EQUAL(cpu.fault_address, on_qemu() ? MISSING : slot_of(process) + MISSING);
     CHECK_EQUAL(run_code(MISSING, MODE_USR, 0, 0).link, MISSING + 4);
 }
 
-/* TLB operations take the modified address. QEMU files its entries under the other one. */
+/* TLB operations take the modified address. QEMU wrongly expects the unmodified one. */
 static void check_invalidation(void)
 {
     CP15_WRITE(CP15_FCSE_PID, slot_of(0));

@@ -1,5 +1,6 @@
-/* Neighbouring accesses, which a translator may check as one: across page boundaries, into faults
- * at every position, and to devices. An aborted ldm or stm must be restartable. */
+/* Tests accesses to neighbouring addresses, which the translator may cover with one TLB check. Here
+ * they cross page boundaries, fault at every position, and reach devices. An ldm or stm that aborts
+ * must be restartable. */
 #include "interrupts.h"
 #include "paging.h"
 #include "snippet.h"
@@ -21,7 +22,8 @@ typedef struct Transfer {
 static _Alignas(1024) volatile uint32_t coarse[256];
 static _Alignas(4096) volatile uint32_t fine[1024];
 
-/* The word behind an address, when LOW is mapped below the boundary and HIGH above it. */
+/* Translates an address in AREA to the scratch memory that it is mapped to: LOW below BOUNDARY, and
+ * HIGH from there on. */
 static uint32_t backing(uint32_t address)
 {
     return address < BOUNDARY ? (uint32_t)LOW + address - AREA
@@ -60,7 +62,8 @@ static void check_result(const Cpu *cpu, const Transfer *transfer, uint32_t firs
     CHECK_EQUAL(read32(backing(first + 4 * WORDS)), first + 4 * WORDS);
 }
 
-/* Separate instructions stop exactly at the first word that is refused. */
+/* For a transfer made of separate instructions: those before the fault must have run, and the
+ * others must not. */
 static void check_progress(const Cpu *cpu, const Transfer *transfer, uint32_t first)
 {
     uint32_t done = (cpu->fault_address - first) / 4;
@@ -75,15 +78,15 @@ static void check_progress(const Cpu *cpu, const Transfer *transfer, uint32_t fi
     }
 }
 
-static void check_restart(const Transfer *transfer, uint32_t first, bool high_refuses)
+static void check_restart(const Transfer *transfer, uint32_t first, bool high_page_faults)
 {
-    uint32_t refusing = transfer->stores ? AP_USER_READ : 0;
+    uint32_t faulting_ap = transfer->stores ? AP_USER_READ : 0;
     Cpu cpu = prepare(transfer, first);
 
-    map_pages(high_refuses ? AP_FULL : refusing, high_refuses ? refusing : AP_FULL);
+    map_pages(high_page_faults ? AP_FULL : faulting_ap, high_page_faults ? faulting_ap : AP_FULL);
     run(&cpu);
     CHECK_EQUAL(cpu.fault, transfer->stores ? FAULT_PAGE_PERMISSION : FAULT_PAGE_TRANSLATION);
-    CHECK_EQUAL(cpu.fault_address, high_refuses ? BOUNDARY : first);
+    CHECK_EQUAL(cpu.fault_address, high_page_faults ? BOUNDARY : first);
     if (transfer->one_instruction) {
         CHECK_EQUAL(cpu.r[PC], transfer->code & ~1u);
         CHECK_EQUAL(cpu.r[0], first + transfer->base);
@@ -199,7 +202,7 @@ static void check_wrap_around(void)
     }
 }
 
-/* The same code meets RAM and a device by turns. */
+/* The same code accesses RAM and a device alternately. */
 static void check_devices(void)
 {
     uint32_t code = ARM("stm r0, {r1-r4}; ldr r5, [r0, #12]; ldr r6, [r0]; ldmib r0, {r7, r8}");

@@ -1,12 +1,13 @@
-/* Every kind of endless loop takes interrupts, with exact registers and flags, and an interrupt
- * that is pending is taken as soon as it is unmasked. */
+/* Tests that every kind of endless loop can be interrupted, with exact registers and flags. A
+ * pending interrupt must be taken as soon as it is unmasked. */
 #include "interrupts.h"
 #include "paging.h"
 #include "snippet.h"
 
 #define INTERRUPTS 40
 
-/* Each of r0 to r12 and lr counts in turn, so they differ by one exactly where the PC stands. */
+/* Increments r0 to r12 and lr in turn. At an interrupt, the registers before the PC must have been
+ * incremented once more than those after it. */
 #define COUNT_ALL ".irp n, 0,1,2,3,4,5,6,7,8,9,10,11,12,14; add r\\n, #1; .endr;"
 
 static void run_until_interrupt(Cpu *cpu)
@@ -25,16 +26,17 @@ static void check_registers(void)
     for (uint32_t round = 0; round < INTERRUPTS; round++) {
         run_until_interrupt(&cpu);
         uint32_t done = (cpu.r[PC] - code) / 4;
-        uint32_t laps = cpu.r[LR] - marker(LR) - (done == 14);
+        uint32_t iterations = cpu.r[LR] - marker(LR) - (done == 14);
 
         for (uint32_t i = 0; i < SP; i++) {
-            CHECK_EQUAL(cpu.r[i], marker(i) + laps + (i < done));
+            CHECK_EQUAL(cpu.r[i], marker(i) + iterations + (i < done));
         }
     }
 }
 
-/* The loop goes on only while the flags that it carries over its back edge, and r0 and r1, agree.
- * It adds 1 to r2 on each lap. */
+/* Interrupts a loop many times; it must never leave the loop. Some of the loops compare their flags
+ * or registers with the expected values, and leave through an svc if an interrupt has corrupted
+ * them. r2 counts the iterations. */
 static void check_keeps_running(uint32_t code)
 {
     Cpu cpu = cpu_at(code, MODE_USR);
@@ -50,7 +52,7 @@ static void check_keeps_running(uint32_t code)
 
 static void check_loops(void)
 {
-    /* The carry of one lap is used in the next, after its operand has changed. */
+    /* The carry of one iteration is used in the next, after its operand has changed. */
     check_keeps_running(ARM("mov r1, #1; cmp r0, r0; 1: sbc r3, r3, r3; add r3, #1; cmp r3, r1;"
                             "svcne 0; add r2, #1; and r0, r2, #1; mov r1, r0; cmp r0, #1;"
                             "mov r0, #9; b 1b"));
@@ -68,7 +70,8 @@ static void check_loops(void)
     check_keeps_running(THUMB("ldr r3, =1024; adds r2, r3; b ."));
 }
 
-/* The window is open for three instructions of each lap, and the loop ends if nothing comes. */
+/* The loop unmasks the interrupt for only three instructions of each iteration. A pending interrupt
+ * must be taken in the first iteration; without one, the loop ends after 100. */
 static void check_short_window(uint32_t code, uint32_t line)
 {
     for (uint32_t round = 0; round < 4; round++) {
@@ -83,7 +86,8 @@ static void check_short_window(uint32_t code, uint32_t line)
     }
 }
 
-/* An interrupt that comes while they are masked waits, even in the middle of a unit. */
+/* An interrupt that is raised while it is masked must wait, even if it was masked earlier in the
+ * same translated block. */
 static void check_masking(void)
 {
     uint32_t code = ARM("msr cpsr_c, #0xDF; str r1, [r0]; mov r2, #100; 1: subs r2, #1; bne 1b;"

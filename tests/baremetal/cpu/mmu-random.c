@@ -1,6 +1,6 @@
-/* Random changes to tables, domains and the table base, each with only the TLB operation that the
- * architecture asks for. Accesses in between must do what a plain walk of the tables says, so a
- * TLB that keeps or revalidates an entry wrongly shows. */
+/* Makes random changes to the page tables, the domains and the table base, each followed by only
+ * the TLB operation that the architecture requires. Every access in between must do what walk()
+ * predicts from the tables. This exposes a TLB that wrongly keeps an entry. */
 #include "paging.h"
 #include "snippet.h"
 
@@ -25,10 +25,11 @@ typedef struct Outcome {
 } Outcome;
 
 static _Alignas(16384) volatile uint32_t first_level[2][4096];
-static _Alignas(4096) volatile uint32_t second_level[TABLES][1024]; /* the odd ones are fine */
+/* The tables with odd indices are fine page tables (1 KiB an entry); the others are coarse. */
+static _Alignas(4096) volatile uint32_t second_level[TABLES][1024];
 static volatile uint32_t *current;
 
-static uint32_t below(uint32_t limit)
+static uint32_t random_below(uint32_t limit)
 {
     return (random_word() >> 8) % limit;
 }
@@ -43,12 +44,12 @@ static uint32_t random_address(void)
 {
     const uint32_t offsets[] = {0, 1, 2, 3, 4, 7, 16, 48, 64, 65};
 
-    return AREA + below(MEGABYTES) * MIB + offsets[below(10)] * KIB;
+    return AREA + random_below(MEGABYTES) * MIB + offsets[random_below(10)] * KIB;
 }
 
 static uint32_t random_ap(void)
 {
-    return below(2) ? AP_FULL : below(4);
+    return random_below(2) ? AP_FULL : random_below(4);
 }
 
 static bool permits(uint32_t ap, bool privileged, Access access)
@@ -69,6 +70,7 @@ static volatile uint32_t *page_entry(uint32_t first, uint32_t address)
     return &table[address % MIB / (first & 2 ? KIB : 4 * KIB)];
 }
 
+/* Predicts the outcome of an access by walking the page tables in software. */
 static Outcome walk(uint32_t address, bool privileged, Access access)
 {
     const uint32_t page_sizes[] = {0, 64 * KIB, 4 * KIB, KIB};
@@ -117,12 +119,13 @@ static void try_access(void)
         [STORE] = {ARM("str r1, [r0]"), ARM("stm r0, {r1, r2}"), ARM("strt r1, [r0]")},
         [FETCH] = {ARM("bx r0"), ARM("blx r0"), ARM("mov lr, r0; bx lr")},
     };
-    uint32_t address = random_address(), form = below(3), value = random_word();
-    Access access = below(3);
-    bool privileged = below(2);
+    uint32_t address = random_address(), form = random_below(3), value = random_word();
+    Access access = random_below(3);
+    bool privileged = random_below(2);
     Outcome expected = walk(address, privileged && (form < 2 || access == FETCH), access);
 
-    /* Stores to a page with code take another path, so the second megabyte never runs. */
+    /* Never run code in the second megabyte. Stores to pages with translated code take the
+     * emulator's slow path, and we want to test the fast one too. */
     if (access != FETCH || expected.memory < (uint32_t)SCRATCH + MIB) {
         Cpu cpu = run_code(codes[access][form], privileged ? MODE_SYS : MODE_USR,
                            access == FETCH ? address : address + DATA, value);
@@ -132,9 +135,10 @@ static void try_access(void)
 
 static void invalidate(uint32_t address)
 {
-    uint32_t way = below(4);
+    uint32_t way = random_below(4);
 
-    /* QEMU goes on running the old code at a section's other addresses. */
+    /* After a single-address invalidation, QEMU still runs the old code in the rest of a
+     * section. */
     if (way == 0 || on_qemu()) {
         invalidate_tlb();
     } else if (way == 1) {
@@ -150,20 +154,20 @@ static void invalidate(uint32_t address)
 
 static uint8_t *random_memory(uint32_t size)
 {
-    return SCRATCH + below(2) * MIB + below(4) * size % MIB;
+    return SCRATCH + random_below(2) * MIB + random_below(4) * size % MIB;
 }
 
 static void change_megabyte(void)
 {
-    uint32_t address = random_address(), domain = 1 + below(3), table = below(TABLES);
-    uint32_t old = current[address / MIB], kind = below(8);
+    uint32_t address = random_address(), domain = 1 + random_below(3), table = random_below(TABLES);
+    uint32_t old = current[address / MIB], kind = random_below(8);
 
     current[address / MIB] = kind == 0   ? 0
                              : kind < 3  ? section(random_memory(MIB), domain, random_ap())
                              : table & 1 ? fine_table(second_level[table], domain)
                                          : coarse_table(second_level[table], domain);
     if ((old & 3) == 2) {
-        invalidate(address); /* any address of a section stands for all of it */
+        invalidate(address); /* any address in a section invalidates the whole section */
     } else if (old & 1) {
         invalidate_tlb();
     }
@@ -175,10 +179,10 @@ static uint32_t random_page(uint32_t size)
                       : size == 4 * KIB ? small_page
                                         : large_page)(random_memory(size), random_ap());
 
-    if (size > KIB && below(4) == 0) {
-        entry = with_subpage(entry, below(4), below(4));
+    if (size > KIB && random_below(4) == 0) {
+        entry = with_subpage(entry, random_below(4), random_below(4));
     }
-    return below(8) ? entry : 0;
+    return random_below(8) ? entry : 0;
 }
 
 /* Replace the page at an address by another of its size. Its table may be in use several times. */
@@ -206,7 +210,7 @@ static void change_page(void)
 
 static void switch_tables(void)
 {
-    current = first_level[below(2)];
+    current = first_level[random_below(2)];
     CP15_WRITE(CP15_TABLE_BASE, physical(current));
     invalidate_tlb();
 }
@@ -215,19 +219,19 @@ static void change_something(void)
 {
     const uint32_t rights[] = {DOMAIN_NO_ACCESS, DOMAIN_CLIENT, DOMAIN_CLIENT, DOMAIN_MANAGER};
     const uint32_t protections[] = {0, CONTROL_SYSTEM, CONTROL_ROM};
-    uint32_t what = below(12);
+    uint32_t what = random_below(12);
 
     if (what < 5) {
         change_page();
     } else if (what < 8) {
-        set_domain(1 + below(3), rights[below(4)]);
+        set_domain(1 + random_below(3), rights[random_below(4)]);
     } else if (what < 10) {
         change_megabyte();
     } else if (what == 10) {
         switch_tables();
     } else {
         set_control(CONTROL_SYSTEM | CONTROL_ROM, false);
-        set_control(protections[below(3)], true);
+        set_control(protections[random_below(3)], true);
     }
 }
 
@@ -248,7 +252,7 @@ int main(void)
     switch_tables();
     for (uint32_t step = 0; step < STEPS; step++) {
         change_something();
-        for (uint32_t count = below(12); count > 0; count--) {
+        for (uint32_t count = random_below(12); count > 0; count--) {
             try_access();
         }
     }

@@ -1,4 +1,4 @@
-/* Each kind of mapping, and each fault with its status, domain and address. */
+/* Tests each kind of MMU mapping, and each fault with its status, domain and address. */
 #include "paging.h"
 #include "snippet.h"
 
@@ -27,7 +27,9 @@ static Cpu fetch(uint32_t mode, uint32_t address)
     return run_code(ARM("bx r0"), mode, address, 0);
 }
 
-/* One hex digit each for the faults of a privileged load, store and fetch, then user mode's. */
+/* Tries a load, a store and a fetch, first privileged and then in user mode. Returns the six fault
+ * codes as hex digits. For example, 0x0000F0 means that only user mode's store failed, with a page
+ * permission fault. */
 static uint32_t faults_at(uint32_t address)
 {
     uint32_t digits = 0;
@@ -117,7 +119,8 @@ static void check_permissions(void)
     }
 }
 
-/* The quarters have permissions 3, 1, 2 and 0, so an open one is always used first. */
+/* Gives each quarter of a page its own permissions. The fully accessible quarter is used first,
+ * which exposes a TLB that applies its permissions to the whole page. */
 static void check_subpages(uint32_t index, uint32_t entry, uint32_t size)
 {
     const uint32_t aps[] = {AP_FULL, AP_PRIVILEGED, AP_USER_READ, AP_SYSTEM_ROM};
@@ -160,7 +163,8 @@ static void check_domains(void)
     set_domain(DOMAIN, DOMAIN_CLIENT);
 }
 
-/* The ordinary access in front leaves a privileged entry in the TLB. */
+/* ldrt and strt access memory with user mode's permissions. Each follows an ordinary access, which
+ * leaves a privileged entry in the TLB that they must not use. */
 static void check_user_permission_accesses(void)
 {
     const uint32_t loads[] = {ARM("ldr r2, [r0]; ldrt r1, [r0], #4"),
@@ -180,7 +184,7 @@ static void check_user_permission_accesses(void)
     }
 }
 
-/* swp needs both permissions, and changes nothing when it lacks one. */
+/* swp needs permission to read and to write, and changes nothing if it lacks either. */
 static void check_swap(void)
 {
     map_megabyte(SECTION, section(SCRATCH, DOMAIN, AP_USER_READ));
@@ -191,7 +195,7 @@ static void check_swap(void)
     CHECK_EQUAL(read32(SECTION), 11);
 }
 
-/* QEMU's board lets accesses to nothing succeed. */
+/* An access to an address with no device causes an external abort. QEMU's board ignores it. */
 static void check_external_aborts(void)
 {
     map_megabyte(SECTION, section((void *)NO_DEVICE_ADDRESS, DOMAIN, AP_FULL));

@@ -1,4 +1,4 @@
-/* Banked registers, writes to the status registers, and changes between ARM and Thumb. */
+/* Tests banked registers, writes to the status registers, and changes between ARM and Thumb. */
 #include "paging.h"
 #include "snippet.h"
 
@@ -6,7 +6,8 @@
 
 static const uint32_t exception_modes[] = {MODE_FIQ, MODE_IRQ, MODE_SVC, MODE_ABT, MODE_UND};
 
-/* Exchange a mode's r8 to lr and SPSR with eight words, by an msr whose operand is no constant. */
+/* Exchanges a mode's r8 to r14 and its SPSR with the eight words of `bank`. The new mode comes from
+ * a register, so the translator cannot know it in advance. */
 static void swap_bank(uint32_t mode, uint32_t bank[8])
 {
     uint32_t old[8];
@@ -72,7 +73,7 @@ static void check_status_fields(void)
                 0x6000005F);
 }
 
-/* One piece of code goes from one mode to another, and must not assume either. */
+/* The same code runs for every pair of modes, so its translation must not assume either mode. */
 static void check_mode_change(uint32_t from, uint32_t to)
 {
     Cpu cpu = run_code(ARM("msr cpsr_c, r0; b 1f; 1: mov lr, #1; msr cpsr_c, r1; mov lr, #2;"
@@ -131,7 +132,8 @@ static void check_interworking(void)
     }
     CHECK(reaches_thumb(THUMB("mov pc, r0"), thumb - 1));
 
-    /* With the L4 bit, which QEMU lacks, loads keep the state as they did on ARMv4. */
+    /* With the control register's L4 bit, which QEMU lacks, a load of the PC does not switch
+     * between ARM and Thumb. That is how ARMv4 behaved. */
     if (!on_qemu()) {
         set_control(CONTROL_L4, true);
         CHECK(!reaches_thumb(loads[0], arm + 1));

@@ -1,4 +1,5 @@
-/* One page of code at several addresses, and several pages at one address by turns. */
+/* Tests that translated code follows changes to the page tables. One page of code is mapped at
+ * several addresses, and several pages are mapped in turn at one address. */
 #include "paging.h"
 #include "snippet.h"
 
@@ -29,7 +30,8 @@ static void map_page(uint32_t page, const uint32_t *frame, uint32_t ap)
     CP15_WRITE(CP15_INVALIDATE_TLB_PAGE, AREA + page * PAGE);
 }
 
-/* Everything that the code learns about the PC follows the address that it runs at. */
+/* The same code runs at several addresses. The PC, the link register and the address of a faulting
+ * instruction must match the address at which it is running. */
 static void check_many_addresses(uint32_t code, uint32_t pc_ahead)
 {
     uint32_t *frame = new_frame();
@@ -48,7 +50,8 @@ static void check_many_addresses(uint32_t code, uint32_t pc_ahead)
     }
 }
 
-/* Code in the first window reaches the second, whose contents are exchanged. */
+/* Code that crosses from one window into the next, where a window is a page of 4 KiB or of 1 KiB.
+ * check_crossing() keeps mapping different memory to the second window. */
 typedef struct Crossing {
     uint32_t first[3]; /* the last words of the first window */
     uint32_t second[2];
@@ -120,7 +123,7 @@ static void check_split_call(void)
     }
 }
 
-/* A function exchanges the page that it returns to, as a context switch does. */
+/* A function remaps the page that it returns to, as a context switch does. */
 static void check_return_into_another_page(void)
 {
     uint32_t *frames[] = {new_frame(), new_frame()};
@@ -142,7 +145,8 @@ static void check_return_into_another_page(void)
     }
 }
 
-/* The running page loses its domain. The pipeline may hold the next two instructions. */
+/* The code takes away access to the domain of its own page. The next two instructions may already
+ * be in the pipeline, so they are nops. */
 static void check_losing_the_running_page(void)
 {
     uint32_t *frame = new_frame();

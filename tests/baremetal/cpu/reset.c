@@ -15,7 +15,7 @@ int main(void)
     CHECK_EQUAL(CP15_READ(CP15_CONTROL) & SETTINGS, 0);
     CHECK_EQUAL(CP15_READ(CP15_FCSE_PID), 0);
 
-    /* Neither a mapping nor a translation of the previous life may linger. */
+    /* Neither a TLB entry nor translated code from before the reset may survive. */
     FIRST_LEVEL_TABLE[AREA / MIB] = section(SCRATCH + (boots + 1) * MIB, 0, AP_FULL);
     write32((uint32_t)SCRATCH + (boots + 1) * MIB, ~boots);
     CHECK_EQUAL(read32(AREA), ~boots);
@@ -23,7 +23,7 @@ int main(void)
     write32(FUNCTION + 4, BX_LR);
     CHECK_EQUAL(((uint32_t(*)(void))FUNCTION)(), boots);
 
-    /* QEMU's board is no oracle for the watchdog. */
+    /* RESET_REGISTER does not exist on QEMU's board, so there only the first boot is checked. */
     if (boots == 2 || on_qemu()) {
         return 0;
     }

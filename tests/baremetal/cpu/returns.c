@@ -1,4 +1,5 @@
-/* Calls and returns that do not pair up, or nest deeper than any stack of predictions. */
+/* The translator turns guest calls and returns into the host's, expecting them to pair up. This
+ * tests calls and returns that do not pair up, or that nest very deeply. */
 #include "paging.h"
 #include "snippet.h"
 
@@ -98,7 +99,8 @@ static void check_return_with_less_privilege(void)
     }
 }
 
-/* More code than the smallest cache holds runs between a call and its return. */
+/* The function is too large for the smallest code cache, so the cache is flushed between the call
+ * and its return. */
 static void check_return_after_a_flush(void)
 {
     const uint32_t pairs = 100000;

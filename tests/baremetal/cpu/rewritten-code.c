@@ -1,5 +1,5 @@
-/* Stores to code and to its literals. The caches are off, so a branch is all that new code needs.
- */
+/* Tests self-modifying code: stores to instructions, and to the constants (literals) beside them.
+ * The guest's caches are off, so new code takes effect after a branch. */
 #include "paging.h"
 #include "snippet.h"
 
@@ -9,7 +9,8 @@
 #define BX_LR        0xE12FFF1Eu
 #define THUMB_MOV_R2 0x2200u
 
-/* Enough for a translator to link its blocks, and to change its mind about a page. */
+/* Enough rounds for the translator to chain its blocks, and to drop those of a page that is often
+ * written. */
 #define ROUNDS 200
 
 static uint32_t r2_after(uint32_t code, uint32_t r0, uint32_t r1)
@@ -60,7 +61,8 @@ static void check_thumb_halfwords(void)
     }
 }
 
-/* The store changes the unit that it is part of: further on, then at the head of its loop. */
+/* The store changes the block that is running: first a later instruction, then the start of its own
+ * loop. */
 static void check_the_running_code(void)
 {
     uint32_t ahead = ARM("add r3, #1; str r0, 1f; add r3, #1; b 1f; 1: mov r2, #0");
@@ -90,7 +92,8 @@ static void check_the_caller(void)
     }
 }
 
-/* The blocks in front stay as they are, and must let go of the one that changes. */
+/* The block at `from` never changes. Once it is chained to the block at `to`, it must still notice
+ * when that is rewritten. */
 static void check_linked_blocks(uint32_t from, uint32_t to)
 {
     write32(from, BRANCH | ((to - from - 8) / 4 & 0xFFFFFF));
@@ -113,7 +116,7 @@ static void check_literal(uint32_t code, uint32_t literal, uint32_t mask)
     }
 }
 
-/* Each snippet is copied to a page of its own, which no store has yet made suspect. */
+/* Copies a snippet to a new page, so that stores in earlier tests cannot affect its translation. */
 static uint32_t on_fresh_page(uint32_t code)
 {
     static uint8_t *page = SCRATCH + MIB;
@@ -136,7 +139,7 @@ static void check_literals(void)
     code = on_fresh_page(ARM("ldr r2, [pc, #4092]"));
     check_literal(code, code + 4100, UINT32_MAX);
 
-    /* Data needs no branch. */
+    /* Unlike a changed instruction, a changed literal takes effect without a branch. */
     code = on_fresh_page(ARM("ldr r3, 1f; str r0, 1f; ldr r2, 1f; svc 0; 1: .word 0"));
     for (uint32_t round = 1; round < ROUNDS; round++) {
         Cpu cpu = run_code(code, MODE_USR, round, 0);
@@ -151,11 +154,11 @@ static void check_data_beside_code(void)
                                          "subs r0, #1; bne 1b"));
 
     CHECK_EQUAL(r2_after(counter, 20000, 0), 60000);
-    write8(counter + 12, 5); /* the code is still watched */
+    write8(counter + 12, 5); /* a store to the code itself must still be noticed */
     CHECK_EQUAL(r2_after(counter, 1000, 0), 65000);
 }
 
-/* A page that stores have been going to at full speed turns into code, and back. */
+/* A page alternates between being data, which stores reach through the TLB, and being code. */
 static void check_data_that_becomes_code(void)
 {
     uint32_t fill = ARM("mov r2, #1024; 1: str r1, [r0], #4; subs r2, #1; bne 1b");

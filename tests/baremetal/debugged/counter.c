@@ -1,4 +1,5 @@
-/* Something to debug: ARM and Thumb functions, variables to watch, and a loop to interrupt. */
+/* A program for the debugger tests. It has ARM and Thumb functions, variables to watch, and a loop
+ * to interrupt. */
 #include "runtime.h"
 
 volatile uint32_t total;

@@ -1,4 +1,5 @@
-/* A newlib program for semihosting. Its first argument says what to do with the others. */
+/* A program for the semihosting tests. It uses the C library newlib, which asks the emulator for
+ * all its input and output. The first argument names the job to do. */
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -59,7 +60,8 @@ static int call(int operation, const void *argument)
     return r0;
 }
 
-/* Every operation but the exits and the reads of the console, with arguments that are no good. */
+/* Calls each semihosting operation with invalid arguments, except those that exit or read the
+ * console. */
 static int call_badly(void)
 {
     static const unsigned wild[] = {0xfffffff0, 0x7fffffff, 0xffffffff, 0xffffffff};

@@ -1,9 +1,10 @@
-/* Reports how it was started, then does what the console asks. It runs at any address.
+/* The probe: reports how it was started, and then serves requests from the console. It runs at any
+ * address. support/probe.py is the other end.
  *
- * Words travel low byte first. It sends its own address, r0 to r2 and the CPSR. A request is an
- * address and a length, and is answered with those bytes of memory. With a length of 0 it is a
- * command: 0 halts, 1 spoils the program and resets the board, 2 waits for an interrupt with
- * interrupts masked and none enabled. */
+ * All words are sent low byte first. The probe first sends its own address, r0 to r2 and the CPSR.
+ * A request is an address and a length, and is answered with those bytes of memory. If the length
+ * is 0, the address is a command instead: 0 halts; 1 overwrites the probe's first instruction and
+ * resets the board, which must load it again; 2 waits for an interrupt that cannot come. */
 #include "board.h"
 
     .syntax unified
@@ -50,7 +51,7 @@ wait:
     mcr     p15, 0, r6, c7, c0, 4
     b       wait
 
-/* The low r1 bytes of r0. */
+/* Sends the low r1 bytes of r0. */
 send:
     ldr     r2, [r10, #UART_STATUS]
     tst     r2, #UART_TX_FULL

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* The fields of a program status register (PSR): the mode, Thumb state (T), the FIQ and IRQ masks
+ * (F and I), the saturation flag (Q) and the condition flags. */
 #define MODE_USR  0x10u
 #define MODE_FIQ  0x11u
 #define MODE_IRQ  0x12u
@@ -23,7 +25,8 @@
 #define PSR_N     (1u << 31)
 #define PSR_NZCV  0xF0000000u
 
-/* Each is the CRn, CRm and second opcode of an mrc or mcr. */
+/* Registers of CP15, the system control coprocessor. Each is given as the last three operands of
+ * the mrc or mcr instruction that accesses it. */
 #define CP15_ID                  "c0, c0, 0"
 #define CP15_CACHE_TYPE          "c0, c0, 1"
 #define CP15_CONTROL             "c1, c0, 0"

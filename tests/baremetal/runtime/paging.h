@@ -3,20 +3,21 @@
 #define PAGING_H
 
 #include "runtime.h"
+#include "util/units.h"
 
-#define KIB 0x400u
-#define MIB 0x100000u
-
-/* Sixteen megabytes of addresses for tests to map, and of RAM to map them to. */
+/* AREA is a range of virtual addresses that tests may map as they like. SCRATCH is 16 MiB of free
+ * RAM to map them to. */
 #define AREA    0x50000000u
 #define SCRATCH ((uint8_t *)SDRAM_BASE + 16 * MIB)
 
+/* Access permissions (AP). With AP_SYSTEM_ROM, the control register's S and R bits decide. */
 enum {
     AP_SYSTEM_ROM,
     AP_PRIVILEGED,
     AP_USER_READ,
     AP_FULL
 };
+/* The access to a domain. Permissions are checked for a client, and ignored for a manager. */
 enum {
     DOMAIN_NO_ACCESS = 0,
     DOMAIN_CLIENT = 1,
@@ -38,6 +39,7 @@ enum {
     FAULT_PAGE_PERMISSION = 0xF,
 };
 
+/* First-level entries, each for 1 MiB: a section maps it directly, and a table splits it up. */
 static inline uint32_t section(const volatile void *memory, uint32_t domain, uint32_t ap)
 {
     return physical(memory) | ap << 10 | domain << 5 | 0x12;
@@ -53,6 +55,8 @@ static inline uint32_t fine_table(const volatile uint32_t *table, uint32_t domai
     return physical(table) | domain << 5 | 0x13;
 }
 
+/* Second-level entries, for pages of 64 KiB (large), 4 KiB (small) and 1 KiB (tiny). The first two
+ * have an AP field for each quarter; multiplying by 0x550 fills all four. */
 static inline uint32_t large_page(const volatile void *memory, uint32_t ap)
 {
     return physical(memory) | ap * 0x550 | 1;
@@ -94,7 +98,7 @@ static inline void map_megabyte(uint32_t address, uint32_t entry)
     invalidate_tlb();
 }
 
-/* The runtime is in domain 0. */
+/* Tests should leave domain 0 alone, because the run-time's own code and data are in it. */
 static inline void set_domain(uint32_t domain, uint32_t access)
 {
     uint32_t others = CP15_READ(CP15_DOMAINS) & ~(3u << 2 * domain);

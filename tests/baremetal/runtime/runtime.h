@@ -18,7 +18,7 @@ _Noreturn void finish(void);
 /* Mask interrupts and branch to self, which makes the emulator exit. */
 _Noreturn void halt(void);
 
-/* Output goes to UART1. */
+/* Output goes to the board's console. */
 void print_char(char character);
 void print(const char *text);
 void print_hex(uint32_t value);
@@ -48,7 +48,7 @@ typedef struct ExceptionFrame {
     uint32_t r[13];
     uint32_t lr; /* as the CPU set it */
     uint32_t vector;
-    uint32_t resume; /* starts as the usual return address: aborts retry, the others go on */
+    uint32_t resume; /* the return address: the aborted instruction, or else the next one to run */
     uint32_t spsr;
     uint32_t cpsr; /* on entry to the handler */
 } ExceptionFrame;
@@ -58,15 +58,16 @@ typedef void ExceptionHandler(ExceptionFrame *frame);
 /* An exception without a handler fails the test. */
 void set_handler(Vector vector, ExceptionHandler *handler);
 
-/* Eight instructions that jump through the eight words after them. */
+/* The exception vectors: eight instructions that jump through the eight words after them. */
 extern uint32_t vector_page[1024];
 
 #define FIRST_LEVEL_TABLE ((volatile uint32_t *)(SDRAM_BASE + 0x4000))
 
-/* The bus address of something in SDRAM, for page tables. */
+/* The physical address of something in SDRAM, for page tables and DMA. */
 uint32_t physical(const volatile void *pointer);
 
-/* The same bytes also run on QEMU's i.MX25 board, which checks the tests' expectations. */
+/* Whether the program is running on QEMU, where the tests run it to check their own
+ * expectations. */
 bool on_qemu(void);
 
 /* Each program sees the same sequence, unless it sets another seed (not zero). */

@@ -1,4 +1,5 @@
-/* A snippet is entered by returning from an svc, and any exception returns to that svc's caller. */
+/* run() executes an svc, whose handler "returns" into the snippet with the chosen registers. The
+ * handler of the next exception saves the registers, and returns to run(). */
 #include "snippet.h"
 
 #include "paging.h"
@@ -29,7 +30,7 @@ static uint32_t fault_status(Vector vector)
     return vector == VECTOR_PREFETCH_ABORT ? CP15_READ(CP15_FETCH_FAULT_STATUS) : FAULT_NONE;
 }
 
-/* QEMU keeps ARMv6's mask for imprecise aborts in this CPU too. */
+/* Removes ARMv6's A bit (the imprecise abort mask), which QEMU sets even on this ARMv5 CPU. */
 static uint32_t architectural(uint32_t status)
 {
     return on_qemu() ? status & ~0x100u : status;
@@ -65,7 +66,7 @@ static void leave(ExceptionFrame *frame)
 static void on_exception(ExceptionFrame *frame)
 {
     if (!running) {
-        CHECK_EQUAL(frame->lr, 0); /* the test itself has crashed there */
+        CHECK_EQUAL(frame->lr, 0); /* fails, and prints where the test itself has crashed */
         finish();
     }
     entered = !entered;

@@ -1,4 +1,9 @@
-/* Run a few instructions with chosen registers until they raise an exception. */
+/* Runs a snippet, which is a few instructions, with chosen registers until it raises an exception.
+ * For example, this runs a load in user mode with r0 = address:
+ *
+ *     Cpu cpu = run_code(ARM("ldr r1, [r0]"), MODE_USR, address, 0);
+ *
+ * Afterwards cpu.r[1] holds the word, or cpu.fault tells why the load failed. */
 #ifndef SNIPPET_H
 #define SNIPPET_H
 
@@ -10,7 +15,7 @@ enum {
     PC
 };
 
-/* Each yields the address of its instructions, which end in an svc. Thumb's has bit 0 set. */
+/* Each macro assembles `text`, appends an svc, and yields the address. For Thumb, bit 0 is set. */
 #define ARM(text)   SNIPPET(".arm", text, "0")
 #define THUMB(text) SNIPPET(".thumb", text, "1")
 
@@ -41,12 +46,14 @@ typedef struct Cpu {
  * `mode` is MODE_USR or MODE_SYS. */
 Cpu cpu_at(uint32_t code, uint32_t mode);
 
+/* A recognisable value that is different for each register number. */
 static inline uint32_t marker(uint32_t number)
 {
     return 0xC0DE0000u + 0x101 * number;
 }
 
-/* Running it again goes on where it stopped. This takes over all the exception handlers. */
+/* Runs until the next exception; a second call continues from there. This replaces all exception
+ * handlers. */
 void run(Cpu *cpu);
 
 /* cpu_at() and run() in one, with r0 and r1 given. */

@@ -1,8 +1,8 @@
 /* Start-up and exception entry.
  *
- * The i.MX27 has no RAM at either vector address, so the MMU is turned on first. Sections map
- * every address to itself, except that 0xA0000000 maps the RAM that we were loaded into. That
- * lets the same bytes run on another ARM926 board. */
+ * A board may have no RAM at the vectors' address, so the MMU is turned on first. Every address
+ * maps to itself, except that SDRAM_BASE maps to the RAM that we were loaded into. That lets the
+ * same binary run on QEMU's board, whose RAM is elsewhere. */
 #include "board.h"
 
     .syntax unified

@@ -1,5 +1,6 @@
-/* Tell the kernel that it has entropy enough. Otherwise the first program to ask for some waits
- * while it is gathered from timing noise, of which there is none under -icount. */
+/* Tells the kernel that it has enough entropy. Otherwise the first program that asks for random
+ * numbers would wait while the kernel gathers timing noise, of which there is none under
+ * -icount. */
 #include <fcntl.h>
 #include <linux/random.h>
 #include <stdio.h>

@@ -1,4 +1,5 @@
-/* Work that is mostly the kernel's or the MMU's. */
+/* Workloads that mostly exercise the kernel and the MMU: context switches, page faults, and random
+ * accesses to a large array. */
 #define _GNU_SOURCE
 #include <err.h>
 #include <inttypes.h>
@@ -10,8 +11,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "util/units.h"
+
 #define PAGE_SIZE 4096u
-#define MIB       (1u << 20)
 
 static void require(int succeeded, const char *what)
 {
@@ -20,7 +22,7 @@ static void require(int succeeded, const char *what)
     }
 }
 
-/* The guest has one CPU, so a native run gets no more. */
+/* The guest has one CPU, so a fair native run must use only one too. */
 static void keep_to_one_cpu(void)
 {
     cpu_set_t cpus;
@@ -35,7 +37,7 @@ static volatile uint32_t *map_memory(uint32_t size)
     void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 
     require(memory != MAP_FAILED, "mmap");
-    madvise(memory, size, MADV_NOHUGEPAGE); /* the guest has none either */
+    madvise(memory, size, MADV_NOHUGEPAGE); /* the guest has no huge pages either */
     return memory;
 }
 

@@ -1,4 +1,6 @@
-"""A silent guest explains itself, once, and a healthy one is not accused."""
+"""When a guest cannot work, emu-arm prints one line that says why. For a healthy guest it is
+silent.
+"""
 
 import subprocess
 
@@ -14,13 +16,13 @@ from support.waiting import wait_until
 # The messages describe the APF27.
 pytestmark = pytest.mark.board("apf27")
 
-HALT = b"\xfe\xff\xff\xea"
+HALT = b"\xfe\xff\xff\xea"  # the instruction `b .`
 GOOD_LINUX = images.zimage(HALT)
 
 
 @pytest.fixture
-def verdict(start, tmp_path):
-    """What is said of a kernel that halts."""
+def diagnose(start, tmp_path):
+    """diagnose(kernel, *arguments) runs a kernel, given as bytes, and returns emu-arm's stderr."""
     def run(kernel, *arguments, status=0):
         (tmp_path / "kernel").write_bytes(kernel)
         machine = start("-kernel", tmp_path / "kernel", *arguments)
@@ -31,13 +33,15 @@ def verdict(start, tmp_path):
 
 
 def raw(folder, source, architecture="armv5te"):
+    """Assemble a program, and return it as a raw binary."""
     program = assemble(folder, source, architecture)
     subprocess.run([f"{CROSS}objcopy", "-O", "binary", program], check=True)
     return program.read_bytes()
 
 
 def unsearchable_zimage(code):
-    """As if it were compressed with something other than gzip."""
+    """A zImage that does not look gzip-compressed, so that the loader cannot search its contents.
+    """
     return images.zimage(code).replace(b"\x1f\x8b\x08", b"LZO")
 
 
@@ -45,18 +49,18 @@ def unsearchable_zimage(code):
     (b"ARMv7 Processor\0ARMv6-compatible processor", "built for ARMv7"),
     (b"ARMv6-compatible processor\0fsl,imx27\0", "built for ARMv6"),
     (b"ARM926EJ-S\0fsl,imx27-uart\0Armadeus APF27 module", "no i.MX27 support")])
-def test_kernel_for_something_else(verdict, strings, cause):
-    assert cause in verdict(images.zimage(HALT, images.LINUX_BANNER + strings))
+def test_kernel_for_something_else(diagnose, strings, cause):
+    assert cause in diagnose(images.zimage(HALT, images.LINUX_BANNER + strings))
 
 
-def test_a_vendor_kernel_is_accepted(verdict):
+def test_a_vendor_kernel_is_accepted(diagnose):
     kernel = images.zimage(HALT, images.LINUX_BANNER + b"Armadeus APF27\0")
-    assert verdict(kernel, "-append", "console=ttySMX0,115200") == ""
+    assert diagnose(kernel, "-append", "console=ttySMX0,115200") == ""
 
 
-def test_armv7_decompressor(verdict, tmp_path):
-    message = verdict(unsearchable_zimage(raw(tmp_path, "nop; movw r0, #1", "armv7-a")),
-                      status=CRASH)
+def test_armv7_decompressor(diagnose, tmp_path):
+    message = diagnose(unsearchable_zimage(raw(tmp_path, "nop; movw r0, #1", "armv7-a")),
+                       status=CRASH)
     assert "Undefined Instruction at PC 0xa0" in message and "kernel built for ARMv6 or" in message
 
 
@@ -75,26 +79,30 @@ def test_kernel_that_is_judged_once_unpacked(start, tmp_path, ending):
     ("console=ttyAMA0,115200", "console=ttyAMA0 names no UART"), ("console=ttymxc6", "no UART"),
     ("console=ttySMX0", "no UART"), ("console=tty0", "no UART"),
     ("console=ttyS0 -- console=ttymxc0", "no UART"), ("console=ttymxc2", "give 3 -serial")])
-def test_wrong_console(verdict, line, cause):
-    assert cause in verdict(GOOD_LINUX, "-append", line)
+def test_wrong_console(diagnose, line, cause):
+    assert cause in diagnose(GOOD_LINUX, "-append", line)
 
 
 @pytest.mark.parametrize("line", ["console=ttymxc0,115200 console=tty0", "quiet", "console=null",
                                   "netconsole=x", "console=ttymxc1"])
-def test_right_console(verdict, line):
-    assert verdict(GOOD_LINUX, "-append", line, "-serial", "null", "-serial", "stdio") == ""
+def test_right_console(diagnose, line):
+    assert diagnose(GOOD_LINUX, "-append", line, "-serial", "null", "-serial", "stdio") == ""
 
 
-def test_trees(verdict, demo_guest):
-    message = verdict(GOOD_LINUX, "-dtb", demo_guest.tree("versatile-pb"))
+def test_trees(diagnose, demo_guest):
+    message = diagnose(GOOD_LINUX, "-dtb", demo_guest.tree("versatile-pb"))
     assert "versatile-pb.dtb is for another board (ARM Versatile PB)" in message
-    assert "appended to" in verdict(GOOD_LINUX + demo_guest.tree("imx25-pdk").read_bytes())
+    assert "appended to" in diagnose(GOOD_LINUX + demo_guest.tree("imx25-pdk").read_bytes())
     own = ["-dtb", demo_guest.tree("imx27-apf27")]
-    assert verdict(GOOD_LINUX, *own) == ""
-    assert "add console=ttymxc0" in verdict(GOOD_LINUX, *own, "-append", "quiet")
+    assert diagnose(GOOD_LINUX, *own) == ""
+    assert "add console=ttymxc0" in diagnose(GOOD_LINUX, *own, "-append", "quiet")
 
 
 def with_handler(folder, handler, rest):
+    """A program that installs `handler` for both kinds of abort, and then runs `rest`.
+
+    r1 holds an address with no device.
+    """
     return assemble(folder, f"""adr r0, 1f; ldr r1, =0xfffffef8; str r0, [r1]; str r0, [r1, #4]
                                 mov r1, #0x40000000; b culprit; 1: {handler}; culprit: {rest}""")
 
@@ -118,8 +126,8 @@ def test_many_handled_faults_are_no_loop(start, tmp_path):
     assert (machine.wait(), machine.stderr) == (0, "")
 
 
-def test_fault_without_a_handler(verdict, tmp_path):
-    message = verdict(raw(tmp_path, "mov r0, #0x40000000; bx r0"), status=CRASH)
+def test_fault_without_a_handler(diagnose, tmp_path):
+    message = diagnose(raw(tmp_path, "mov r0, #0x40000000; bx r0"), status=CRASH)
     assert "does not handle; the first fault: Prefetch Abort at PC 0x40000000" in message
 
 
@@ -136,33 +144,33 @@ def test_no_console_and_no_window(demo_guest, tmp_path, display):
     ("128", "mem=256M", "0xa4000000"), ("128", "mem=128m", "0xa4000000"),
     ("256", 'mem="0x8001000"', "0xa8000000"), ("512", "mem=1G", "0xc0000000"),
     ("128", "mem=64M mem=128M@0xb0000000", "0xb4000000"), ("128", "mem=4M@0", "0x00000000")])
-def test_mem_past_a_bank(verdict, ram, line, end):
-    message = verdict(GOOD_LINUX, "-m", ram, "-append", line)
+def test_mem_past_a_bank(diagnose, ram, line, end):
+    message = diagnose(GOOD_LINUX, "-m", ram, "-append", line)
     assert f"reaches {end}, where the board has no RAM" in message
 
 
 @pytest.mark.parametrize("ram, line", [
     ("128", "mem=64M mem=65536K@0xb0000000"), ("512", "mem=512M"), ("128", "-- mem=1G"),
     ("128", 'hugemem=1G note="not mem=1G"')])
-def test_mem_within_the_banks(verdict, ram, line):
-    assert verdict(GOOD_LINUX, "-m", ram, "-append", line) == ""
+def test_mem_within_the_banks(diagnose, ram, line):
+    assert diagnose(GOOD_LINUX, "-m", ram, "-append", line) == ""
 
 
-def test_a_card_needs_a_slot_in_the_tree(verdict, demo_guest, tmp_path):
+def test_a_card_needs_a_slot_in_the_tree(diagnose, demo_guest, tmp_path):
     (tmp_path / "card").write_bytes(bytes(MIB))
     card = ["-sd", tmp_path / "card"]
-    assert "has no SD slot" in verdict(GOOD_LINUX, *card, "-dtb", demo_guest.tree("imx27-apf27"))
-    assert verdict(GOOD_LINUX, *card, "-dtb", demo_guest.tree("imx27-apf27dev")) == ""
-    assert verdict(GOOD_LINUX, *card) == ""
+    assert "has no SD slot" in diagnose(GOOD_LINUX, *card, "-dtb", demo_guest.tree("imx27-apf27"))
+    assert diagnose(GOOD_LINUX, *card, "-dtb", demo_guest.tree("imx27-apf27dev")) == ""
+    assert diagnose(GOOD_LINUX, *card) == ""
 
 
-def test_output_on_a_uart_with_no_cable(verdict, tmp_path):
+def test_output_on_a_uart_with_no_cable(diagnose, tmp_path):
     program = raw(tmp_path, """ldr r0, =0x1000c000; mov r1, #1; str r1, [r0, #0x80]; mov r1, #5
                                str r1, [r0, #0x84]; str r1, [r0, #0x40]; str r1, [r0, #0x40]
                                b .""")
-    assert "UART3, to which nothing is connected; give 3 -serial" in verdict(program)
+    assert "UART3, to which nothing is connected; give 3 -serial" in diagnose(program)
     for third in ("null", "none"):
-        assert verdict(program, "-serial", "null", "-serial", "null", "-serial", third) == ""
+        assert diagnose(program, "-serial", "null", "-serial", "null", "-serial", third) == ""
 
 
 ANOTHER_LOST_STORE = "mov r0, #0xa5000000; str r0, [r0, #12]"
@@ -179,11 +187,13 @@ def test_a_store_into_the_hole_after_a_chip(start, tmp_path, source, address, ba
     assert "0xa0000000 to 0xa3ffffff and 0xb0000000 to 0xb3ffffff" in machine.stderr
 
 
-def test_what_boot_loaders_do_in_an_empty_bank_is_no_mistake(verdict, tmp_path):
-    """They send the chip its mode word, and then try the powers of two for its size."""
+def test_what_boot_loaders_do_in_an_empty_bank_is_no_mistake(diagnose, tmp_path):
+    """Boot loaders write the SDRAM chip's mode word, and then find its size by trying powers of
+    two.
+    """
     program = raw(tmp_path, """ldr r0, =0xd8001008; mov r1, #0xb0000000; str r1, [r0]
                                strb r1, [r1, #0x33]; mov r2, #0x80000000; str r2, [r0]
                                mov r2, #0x8000000
                                1: ldr r3, [r1, r2]; str r2, [r1, r2]; lsr r2, #1; cmp r2, #2; bne 1b
                                str r3, [r1]; str r3, [r1, #4]; b .""")
-    assert verdict(program, "-m", "64") == ""
+    assert diagnose(program, "-m", "64") == ""

@@ -1,4 +1,4 @@
-"""The page of -explore, in headless Chromium."""
+"""Tests the HTML page that -explore writes, in headless Chromium."""
 
 import random
 import re
@@ -184,7 +184,7 @@ def test_the_timeline_by_keyboard(page):
 
 
 def test_an_abort_opens_the_code_that_was_there_at_the_time(show, tmp_path):
-    """Each lap rewrites the instruction after one that aborts, so three blocks share an address."""
+    """Each iteration rewrites the instruction after an abort, so three blocks share an address."""
     program = assemble(tmp_path, """ldr r0, =0xfffffefc; adr r1, 4f; str r1, [r0]; mov r4, #3
         1: strb r4, 3f; mov r5, #0x100; 2: subs r5, #1; bne 2b
         mov r0, #0x40000000; ldr r2, [r0]; 3: mov r1, #0; subs r4, #1; bne 1b

@@ -16,7 +16,7 @@ from support.waiting import wait_until
 
 @pytest.fixture(scope="module")
 def run(demo_guest, tmp_path_factory):
-    """One boot serves every test and both options, since it is slow."""
+    """Boot Linux once, with both -explore and -profile, for all tests of this file."""
     folder, vmlinux = tmp_path_factory.mktemp("boot"), demo_guest.folder / "vmlinux"
     path, profile = folder / "page.html", folder / "callgrind.out"
     filtered = address_of(vmlinux, "rest_init")
@@ -80,7 +80,8 @@ def test_the_counts_agree(page, run):
     assert dict(page.counts("#functions")).items() <= counts.items()
     lanes = page.lanes()
     assert {"IRQ 26 gpt1", "IRQ 20 uart1", "SVC", "User mode"} <= set(lanes)
-    aborts = number(lanes["Data Abort"]) + number(lanes["Prefetch Abort"])  # -icount charges them
+    # -icount counts an instruction that aborts, but the profile does not.
+    aborts = number(lanes["Data Abort"]) + number(lanes["Prefetch Abort"])
     assert re.search(rf"\b{sum(counts.values()) + aborts}\b", run.clocks), run.clocks
 
 

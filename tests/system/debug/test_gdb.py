@@ -29,9 +29,9 @@ def mode(request):
 
 
 @pytest.mark.board("apf27")
-def test_breakpoints_in_arm_and_thumb(serve, place, counter, mode):
-    machine = serve("-kernel", counter, "-S", *mode)
-    output = run_gdb(counter, place, "p/x $pc", "break add_in_arm", "hbreak add_in_thumb",
+def test_breakpoints_in_arm_and_thumb(start_with_gdb, gdb_socket, counter, mode):
+    machine = start_with_gdb("-kernel", counter, "-S", *mode)
+    output = run_gdb(counter, gdb_socket, "p/x $pc", "break add_in_arm", "hbreak add_in_thumb",
                      "continue", "p amount", "p $cpsr & 32", "continue", "p amount", "p $cpsr & 32",
                      "backtrace", "continue", "p total", "delete", "finish",
                      "set var total = 1000", "set var keep_going = 0")
@@ -41,9 +41,9 @@ def test_breakpoints_in_arm_and_thumb(serve, place, counter, mode):
     assert f"total {1000 + 60 + 3 + 90}\n" in machine.text
 
 
-def test_watchpoints(serve, place, counter, mode):
-    serve("-kernel", counter, "-S", *mode)
-    output = run_gdb(counter, place, "break main", "continue", "watch total", "continue",
+def test_watchpoints(start_with_gdb, gdb_socket, counter, mode):
+    start_with_gdb("-kernel", counter, "-S", *mode)
+    output = run_gdb(counter, gdb_socket, "break main", "continue", "watch total", "continue",
                      "continue", "delete", "rwatch step", "continue", "p total", "delete",
                      "awatch block[2]", "continue", "p block")
     assert re.findall(r"New value = (\d+)", output) == ["1", "31", "7"], output
@@ -52,11 +52,11 @@ def test_watchpoints(serve, place, counter, mode):
 
 
 @pytest.mark.board("apf27")
-def test_steps_and_registers(serve, place, tmp_path, mode):
+def test_steps_and_registers(start_with_gdb, gdb_socket, tmp_path, mode):
     program = assemble(tmp_path, """mov r0, #7; msr cpsr_c, #0xd1; mov r8, #9; adr r1, 1f + 1
                                     bx r1; .thumb; 1: adds r0, r0, r2; 2: b 2b""")
-    serve("-kernel", program, "-S", *mode)
-    output = run_gdb(program, place, "set $sp = 0x1234", "stepi", "p $r0", "stepi 2", "p $r8",
+    start_with_gdb("-kernel", program, "-S", *mode)
+    output = run_gdb(program, gdb_socket, "set $sp = 0x1234", "stepi", "p $r0", "stepi 2", "p $r8",
                      "p $r8_usr", "p/x $sp_svc", "set $sp_irq = 5", "stepi 2", "p/x $cpsr",
                      "set $r2 = 30", "stepi", "p $r0", "p/x $pc", "stepi", "p/x $pc", "p/x $SCTLR",
                      "set $cpsr = 0xf2", "p/x $sp")
@@ -64,19 +64,20 @@ def test_steps_and_registers(serve, place, tmp_path, mode):
                               "0x50078", "0x5"], output
 
 
-def test_load_replaces_translated_code(serve, place, counter, tmp_path):
-    machine = serve("-kernel", assemble(tmp_path, "1: add r0, r0, #1; b 1b"))
-    output = run_gdb(counter, place, "load", "compare-sections", "break add_in_thumb", "continue",
-                     "call add_in_arm(500)", "set var keep_going = 0")
+def test_load_replaces_translated_code(start_with_gdb, gdb_socket, counter, tmp_path):
+    machine = start_with_gdb("-kernel", assemble(tmp_path, "1: add r0, r0, #1; b 1b"))
+    output = run_gdb(counter, gdb_socket, "load", "compare-sections", "break add_in_thumb",
+                     "continue", "call add_in_arm(500)", "set var keep_going = 0")
     assert "matched" in output and "MIS-MATCHED" not in output, output
     assert machine.wait() == 0
     assert f"total {500 + 6 + 180}\n" in machine.text
 
 
 @pytest.mark.board("apf27")
-def test_a_branch_to_itself_can_be_broken_at_and_patched(serve, place, tmp_path, mode):
-    serve("-kernel", assemble(tmp_path, "mov r0, #1; b .; mov r0, #2; b ."), "-S", *mode)
-    remote = Remote(connect(place))
+def test_a_branch_to_itself_can_be_broken_at_and_patched(start_with_gdb, gdb_socket, tmp_path,
+                                                         mode):
+    start_with_gdb("-kernel", assemble(tmp_path, "mov r0, #1; b .; mov r0, #2; b ."), "-S", *mode)
+    remote = Remote(connect(gdb_socket))
 
     def run_until_r0_is(value):
         remote.send("$c#63")
@@ -94,23 +95,23 @@ def test_a_branch_to_itself_can_be_broken_at_and_patched(serve, place, tmp_path,
     wait_until(lambda: run_until_r0_is(b"02000000"))
 
 
-def test_interrupt_detach_and_attach_again(serve, place, counter):
-    machine = serve("-kernel", counter, "-S")
-    with Emulator(gdb_command(counter, place, "continue", "p laps")) as gdb:
+def test_interrupt_detach_and_attach_again(start_with_gdb, gdb_socket, counter):
+    machine = start_with_gdb("-kernel", counter, "-S")
+    with Emulator(gdb_command(counter, gdb_socket, "continue", "p laps")) as gdb:
         machine.expect("spinning")
         gdb.process.send_signal(signal.SIGINT)
         assert gdb.wait() == 0
         assert "received signal SIGINT" in gdb.text and "detached" in gdb.text
     laps = int(values(gdb.text)[0])
-    wait_until(lambda: int(values(run_gdb(counter, place, "p laps"))[0]) != laps)
-    run_gdb(counter, place, "kill")
+    wait_until(lambda: int(values(run_gdb(counter, gdb_socket, "p laps"))[0]) != laps)
+    run_gdb(counter, gdb_socket, "kill")
     assert machine.wait() == 0
 
 
 @pytest.mark.board("apf27")
-def test_monitor_commands_and_physical_memory(serve, place, counter):
-    serve("-kernel", counter, "-S")
-    output = run_gdb(counter, place, "break main", "continue", "monitor info status",
+def test_monitor_commands_and_physical_memory(start_with_gdb, gdb_socket, counter):
+    start_with_gdb("-kernel", counter, "-S")
+    output = run_gdb(counter, gdb_socket, "break main", "continue", "monitor info status",
                      "p *(int *)0 == vector_page[0]", "p *(int *)0x40000000",
                      "maintenance packet Qqemu.PhyMemMode:1", "p/x *(int *)0",
                      "monitor system_reset", "maintenance flush register-cache", "p/x $pc")
@@ -119,16 +120,16 @@ def test_monitor_commands_and_physical_memory(serve, place, counter):
     assert values(output) == ["1", "0xeafffffe", "0xa0008000"], output
 
 
-def test_exit_status_reaches_gdb(serve, place, tmp_path):
+def test_exit_status_reaches_gdb(start_with_gdb, gdb_socket, tmp_path):
     program = assemble(tmp_path, "mov r0, #0x20; adr r1, 1f; svc 0x123456; 1: .word 0x20026, 5")
-    machine = serve("-kernel", program, "-S", "-semihosting")
-    assert "exited with code 05" in run_gdb(program, place, "continue")
+    machine = start_with_gdb("-kernel", program, "-S", "-semihosting")
+    assert "exited with code 05" in run_gdb(program, gdb_socket, "continue")
     assert machine.wait() == 5
 
 
-def test_kernel(serve, place, demo_guest):
-    machine = serve(*demo_guest.arguments, "-S")
-    output = run_gdb(demo_guest.folder / "vmlinux", place, "break start_kernel", "continue",
+def test_kernel(start_with_gdb, gdb_socket, demo_guest):
+    machine = start_with_gdb(*demo_guest.arguments, "-S")
+    output = run_gdb(demo_guest.folder / "vmlinux", gdb_socket, "break start_kernel", "continue",
                      "x/s &linux_banner", "break calibrate_delay", "continue", "backtrace",
                      "delete", "watch *(unsigned *)&jiffies", "continue", "continue", "backtrace 3")
     assert re.search(r"Breakpoint 1, .*start_kernel", output), output
@@ -142,10 +143,10 @@ def test_kernel(serve, place, demo_guest):
 
 
 @pytest.mark.board("apf27")
-def test_bad_packets_get_errors_and_the_guest_runs_on(serve, place, counter):
-    machine = serve("-kernel", counter)
+def test_bad_packets_get_errors_and_the_guest_runs_on(start_with_gdb, gdb_socket, counter):
+    machine = start_with_gdb("-kernel", counter)
     machine.expect("spinning")
-    remote = Remote(connect(place))
+    remote = Remote(connect(gdb_socket))
     for payload in [b"m", b"m0", b"mzz,4", b"m0,ffffffff", b"m100000000,4", b"M0,4:12", b"M0,1:zz",
                     b"X0,ffffffff:a", b"G00", b"p999", b"P0=1", b"P35=00000000", b"Z0", b"Z2,0,0",
                     b"cxyz", b"vCont", b"vCont;x", b"vCont;C", b"qRcmd,1", b"kx", b"m" * 1000000,
@@ -163,7 +164,7 @@ def test_bad_packets_get_errors_and_the_guest_runs_on(serve, place, counter):
     before = remote.ask(read_laps)
     wait_until(lambda: remote.ask(read_laps) != before)
     remote.close()
-    run_gdb(counter, place, "break halt", "set var keep_going = 0", "continue")
+    run_gdb(counter, gdb_socket, "break halt", "set var keep_going = 0", "continue")
     assert machine.wait() == 0
 
 
@@ -177,15 +178,15 @@ def test_tcp_is_on_loopback_and_a_taken_port_is_named(start, counter):
     assert Remote(connect(port)).ask(b"?").startswith(b"T05")
 
 
-def test_commands_during_a_step_do_not_repeat_it(serve, place, tmp_path):
-    serve("-kernel", assemble(tmp_path, ".rept 4000; add r0, #1; .endr"), "-S",
-          "-qmp", server(tmp_path / "qmp"))
-    remote, qmp, done = Remote(connect(place)), Qmp(tmp_path / "qmp"), threading.Event()
+def test_commands_during_a_step_do_not_repeat_it(start_with_gdb, gdb_socket, tmp_path):
+    start_with_gdb("-kernel", assemble(tmp_path, ".rept 4000; add r0, #1; .endr"), "-S",
+                   "-qmp", server(tmp_path / "qmp"))
+    remote, qmp, done = Remote(connect(gdb_socket)), Qmp(tmp_path / "qmp"), threading.Event()
 
-    def pester():
+    def send_monitor_commands():
         while not done.is_set():
             qmp.monitor("info status")
-    thread = threading.Thread(target=pester)
+    thread = threading.Thread(target=send_monitor_commands)
     thread.start()
     replies = {remote.ask(b"s") for _ in range(3000)}
     done.set()

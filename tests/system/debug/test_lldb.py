@@ -35,11 +35,11 @@ def registers(output):
 
 @pytest.mark.board("apf27")
 @pytest.mark.parametrize("has_elf", [False, True], ids=["without ELF", "with ELF"])
-def test_registers_memory_steps_and_breakpoints(serve, place, tmp_path, has_elf):
+def test_registers_memory_steps_and_breakpoints(start_with_gdb, gdb_socket, tmp_path, has_elf):
     program = assemble(tmp_path, MIXED, "armv5tej")
-    serve("-kernel", program, "-S")
+    start_with_gdb("-kernel", program, "-S")
     output = run_lldb(
-        program if has_elf else None, place, "register read pc cpsr SCTLR", "x/1xw 0xa0008000",
+        program if has_elf else None, gdb_socket, "register read pc cpsr SCTLR", "x/1xw 0xa0008000",
         "memory write -s 4 0xa0100000 0x12345678", "x/1xw 0xa0100000", "stepi",
         "register read r0", "disassemble -c 1 -s 0xa0008004", f"breakpoint set -a {THUMB_START}",
         "continue", "register read pc cpsr", "register write r2 30", "stepi", "register read r0",
@@ -50,10 +50,10 @@ def test_registers_memory_steps_and_breakpoints(serve, place, tmp_path, has_elf)
     assert re.search(r"qadd +r2, r0, r0", output) and re.search(r"adds +r0, r0, r2", output)
 
 
-def test_source_level_and_watchpoints(serve, place, tmp_path):
+def test_source_level_and_watchpoints(start_with_gdb, gdb_socket, tmp_path):
     counter = build_counter(tmp_path)
-    machine = serve("-kernel", counter, "-S")
-    output = run_lldb(counter, place, "b add_in_thumb", "continue", "bt", "finish",
+    machine = start_with_gdb("-kernel", counter, "-S")
+    output = run_lldb(counter, gdb_socket, "b add_in_thumb", "continue", "bt", "finish",
                       "breakpoint delete 1", "watchpoint set variable total", "continue",
                       "continue", "watchpoint delete 1", "expression keep_going = 0")
     assert re.search(r"#0: .*add_in_thumb\(amount=10\).*\n.*#1: .*main", output), output
@@ -61,16 +61,17 @@ def test_source_level_and_watchpoints(serve, place, tmp_path):
     assert machine.wait() == 0 and "total 186\n" in machine.text
 
 
-def test_kernel(serve, place, demo_guest):
-    serve(*demo_guest.arguments, "-S")
-    output = run_lldb(demo_guest.folder / "vmlinux", place, "b calibrate_delay", "continue", "bt")
+def test_kernel(start_with_gdb, gdb_socket, demo_guest):
+    start_with_gdb(*demo_guest.arguments, "-S")
+    output = run_lldb(demo_guest.folder / "vmlinux", gdb_socket, "b calibrate_delay", "continue",
+                      "bt")
     assert re.search(r"#0: .*calibrate_delay.*\n.*#1: .*start_kernel", output), output
 
 
-def test_gdb_without_an_elf_file_knows_every_instruction(serve, place, tmp_path):
-    serve("-kernel", assemble(tmp_path, MIXED, "armv5tej"), "-S")
-    lines = [f"set remotetimeout {TIMEOUT:.0f}", f"target remote {place}", "x/5i $pc", "stepi 4",
-             "x/i $pc", "p $r2"]
+def test_gdb_without_an_elf_file_knows_every_instruction(start_with_gdb, gdb_socket, tmp_path):
+    start_with_gdb("-kernel", assemble(tmp_path, MIXED, "armv5tej"), "-S")
+    lines = [f"set remotetimeout {TIMEOUT:.0f}", f"target remote {gdb_socket}", "x/5i $pc",
+             "stepi 4", "x/i $pc", "p $r2"]
     output = debugger_output("gdb-multiarch", "-nx", "-batch",
                              *(word for line in lines for word in ("-ex", line)))
     assert re.findall(r":\t(\w+)\t", output) == ["mov", "qadd", "add", "bx", "bxj", "adds"], output

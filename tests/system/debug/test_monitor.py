@@ -19,12 +19,15 @@ HOME, END, DELETE = "\x1b[H", "\x1bOF", "\x1b[3~"
 
 @pytest.fixture
 def stopped(start_with_monitor, driven):
-    """The monitor of a probe that has yet to run."""
+    """The monitor of a machine that has loaded the probe (see support/probe.py) but not run it."""
     return start_with_monitor("-kernel", driven("probe"), "-S")[1]
 
 
 def run_edited(monitor, keys):
-    """Editing repeats the prompt, so only the line after the first newline is the answer."""
+    """Type a line with editing keys, and return the answer.
+
+    Editing redraws the prompt, so this skips everything up to the first newline.
+    """
     monitor.send(keys + "\r")
     monitor.expect(rb"\r\n")
     return monitor.expect(rb"\r\n" + MONITOR_PROMPT).decode()
@@ -210,14 +213,14 @@ def test_noise_and_an_endless_line(start, driven, tmp_path):
 def test_a_client_that_does_not_read_blocks_nobody(start_with_monitor, driven, tmp_path):
     machine, other = start_with_monitor("-kernel", driven("probe"),
                                         "-monitor", server(tmp_path / "s"))
-    deaf = Monitor(tmp_path / "s")
-    deaf.send(f"x/65536 {RAM:#x}\n" * 20 + "stop\n")
+    non_reader = Monitor(tmp_path / "s")
+    non_reader.send(f"x/65536 {RAM:#x}\n" * 20 + "stop\n")
     probe = Probe(machine)
-    wait_until(lambda: unread_bytes(deaf.connection) > 4 * KIB  # more than the echo
+    wait_until(lambda: unread_bytes(non_reader.connection) > 4 * KIB  # more than the echo
                and is_blocked(machine.process, main_thread_only=True))
     assert other.run("info status") == "VM status: running"
     assert len(probe.read(LOAD_ADDRESS, 4)) == 4
-    deaf.close()
+    non_reader.close()
     wait_until(lambda: other.run("info status") == "VM status: paused")
 
 

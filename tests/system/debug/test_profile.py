@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from support.accelerators import ACCELERATORS, BACKENDS
+from support.accelerators import ACCELERATORS, BACKENDS, SMALL_CACHE
 from support.boards import LOAD_ADDRESS
 from support.control import wait_for_listener
 from support.debugging import assemble, run_gdb
@@ -31,6 +31,7 @@ def profile(tmp_path):
 
 
 def assert_exact(profile):
+    """Check the counts of profiled.S. Only that of wait_for_ticks depends on time."""
     counts = counts_by_function(profile)
     assert counts.pop("wait_for_ticks") % 2 == 0
     assert counts == EXPECTED
@@ -38,7 +39,7 @@ def assert_exact(profile):
 
 @pytest.mark.board("apf27")
 @pytest.mark.parametrize("icount", [[], ["-icount", "0"]], ids=["real time", "icount"])
-@pytest.mark.parametrize("accelerator", [*BACKENDS, "small-cache"])
+@pytest.mark.parametrize("accelerator", [*BACKENDS, SMALL_CACHE])
 def test_counts_match_the_source(program, profile, tmp_path, accelerator, icount):
     run_to_end("-kernel", program, "-profile", profile, "-accel", ACCELERATORS[accelerator],
                *icount, "-d", "jit_stats", "-D", tmp_path / "log")
@@ -138,7 +139,7 @@ def test_the_monitor_steers_it(start_with_qmp, profile, tmp_path):
         qmp.execute("stop")
         return (int(qmp.monitor("p /u $r0")) - int(before)) % 2**32
 
-    def laps_counted():
+    def iterations_counted():
         assert qmp.monitor(f"profile {profile}") == ""
         return counts_by_address(profile)[LOAD_ADDRESS]
 
@@ -147,16 +148,16 @@ def test_the_monitor_steers_it(start_with_qmp, profile, tmp_path):
     qmp.monitor("profile on")
     qmp.monitor("explore on")
     qmp.monitor("explore off")
-    laps = run_a_little()
-    assert laps_counted() == laps
+    iterations = run_a_little()
+    assert iterations_counted() == iterations
     qmp.monitor("profile off")
     run_a_little()
     qmp.monitor("profile on")
-    laps += run_a_little()
-    assert laps_counted() == laps
+    iterations += run_a_little()
+    assert iterations_counted() == iterations
     qmp.monitor("profile reset")
-    assert laps_counted() == 0
-    assert run_a_little() == laps_counted()
+    assert iterations_counted() == 0
+    assert run_a_little() == iterations_counted()
     assert "name the file" in qmp.monitor("profile")
     assert "No such file" in qmp.monitor(f"profile {tmp_path}/missing/file")
     qmp.execute("quit")
@@ -165,7 +166,7 @@ def test_the_monitor_steers_it(start_with_qmp, profile, tmp_path):
 
 @pytest.mark.board("apf27")
 def test_a_pause_does_not_repeat_a_branch_to_itself(start_with_qmp, profile, tmp_path):
-    """The watchdog keeps the board from ending."""
+    """The program enables the watchdog, so that its final `b .` does not end the run."""
     _, qmp = start_with_qmp("-profile", profile, "-kernel", assemble(
         tmp_path, "ldr r0, =0x10002000; ldr r1, =0xff34; strh r1, [r0]; b ."))
 
@@ -238,7 +239,8 @@ def test_it_does_not_change_a_run_under_icount(demo_guest, profile, tmp_path):
 @pytest.mark.board("apf27")
 @pytest.mark.full
 def test_a_guest_that_runs_all_over_its_address_space(profile, tmp_path):
-    """Each of 130 megabytes is mapped to one in which every page has `nop; bx lr`."""
+    """The guest maps 130 virtual megabytes to one physical one, where each page has `nop; bx lr`.
+    """
     program = assemble(tmp_path, """mov r0, #0xa1000000; ldr r1, =0xa0000c12; add r2, r0, #0x2800
         str r1, [r2]; add r1, #0x100000; mov r2, #130; 1: str r1, [r0, r2, lsl #2]; subs r2, #1
         bne 1b; ldr r1, =0xa0100000; ldrd r2, code; 1: strd r2, [r1]; add r1, #0x1000

@@ -1,4 +1,7 @@
-"""QMP: the protocol, its events, malformed requests, QEMU as an oracle, and labgrid as a client."""
+"""QMP, the QEMU Machine Protocol: commands, events and malformed requests.
+
+QEMU is the oracle for the replies. The test framework labgrid serves as a real client.
+"""
 
 import json
 import random
@@ -8,7 +11,7 @@ import time
 
 import pytest
 
-from support.boards import BOARD, CONSOLE
+from support.boards import BOARD, CONSOLE, LOAD_ADDRESS
 from support.control import Qmp, server
 from support.emulator import BINARY, PROMPT, ROOT, TIMEOUT, Emulator
 from support.probe import HALT, RESET, Probe, request
@@ -40,8 +43,8 @@ def test_greeting_version_and_commands(start_with_qmp, driven):
         "quit", "system_reset", "human-monitor-command"}
 
 
-def converse(qmp):
-    """Everything that comes back, without times and the wording of errors."""
+def run_conversation(qmp):
+    """Send fixed requests. Return the replies and events, without times or error texts."""
     transcript = []
     for line in [
         '{"execute": "query-status", "id": 1}',
@@ -79,9 +82,9 @@ def converse(qmp):
 def test_qemu_gives_the_same_answers(start_with_qmp, driven, tmp_path):
     with Emulator(["qemu-system-arm", "-M", BOARD.oracle, "-display", "none", "-nic", "none", "-S",
                    "-qmp", server(tmp_path / "s")]):
-        expected = converse(Qmp(tmp_path / "s", negotiate=False))
+        expected = run_conversation(Qmp(tmp_path / "s", negotiate=False))
     machine, qmp = start_with_qmp("-kernel", driven("probe"), "-S", negotiate=False)
-    assert converse(qmp) == expected
+    assert run_conversation(qmp) == expected
     assert (machine.wait(), machine.stderr) == (0, "")
 
 
@@ -153,7 +156,6 @@ def test_each_client_negotiates_for_itself(start_with_qmp, driven, tmp_path):
     assert third.events == []
 
 
-@pytest.mark.board("apf27")
 @pytest.mark.parametrize("text", [
     b"nonsense", b"42", b"}", b'{"execute": stop}', b'{"execute": "stop",}', b'{"execute" "stop"}',
     b'{"execute": "stop"]', b'{"execute": "stop', b'{"execute": "stop\\u0000"}', b'{"id": NaN}',
@@ -166,7 +168,7 @@ def test_a_malformed_request_gets_one_error(start_with_qmp, driven, text):
     qmp.send(text + b"\n")
     assert qmp.reply()["error"]["class"] == "GenericError"
     assert qmp.execute("query-status")["running"]
-    assert len(Probe(machine).read(0xA0008000, 4)) == 4
+    assert len(Probe(machine).read(LOAD_ADDRESS, 4)) == 4
 
 
 def test_mangled_requests_get_valid_replies(start_with_qmp, driven):

@@ -1,4 +1,4 @@
-"""A real Linux that finds no root file system is told why; one that does hears nothing."""
+"""When Linux finds no root file system, emu-arm says why. When it finds one, emu-arm is silent."""
 
 import bz2
 import gzip
@@ -20,6 +20,8 @@ def card(tmp_path):
 
 @pytest.fixture
 def warning(start, demo_guest):
+    """warning(line, *arguments) boots Linux with that command line, and returns emu-arm's warning.
+    """
     def boot_until_warned(line, *arguments):
         machine = start("-kernel", demo_guest.kernel, "-append", f"{CONSOLE} quiet {line}",
                         *arguments)
@@ -37,7 +39,7 @@ def test_a_disk_that_the_board_lacks(warning, card, line, arguments):
 
 
 def test_a_card_needs_rootwait(warning, card):
-    """With -icount, Linux loses the race against the card on any host."""
+    """With -icount, Linux tries to mount the root before it has found the card, on any host."""
     assert "add rootwait" in warning("root=/dev/mmcblk0", *card, "-icount", "0")
 
 

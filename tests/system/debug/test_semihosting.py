@@ -1,4 +1,7 @@
-"""Semihosting, through programs that are linked with newlib's rdimon."""
+"""Semihosting, by which a guest asks the emulator for files, the console and the time.
+
+Most tests run baremetal/debugged/hosted.c, which uses newlib's semihosting library, rdimon.
+"""
 
 import os
 import re
@@ -128,7 +131,10 @@ SERVED, TRAPPED = 7, 9
 
 
 def build_caller(folder, mode, call):
-    """It exits with SERVED after two calls. If one traps, the handler ends with TRAPPED."""
+    """Build a program that makes two semihosting calls, and exits with the status SERVED.
+
+    If a call raises an exception instead, the handler exits with TRAPPED.
+    """
     state, instruction = CALLS[call]
     return assemble(folder, f"""
         adr r0, handler; ldr r1, =0xfffffef0; str r0, [r1]; str r0, [r1, #4]
@@ -181,8 +187,11 @@ def test_refusals(programs, value, cause):
 
 
 @pytest.fixture
-def save_at_each_call(serve, place, programs, tmp_path):
-    """save_at_each_call(job) runs it until it ends or reads, and returns the snapshots in order."""
+def save_at_each_call(start_with_gdb, gdb_socket, programs, tmp_path):
+    """save_at_each_call(job) saves a snapshot before each semihosting call, and returns the files.
+
+    It stops when the job ends or first reads its standard input.
+    """
     def save(job):
         program = programs / "arm"
         listing = subprocess.check_output(["arm-none-eabi-objdump", "-d", program], text=True)
@@ -197,14 +206,14 @@ def save_at_each_call(serve, place, programs, tmp_path):
                     kill
                 end
             end""")
-        serve("-kernel", program, "-semihosting", "-append", job, "-S", *WITHOUT_CONSOLE)
-        run_gdb(program, place, f"source {script}")
+        start_with_gdb("-kernel", program, "-semihosting", "-append", job, "-S", *WITHOUT_CONSOLE)
+        run_gdb(program, gdb_socket, f"source {script}")
         return sorted(tmp_path.glob("*.snap"))
     return save
 
 
 def test_a_snapshot_at_any_call_ends_alike(save_at_each_call, start):
-    """Newlib's start asks for the heap, the terminal, the features and the command line."""
+    """Newlib's start-up code alone makes calls for the heap, terminal, features and arguments."""
     files = save_at_each_call("hello 42")
     ends = []
     for file in files:

@@ -216,7 +216,7 @@ def test_closed_streams_do_not_take_the_place_of_the_log(tmp_path):
 
 @pytest.mark.parametrize("length", [70_000, 300_000])
 def test_slow_reader_loses_nothing(start_with_qmp, probe, length):
-    """The pipe and the emulator's buffer together hold the shorter output, so that guest halts."""
+    """The shorter output fits in the pipe and the emulator's buffer, so that guest can finish."""
     machine, qmp = start_with_qmp("-kernel", probe)
     machine.send(request(RAM + MIB, length) + request(HALT))
     if length == 70_000:
@@ -254,18 +254,23 @@ def test_ctrl_a_b_sends_a_break(start, probe):
 # ---- Reset, shut-down and idling ----
 
 def share_of_a_core(process, seconds=1):
+    """The fraction of the next `seconds` that the process spends running on a CPU.
+
+    The sleep is the interval that is measured; it waits for nothing. On a busy host it may last
+    longer and the process may queue for a core, but neither counts as running.
+    """
     def busy_ns():
         threads = Path(f"/proc/{process.pid}/task").glob("*/schedstat")
         return sum(int(thread.read_text().split()[0]) for thread in threads)
 
-    before = busy_ns()
+    before, started_ns = busy_ns(), time.monotonic_ns()
     time.sleep(seconds)
     assert process.poll() is None and before > 0
-    return (busy_ns() - before) / (seconds * 1e9)
+    return (busy_ns() - before) / (time.monotonic_ns() - started_ns)
 
 
 def assert_idles(machine):
-    """A guest that never rests fails every try; one that is still settling gets another."""
+    """A guest that spins fails all 20 measurements. One that is still booting is measured again."""
     assert any(share_of_a_core(machine.process) < 0.01 for _ in range(20))
 
 

@@ -20,12 +20,12 @@ ALL_BYTES = bytes(range(1, 256))  # a zero ends the echo program
 TELNET_GREETING = b"\xff\xfb\x01\xff\xfb\x03\xff\xfb\x00\xff\xfd\x00"
 
 
-def place_of(monitor, label="serial0"):
+def address_of_port(monitor, label="serial0"):
     return re.search(rf"^{label}: filename=(.*)$", monitor.run("info chardev"), re.MULTILINE)[1]
 
 
 def port_of(monitor):
-    return int(re.fullmatch(r"\w+:127\.0\.0\.1:(\d+),server=on", place_of(monitor))[1])
+    return int(re.fullmatch(r"\w+:127\.0\.0\.1:(\d+),server=on", address_of_port(monitor))[1])
 
 
 def assert_echoes(peer, data=ALL_BYTES):
@@ -50,6 +50,7 @@ def test_each_serial_option_takes_the_next_uart(start, driven, tmp_path):
     assert [path.read_text() for path in files] == list("123456")
 
 
+@pytest.mark.board("apf27")
 def test_null_and_none_take_their_places(start, driven):
     machine = start("-kernel", driven("ports"), "-serial", "null", "-serial", "none",
                     "-serial", "stdio")

@@ -1,4 +1,7 @@
-"""Scripts, symbol lists and command lines as people save and paste them."""
+"""Scripts, symbol lists and command lines in the forms that editors and web pages give them.
+
+Examples are other encodings, other line ends, and typographic quotes.
+"""
 
 import json
 import os
@@ -8,15 +11,15 @@ from pathlib import Path
 
 import pytest
 
-from support.boards import LOAD_ADDRESS, RAM
+from support.boards import CONSOLE, LOAD_ADDRESS, RAM
 from support.control import MONITOR_PROMPT, Monitor, Peer, Qmp, connect, server
 from support.debugging import Remote
 from support.emulator import COMMAND, TIMEOUT
 from support.probe import HALT, Probe, refusal, request
 from support.waiting import wait_until, wait_until_blocked
 
-BOM = "\ufeff"
-NBSP = "\xa0"
+BOM = "\ufeff"  # the byte-order mark
+NBSP = "\xa0"  # a no-break space
 
 
 def encoded(encoding, mark=BOM):
@@ -48,7 +51,7 @@ def probe(driven):
 
 
 def answers(path, script):
-    """All that a server says to a client that sends a script and closes its sending side."""
+    """Send a script, close the sending side, and return everything that the server replies."""
     with connect(path) as connection, connection.makefile("rb") as stream:
         connection.settimeout(TIMEOUT)
         connection.sendall(script)
@@ -88,10 +91,10 @@ def test_last_line_on_standard_input(start, probe, arguments, keys):
     assert machine.wait() == 0 and "\n42\n" in machine.text
 
 
-@pytest.mark.board("apf27")
 def test_last_line_behind_a_long_answer(start, probe, tmp_path):
     start("-kernel", probe, "-S", "-monitor", server(tmp_path / "s"))
-    assert answers(tmp_path / "s", b"x/65536 0xa0000000\np/d 6*7").endswith("\n42\r\n(qemu) ")
+    script = b"x/65536 %#x\np/d 6*7" % RAM
+    assert answers(tmp_path / "s", script).endswith("\n42\r\n(qemu) ")
 
 
 def test_half_a_line_on_a_terminal_is_dropped(start, probe):
@@ -107,11 +110,11 @@ def test_half_a_line_on_a_terminal_is_dropped(start, probe):
                 assert data
         return heard
 
-    def leave_and_be_greeted_again():
+    def reconnect_and_see_banner():
         visit(b"quit", b"quit")
         wait_until_blocked(machine.process)  # it has then seen the hang-up
         return b"type 'help'" in visit(b"\x15p/d 6*7\r", b"\n42")
-    wait_until(leave_and_be_greeted_again)
+    wait_until(reconnect_and_see_banner)
 
 
 def test_telnet_line_ends_are_not_taken_for_utf16(start, probe, tmp_path):
@@ -144,7 +147,7 @@ def test_monitor_names_typographic_quotes(start, probe, tmp_path):
 
 @pytest.mark.board("apf27")
 def test_the_guest_gets_every_byte(start, probe, tmp_path):
-    """The probe takes the first bytes, a UTF-16 mark, as part of an address."""
+    """The request starts with the bytes of a UTF-16 byte-order mark, which must not be removed."""
     start("-kernel", probe, "-serial", f"unix:{tmp_path}/s,server=on",
           "-gdb", f"unix:{tmp_path}/gdb")
     port = Peer(connect(tmp_path / "s"))
@@ -272,9 +275,9 @@ def test_dash_inside_a_stray_name_is_not_blamed():
 
 
 @pytest.mark.parametrize("arguments", [
-    ["-append", "console=ttymxc0 greeting=“hello” who=Zoë’s – x"],
+    ["-append", f"{CONSOLE} greeting=“hello” who=Zoë’s – x"],
     ["-append", f'title="a{NBSP}b" name=山田\u3000太郎'],
-    ["-append", "console=ttymxc0\r"],
+    ["-append", f"{CONSOLE}\r"],
     ["-semihosting-config", "arg=“hello”"],
     ["-initrd", "“exists”"],
     ["-initrd", f"exists{NBSP}"],

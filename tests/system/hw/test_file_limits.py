@@ -1,4 +1,4 @@
-"""Huge, sparse and endless files are refused for the right cause, with most of them unread."""
+"""Huge, sparse and endless files are refused for the right reason, without being read whole."""
 
 import gzip
 import os
@@ -18,14 +18,15 @@ from support.units import GIB, MIB
 LOOP = struct.pack("<I", 0xEAFFFFFE)
 MAP_LINE = b"%08x T start\n" % LOAD_ADDRESS
 
-# A process inherits its parent's peak memory, so the parent must be a small one.
+# Runs a command and prints its status and peak memory. A child inherits its parent's peak, so
+# pytest, which is large, cannot be the parent itself.
 MEASURE = """import resource, subprocess, sys
 status = subprocess.run(sys.argv[2:], timeout=float(sys.argv[1])).returncode
 print(status, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
 def refuse(option, path, *arguments, stdin=subprocess.DEVNULL, prefix=()):
-    """The cause that is given, and the peak memory in MiB, which counts mapped pages once read."""
+    """Expect a refusal. Return its reason, and the emulator's peak resident memory in MiB."""
     result = subprocess.run(
         [sys.executable, "-c", MEASURE, str(TIMEOUT), *prefix, *COMMAND, "-display", "none",
          *arguments, option, path], stdin=stdin, capture_output=True, text=True, check=True)
@@ -56,7 +57,7 @@ def sparse(tmp_path):
 
 
 def elf(segments=(), sections=()):
-    """The headers alone, each given as a tuple of its words."""
+    """An ELF file with only headers. Each segment or section is given as a tuple of its words."""
     header = struct.pack("<4s3B9x2H5I6H", b"\x7fELF", 1, 1, 1, 2, 40, 1, RAM, 52,
                          52 + 32 * len(segments), 0, 52, 32, len(segments), 40, len(sections), 0)
     return header + b"".join(struct.pack(f"<{len(words)}I", *words)

@@ -1,4 +1,4 @@
-"""Random registers, commands and descriptors on every device, under ASan and UBSan."""
+"""Runs unit/hw/test-hostile-guest.c, which abuses every device at random, under the sanitizers."""
 
 import os
 import random

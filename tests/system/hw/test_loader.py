@@ -19,7 +19,7 @@ from support.probe import Probe, build_probe, refusal
 from support.units import MIB
 
 BANK1 = 0xB0000000
-TAGS = RAM + 0x100
+TAGS = RAM + 0x100  # where kernels without device tree support get their tag list (ATAGs)
 NOISE = random.Random(1).randbytes(5000)
 
 
@@ -45,6 +45,7 @@ def files(tmp_path):
 
 @pytest.fixture
 def load(start, files):
+    """load(*arguments, kernel=BYTES, ...) boots files that contain the probe, and returns it."""
     return lambda *arguments, **contents: Probe(start(*files(**contents), *arguments))
 
 
@@ -342,7 +343,7 @@ BAD_TREES = {
 
 
 def assert_refused(options, cause):
-    """The last of the options is at fault."""
+    """Expect a refusal that blames the last option and matches the pattern `cause`."""
     prefix = f"emu-arm: {options[-2]} {options[-1]}: "
     message = refusal("-m", "8", *options)
     assert message.startswith(prefix)

@@ -38,7 +38,7 @@ def devices(file, *properties):
 
 @pytest.fixture
 def pair(tester, driven):
-    """The arguments for the program that checks two testers."""
+    """The arguments that run driven/plugin.c with two instances of the test plug-in."""
     return ["-kernel", driven("plugin"), *ICOUNT,
             *devices(tester(), "", ",addr=0xd6002000,number=0x20")]
 
@@ -71,7 +71,7 @@ def fields(qmp, name):
 
 @pytest.fixture
 def finished(start_with_qmp, pair):
-    """QMP, once that program has ended."""
+    """A QMP client of a machine on which driven/plugin.c has run to its end."""
     _, qmp = start_with_qmp(*pair, "-no-shutdown")
     qmp.wait_for_shutdown()
     return qmp
@@ -96,7 +96,8 @@ def test_snapshot(finished, start_with_qmp, tester, tmp_path):
     assert finished.monitor(f"loadvm {snapshot}") == ""
     assert fields(finished, "tester") == saved
 
-    # What counts is the name and the place. A device that the snapshot lacks starts from its reset.
+    # A snapshot identifies a plug-in by its name, address and pin, not by its file or by the order
+    # of the options. A device that the snapshot lacks starts in its reset state.
     _, qmp = start_with_qmp("-loadvm", snapshot, "-S", *ICOUNT, *devices(
         tester("-O1"), ",addr=0xd6002000,id=tester-2,irq=PB10", "", ",addr=0xd6004000"))
     assert fields(qmp, "tester") == saved
@@ -114,7 +115,7 @@ def test_snapshot_needs_the_same_devices(finished, tester, first, tmp_path):
 
 
 def test_stored_snapshots_keep_their_key(finished):
-    """A change here locks users out of their snapshots and recordings."""
+    """Snapshots and recordings store this description. If it changes, they no longer load."""
     assert finished.monitor("info device tester").startswith(
         "tester (plugin tester, irq PF12, state b95b487d)")
 

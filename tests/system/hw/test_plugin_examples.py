@@ -64,6 +64,7 @@ def interrupts(machine, name):
 
 
 def signal(qmp, name):
+    """The value of one line of `info device crc32`, such as a Verilog signal."""
     return re.search(rf"^ +{re.escape(name)} +(\S+)", qmp.monitor("info device crc32"), re.M)[1]
 
 
@@ -89,7 +90,7 @@ def test_linux_drives_both_through_uio(start, examples):
     assert machine.stderr == ""
 
 
-def stop_if_at_work(qmp):
+def stop_if_busy(qmp):
     qmp.execute("stop")
     if signal(qmp, "crc32.busy") == "1" and int(signal(qmp, "crc32.position")) > 0:
         return True
@@ -98,13 +99,14 @@ def stop_if_at_work(qmp):
 
 
 def test_linux_across_a_snapshot(start_with_qmp, examples, tmp_path):
-    """The program is waiting for the interrupt, and gets it in another process."""
+    """Save while the guest waits for the device's interrupt, which must then arrive after loading.
+    """
     device, snapshot = examples.device("crc32"), tmp_path / "busy.snap"
     machine, qmp = start_with_qmp(*examples.guest, *device, binary=examples.binary)
     machine.expect_prompt()
     machine.send("until read -t 0; do echo sum=$(seq 3000 | crc32-uio).; done\n")
     machine.expect(rf"sum={crc(numbers(3000))}\.")
-    wait_until(lambda: stop_if_at_work(qmp))
+    wait_until(lambda: stop_if_busy(qmp))
     assert qmp.monitor(f"savevm {snapshot}") == ""
     saved = qmp.monitor("info device crc32")
     qmp.execute("quit")
@@ -133,7 +135,7 @@ def test_linux_replays_and_goes_backwards(start_with_qmp, examples, tmp_path):
     machine.expect_prompt()
     machine.send("for n in $(seq 9999); do echo $n=$(seq 3000 | crc32-uio).; done\n")
     machine.expect(rf"1={crc(numbers(3000))}\.")
-    wait_until(lambda: stop_if_at_work(qmp))
+    wait_until(lambda: stop_if_busy(qmp))
     busy = qmp.execute("query-replay")["icount"]
     qmp.execute("cont")
     wait_until(lambda: qmp.execute("query-replay")["icount"] > busy + 10**6)

@@ -1,4 +1,4 @@
-"""The Verilog adapter, on designs that try its corners. Each takes some seconds to compile."""
+"""The Verilog adapter, with designs that test its corner cases. Each takes seconds to compile."""
 
 import functools
 

@@ -50,7 +50,10 @@ def test_both_memory_banks_hold_data(boot):
 
 
 def read_clocks(machine):
-    """The guest's uptime, and the host's time just before and after: the closest of ten tries."""
+    """Return the guest's uptime, and the host's time just before and just after it was read.
+
+    Of ten tries, this takes the one in which the two host times are closest together.
+    """
     tries = []
     for _ in range(10):
         before = time.monotonic()
@@ -62,6 +65,11 @@ def read_clocks(machine):
 @pytest.mark.parametrize("load", ["true", "(while :; do :; done &)"], ids=["idle", "busy"])
 @also_on_linux_6_12()
 def test_keeps_time_within_one_percent(boot, load):
+    """The guest's sleep is the interval that both clocks measure.
+
+    The host's clock is read before and after each reading of the guest's, so a slow host only
+    widens the range that is accepted.
+    """
     machine = boot()
     machine.shell(load)
     first, first_before, first_after = read_clocks(machine)

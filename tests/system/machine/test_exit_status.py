@@ -10,19 +10,24 @@ from support.emulator import COMMAND, TIMEOUT
 from support.probe import refusal
 
 TIMED_OUT = 124
+# Skips idle time, so that the guest's waits take no time on the host.
 FAST_TIME = ["-icount", "0,sleep=off"]
 
+# Pieces of assembly. FORCED_IRQ makes an interrupt pending. WAKEABLE enables one, so that a branch
+# to itself does not count as the end. IN_THUMB switches to Thumb state.
 FORCED_IRQ = """ldr r1, =0x10040000; mov r2, #1; str r2, [r1, #0x14]; str r2, [r1, #0x54];"""
 WAKEABLE = "ldr r1, =0x10040000; mov r2, #1; str r2, [r1, #0x14]; msr cpsr_c, #0x13;"
 IN_THUMB = "adr r2, 9f + 1; bx r2; .thumb; 9:"
 
-# The one section of SDRAM at 0xa0000000, and so no vectors.
+# Turns the MMU on with only the first megabyte of SDRAM mapped, so the vectors are unmapped.
 MMU_ON = """ldr r0, =0xa0004000; ldr r1, =0xa0000c12; ldr r2, =0xa0006800; str r1, [r2]
             mcr p15, 0, r0, c2, c0, 0; mov r0, #1; mcr p15, 0, r0, c3, c0, 0
             mrc p15, 0, r0, c1, c0, 0; orr r0, r0, #1; mcr p15, 0, r0, c1, c0, 0;"""
 
 
 def handler_for_all(code):
+    """Assembly that installs `code` as the handler of the exceptions, through the boot ROM's table.
+    """
     return f"""adr r0, 8f; ldr r1, =0xfffffef0; mov r2, r0; mov r3, r0; mov r4, r0; mov r5, r0
                stm r1, {{r0, r2-r5}}; b 7f; 8: {code}; 7:"""
 
@@ -106,10 +111,11 @@ def test_a_crash_that_is_kept_open_still_fails(start_with_qmp, tmp_path):
 
 
 @pytest.mark.board("apf27")
-def test_a_debugger_can_revive_a_crashed_guest(serve, place, tmp_path):
+def test_a_debugger_can_revive_a_crashed_guest(start_with_gdb, gdb_socket, tmp_path):
     program = assemble(tmp_path, "udf; done: b .")
-    machine = serve("-kernel", program, "-S")
-    run_gdb(program, place, "break *0", "continue", "delete", "set $cpsr = 0xd3", "set $pc = &done")
+    machine = start_with_gdb("-kernel", program, "-S")
+    run_gdb(program, gdb_socket, "break *0", "continue", "delete", "set $cpsr = 0xd3",
+            "set $pc = &done")
     assert machine.wait() == 0
 
 

@@ -1,4 +1,7 @@
-"""Memory is bounded, and neither `ulimit -v` nor `ulimit -f` costs the user a guest or a file."""
+"""The emulator's memory use is bounded, and running into a limit loses no guest and no file.
+
+The limits are those of `ulimit -v` (address space) and `ulimit -f` (file size).
+"""
 
 import contextlib
 import hashlib
@@ -31,8 +34,8 @@ def memory(machine, field):
 
 
 @contextlib.contextmanager
-def only_spare(machine, size):
-    """Meanwhile the emulator's address space can grow by no more than this."""
+def memory_headroom(machine, size):
+    """Within this context, the emulator's address space can grow by only `size` bytes."""
     pid = machine.process.pid
     usual = resource.prlimit(pid, resource.RLIMIT_AS)
     resource.prlimit(pid, resource.RLIMIT_AS, (memory(machine, "VmSize") + size, usual[1]))
@@ -42,7 +45,7 @@ def only_spare(machine, size):
 
 @pytest.fixture
 def folder(tmp_path):
-    """For large files, which pytest would keep."""
+    """A temporary folder that is deleted at once; pytest would keep its large files."""
     yield tmp_path
     shutil.rmtree(tmp_path)
 
@@ -80,8 +83,8 @@ def card_sum(machine, mib):
 
 # ---- Snapshots ----
 
-def go_on_from(machine, qmp, file, sums):
-    """Use the snapshot's copy of the card, and save over the file that it comes from."""
+def check_loaded_card(machine, qmp, file, sums):
+    """Use the card that was loaded from the snapshot `file`, and then save over that same file."""
     last, zeros = len(sums) - 1, hashlib.md5(bytes(MIB)).hexdigest()
     assert card_sum(machine, last) == sums[last]
     machine.shell("dd if=/dev/zero of=/dev/mmcblk0 bs=1M seek=1 count=1 conv=fsync")
@@ -103,14 +106,14 @@ def test_a_card_need_not_fit_into_memory(start_with_qmp, start_limited, demo_gue
     machine, qmp = start_with_qmp(*demo_guest.arguments, "-sd", card)
     machine.expect_prompt()
     machine.shell(AWAIT_CARD)
-    with only_spare(machine, 48 * MIB):
+    with memory_headroom(machine, 48 * MIB):
         assert qmp.monitor(f"savevm {file}") == ""
         assert qmp.monitor(f"loadvm {file}") == ""
         limit = resource.prlimit(machine.process.pid, resource.RLIMIT_AS)[0]
     card.unlink()
     machine, socket = start_limited(f"--as={limit}", "-loadvm", file)
     machine.shell("true")
-    go_on_from(machine, Qmp(socket), file, sums)
+    check_loaded_card(machine, Qmp(socket), file, sums)
 
 
 @pytest.mark.full
@@ -126,7 +129,7 @@ def test_700_mib_on_the_card_under_ulimit_v(start_limited, demo_guest, folder):
     assert card_sum(first, 350) == sums[350]
     second, socket = start_limited(limit, "-loadvm", file)
     second.shell("true")
-    go_on_from(second, Qmp(socket), file, sums)
+    check_loaded_card(second, Qmp(socket), file, sums)
     assert max(memory(first, "VmHWM"), memory(second, "VmHWM")) < 128 * MIB + ALLOWANCE
 
 
@@ -136,7 +139,11 @@ def overwrite(file):
 
 
 def test_a_loaded_file_may_be_overwritten(start_with_qmp, demo_guest, folder):
-    """A program that has the file open already gives no notice. A small card needs none."""
+    """A large card is read from the snapshot on demand, so overwriting the file could lose it.
+
+    The emulator is notified when another program opens the file, and makes a copy. A program that
+    has it open already causes no notice, so reads must fail cleanly. A small card is always copied.
+    """
     small, card, file = folder / "small", folder / "card", folder / "snap"
     small_sums, sums = make_card(small, 2), make_card(card, 16)
     machine, qmp = start_with_qmp(*demo_guest.arguments, "-sd", card)
@@ -176,7 +183,7 @@ def test_without_memory_saving_and_loading_fail_and_the_guest_lives(start_with_q
     guest = Probe(machine)
     assert qmp.monitor(f"savevm {file}") == ""
     before, code = file.read_bytes(), guest.read(guest.address, 64)
-    with only_spare(machine, MIB):
+    with memory_headroom(machine, MIB):
         for command in "savevm", "loadvm":
             assert "not enough memory" in qmp.monitor(f"{command} {file}")
     assert guest.read(guest.address, 64) == code
@@ -238,7 +245,7 @@ def test_a_replay_makes_do_with_fewer_checkpoints(start_with_qmp):
     machine, qmp = start_with_qmp("-M", "apf27dev", "-replay", STORED, "-S")
     end = read_entries(STORED)[-1].step
     seek(qmp, 0)
-    with only_spare(machine, MIB):
+    with memory_headroom(machine, MIB):
         first = [seek(qmp, step) for step in (end // 2, end - 1)]
         assert [seek(qmp, step) for step in (end // 2, end - 1)] == first
     assert machine.stderr.count("keeps fewer checkpoints") == 1
@@ -247,7 +254,7 @@ def test_a_replay_makes_do_with_fewer_checkpoints(start_with_qmp):
 @pytest.mark.board("apf27")
 def test_a_replay_without_any_checkpoint_still_runs_forwards(start_with_qmp):
     machine, qmp = start_with_qmp("-M", "apf27dev", "-replay", STORED, "-S", "-no-shutdown")
-    with only_spare(machine, MIB):
+    with memory_headroom(machine, MIB):
         assert "not enough memory" in qmp.monitor("replay_seek 1")
     qmp.execute("cont")
     while qmp.event()[0] != "STOP":
@@ -266,7 +273,7 @@ def test_without_memory_nand_and_the_network_fail_and_the_guest_lives(boot):
     machine = boot("-nic", "user")
     machine.shell("ifconfig eth0 10.0.2.15; echo nand | dd of=/dev/mtd3 bs=2048 conv=sync")
     machine.shell("until grep -q 1 /sys/class/net/eth0/carrier; do usleep 20000; done")
-    with only_spare(machine, 6 * MIB):
+    with memory_headroom(machine, 6 * MIB):
         assert "error" in machine.shell("dd if=/dev/zero of=/dev/mtd6 bs=2k count=2", status=1)
         wait_until(pings_are_dropped)
     assert "nand: cannot write: Cannot allocate memory" in machine.stderr
@@ -345,7 +352,7 @@ def snapshot_claiming(size, records=b""):
     return snapshots.HEADER.pack(snapshots.MAGIC, 1, 0, size - snapshots.HEADER.size) + records
 
 
-HUGE = 1024 * GIB  # reading it would outlast the time-out
+HUGE = 1024 * GIB  # a test that read all of it would time out
 HUGE_FILES = [
     ("-loadvm", b"", "not a snapshot"),
     ("-loadvm", snapshot_claiming(HUGE), "do not fit together"),

@@ -20,7 +20,7 @@ def program(driven):
 
 @pytest.fixture(scope="module")
 def noisy_program(tmp_path_factory):
-    """It touches placeholders and reserved addresses."""
+    """A program that causes log messages: it accesses unmodelled devices and reserved addresses."""
     return build_bare_metal([BOARD.folder / "devices/memories.c"],
                             tmp_path_factory.mktemp("noisy") / "program.elf")
 
@@ -126,7 +126,7 @@ def test_log_holds_the_chosen_items(start, noisy_program, items):
     assert ("nothing answers" in machine.stderr) == ("guest_errors" in items)
 
 
-LOST_STORE = r"emu-arm: warning: a store to 0xa4000000 .*\n"  # a warning is no part of the log
+LOST_STORE = r"emu-arm: warning: a store to 0xa4000000 .*\n"  # goes to stderr, not to the log
 
 
 @pytest.mark.board("apf27")

@@ -20,7 +20,8 @@ FIXED_DATE = ["-rtc", "base=2020-02-29T12:00:00,clock=vm"]
 REPEATABLE = ["-icount", "shift=2,sleep=off", *FIXED_DATE]
 SESSION = ("seq 300 | sort -r | md5sum & sleep 3600; cat /proc/uptime /proc/interrupts; date\n"
            "cat /proc/sys/kernel/random/uuid; poweroff -f\n")
-MOST_LEAD_SECONDS = 0.01  # 2 ms are tolerated, and then the guest may run for 2 ms
+# -icount tolerates a lead of 2 ms over the host's clock, and checks it every 2 ms of guest time.
+MOST_LEAD_SECONDS = 0.01
 
 
 def divide_up(dividend, divisor):
@@ -28,10 +29,12 @@ def divide_up(dividend, divisor):
 
 
 def tick_ns(ticks):
+    """When the 32,768 Hz timer reaches this count, rounded up to a nanosecond."""
     return divide_up(ticks * 10**9, 32768)
 
 
 def clocks(qmp):
+    """The monitor's `info clocks` as a dictionary."""
     return dict(re.findall(r"^(.+?)  +(\S+)", qmp.monitor("info clocks"), re.MULTILINE))
 
 
@@ -56,8 +59,8 @@ def test_timers_fire_on_the_exact_instruction(driven, accelerator, shift, sleep)
     for kind, ticks, count in rows:
         start_ns = tick_ns(int(ticks)) if kind == "waking" else 0
         due = divide_up(tick_ns(int(ticks) + (kind == "waking")) - start_ns, 1 << shift)
-        lap = 4 if kind in ("polling", "waking") else 1  # these look once in four instructions
-        assert due <= int(count) < due + lap, (kind, ticks)
+        stride = 4 if kind in ("polling", "waking") else 1  # instructions between two reads
+        assert due <= int(count) < due + stride, (kind, ticks)
 
 
 @pytest.mark.parametrize("shift", [0, 5])
@@ -117,6 +120,7 @@ def run_session(demo_guest, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def reference(run_session):
+    """The console output of an undisturbed session, which the other runs must reproduce."""
     return run_session(*REPEATABLE)
 
 
@@ -145,33 +149,34 @@ def test_a_reboot_is_repeatable_too(start, demo_guest):
 
 
 def test_stopping_and_looking_change_nothing(start_with_qmp, demo_guest):
-    def console(meddle):
+    def console(interfere):
         machine, qmp = start_with_qmp(*demo_guest.arguments, *REPEATABLE, "-S", "-no-shutdown",
                                       "-append", f"{CONSOLE} rdinit=/bin/busybox -- sh -c "
                                       '"busybox sleep 5; busybox reboot -f"', "-no-reboot")
         qmp.execute("cont")
         while qmp.execute("query-status")["running"]:
-            if meddle:
+            if interfere:
                 qmp.monitor("info registers")
                 qmp.monitor("info device gpt1")
                 qmp.execute("stop")
                 qmp.monitor("cont")
-            time.sleep(0.002)  # lets the guest run between two polls
+            # Lets the guest run between two polls. The result must not depend on how long.
+            time.sleep(0.002)
         count = clocks(qmp)["instructions"]
         qmp.execute("quit")
         assert machine.wait() == 0 and "Restarting system" in machine.text, machine.text
         return machine.text, count
-    assert console(meddle=True) == console(meddle=False)
+    assert console(interfere=True) == console(interfere=False)
 
 
 def test_a_slow_reader_changes_nothing(start, start_with_qmp, driven, tmp_path):
     arguments = ["-kernel", driven("chatter"), *REPEATABLE]
     assert start(*arguments, "-serial", f"file:{tmp_path}/console").wait() == 0
-    hindered, qmp = start_with_qmp(*arguments)
+    stalled, qmp = start_with_qmp(*arguments)
     wait_until(lambda: virtual_ns(qmp) > 0)
-    wait_until_blocked(hindered.process)
-    assert hindered.wait() == 0
-    assert hindered.output == (tmp_path / "console").read_bytes()
+    wait_until_blocked(stalled.process)
+    assert stalled.wait() == 0
+    assert stalled.output == (tmp_path / "console").read_bytes()
 
 
 @pytest.mark.parametrize("arguments, different", [([], 2), (["-icount", "0"], 1)])
@@ -186,7 +191,7 @@ def test_the_kernel_has_entropy_from_the_start(boot):
     assert re.search(r"crng init done.*Kernel command line", boot().text, re.DOTALL)
 
 
-# ---- Keeping pace with the host: a busy host can only make these slower ----
+# ---- Keeping pace with the host. These set lower limits on time, which a slow host meets. ----
 
 def test_idle_time_follows_the_host(boot):
     machine = boot("-icount", "0")
@@ -197,7 +202,8 @@ def test_idle_time_follows_the_host(boot):
 
 @pytest.mark.parametrize("icount", ["shift=10,align=on", "auto"])
 def test_the_guest_does_not_run_ahead(start_with_qmp, driven, icount):
-    """Each look at the clock pauses the guest, which must gain nothing by that."""
+    """Each reading of the clock pauses the guest. The pauses must not let it get ahead of the host.
+    """
     _, qmp = start_with_qmp("-kernel", driven("probe"), "-S", "-icount", icount)
     started = time.monotonic()
     qmp.execute("cont")
@@ -242,7 +248,9 @@ def test_only_a_host_clock_counts_a_pause(start_with_qmp, driven):
     machines = {clock: start_with_qmp("-kernel", driven("probe"), "-S", "-rtc",
                                       f"base=1970-01-01,clock={clock}")[1]
                 for clock in ("host", "rt", "vm")}
-    time.sleep(2)  # this is the pause under test, and a longer one gives the same result
+    # This is the pause under test. It must move a date that is shown in whole seconds, and any
+    # longer pause gives the same result.
+    time.sleep(2)
     for clock, qmp in machines.items():
         qmp.execute("cont")
         qmp.execute("stop")

@@ -41,7 +41,8 @@ def test_release_installs_and_boots(boot, tmp_path):
 
 
 def test_git_clone_installs_and_boots(boot, tmp_path):
-    # A repository of today's files, because a release has none and a checkout may be ahead of it.
+    # Make a new repository of the current files. An unpacked release has no repository, and a
+    # checkout may have uncommitted changes.
     origin, clone, prefix = tmp_path / "origin.git", tmp_path / "clone", tmp_path / "prefix"
     git = ["git", f"--git-dir={origin}", f"--work-tree={ROOT}", "-c", "user.name=test", "-c",
            "user.email=test@localhost", "-c", "commit.gpgsign=false"]

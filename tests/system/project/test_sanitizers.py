@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.accelerators import ACCELERATORS, DEFAULT_BACKEND
+from support.accelerators import ACCELERATORS, DEFAULT_BACKEND, SMALL_CACHE
 from support.boards import BARE_METAL
 from support.building import sanitized
 from support.guests import assert_checks_passed, assert_linux_works, build_bare_metal
@@ -15,7 +15,7 @@ def binary():
     return sanitized("emu-arm")
 
 
-@pytest.mark.parametrize("accelerator", [DEFAULT_BACKEND, "small-cache",
+@pytest.mark.parametrize("accelerator", [DEFAULT_BACKEND, SMALL_CACHE,
                                          pytest.param("interp", marks=pytest.mark.full)])
 def test_linux(boot, binary, accelerator):
     machine = boot("-accel", ACCELERATORS[accelerator], binary=binary)

@@ -27,9 +27,9 @@ def overflow(tmp_path_factory):
 
 
 @pytest.mark.board("apf27")
-def test_back_to_the_store_that_did_it(serve, place, overflow, backend):
-    machine = serve("-S", "-replay", overflow[1], *backend)
-    output = run_gdb(overflow[0], place, "continue", "p/x line.canary", "watch line.canary",
+def test_back_to_the_store_that_did_it(start_with_gdb, gdb_socket, overflow, backend):
+    machine = start_with_gdb("-S", "-replay", overflow[1], *backend)
+    output = run_gdb(overflow[0], gdb_socket, "continue", "p/x line.canary", "watch line.canary",
                      "reverse-continue", "x/i $pc", "p/c key", "p/x line.canary", "backtrace",
                      "stepi", "p/x line.canary", "reverse-stepi", "reverse-continue", "p/x $pc")
     assert values(output) == ["0x600d6058", "88 'X'", "0x600d600d", "0x600d6058", "0xa0008000"], (
@@ -39,13 +39,13 @@ def test_back_to_the_store_that_did_it(serve, place, overflow, backend):
     assert re.findall(r"New value = (\d+)", output) == [
         str(value) for value in (0x600d600d, 0x600d6058, 0x600d600d)]
     assert machine.wait() == 0
-    assert machine.text.count("checks:") == 2  # once for each run forwards, and never for a search
+    assert machine.text.count("checks:") == 2  # printed by each forward run, never by a search
 
 
 @pytest.mark.board("apf27")
-def test_breakpoints_in_reverse(serve, place, overflow):
-    serve("-S", "-replay", overflow[1])
-    output = run_gdb(overflow[0], place, "continue", "break store_key",
+def test_breakpoints_in_reverse(start_with_gdb, gdb_socket, overflow):
+    start_with_gdb("-S", "-replay", overflow[1])
+    output = run_gdb(overflow[0], gdb_socket, "continue", "break store_key",
                      *["reverse-continue", "p/c key"] * 2, "continue", "p/c key", "delete",
                      "rwatch work", "reverse-continue", "x/i $pc", "delete", "break *$pc",
                      "p work", "reverse-continue", "p $ - work", "delete", "reverse-finish",
@@ -55,10 +55,10 @@ def test_breakpoints_in_reverse(serve, place, overflow):
 
 
 @pytest.mark.board("apf27")
-def test_writes_are_refused(serve, place, overflow):
-    machine = serve("-S", "-replay", overflow[1])
-    output = run_gdb(overflow[0], place, "set var line.canary = 1", "set $r0 = 1", "x 0x1000a000",
-                     "p/x line.canary")
+def test_writes_are_refused(start_with_gdb, gdb_socket, overflow):
+    machine = start_with_gdb("-S", "-replay", overflow[1])
+    output = run_gdb(overflow[0], gdb_socket, "set var line.canary = 1", "set $r0 = 1",
+                     "x 0x1000a000", "p/x line.canary")
     assert output.count("Cannot access memory") == 2 and "cannot be changed" in output
     assert values(output) == ["0x600d600d"]
     assert machine.wait() == 0 and "GDB cannot write" in machine.stderr
@@ -92,20 +92,21 @@ def assert_steps_are_undone(stub, count):
     return states
 
 
-def test_steps_back_through_thumb_calls_and_rewritten_code(serve, place, tmp_path, backend):
+def test_steps_back_through_thumb_calls_and_rewritten_code(start_with_gdb, gdb_socket, tmp_path,
+                                                           backend):
     program = assemble(tmp_path, """adr r5, 2f; adr r1, 1f + 1; bx r1; .thumb
         1: bl 2f; ldr r3, [r5]; adds r3, #1; strb r3, [r5]; b 1b
         .align 2; 2: adds r6, #1; bx lr""")
-    serve("-S", "-replay", record_until(tmp_path, program, 100), *backend)
-    stub = Remote(connect(place))
+    start_with_gdb("-S", "-replay", record_until(tmp_path, program, 100), *backend)
+    stub = Remote(connect(gdb_socket))
     assert len(set(assert_steps_are_undone(stub, 30))) == 30
     assert stub.ask(b"bs") == b"T05thread:01;replaylog:begin;"
 
 
 @pytest.mark.board("apf27")
-def test_steps_back_through_an_interrupt(serve, place, overflow):
-    serve("-S", "-replay", overflow[1])
-    stub = Remote(connect(place))
+def test_steps_back_through_an_interrupt(start_with_gdb, gdb_socket, overflow):
+    start_with_gdb("-S", "-replay", overflow[1])
+    stub = Remote(connect(gdb_socket))
     for packet in b"Z0,18,4", b"c", b"z0,18,4", b"bs", b"bs":
         assert stub.ask(packet) in (b"OK", b"T05thread:01;")
     modes = [int(state[-8:-6], 16) & 31 for state in assert_steps_are_undone(stub, 4)]
@@ -114,7 +115,11 @@ def test_steps_back_through_an_interrupt(serve, place, overflow):
 
 @pytest.mark.board("apf27")
 def test_seeking_in_any_order_gives_the_same_machine(start_with_qmp, tmp_path):
-    """The stored run has resets, card changes and NAND reads. Few checkpoints fit the limit."""
+    """The stored recording has resets, card changes and NAND reads.
+
+    With -replay-memory 1 only a few checkpoints fit, so most seeks have to replay from an early
+    one.
+    """
     entries, choose = read_entries(STORED), random.Random(6)
     steps = sorted({*(entry.step for entry in choose.choices(entries, k=12)),
                     *(choose.randrange(entries[-1].step) for _ in range(12))})
@@ -144,26 +149,26 @@ def test_an_aligned_replay_does_not_wait_for_time_it_skipped(boot, start_with_qm
 
 
 @pytest.mark.board("apf27")
-def test_search_can_be_interrupted(serve, place, overflow):
-    machine = serve("-S", "-replay", overflow[1], "-accel", "tcg,backend=interp")
-    stub = Remote(connect(place))
+def test_search_can_be_interrupted(start_with_gdb, gdb_socket, overflow):
+    machine = start_with_gdb("-S", "-replay", overflow[1], "-accel", "tcg,backend=interp")
+    stub = Remote(connect(gdb_socket))
     assert stub.ask(b"c") == b"T05thread:01;replaylog:end;"
     assert stub.ask(b"Z0,c0000000,4") == b"OK"
     stub.send("$bc#c5\x03")
     stub.expect(rb"\$T02thread:01;#")
     stub.send("$bc#c5")
     stub.close()
-    assert Remote(connect(place)).ask(b"D") == b"OK"
+    assert Remote(connect(gdb_socket)).ask(b"D") == b"OK"
     assert machine.wait() == 0
 
 
-def test_back_to_the_store_in_the_kernel(boot, serve, place, demo_guest, tmp_path):
+def test_back_to_the_store_in_the_kernel(boot, start_with_gdb, gdb_socket, demo_guest, tmp_path):
     machine = boot("-record", tmp_path / "run.rr")
     machine.shell("echo 1234 >/proc/sys/kernel/panic; seq 20000 | md5sum")
     machine.send("poweroff -f\n")
     assert machine.wait() == 0
-    serve("-S", "-replay", tmp_path / "run.rr")
-    output = run_gdb(demo_guest.folder / "vmlinux", place, "continue", "p panic_timeout",
+    start_with_gdb("-S", "-replay", tmp_path / "run.rr")
+    output = run_gdb(demo_guest.folder / "vmlinux", gdb_socket, "continue", "p panic_timeout",
                      "watch panic_timeout", "reverse-continue", "x/i $pc", "p panic_timeout",
                      "backtrace", "delete", "break ksys_write", "reverse-continue", "x/s buf",
                      "kill")

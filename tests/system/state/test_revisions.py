@@ -17,7 +17,8 @@ from support.recordings import SETTING, Entry, read_entries, replay, write_entri
 # The revisions are the APF27's.
 pytestmark = pytest.mark.board("apf27")
 
-# baremetal/replayed/revision.c, recorded by the last release without revisions. Never make it anew.
+# baremetal/boards/apf27/replayed/revision.c, as recorded by the last release that had no revisions.
+# Never record it again: it stands for the files that users have.
 REVISION_1 = ROOT / "tests/compatibility/revision-1.rr"
 RELEASE_WITHOUT_REVISIONS = "ff2db31"
 
@@ -43,6 +44,7 @@ def test_a_released_recording_sees_the_old_board(backend):
 
 
 def relabelled(folder, revision):
+    """A copy of the revision 1 recording that claims to be of another revision."""
     setting = Entry(SETTING, "revision", struct.pack("<I", revision))
     return write_entries(folder / "relabelled.rr", [setting, *read_entries(REVISION_1)])
 
@@ -99,7 +101,7 @@ def release_source():
 
 @pytest.fixture(scope="module")
 def release(release_source):
-    """The release's binary. It saves Linux afresh, because the repository may hold no kernel."""
+    """The release's binary. Tests save Linux with it each time, as no kernel may be committed."""
     make("-s", cwd=release_source)
     return release_source / "build/emu-arm"
 

@@ -18,7 +18,7 @@ from support.units import MIB
 
 CARD = random.Random(1).randbytes(MIB)
 
-# baremetal/driven/transfers.c on an apf27dev, saved in the middle of a read from its card.
+# baremetal/boards/apf27/driven/transfers.c on an apf27dev, saved during a read from its card.
 VERSION_1 = ROOT / "tests/compatibility/snapshot-v1.snap"
 VERSION_1_DATA = ["84f93993", "13882412", "1128c65d", "a82fd23f", "301dbfae", "8b4267c9",
                   "7163a03a", "a098cc22"]
@@ -132,7 +132,7 @@ def test_version_1_goes_on_and_reboots(start_with_qmp, flags):
 
 @pytest.mark.board("apf27")
 def test_a_file_with_fewer_devices_and_narrower_fields_opens(start_with_qmp, tmp_path, file):
-    """That is how today's files will look to a later release."""
+    """A later release, with more devices and wider fields, will see today's files like this."""
     root = snapshots.read(VERSION_1)
     devices = root["devices"]
     del devices["lcdc"], devices["uart1"]["fields"]["UESC"], root["ram"]["sram"]
@@ -147,6 +147,7 @@ def test_a_file_with_fewer_devices_and_narrower_fields_opens(start_with_qmp, tmp
 
 
 def edited(path, value):
+    """Return a function that changes the record at `path` in a snapshot's bytes."""
     def edit(data):
         root = group = snapshots.decode(data[snapshots.HEADER.size:])
         *parents, name = path.split("/")
@@ -162,7 +163,7 @@ def flip_middle(data):
     return data[:middle] + bytes([data[middle] ^ 1]) + data[middle + 1:]
 
 
-def no_frame(frames):
+def zeroed_frames(frames):
     return Numbers(1, bytes(len(frames.data)))
 
 
@@ -185,7 +186,7 @@ BAD_FILES = [
     (edited("media/sd_size", numbers(1 << 50)), "sd_size"),
     (edited("ram/sdram0/size", numbers(8 * MIB)), "sdram0/size"),
     (edited("ram/sdram0/blocks", numbers(16)), "sdram0/blocks"),
-    (edited("ram/sdram0/frames", no_frame), "sdram0/frames"),
+    (edited("ram/sdram0/frames", zeroed_frames), "sdram0/frames"),
     (edited("boot/segment/data/size", numbers(1 << 40)), "segment/data"),
     (edited("boot/fields/seed_count", numbers(3, width=4)), "'boot'"),
     (edited("storage/nand/blank", numbers(0)), "nand/size"),
@@ -198,8 +199,8 @@ def test_bad_files_are_refused_and_touch_nothing(probe, file, tmp_path):
     qmp.execute("stop")
     before, after = tmp_path / "before", tmp_path / "after"
     assert qmp.monitor(f"savevm {before}") == ""
-    for spoil, reason in BAD_FILES:
-        file.write_bytes(spoil(VERSION_1.read_bytes()))
+    for corrupt_file, reason in BAD_FILES:
+        file.write_bytes(corrupt_file(VERSION_1.read_bytes()))
         for message in qmp.monitor(f"loadvm {file}"), refusal("-nographic", "-loadvm", file):
             assert f"loadvm {file}: " in message and reason in message
     assert qmp.monitor(f"savevm {after}") == ""

@@ -1,5 +1,8 @@
-"""A run that is saved at seeded instructions, and taken up each time by a new process, prints and
-ends exactly as one that is left alone."""
+"""A snapshot can be taken at any instruction, even in the middle of a device's transfer.
+
+Each test saves a run at many random points, and continues it each time in a new process. Its output
+and final state must be exactly those of an uninterrupted run.
+"""
 
 import random
 import re
@@ -18,13 +21,14 @@ pytestmark = pytest.mark.board("apf27")
 SAVE_AT = BUILD / "tests/tools/save-at"
 EXACT = ["-icount", "shift=2,sleep=off", "-rtc", "base=2020-02-02"]
 
-# The states of devices in the middle of a transfer.
+# Conditions for tools/save-at.c: the states of devices in the middle of a transfer.
 SD_WRITE, SD_READ = "sd-card/state=6", "sd-card/state=5"
 NAND_WRITE, NAND_READ = "nand/command=0x80", "nand/command=0x30"
 HALF_A_FRAME = "fec/tx_length=512"
 FRAME_IN_RING = "fec/EIR=0x0A000000"
 
-# A host's connections are in no snapshot, so the controller loops its frames back.
+# The Linux guest's work. Snapshots do not hold the host's connections, so it puts the Ethernet
+# controller in loopback. It runs under EXACT, so its sleeps take the same guest time on any host.
 JOB = """#!/bin/sh
 /bin/busybox --install -s
 mount -t devtmpfs devtmpfs /dev
@@ -54,17 +58,21 @@ poweroff -f
 """
 
 
-class Relay:
-    """One run, handed from process to process."""
+class SplitRun:
+    """One run that is split over many processes, each loading the previous one's snapshot.
+
+    `first` holds the arguments that only the first process needs, and `always` those that all need.
+    """
 
     def __init__(self, folder, first, always):
-        self.file = folder / "relay.snap"
+        self.file = folder / "run.snap"
         self.arguments = first
         self.always = always
         self.console = b""
         self.time_ns = 0
 
     def run(self, delay_ns, condition="now", *extra):
+        """Run on for `delay_ns` and until `condition` holds; then save, and return the snapshot."""
         with Emulator([SAVE_AT, self.file, str(self.time_ns + delay_ns), condition, "-nographic",
                        *EXACT, *self.arguments, *self.always, *extra]) as machine:
             assert (machine.wait(), machine.stderr) == (0, ""), machine.text
@@ -95,9 +103,9 @@ def blank_card(path, size):
     return path
 
 
-def assert_ends_alike(relay, finish, console, reference):
+def assert_ends_alike(split, finish, console, reference):
     end = reference.with_name("end.snap")
-    assert relay.console + finish(end, *relay.arguments, *relay.always) == console
+    assert split.console + finish(end, *split.arguments, *split.always) == console
     assert snapshots.differences(end, reference) == []
 
 
@@ -113,18 +121,18 @@ def test_bare_metal(seed, tmp_path, driven, finish):
     assert_checks_passed(console.decode())
     end_ns, = snapshots.read(reference)["clocks"]["time_ns"].values
 
-    relay = (Relay(tmp_path, [*program, "-sd", card, "-snapshot"], []) if seed % 2
-             else Relay(tmp_path, program, ["-sd", card]))
+    split = (SplitRun(tmp_path, [*program, "-sd", card, "-snapshot"], []) if seed % 2
+             else SplitRun(tmp_path, program, ["-sd", card]))
     for condition in [SD_WRITE, NAND_WRITE, HALF_A_FRAME, SD_READ, NAND_READ]:
-        relay.run(1, condition)
-        relay.run(rng.randrange(2000))
+        split.run(1, condition)
+        split.run(rng.randrange(2000))
     modes = set()
-    while relay.time_ns < end_ns * 0.9:
-        saved = relay.run(rng.randrange(end_ns // 15), "now",
+    while split.time_ns < end_ns * 0.9:
+        saved = split.run(rng.randrange(end_ns // 15), "now",
                           "-accel", f"tcg,backend={rng.choice(BACKENDS)}")
         modes.add(saved["cpu"]["cpsr"].values[0] & 0x3F)
     assert len(modes) > 1
-    assert_ends_alike(relay, finish, console, reference)
+    assert_ends_alike(split, finish, console, reference)
     assert card.read_bytes() == (bytes(MIB) if seed % 2 else whole.read_bytes())
 
 
@@ -132,17 +140,17 @@ def test_loading_into_a_used_machine(tmp_path, driven, start_with_qmp):
     """The guest runs to its end three times, twice from the middle."""
     program = ["-m", "4", "-kernel", driven("transfers"), "-snapshot",
                "-sd", blank_card(tmp_path / "card.img", MIB)]
-    relay = Relay(tmp_path, program, [])
-    relay.run(700_000, NAND_WRITE)
+    split = SplitRun(tmp_path, program, [])
+    split.run(700_000, NAND_WRITE)
     machine, qmp = start_with_qmp("-no-shutdown", "-S", *EXACT, *program)
     consoles = []
-    for lap in range(3):
+    for index in range(3):
         qmp.execute("cont")
         consoles.append(machine.expect(".*?failed\r*\n")[0])
         qmp.wait_for_shutdown()
-        assert qmp.monitor(f"savevm {tmp_path}/{lap}") + qmp.monitor(f"loadvm {relay.file}") == ""
-        assert (relay.console if lap else b"") + consoles[lap] == consoles[0]
-        assert snapshots.differences(tmp_path / "0", tmp_path / str(lap)) == []
+        assert qmp.monitor(f"savevm {tmp_path}/{index}") + qmp.monitor(f"loadvm {split.file}") == ""
+        assert (split.console if index else b"") + consoles[index] == consoles[0]
+        assert snapshots.differences(tmp_path / "0", tmp_path / str(index)) == []
 
 
 def time_of_message(text, console, at_the_end):
@@ -152,15 +160,15 @@ def time_of_message(text, console, at_the_end):
     return end_ns - round((max(stamps.values()) - stamps[text]) * 1e9)
 
 
-@pytest.mark.parametrize("seed, laps", [(1, 1), pytest.param(2, 8, marks=pytest.mark.full),
-                                        pytest.param(3, 8, marks=pytest.mark.full)])
-def test_linux(seed, laps, tmp_path, demo_guest, finish):
+@pytest.mark.parametrize("seed, repeats", [(1, 1), pytest.param(2, 8, marks=pytest.mark.full),
+                                           pytest.param(3, 8, marks=pytest.mark.full)])
+def test_linux(seed, repeats, tmp_path, demo_guest, finish):
     rng = random.Random(seed)
     (tmp_path / "files").mkdir()
     (tmp_path / "files/job").write_text(JOB)
     (tmp_path / "files/job").chmod(0o755)
     initrd = extend_initrd(demo_guest.initrd, tmp_path / "files", tmp_path / "initrd")
-    rounds = 2 * laps + 2
+    rounds = 2 * repeats + 2
     guest = ["-m", "64", "-kernel", demo_guest.kernel, "-initrd", initrd,
              "-append", f"console=ttymxc0 rdinit=/job ROUNDS={rounds}",
              "-sd", blank_card(tmp_path / "card.img", 8 * MIB), "-snapshot"]
@@ -170,10 +178,10 @@ def test_linux(seed, laps, tmp_path, demo_guest, finish):
     assert console.count(b"  /mnt/") == rounds
     assert int(console.split(b"eth0:")[-1].split()[0]) > 20000 * rounds
 
-    relay = Relay(tmp_path, guest, network)
+    split = SplitRun(tmp_path, guest, network)
     ready_ns = time_of_message(b"ready", console, reference)
-    for time_ns in [*sorted(rng.sample(range(ready_ns), 3 * laps)), ready_ns]:
-        relay.run(time_ns - relay.time_ns)
-    for condition in [SD_WRITE, SD_READ, NAND_WRITE, NAND_READ, FRAME_IN_RING] * laps:
-        relay.run(rng.randrange(300_000), condition)
-    assert_ends_alike(relay, finish, console, reference)
+    for time_ns in [*sorted(rng.sample(range(ready_ns), 3 * repeats)), ready_ns]:
+        split.run(time_ns - split.time_ns)
+    for condition in [SD_WRITE, SD_READ, NAND_WRITE, NAND_READ, FRAME_IN_RING] * repeats:
+        split.run(rng.randrange(300_000), condition)
+    assert_ends_alike(split, finish, console, reference)

@@ -1,4 +1,4 @@
-/* The address space without a CPU: aliases, regions that move, and ROM devices. */
+/* Tests the address space (exec.c) without a CPU: aliases, regions that move, and ROM devices. */
 #include "exec.h"
 
 #define RAM      0x10000000u

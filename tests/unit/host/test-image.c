@@ -1,4 +1,5 @@
-/* Images against a plain array, in every mode, and the drive's tap. */
+/* Tests disk images in every mode, by comparing them with a plain array (the "model") after random
+ * operations. Also tests a drive's tap, the hook through which replay intercepts requests. */
 #include <glib/gstdio.h>
 #include <string.h>
 
@@ -53,6 +54,7 @@ static void use_randomly(Image *image, uint8_t *model, GRand *random)
     assert_holds(image, model, 0, SPAN);
 }
 
+/* Copying just the chunks that the image reports as changed must turn `before` into `after`. */
 static void assert_changes_suffice(Image *image, const uint8_t *before, const uint8_t *after)
 {
     g_autofree uint8_t *rebuilt = g_memdup2(before, SPAN);
@@ -87,7 +89,8 @@ static void test_random_use_in_memory(void)
     }
 }
 
-/* As mkfs does. Marking each chunk of the largest card would take 64 MiB. */
+/* mkfs erases the whole card. The image must not mark each chunk as changed, which for the largest
+ * card would take 64 MiB. */
 static void test_erasing_a_huge_card(void)
 {
     const uint64_t size = UINT64_C(2047) << 30;

@@ -1,14 +1,14 @@
 /* What the tests of the i.MX27's devices share: a rig with an APF27Dev, and some of its addresses.
- */
+ * Registers and bits have the names that the chip's reference manual gives them. */
 #ifndef TESTS_UNIT_HW_APF27_RIG_H
 #define TESTS_UNIT_HW_APF27_RIG_H
 
 #include "../../support/rig.h"
 
-#define AITC     0x10040000u
-#define CCM      0x10027000u
-#define SYSCTRL  0x10027800u
-#define GPT1     0x10003000u
+#define AITC     0x10040000u /* the interrupt controller */
+#define CCM      0x10027000u /* the clock controller module */
+#define SYSCTRL  0x10027800u /* system control */
+#define GPT1     0x10003000u /* the first general-purpose timer */
 #define UART1    0x1000A000u
 #define WATCHDOG 0x10002000u
 
@@ -17,7 +17,7 @@ static inline Rig *apf27_at_power_on(uint32_t ram_size)
     return rig_new_board(board_type_named("apf27dev"), ram_size);
 }
 
-/* With the devices set up as -kernel leaves them. */
+/* An APF27Dev whose devices are set up as a boot loader, or -kernel, leaves them. */
 static inline Rig *apf27_rig(void)
 {
     Rig *rig = apf27_at_power_on(4 * MIB);

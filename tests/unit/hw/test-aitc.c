@@ -1,4 +1,5 @@
-/* The interrupt controller, through its registers. */
+/* Tests the interrupt controller (AITC) through its registers; hw/intc/imx-aitc.c describes them. A
+ * final H or L marks the register for the high or the low 32 sources. */
 #include "apf27-rig.h"
 
 #define INTCNTL       (AITC + 0x00)

@@ -83,7 +83,7 @@ static void test_narrow_accesses(void)
     g_assert_cmphex(read_sized(rig, GPT1 + 0x09, 1), ==, 0xAA);
     g_assert_cmphex(read_sized(rig, GPT1 + 0x0A, 2), ==, 0xCCBB);
 
-    write32(rig, AITC + 0x24, 0x11111111); /* one of an array */
+    write32(rig, AITC + 0x24, 0x11111111); /* a register that belongs to an array */
     write_sized(rig, AITC + 0x27, 1, 0x22);
     ASSERT_READS(rig, AITC + 0x24, 0x22111111);
 }

@@ -1,11 +1,12 @@
 /* The boot pins and the SDRAM controller, at power-on and as -kernel leaves them. */
 #include "apf27-rig.h"
 
-#define FMCR    (SYSCTRL + 0x14)
-#define GPCR    (SYSCTRL + 0x18)
-#define ESDCTL0 0xD8001000u
+#define FMCR    (SYSCTRL + 0x14) /* function multiplexing control */
+#define GPCR    (SYSCTRL + 0x18) /* global peripheral control, with the boot pins */
+#define ESDCTL0 0xD8001000u      /* the SDRAM controller's settings for bank 0 */
 #define ESDCTL1 0xD8001008u
 
+/* The size of a bank according to its control register, or 0 if the bank is disabled. */
 static uint32_t described_mib(Rig *rig, uint32_t address)
 {
     uint32_t control = read32(rig, address);

@@ -1,4 +1,6 @@
-/* Seeded random use of every device: it must not crash, and the state tables must be complete. */
+/* Uses every device at random, from fixed seeds. No device may crash, and each one's state table
+ * must list all of its state: a board that is given a copy of the listed fields must then behave
+ * exactly like the original. */
 #include "apf27-rig.h"
 
 #define SEEDS        20

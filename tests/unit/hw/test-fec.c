@@ -1,4 +1,5 @@
-/* The Ethernet controller and its PHY, through their registers. The test is the network. */
+/* Tests the Fast Ethernet Controller (FEC) and its PHY, the transceiver chip, through their
+ * registers. The test takes the place of the network. */
 #include "apf27-rig.h"
 
 #include "host/net/cable.h"
@@ -6,16 +7,16 @@
 #include "hw/net/lan8700.h"
 
 #define FEC   0x1002B000u
-#define EIR   (FEC + 0x004)
-#define RDAR  (FEC + 0x010)
-#define TDAR  (FEC + 0x014)
-#define ECR   (FEC + 0x024)
-#define MMFR  (FEC + 0x040)
-#define MSCR  (FEC + 0x044)
-#define RCR   (FEC + 0x084)
-#define TCR   (FEC + 0x0C4)
-#define GAUR  (FEC + 0x120)
-#define EMRBR (FEC + 0x188)
+#define EIR   (FEC + 0x004) /* interrupt events */
+#define RDAR  (FEC + 0x010) /* write: the receive ring has free descriptors */
+#define TDAR  (FEC + 0x014) /* write: the transmit ring has frames to send */
+#define ECR   (FEC + 0x024) /* control */
+#define MMFR  (FEC + 0x040) /* a read or write of a PHY register */
+#define MSCR  (FEC + 0x044) /* the speed of the bus to the PHY; 0 switches it off */
+#define RCR   (FEC + 0x084) /* receive control */
+#define TCR   (FEC + 0x0C4) /* transmit control */
+#define GAUR  (FEC + 0x120) /* the upper half of the multicast hash filter */
+#define EMRBR (FEC + 0x188) /* the size of a receive buffer */
 
 #define RX_RING    0xA0001000u
 #define TX_RING    0xA0002000u
@@ -30,7 +31,7 @@ typedef struct Fixture {
 
 static const uint8_t own_address[] = {2, 3, 4, 5, 6, 7};
 
-static void note_frame(void *sent, const uint8_t *frame, size_t length)
+static void record_sent_frame(void *sent, const uint8_t *frame, size_t length)
 {
     g_byte_array_append(sent, frame, (guint)length);
 }
@@ -49,7 +50,7 @@ static void set_up(Fixture *fixture, const void *data G_GNUC_UNUSED)
     Rig *rig = apf27_rig();
 
     *fixture = (Fixture){.rig = rig, .net = board_nic(rig->board, 0), .sent = g_byte_array_new()};
-    netdev_set_peer(fixture->net, (NetPeer){.send = note_frame, .opaque = fixture->sent});
+    netdev_set_peer(fixture->net, (NetPeer){.send = record_sent_frame, .opaque = fixture->sent});
     netdev_set_link(fixture->net, true);
     netdev_set_paused(fixture->net, false);
     write32(rig, FEC + 0x008, UINT32_MAX);
@@ -70,7 +71,7 @@ static void tear_down(Fixture *fixture, const void *data G_GNUC_UNUSED)
     g_byte_array_unref(fixture->sent);
 }
 
-static void offer(const Fixture *fixture, const void *destination, size_t length)
+static void receive_frame(const Fixture *fixture, const void *destination, size_t length)
 {
     uint8_t frame[600] = {0};
 
@@ -113,36 +114,37 @@ static void test_gathers_and_pads(Fixture *fixture, const void *data G_GNUC_UNUS
 
 static void test_scatters_and_waits_for_room(Fixture *fixture, const void *data G_GNUC_UNUSED)
 {
-    offer(fixture, own_address, 300);
+    receive_frame(fixture, own_address, 300);
     ASSERT_READS(fixture->rig, RX_RING, 256);
     ASSERT_READS(fixture->rig, RX_RING + 8, 0x28000000 + 304);
     ASSERT_READS(fixture->rig, RDAR, 0);
-    offer(fixture, own_address, 14);
+    receive_frame(fixture, own_address, 14);
     ASSERT_READS(fixture->rig, RX_RING, 256);
     arm_rx_ring(fixture->rig);
     ASSERT_READS(fixture->rig, RX_RING, 0x08000000 + 64);
-    ASSERT_READS(fixture->rig, RX_BUFFERS + 60, 0xD8084E3F); /* as Python's binascii.crc32 has it */
+    /* the frame's CRC, from Python's binascii.crc32 */
+    ASSERT_READS(fixture->rig, RX_BUFFERS + 60, 0xD8084E3F);
 }
 
 static void test_overrun(Fixture *fixture, const void *data G_GNUC_UNUSED)
 {
-    offer(fixture, own_address, 600);
+    receive_frame(fixture, own_address, 600);
     ASSERT_READS(fixture->rig, RX_RING + 8, 0x28020000 + 512);
 }
 
 static void test_filters(Fixture *fixture, const void *data G_GNUC_UNUSED)
 {
-    static const uint8_t stranger[] = {2, 3, 4, 5, 6, 8};
+    static const uint8_t other_address[] = {2, 3, 4, 5, 6, 8};
     static const uint8_t group[] = {0x01, 0x00, 0x5E, 0, 0, 1}; /* its hash is 54 */
 
-    offer(fixture, stranger, 60);
-    offer(fixture, group, 60);
+    receive_frame(fixture, other_address, 60);
+    receive_frame(fixture, group, 60);
     ASSERT_READS(fixture->rig, RX_RING, 0x80000000);
     write32(fixture->rig, GAUR, 1u << (54 - 32));
-    offer(fixture, group, 60);
+    receive_frame(fixture, group, 60);
     ASSERT_READS(fixture->rig, RX_RING, 0x08400000 + 64);
     write32(fixture->rig, RCR, 0x05EE000C);
-    offer(fixture, stranger, 60);
+    receive_frame(fixture, other_address, 60);
     ASSERT_READS(fixture->rig, RX_RING + 8, 0x29000000 + 64);
 }
 

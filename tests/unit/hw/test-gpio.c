@@ -2,17 +2,17 @@
 #include "apf27-rig.h"
 
 #define PORT_F 0x10015500u
-#define DDIR   (PORT_F + 0x00)
-#define OCR1   (PORT_F + 0x04)
-#define DR     (PORT_F + 0x1C)
-#define GIUS   (PORT_F + 0x20)
-#define SSR    (PORT_F + 0x24)
-#define ICR1   (PORT_F + 0x28)
-#define ICR2   (PORT_F + 0x2C)
-#define IMR    (PORT_F + 0x30)
-#define ISR    (PORT_F + 0x34)
-#define SWR    (PORT_F + 0x3C)
-#define PMASK  0x10015600u
+#define DDIR   (PORT_F + 0x00) /* data direction */
+#define OCR1   (PORT_F + 0x04) /* output configuration: what drives pins 0 to 15 */
+#define DR     (PORT_F + 0x1C) /* data */
+#define GIUS   (PORT_F + 0x20) /* which pins are in use as GPIO */
+#define SSR    (PORT_F + 0x24) /* sample status: the levels of the pins */
+#define ICR1   (PORT_F + 0x28) /* the interrupt conditions of pins 0 to 15 */
+#define ICR2   (PORT_F + 0x2C) /* the same for pins 16 to 31 */
+#define IMR    (PORT_F + 0x30) /* interrupt mask */
+#define ISR    (PORT_F + 0x34) /* interrupt status */
+#define SWR    (PORT_F + 0x3C) /* software reset */
+#define PMASK  0x10015600u     /* one interrupt enable for each port */
 
 #define INTERRUPT 8
 #define BUTTON    (1u << 13)
@@ -36,7 +36,9 @@ static void test_an_output_needs_all_three_settings(void)
 
 static void test_edges_and_levels(void)
 {
-    /* For rising, falling, high and low: after a press, once cleared, and after the release. */
+    /* One row for each interrupt condition: rising edge, falling edge, high level and low level.
+     * The columns say whether the interrupt is requested after the button is pressed, after the
+     * flag is cleared, and after the button is released. */
     static const bool expected[4][3] = {{1, 0, 0}, {0, 0, 1}, {1, 1, 1}, {1, 0, 1}};
 
     for (uint32_t mode = 0; mode < 4; mode++) {

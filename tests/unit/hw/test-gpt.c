@@ -1,29 +1,31 @@
-/* The timers and the clock module that feeds them, through their registers. */
+/* Tests the general-purpose timers (GPT), and the clock controller (CCM) that feeds them. */
 #include "apf27-rig.h"
 
-#define TCTL  0x00
-#define TPRER 0x04
-#define TCMP  0x08
-#define TCN   0x10
-#define TSTAT 0x14
+#define TCTL  0x00 /* control; its bits follow */
+#define TPRER 0x04 /* prescaler */
+#define TCMP  0x08 /* compare value */
+#define TCN   0x10 /* counter */
+#define TSTAT 0x14 /* status */
 
-#define TEN         0x0001u
-#define PERCLK      0x0002u
+#define TEN         0x0001u /* enable */
+#define PERCLK      0x0002u /* count the peripheral clock PERCLK1 */
 #define PERCLK_BY_4 0x0004u
-#define CLK32       0x0008u
-#define COMP_EN     0x0010u
+#define CLK32       0x0008u /* count the 32 kHz clock */
+#define COMP_EN     0x0010u /* enable the compare interrupt */
 #define FREE_RUN    0x0100u
-#define CLEAR       0x0400u
-#define SWR         0x8000u
+#define CLEAR       0x0400u /* clear the counter when it is disabled */
+#define SWR         0x8000u /* software reset */
 
-#define CSCR   (CCM + 0x00)
-#define MPCTL0 (CCM + 0x04)
-#define MPCTL1 (CCM + 0x08)
-#define PCDR1  (CCM + 0x1C)
-#define PCCR0  (CCM + 0x20)
+#define CSCR   (CCM + 0x00) /* clock source control */
+#define MPCTL0 (CCM + 0x04) /* the main PLL's multiplier and divider */
+#define MPCTL1 (CCM + 0x08) /* the main PLL's lock flag */
+#define PCDR1  (CCM + 0x1C) /* the dividers of the peripheral clocks */
+#define PCCR0  (CCM + 0x20) /* this and the next: the peripherals' clock enables */
 #define PCCR1  (CCM + 0x24)
 
-/* 2 x 32768 x 1024 x (5 + 469 / 496) x 2 / 3 / 16 */
+/* PERCLK1 as the boot loader sets it up: the crystal, multiplied twice and divided twice.
+ *
+ *     32768 x 1024 x 2 x (5 + 469 / 496) x 2 / 3 / 16 */
 #define PERCLK_HZ 16625003u
 
 static uint32_t ticks_in_a_second(Rig *rig)

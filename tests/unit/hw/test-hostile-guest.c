@@ -1,10 +1,11 @@
-/* A guest that means harm: seeded random accesses to every device of a whole machine, mixed with
- * commands and descriptors that are nearly right, so that they get past the first check. For half
- * of the time the devices are also loaded with random state.
+/* Acts as a hostile guest, which must never be able to crash or hang the emulator. It makes seeded
+ * random accesses to every device, mixed with commands and descriptors that are nearly valid, so
+ * that they get past the first checks. Half of the time it also loads random state into the
+ * devices.
  *
  *     test-hostile-guest [FIRST_SEED COUNT]
  *
- * It passes by ending. test_hostile.py runs it under the sanitizers. */
+ * The test passes if it reaches its end. test_hostile.py also runs it under the sanitizers. */
 #include <glib/gstdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -14,19 +15,19 @@
 #include "host/net/cable.h"
 #include "machine/machine.h"
 
-#define STEPS          4000
-#define SECONDS_A_SEED 120 /* longer than this is a hang */
+#define STEPS            4000
+#define SECONDS_PER_SEED 120 /* longer than this is a hang */
 
 #define RAM      0xA0000000u
 #define RAM_SIZE (8u << 20)
 #define DMA      0x10001000u
 #define SPI      0x1000E000u
-#define SDHC     0x10014000u
+#define SDHC     0x10014000u /* the SD host controller */
 #define GPIO_D   0x10015300u
-#define LCDC     0x10021000u
-#define CCM      0x10027000u
-#define FEC      0x1002B000u
-#define NFC      0xD8000E00u
+#define LCDC     0x10021000u /* the LCD controller */
+#define CCM      0x10027000u /* the clock controller module */
+#define FEC      0x1002B000u /* the Ethernet controller */
+#define NFC      0xD8000E00u /* the NAND flash controller */
 
 typedef struct Guest {
     Machine *machine;
@@ -38,7 +39,7 @@ typedef struct Guest {
 static uint32_t first_seed = 1;
 static uint32_t seed_count = 8;
 
-static uint32_t below(Guest *guest, uint32_t limit)
+static uint32_t random_below(Guest *guest, uint32_t limit)
 {
     return g_rand_int(guest->random) % limit;
 }
@@ -48,12 +49,12 @@ static const Device *any_device(Guest *guest)
     const Device *device = NULL;
 
     do {
-        device = board_device(guest->machine->board, below(guest, guest->device_count));
+        device = board_device(guest->machine->board, random_below(guest, guest->device_count));
     } while (device->type->region_size == 0);
     return device;
 }
 
-/* Mostly a register that the device's state table knows. */
+/* A random address in a device, usually that of a register in its state table. */
 static uint32_t any_register(Guest *guest)
 {
     const Device *device = any_device(guest);
@@ -63,43 +64,44 @@ static uint32_t any_register(Guest *guest)
     while (fields[count].name) {
         count++;
     }
-    if (count == 0 || below(guest, 3) == 0) {
+    if (count == 0 || random_below(guest, 3) == 0) {
         uint32_t size = device->type->region_size;
-        return device->base + below(guest, below(guest, 2) ? size : MIN(size, 0x100));
+        return device->base + random_below(guest, random_below(guest, 2) ? size : MIN(size, 0x100));
     }
-    const StateField *field = &fields[below(guest, count)];
-    return device->base + (field->offset + below(guest, field->count) * field->element_size) %
-                              device->type->region_size;
+    const StateField *field = &fields[random_below(guest, count)];
+    return device->base +
+           (field->offset + random_below(guest, field->count) * field->element_size) %
+               device->type->region_size;
 }
 
-/* RAM's two ends, devices, ROM, the top of the address space, and nothing. */
+/* An address near either end of RAM, in a device, around 0 (where it wraps), or anywhere at all. */
 static uint32_t any_address(Guest *guest)
 {
-    switch (below(guest, 12)) {
+    switch (random_below(guest, 12)) {
     case 0:
-        return RAM + RAM_SIZE - below(guest, 4096);
+        return RAM + RAM_SIZE - random_below(guest, 4096);
     case 1:
         return any_register(guest);
     case 2:
-        return below(guest, 128) - 64;
+        return random_below(guest, 128) - 64;
     case 3:
         return g_rand_int(guest->random);
     default:
-        return RAM + below(guest, 0x2000);
+        return RAM + random_below(guest, 0x2000);
     }
 }
 
 static uint32_t any_value(Guest *guest)
 {
-    switch (below(guest, 7)) {
+    switch (random_below(guest, 7)) {
     case 0:
-        return below(guest, 8) - 4;
+        return random_below(guest, 8) - 4;
     case 1:
-        return below(guest, 4096);
+        return random_below(guest, 4096);
     case 2:
-        return 1u << below(guest, 32);
+        return 1u << random_below(guest, 32);
     case 3:
-        return ~(1u << below(guest, 32));
+        return ~(1u << random_below(guest, 32));
     case 4:
         return any_address(guest);
     default:
@@ -107,14 +109,15 @@ static uint32_t any_value(Guest *guest)
     }
 }
 
+/* Returns `value` nine times out of ten, and otherwise a random one. */
 static uint32_t usually(Guest *guest, uint32_t value)
 {
-    return below(guest, 10) ? value : any_value(guest);
+    return random_below(guest, 10) ? value : any_value(guest);
 }
 
 #define ONE_OF(guest, ...)                                                                         \
-    ((const uint32_t[]){                                                                           \
-        __VA_ARGS__}[below(guest, sizeof((const uint32_t[]){__VA_ARGS__}) / sizeof(uint32_t))])
+    ((const uint32_t[]){__VA_ARGS__}[random_below(guest, sizeof((const uint32_t[]){__VA_ARGS__}) / \
+                                                             sizeof(uint32_t))])
 
 static void put(Guest *guest, uint32_t address, unsigned size, uint32_t value)
 {
@@ -135,7 +138,7 @@ static void poke_registers(Guest *guest)
         uint32_t address = any_register(guest);
         unsigned size = ONE_OF(guest, 1, 2, 4, 4, 4);
 
-        if (below(guest, 3)) {
+        if (random_below(guest, 3)) {
             put(guest, address, size, any_value(guest));
         } else {
             get(guest, address, size);
@@ -147,16 +150,16 @@ static void poke_registers(Guest *guest)
 static uint32_t build_ring(Guest *guest)
 {
     uint32_t ring = any_address(guest) & ~3u;
-    uint32_t count = below(guest, 50) ? 1 + below(guest, 8) : 1500;
+    uint32_t count = random_below(guest, 50) ? 1 + random_below(guest, 8) : 1500;
 
     for (uint32_t i = 0; i < count && ring - RAM < RAM_SIZE; i++) {
         uint32_t flags = 0x8000 | ONE_OF(guest, 0, 0x0800, 0x0C00) | (i == count - 1 ? 0x2000 : 0);
         uint32_t length = ONE_OF(guest, 0, 1, 14, 60, 1514, 2043, 2047, 2048, 0xFFFF);
-        bool tame = count > 8;
+        bool keep_intact = count > 8;
 
         put(guest, ring + 8 * i, 4,
-            tame ? flags << 16 | length : usually(guest, flags << 16 | length));
-        put(guest, ring + 8 * i + 4, 4, tame ? RAM : any_address(guest));
+            keep_intact ? flags << 16 | length : usually(guest, flags << 16 | length));
+        put(guest, ring + 8 * i + 4, 4, keep_intact ? RAM : any_address(guest));
     }
     return ring;
 }
@@ -170,7 +173,7 @@ static void drive_ethernet(Guest *guest)
     put(guest, FEC + 0x180, 4, build_ring(guest));
     put(guest, FEC + 0x184, 4, build_ring(guest));
     put(guest, FEC + 0x188, 4, ONE_OF(guest, 0, 16, 256, 1536, 2032));
-    put(guest, FEC + 0x084, 4, usually(guest, 0x05EE000C | below(guest, 2)));
+    put(guest, FEC + 0x084, 4, usually(guest, 0x05EE000C | random_below(guest, 2)));
     put(guest, FEC + 0x0C4, 4, usually(guest, 4));
     put(guest, FEC + 0x064, 4, usually(guest, 0));
     put(guest, FEC + 0x024, 4, usually(guest, 2));
@@ -178,7 +181,7 @@ static void drive_ethernet(Guest *guest)
     put(guest, FEC + 0x040, 4,
         ONE_OF(guest, 0x5F820000, 0x6F820000) | (any_value(guest) & 0x7CFFFF));
     for (size_t i = 0; i < length; i++) {
-        frame[i] = (uint8_t)below(guest, 256);
+        frame[i] = (uint8_t)random_below(guest, 256);
     }
     netdev_queue_input(net, frame, length);
     put(guest, FEC + 0x010, 4, 0);
@@ -187,11 +190,11 @@ static void drive_ethernet(Guest *guest)
 
 static void drive_dma(Guest *guest)
 {
-    uint32_t channel = DMA + 0x80 + 0x40 * below(guest, 16);
-    uint32_t own_register = channel + 4 * below(guest, 4);
+    uint32_t channel = DMA + 0x80 + 0x40 * random_below(guest, 16);
+    uint32_t own_register = channel + 4 * random_below(guest, 4);
 
     put(guest, DMA, 4, usually(guest, 1));
-    put(guest, DMA + 0x40 + 4 * below(guest, 6), 4, ONE_OF(guest, 0, 1, 3, 64, 0xFFFF));
+    put(guest, DMA + 0x40 + 4 * random_below(guest, 6), 4, ONE_OF(guest, 0, 1, 3, 64, 0xFFFF));
     put(guest, channel + 0x0C, 4, 0);
     for (uint32_t end = 0; end < 2; end++) {
         uint32_t address = any_address(guest);
@@ -200,8 +203,9 @@ static void drive_dma(Guest *guest)
     }
     put(guest, channel + 0x08, 4, usually(guest, ONE_OF(guest, 0, 1, 7, 512, 4096)));
     put(guest, channel + 0x10, 4, usually(guest, 6));
-    put(guest, channel + 0x14, 4, below(guest, 64));
-    put(guest, channel + 0x0C, 4, (g_rand_int(guest->random) & (below(guest, 16) ? ~4u : ~0u)) | 1);
+    put(guest, channel + 0x14, 4, random_below(guest, 64));
+    put(guest, channel + 0x0C, 4,
+        (g_rand_int(guest->random) & (random_below(guest, 16) ? ~4u : ~0u)) | 1);
 }
 
 static void send_sd_command(Guest *guest, uint32_t command, uint32_t argument, uint32_t control)
@@ -231,14 +235,14 @@ static void drive_sd(Guest *guest)
 {
     uint32_t command = ONE_OF(guest, 6, 12, 13, 16, 17, 18, 24, 25, 32, 33, 38, 51, 55);
 
-    if (below(guest, 6) == 0) {
+    if (random_below(guest, 6) == 0) {
         select_sd_card(guest);
     }
     put(guest, SDHC + 0x18, 4, usually(guest, ONE_OF(guest, 8, 64, 512, 512)));
-    put(guest, SDHC + 0x1C, 4, usually(guest, 1 + below(guest, 4)));
-    send_sd_command(guest, usually(guest, command), usually(guest, 512 * below(guest, 4200)),
+    put(guest, SDHC + 0x1C, 4, usually(guest, 1 + random_below(guest, 4)));
+    send_sd_command(guest, usually(guest, command), usually(guest, 512 * random_below(guest, 4200)),
                     usually(guest, ONE_OF(guest, 0x01, 0x09, 0x19)));
-    for (uint32_t i = below(guest, 300), writes = below(guest, 2); i > 0; i--) {
+    for (uint32_t i = random_below(guest, 300), writes = random_below(guest, 2); i > 0; i--) {
         if (writes) {
             put(guest, SDHC + 0x38, 4, i);
         } else {
@@ -257,7 +261,7 @@ static void drive_nand(Guest *guest)
 {
     static const uint8_t commands[][2] = {{0x00, 0x30}, {0x80, 0x10}, {0x60, 0xD0}, {0x05, 0xE0},
                                           {0x85, 0x10}, {0x90, 0x70}, {0xEC, 0xFF}};
-    const uint8_t *pair = commands[below(guest, G_N_ELEMENTS(commands))];
+    const uint8_t *pair = commands[random_below(guest, G_N_ELEMENTS(commands))];
 
     put(guest, NFC + 0x0A, 2, usually(guest, 2));
     put(guest, NFC + 0x16, 2, usually(guest, 0xFFFF));
@@ -268,7 +272,7 @@ static void drive_nand(Guest *guest)
         put(guest, NFC + 0x1C, 2, 2);
     }
     for (uint32_t half = 0; half < 2; half++) {
-        for (uint32_t i = below(guest, 6); i > 0; i--) {
+        for (uint32_t i = random_below(guest, 6); i > 0; i--) {
             put(guest, NFC + 0x04, 2, usually(guest, i % 4));
             put(guest, NFC + 0x1C, 2, usually(guest, pair[0] & 0x80 ? 4 : 8));
         }
@@ -282,10 +286,11 @@ static void drive_i2c(Guest *guest)
 
     put(guest, base + 0x08, 2, 0x80);
     put(guest, base + 0x08, 2, 0xB0);
-    put(guest, base + 0x10, 2, ONE_OF(guest, 0x38, 0x50, 0x68) << 1 | below(guest, 2));
-    for (uint32_t i = below(guest, 20); i > 0; i--) {
+    put(guest, base + 0x10, 2, ONE_OF(guest, 0x38, 0x50, 0x68) << 1 | random_below(guest, 2));
+    for (uint32_t i = random_below(guest, 20); i > 0; i--) {
         put(guest, base + 0x08, 2, usually(guest, ONE_OF(guest, 0xB0, 0xB0, 0xB0, 0xA0)));
-        put(guest, base + 0x10, 2, ONE_OF(guest, below(guest, 10), below(guest, 256)));
+        put(guest, base + 0x10, 2,
+            ONE_OF(guest, random_below(guest, 10), random_below(guest, 256)));
         get(guest, base + 0x10, 2);
     }
 }
@@ -297,8 +302,8 @@ static void drive_spi(Guest *guest)
     put(guest, GPIO_D + 0x08, 4, 3u << 24);
     put(guest, GPIO_D + 0x20, 4, 1u << 28);
     put(guest, GPIO_D + 0x1C, 4, usually(guest, 0));
-    for (uint32_t i = below(guest, 20); i > 0; i--) {
-        put(guest, SPI + 0x04, 4, below(guest, 256));
+    for (uint32_t i = random_below(guest, 20); i > 0; i--) {
+        put(guest, SPI + 0x04, 4, random_below(guest, 256));
         put(guest, SPI + 0x08, 4, usually(guest, 0xE07));
         get(guest, SPI + 0x00, 4);
     }
@@ -314,20 +319,20 @@ static void drive_screen(Guest *guest)
         put(guest, LCDC + offset, 4, any_value(guest));
     }
     put(guest, LCDC, 4, any_address(guest));
-    if (below(guest, 40)) { /* the largest pictures take too long for every time */
-        put(guest, LCDC + 0x04, 4, below(guest, 5) << 20 | below(guest, 40));
-        put(guest, LCDC + 0x54, 4, below(guest, 5) << 20 | below(guest, 40));
+    if (random_below(guest, 40)) { /* large pictures are slow to draw, so keep most of them small */
+        put(guest, LCDC + 0x04, 4, random_below(guest, 5) << 20 | random_below(guest, 40));
+        put(guest, LCDC + 0x54, 4, random_below(guest, 5) << 20 | random_below(guest, 40));
     }
     screen->update(screen->opaque, guest->picture);
 }
 
-static void work_the_panel(Guest *guest)
+static void drive_panel(Guest *guest)
 {
     Panel *panel = board_panel(guest->machine->board);
-    const PanelSignal *signal = panel_signal(panel, below(guest, 256));
+    const PanelSignal *signal = panel_signal(panel, random_below(guest, 256));
 
     if (signal && signal->set) {
-        panel_set(panel, signal, below(guest, signal->maximum + 1));
+        panel_set(panel, signal, random_below(guest, signal->maximum + 1));
     } else if (signal) {
         panel_get(signal);
     }
@@ -335,41 +340,44 @@ static void work_the_panel(Guest *guest)
 
 static void let_time_pass(Guest *guest)
 {
-    clocks_advance_virtual(guest->machine->clocks, below(guest, 1u << below(guest, 25)));
+    clocks_advance_virtual(guest->machine->clocks,
+                           random_below(guest, 1u << random_below(guest, 25)));
 }
 
-static void spoil_field(Guest *guest, Device *device, const StateField *field)
+static void corrupt_field(Guest *guest, Device *device, const StateField *field)
 {
-    uint64_t high = below(guest, 2) ? 0 : any_value(guest);
+    uint64_t high = random_below(guest, 2) ? 0 : any_value(guest);
 
     for (uint32_t i = 0; i < MIN(field->count, 8); i++) {
-        state_field_set(device, field, below(guest, field->count), high << 32 | any_value(guest));
+        state_field_set(device, field, random_below(guest, field->count),
+                        high << 32 | any_value(guest));
     }
 }
 
-/* As a snapshot from a stranger would. Most fields stay, so that transfers are under way. */
+/* Corrupts the devices' state, as a malicious snapshot could. Often most fields are left alone, so
+ * that transfers stay in progress. */
 static void load_any_state(Guest *guest)
 {
     Board *board = guest->machine->board;
     const Screen *screen = board_screen(board);
     uint32_t rarity = ONE_OF(guest, 1, 3, 10, 40);
 
-    if (below(guest, 8)) {
+    if (random_below(guest, 8)) {
         return;
     }
     for (uint32_t i = 0; i < guest->device_count; i++) {
         Device *device = board_device(board, i);
 
         for (const StateField *field = device->type->state; field->name; field++) {
-            if (below(guest, rarity) == 0) {
-                spoil_field(guest, device, field);
+            if (random_below(guest, rarity) == 0) {
+                corrupt_field(guest, device, field);
             }
         }
     }
     for (uint32_t i = 0; i < guest->device_count; i++) {
         device_after_load(board_device(board, i));
     }
-    if (below(guest, 16) == 0) {
+    if (random_below(guest, 16) == 0) {
         screen->update(screen->opaque, guest->picture);
     }
     let_time_pass(guest);
@@ -380,22 +388,22 @@ static void misbehave(Guest *guest, uint32_t seed)
     static void (*const actions[])(Guest *) = {
         poke_registers, poke_registers, poke_registers, poke_registers, drive_ethernet,
         drive_dma,      drive_sd,       drive_nand,     drive_i2c,      drive_spi,
-        drive_screen,   work_the_panel, let_time_pass,
+        drive_screen,   drive_panel,    let_time_pass,
     };
 
     g_test_message("seed %u", seed);
     g_rand_set_seed(guest->random, seed);
-    alarm(SECONDS_A_SEED);
+    alarm(SECONDS_PER_SEED);
     for (uint32_t step = 0; step < STEPS; step++) {
-        if (step % 500 == 0) { /* before all is switched off, or locked up for good */
+        if (step % 500 == 0) { /* or else the devices would soon all be disabled or stuck */
             machine_reset(guest->machine);
             board_skip_boot_loader(guest->machine->board);
             netdev_set_paused(board_nic(guest->machine->board, 0), false);
         }
-        if (step / 500 % 2 && below(guest, G_N_ELEMENTS(actions)) == 0) {
+        if (step / 500 % 2 && random_below(guest, G_N_ELEMENTS(actions)) == 0) {
             load_any_state(guest);
         }
-        actions[below(guest, G_N_ELEMENTS(actions))](guest);
+        actions[random_below(guest, G_N_ELEMENTS(actions))](guest);
     }
 }
 

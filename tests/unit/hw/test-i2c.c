@@ -3,20 +3,21 @@
 
 #define I2C1 0x10012000u
 #define I2C2 0x1001D000u
-#define I2CR 0x08
-#define I2SR 0x0C
-#define I2DR 0x10
+#define I2CR 0x08 /* control */
+#define I2SR 0x0C /* status */
+#define I2DR 0x10 /* data */
 
-#define RSTA 0x04u
-#define TXAK 0x08u
-#define MTX  0x10u
-#define MSTA 0x20u
-#define IIEN 0x40u
-#define IEN  0x80u
-#define RXAK 0x01u
-#define IIF  0x02u
-#define IBB  0x20u
+#define RSTA 0x04u /* send a repeated start */
+#define TXAK 0x08u /* do not acknowledge received bytes */
+#define MTX  0x10u /* transmit, not receive */
+#define MSTA 0x20u /* setting it sends a start, clearing it a stop */
+#define IIEN 0x40u /* enable the interrupt */
+#define IEN  0x80u /* enable the controller */
+#define RXAK 0x01u /* the last byte was not acknowledged */
+#define IIF  0x02u /* an interrupt is pending */
+#define IBB  0x20u /* the bus is busy */
 
+/* The chips' addresses: the digital-to-analogue converter, the EEPROM and the real-time clock. */
 #define DAC    0x38
 #define EEPROM 0x50
 #define DS1374 0x68
@@ -40,7 +41,7 @@ static uint32_t bus_of(uint32_t address)
     return address == EEPROM ? I2C2 : I2C1;
 }
 
-/* The command byte, then `count` bytes of `data` from the lowest. */
+/* Sends a chip the command byte, and then `count` bytes of `data`, lowest first. */
 static void put(Rig *rig, uint32_t address, uint8_t command, uint32_t data, unsigned count)
 {
     g_assert_true(start(rig, bus_of(address), address, false));
@@ -50,6 +51,8 @@ static void put(Rig *rig, uint32_t address, uint8_t command, uint32_t data, unsi
     }
 }
 
+/* Sends a chip the command byte, and reads `count` bytes. The first read of I2DR only starts the
+ * transfer, so its value is dropped. */
 static uint32_t get(Rig *rig, uint32_t address, uint8_t command, unsigned count)
 {
     uint32_t bus = bus_of(address);

@@ -1,4 +1,5 @@
-/* The LCD controller, through its registers and its picture. */
+/* Tests the LCD controller (LCDC), by setting its registers and looking at its picture. The header
+ * imx-lcdc-state.h describes the registers. */
 #include "apf27-rig.h"
 
 #include "../../../hw/display/imx-lcdc-state.h"
@@ -17,8 +18,9 @@ static void set(Rig *rig, uint32_t index, uint32_t value)
     write32(rig, LCDC + 4 * index, value);
 }
 
-/* 32 x 4 pixels, with 128 bytes from row to row. */
-static Rig *lit_screen(uint32_t panel)
+/* Sets up a picture of 32 x 4 pixels, with 128 bytes from row to row, and starts the LCDC's
+ * clocks. */
+static Rig *rig_with_screen_on(uint32_t panel)
 {
     Rig *rig = apf27_rig();
 
@@ -66,7 +68,7 @@ static void test_depths(void)
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        g_autoptr(Rig) rig = lit_screen(cases[i].panel);
+        g_autoptr(Rig) rig = rig_with_screen_on(cases[i].panel);
 
         write32(rig, PALETTE + 4, 0x000A5);
         write32(rig, PALETTE + 8, 0x0003F);
@@ -79,12 +81,12 @@ static void test_depths(void)
 
 static void test_draws_only_on_change(void)
 {
-    g_autoptr(Rig) rig = lit_screen(SIXTEEN_BITS);
+    g_autoptr(Rig) rig = rig_with_screen_on(SIXTEEN_BITS);
     g_autoptr(Picture) picture = picture_new(800, 480);
 
     g_assert_true(update(rig, picture));
     g_assert_true(picture->width == 32 && picture->height == 4);
-    write32(rig, PIXELS + 64, 1); /* beside the picture */
+    write32(rig, PIXELS + 64, 1); /* in the padding after the first row */
     advance(rig, NS_PER_SECOND);
     g_assert_false(update(rig, picture));
     write32(rig, PIXELS + 3 * 128 + 60, 0xFFFF0000);
@@ -98,7 +100,7 @@ static void test_draws_only_on_change(void)
 
 static void test_panning_and_reverse_scan(void)
 {
-    g_autoptr(Rig) rig = lit_screen(SIXTEEN_BITS | LPCR_REV_VS);
+    g_autoptr(Rig) rig = rig_with_screen_on(SIXTEEN_BITS | LPCR_REV_VS);
 
     write32(rig, PIXELS - 128, 0x001F0000);
     set(rig, LPOR, 16);
@@ -107,7 +109,7 @@ static void test_panning_and_reverse_scan(void)
 
 static void test_window_and_cursor(void)
 {
-    g_autoptr(Rig) rig = lit_screen(SIXTEEN_BITS);
+    g_autoptr(Rig) rig = rig_with_screen_on(SIXTEEN_BITS);
 
     write32(rig, PIXELS + 128 + 60, 0x001F001F);
     write32(rig, OVERLAY, 0x07E0F800);
@@ -127,7 +129,7 @@ static void test_window_and_cursor(void)
 
 static void test_frame_interrupt(void)
 {
-    g_autoptr(Rig) rig = lit_screen(SIXTEEN_BITS);
+    g_autoptr(Rig) rig = rig_with_screen_on(SIXTEEN_BITS);
 
     write32(rig, CCM + 0x1C, 0x07070707); /* 33.25 MHz, and 805 x 480 clocks a frame */
     set(rig, LSR, 50 << 20 | 480);

@@ -1,24 +1,24 @@
-/* The PWM, through its registers. */
+/* Tests the pulse-width modulator (PWM) through its registers. */
 #include "apf27-rig.h"
 
-#define PWMCR  0x10006000u
-#define PWMSR  0x10006004u
-#define PWMIR  0x10006008u
-#define PWMSAR 0x1000600Cu
-#define PWMPR  0x10006010u
-#define PWMCNR 0x10006014u
+#define PWMCR  0x10006000u /* control */
+#define PWMSR  0x10006004u /* status */
+#define PWMIR  0x10006008u /* interrupt enables */
+#define PWMSAR 0x1000600Cu /* sample: the length of a pulse, written through a FIFO */
+#define PWMPR  0x10006010u /* period */
+#define PWMCNR 0x10006014u /* counter */
 
 #define INTERRUPT  23
 #define ON_AT_1KHZ (1u | 2u << 16 | 132u << 4) /* 16.625 MHz / 133 / 125 */
 #define TICK       (8 * MICROSECOND)
-#define TWICE      (1u << 1)
+#define TWICE      (1u << 1) /* use each sample for two periods */
 #define INVERTED   (1u << 18)
-#define FE         0x08u
-#define ROV        0x10u
-#define CMP        0x20u
-#define FWE        0x40u
+#define FE         0x08u /* status: the FIFO is nearly empty */
+#define ROV        0x10u /* status: the counter has rolled over */
+#define CMP        0x20u /* status: the counter has reached the sample */
+#define FWE        0x40u /* status: the FIFO was written while it was full */
 
-/* PERCLK1 is a few parts in a million off its round figure. */
+/* The PWM's clock, PERCLK1, is not exactly 16.625 MHz, so times may be off by a few nanoseconds. */
 #define ASSERT_NEAR(ns, expected) g_assert_cmpfloat_with_epsilon(ns, expected, 10)
 
 static Rig *rig_with_wave(uint32_t sample, uint32_t control)

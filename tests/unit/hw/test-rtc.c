@@ -5,11 +5,11 @@
 #define SECONDS  0x10007004u
 #define ALRM_HM  0x10007008u
 #define ALRM_SEC 0x1000700Cu
-#define RTCCTL   0x10007010u
-#define RTCISR   0x10007014u
-#define RTCIENR  0x10007018u
-#define STPWCH   0x1000701Cu
-#define DAYR     0x10007020u
+#define RTCCTL   0x10007010u /* control */
+#define RTCISR   0x10007014u /* interrupt status */
+#define RTCIENR  0x10007018u /* interrupt enables */
+#define STPWCH   0x1000701Cu /* stopwatch: minutes until its interrupt */
+#define DAYR     0x10007020u /* the count of days */
 #define DAYALARM 0x10007024u
 
 #define INTERRUPT 22

@@ -1,20 +1,21 @@
-/* The SPI controllers and the ADC, through the controller's own select line. */
+/* Tests an SPI controller, and the analogue-to-digital converter (ADC) on its bus. The ADC is
+ * selected by the controller's own chip select line, not by a GPIO pin. */
 #include "apf27-rig.h"
 
 #define SPI1    0x1000E000u
 #define RXDATA  (SPI1 + 0x00)
 #define TXDATA  (SPI1 + 0x04)
-#define CONREG  (SPI1 + 0x08)
-#define INTREG  (SPI1 + 0x0C)
+#define CONREG  (SPI1 + 0x08) /* control */
+#define INTREG  (SPI1 + 0x0C) /* interrupt enables and status */
 #define TESTREG (SPI1 + 0x10)
 #define PORT_E  0x10015400u
 
 #define INTERRUPT 16
 #define MASTER    0xC00u
-#define XCH       0x200u
-#define SS1       (1u << 19)
+#define XCH       0x200u     /* start an exchange */
+#define SS1       (1u << 19) /* use chip select 1, where there is no ADC */
 #define LOOPBACK  (1u << 14)
-#define RREN      (1u << 13)
+#define RREN      (1u << 13) /* interrupt when the receive FIFO has data */
 
 static uint32_t exchange(Rig *rig, uint32_t word, uint32_t bits, uint32_t control)
 {

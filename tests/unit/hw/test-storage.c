@@ -1,4 +1,5 @@
-/* The DMA, SD and NAND controllers and the fuses, in the ways that Linux does not use them. */
+/* Tests the DMA controller, the SD host controller (SDHC), the NAND flash controller (NFC) and the
+ * fuses (IIM). It concentrates on what Linux does not use, as the system tests cover the rest. */
 #include "apf27-rig.h"
 
 #include "hw/nand/chip.h"
@@ -223,7 +224,8 @@ static void test_ecc_of_every_bit(void)
     }
 }
 
-/* Users' images hold this code, so it must stay as docs/storage.md defines it. */
+/* Users' NAND images hold this error-correcting code, so it must stay as docs/storage.md defines
+ * it. */
 static void test_ecc_of_the_spare_bytes(void)
 {
     uint8_t spare[NAND_SECTOR_SPARE_SIZE] = {0xFF, 0xFD, 0xFF};

@@ -1,37 +1,38 @@
 /* The UART, through its registers and its back end. */
 #include "apf27-rig.h"
 
-#define URXD (UART1 + 0x00)
-#define UTXD (UART1 + 0x40)
-#define UCR1 (UART1 + 0x80)
+#define URXD (UART1 + 0x00) /* received data */
+#define UTXD (UART1 + 0x40) /* data to transmit */
+#define UCR1 (UART1 + 0x80) /* control 1 to 4 */
 #define UCR2 (UART1 + 0x84)
 #define UCR3 (UART1 + 0x88)
 #define UCR4 (UART1 + 0x8C)
-#define UFCR (UART1 + 0x90)
-#define USR1 (UART1 + 0x94)
+#define UFCR (UART1 + 0x90) /* FIFO control: the trigger levels */
+#define USR1 (UART1 + 0x94) /* status 1 and 2 */
 #define USR2 (UART1 + 0x98)
-#define UTS  (UART1 + 0xB4)
+#define UTS  (UART1 + 0xB4) /* test: the FIFOs' state, and loopback */
 
-#define UARTEN  0x0001u
-#define RRDYEN  0x0200u
-#define TRDYEN  0x2000u
-#define RUNNING 0x4027u
-#define SRST    0x0001u
-#define ATEN    0x0008u
-#define AWAKEN  0x0010u
-#define WKEN    0x0080u
-#define AWAKE   0x0010u
-#define WAKE    0x0080u
-#define AGTIM   0x0100u
-#define RDR     0x0001u
-#define ORE     0x0002u
-#define BRCD    0x0004u
-#define TXDC    0x0008u
+#define UARTEN  0x0001u /* UCR1: enable the port */
+#define RRDYEN  0x0200u /* UCR1: interrupt when the receive FIFO reaches its trigger level */
+#define TRDYEN  0x2000u /* UCR1: interrupt when the transmit FIFO has room */
+#define RUNNING 0x4027u /* UCR2: 8N1, with the transmitter and receiver on */
+#define SRST    0x0001u /* UCR2: writing 0 resets the port */
+#define ATEN    0x0008u /* UCR2: interrupt on AGTIM */
+#define AWAKEN  0x0010u /* UCR3: interrupt on AWAKE */
+#define WKEN    0x0080u /* UCR4: interrupt on WAKE */
+#define AWAKE   0x0010u /* USR1: the receive pin has fallen */
+#define WAKE    0x0080u /* USR2: the receiver has seen a start bit */
+#define AGTIM   0x0100u /* USR1: aging timer; data is waiting below the trigger level */
+#define RDR     0x0001u /* USR2: received data is ready */
+#define ORE     0x0002u /* USR2: overrun */
+#define BRCD    0x0004u /* USR2: a break was detected */
+#define TXDC    0x0008u /* USR2: all data has been transmitted */
 #define RXFULL  0x0008u
 #define TXFULL  0x0010u
 #define LOOP    0x1000u
-#define CHARRDY 0x8000u
+#define CHARRDY 0x8000u /* URXD: the data is valid */
 
+/* The UART pauses between bursts of input. This much virtual time is longer than such a pause. */
 #define LONG_ENOUGH (3 * MILLISECOND)
 
 static bool uart_is_requesting(Rig *rig)
@@ -39,7 +40,7 @@ static bool uart_is_requesting(Rig *rig)
     return interrupt_requests(rig) == 1u << 20;
 }
 
-/* What an interrupt handler does, taking `byte_ns` over each byte. */
+/* Empties the receive FIFO as an interrupt handler would, spending `byte_ns` on each byte. */
 static uint32_t drain(Rig *rig, GString *received, int64_t byte_ns)
 {
     uint32_t count = 0;

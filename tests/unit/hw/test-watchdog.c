@@ -1,14 +1,14 @@
 /* The watchdog, through its registers. */
 #include "apf27-rig.h"
 
-#define WCR  (WATCHDOG + 0)
-#define WSR  (WATCHDOG + 2)
-#define WRSR (WATCHDOG + 4)
+#define WCR  (WATCHDOG + 0) /* control */
+#define WSR  (WATCHDOG + 2) /* service: 0x5555 and then 0xAAAA restart the countdown */
+#define WRSR (WATCHDOG + 4) /* the cause of the last reset */
 
-#define IDLE        0x0030u
-#define WDZST       0x0001u
-#define WDE         0x0004u
-#define WRE         0x0008u
+#define IDLE        0x0030u /* WCR after a reset */
+#define WDZST       0x0001u /* suspend the watchdog in low-power modes */
+#define WDE         0x0004u /* enable */
+#define WRE         0x0008u /* a time-out drives a pin instead of resetting */
 #define TWO_SECONDS 0x0300u
 
 static uint32_t status_after_reset(Rig *rig)
@@ -48,7 +48,7 @@ static void test_service(void)
     advance(rig, 2 * NS_PER_SECOND - 1);
     g_assert_cmpuint(rig->resets, ==, 0);
 
-    /* None of these is a service. */
+    /* None of these writes restarts the countdown. */
     write_sized(rig, WSR, 2, 0xAAAA);
     write_sized(rig, WSR, 2, 0x5555);
     write_sized(rig, WCR, 2, IDLE | WDE | TWO_SECONDS);

@@ -1,5 +1,8 @@
-/* Tests how -icount keeps pace with the host. A busy host only makes the guest lag more, which
- * cannot fail these tests. */
+/* Tests how -icount keeps pace with the host. The guest "leads" when its clock is ahead of the
+ * host's, and "lags" when it is behind.
+ *
+ * No guest runs here, so each sleep creates a lag. A longer sleep only makes the lag greater, which
+ * gives the same result. */
 #include <glib.h>
 
 #include "machine/icount.h"
@@ -16,7 +19,7 @@ static Icount start_tracking_host(void)
 }
 
 /* A guest that lags does not wait, and shift=auto raises its shift from 0 to 1. */
-static void assert_guest_is_hurried(Icount *icount)
+static void assert_guest_lags(Icount *icount)
 {
     pthread_cond_t wake = PTHREAD_COND_INITIALIZER;
 
@@ -31,11 +34,11 @@ static void test_lag_outlasts_pause(void)
     g_usleep(LONGER_THAN_TOLERATED_US);
     icount_pause(&icount);
     icount_resume(&icount);
-    assert_guest_is_hurried(&icount);
+    assert_guest_lags(&icount);
     clocks_free(icount.clocks);
 }
 
-static void test_loaded_time_is_no_lead(void)
+static void test_loaded_time_is_not_a_lead(void)
 {
     Icount icount = start_tracking_host();
 
@@ -44,7 +47,7 @@ static void test_loaded_time_is_no_lead(void)
     icount_pause(&icount);
     icount_resume(&icount);
     g_usleep(LONGER_THAN_TOLERATED_US);
-    assert_guest_is_hurried(&icount);
+    assert_guest_lags(&icount);
     clocks_free(icount.clocks);
 }
 
@@ -55,7 +58,7 @@ static void test_realigning_forgets_jump(void)
     clocks_advance_virtual(icount.clocks, NS_PER_SECOND);
     icount_realign(&icount);
     g_usleep(LONGER_THAN_TOLERATED_US);
-    assert_guest_is_hurried(&icount);
+    assert_guest_lags(&icount);
     clocks_free(icount.clocks);
 }
 
@@ -63,7 +66,7 @@ int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
     g_test_add_func("/icount/lag-outlasts-pause", test_lag_outlasts_pause);
-    g_test_add_func("/icount/loaded-time-is-no-lead", test_loaded_time_is_no_lead);
+    g_test_add_func("/icount/loaded-time-is-no-lead", test_loaded_time_is_not_a_lead);
     g_test_add_func("/icount/realigning-forgets-jump", test_realigning_forgets_jump);
     return g_test_run();
 }

@@ -1,14 +1,14 @@
 /* Runs random instructions, which include unpredictable encodings, wild branches and stores into
- * running code. Every back end must survive them, and must end each stretch of instructions in the
- * same state as the interpreter. */
+ * running code. Every back end must survive them, and must end each trial (a few hundred
+ * instructions) in the same state as the interpreter. */
 #include <string.h>
 
 #include "cpu-exec.h"
 
-#define RAM_SIZE     (32u << 10)
-#define SEEDS        8
-#define STRETCHES    1500
-#define STRETCH_SIZE 400
+#define RAM_SIZE        (32u << 10)
+#define SEEDS           8
+#define TRIALS          1500
+#define INSNS_PER_TRIAL 400
 
 #define RETURN_TO_NEXT 0xe1b0f00eu /* movs pc, lr */
 #define SKIP_ABORTED   0xe25ef004u /* subs pc, lr, #4 */
@@ -54,7 +54,7 @@ static uint32_t random_insn(GRand *rand)
 
 /* Writes random code to a random address, and starts the CPU there with random registers. The
  * exception vectors just skip the instruction that failed. */
-static void scatter(GRand *rand, AddressSpace *space, ArmCpu *cpu)
+static void start_random_program(GRand *rand, AddressSpace *space, ArmCpu *cpu)
 {
     static const uint32_t vectors[] = {SKIP_ABORTED, RETURN_TO_NEXT, RETURN_TO_NEXT, SKIP_ABORTED,
                                        SKIP_ABORTED};
@@ -93,10 +93,10 @@ static Outcome outcome_of(const ArmCpu *cpu, const uint8_t *ram)
     return outcome;
 }
 
-static Outcome *run_stretches(uint32_t seed, AccelOptions options)
+static Outcome *run_trials(uint32_t seed, AccelOptions options)
 {
     g_autoptr(GRand) rand = g_rand_new_with_seed(seed);
-    Outcome *outcomes = g_new(Outcome, STRETCHES);
+    Outcome *outcomes = g_new(Outcome, TRIALS);
     AddressSpace *space = address_space_new(NULL);
     const uint8_t *ram = address_space_add_ram(space, "ram", 0, RAM_SIZE);
     ArmCpu *cpu = arm_cpu_new(arm_cpu_model_find("arm926"), space, NULL);
@@ -105,13 +105,13 @@ static Outcome *run_stretches(uint32_t seed, AccelOptions options)
     options.cache_mib = ACCEL_CACHE_MIB_MIN;
     cpu->cache = block_cache_new(&cpu->tcg, address_space_ram_pool(space), &options, NULL);
     cpu->tcg.counts_insns = true;
-    for (uint32_t i = 0; i < STRETCHES; i++) {
-        scatter(rand, space, cpu);
-        cpu->tcg.budget = STRETCH_SIZE;
+    for (uint32_t i = 0; i < TRIALS; i++) {
+        start_random_program(rand, space, cpu);
+        cpu->tcg.budget = INSNS_PER_TRIAL;
         cpu_exec(cpu, &is_kicked, true);
         outcomes[i] = outcome_of(cpu, ram);
     }
-    g_assert_cmpuint(cpu->tcg.counters.guest_insns_translated, >, 20 * STRETCHES);
+    g_assert_cmpuint(cpu->tcg.counters.guest_insns_translated, >, 20 * TRIALS);
     block_cache_free(cpu->cache);
     arm_cpu_free(cpu);
     address_space_free(space);
@@ -120,15 +120,14 @@ static Outcome *run_stretches(uint32_t seed, AccelOptions options)
 
 static void test_back_ends_agree(void)
 {
-    for (uint32_t seed = 1; seed <= (SEEDS); seed++) {
+    for (uint32_t seed = 1; seed <= SEEDS; seed++) {
         g_autofree Outcome *expected =
-            run_stretches(seed, (AccelOptions){.backend = backend_type_find("interp")});
-        g_autofree Outcome *got =
-            run_stretches(seed, (AccelOptions){.baseline_host_isa = seed % 2});
+            run_trials(seed, (AccelOptions){.backend = backend_type_find("interp")});
+        g_autofree Outcome *got = run_trials(seed, (AccelOptions){.baseline_host_isa = seed % 2});
 
-        for (uint32_t i = 0; i < STRETCHES; i++) {
+        for (uint32_t i = 0; i < TRIALS; i++) {
             if (memcmp(&got[i], &expected[i], sizeof(Outcome)) != 0) {
-                g_error("seed %u: the back ends differ after stretch %u", seed, i);
+                g_error("seed %u: the back ends differ after trial %u", seed, i);
             }
         }
     }

@@ -1,4 +1,6 @@
-/* The pass that groups accesses: what shares a probe, what must not, and store forwarding. */
+/* Tests the pass that groups memory accesses. Accesses near one address share a single TLB check,
+ * the probe, which goes before the group's first access, its leader. The pass also forwards a
+ * stored word to a later load of the same address, which then need not read memory. */
 #include "ir-rig.h"
 
 #define WORD IR_ACCESS_32

@@ -1,4 +1,6 @@
-/* The liveness pass: what it removes, what exits keep alive, and the lifetimes that it reports. */
+/* Tests the liveness pass: what it removes, what exits keep alive, and the lifetimes that it
+ * reports. A condition is "fused" if each op that uses it repeats the comparison, so that its
+ * result needs no register. */
 #include "ir-rig.h"
 
 static IrLiveness liveness;

@@ -22,7 +22,7 @@ typedef struct Exit {
 static Optimiser optimiser;
 static GRand *random_source;
 
-static uint32_t below(uint32_t limit)
+static uint32_t random_below(uint32_t limit)
 {
     return (uint32_t)g_rand_int_range(random_source, 0, (int32_t)limit);
 }
@@ -102,7 +102,7 @@ static Exit run(const IrUnit *unit, const IrLiveness *liveness, State *state, ui
 /* X is never among these, so that it stays a base address. */
 static uint32_t data_global(void)
 {
-    return Y + below(FLAGS - Y + 1);
+    return Y + random_below(FLAGS - Y + 1);
 }
 
 static IrRef random_operand(void)
@@ -110,15 +110,15 @@ static IrRef random_operand(void)
     static const uint32_t numbers[] = {0,  1,    2,      3,          16,        24,
                                        48, 0xff, 0xffff, 0x80000000, UINT32_MAX};
 
-    return below(2) ? number(numbers[below(G_N_ELEMENTS(numbers))])
-                    : ir_get(&in, below(GLOBAL_COUNT));
+    return random_below(2) ? number(numbers[random_below(G_N_ELEMENTS(numbers))])
+                           : ir_get(&in, random_below(GLOBAL_COUNT));
 }
 
 static IrRef random_condition(void)
 {
-    IrOp op = {.code = IR_COND_SUB + below(3)};
+    IrOp op = {.code = IR_COND_SUB + random_below(3)};
 
-    op.attr = below(2) ? below(IR_NE + 1) : below(IR_LE + 1);
+    op.attr = random_below(2) ? random_below(IR_NE + 1) : random_below(IR_LE + 1);
     op.a = ir_get(&in, data_global());
     op.b = random_operand();
     return emit(op);
@@ -128,24 +128,25 @@ static IrRef random_arithmetic(void)
 {
     static const IrOpcode codes[] = {IR_ADD, IR_SUB, IR_AND, IR_AND, IR_AND_NOT, IR_OR,
                                      IR_XOR, IR_MUL, IR_SHL, IR_SHR, IR_SAR,     IR_ROR};
-    IrRef a = below(4) ? ir_get(&in, data_global()) : random_operand();
+    IrRef a = random_below(4) ? ir_get(&in, data_global()) : random_operand();
     IrRef b = random_operand();
 
-    if (below(4) == 0) {
+    if (random_below(4) == 0) {
         a = ir_binary(&in, IR_SHL, a, b);
-    } else if (below(4) == 0) {
-        b = op_imm(IR_SHL, b, below(5));
+    } else if (random_below(4) == 0) {
+        b = op_imm(IR_SHL, b, random_below(5));
     }
-    return ir_binary(&in, codes[below(G_N_ELEMENTS(codes))], a, b);
+    return ir_binary(&in, codes[random_below(G_N_ELEMENTS(codes))], a, b);
 }
 
 static IrRef random_access(IrOpcode code, IrRef predicate, IrRef b)
 {
-    uint32_t access = below(IR_ACCESS_32 + 1);
-    uint32_t offset = (below(6) - 2) * ir_access_size(below(16) ? access : IR_ACCESS_8);
+    uint32_t access = random_below(IR_ACCESS_32 + 1);
+    uint32_t offset =
+        (random_below(6) - 2) * ir_access_size(random_below(16) ? access : IR_ACCESS_8);
     IrRef address = op_imm(IR_ADD, ir_get(&in, X), offset);
 
-    access |= code == IR_LOAD && below(2) ? IR_ACCESS_SIGNED : 0;
+    access |= code == IR_LOAD && random_below(2) ? IR_ACCESS_SIGNED : 0;
     return emit((IrOp){.code = code, .attr = access, .a = address, .b = b, .c = predicate});
 }
 
@@ -156,10 +157,10 @@ static void emit_random_insn(IrRef condition)
     uint32_t global = data_global();
     IrRef old = ir_get(&in, global);
 
-    if (below(3) == 0) {
-        predicate = ir_compare_imm(&in, below(2) ? IR_EQ : IR_NE, condition, 0);
+    if (random_below(3) == 0) {
+        predicate = ir_compare_imm(&in, random_below(2) ? IR_EQ : IR_NE, condition, 0);
     }
-    switch (below(8)) {
+    switch (random_below(8)) {
     case 0:
     case 1:
         set(global, random_access(IR_LOAD, predicate, predicate ? old : IR_NONE));
@@ -168,7 +169,7 @@ static void emit_random_insn(IrRef condition)
         random_access(IR_STORE, predicate, old);
         break;
     case 3:
-        below(2) ? jump_if(random_condition()) : set(global, random_condition());
+        random_below(2) ? jump_if(random_condition()) : set(global, random_condition());
         break;
     default: {
         IrRef value = random_arithmetic();
@@ -195,12 +196,13 @@ static State random_state(void)
     State state;
 
     for (uint32_t i = 0; i < GLOBAL_COUNT; i++) {
-        state.globals[i] = below(4) ? g_rand_int(random_source) : below(2);
+        state.globals[i] = random_below(4) ? g_rand_int(random_source) : random_below(2);
     }
     for (uint32_t i = 0; i < MEMORY_SIZE; i++) {
-        state.memory[i] = (uint8_t)below(256);
+        state.memory[i] = (uint8_t)random_below(256);
     }
-    state.globals[X] = below(8) ? 4 * below(MEMORY_SIZE / 4) : below(MEMORY_SIZE);
+    state.globals[X] =
+        random_below(8) ? 4 * random_below(MEMORY_SIZE / 4) : random_below(MEMORY_SIZE);
     return state;
 }
 

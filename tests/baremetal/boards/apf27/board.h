@@ -16,7 +16,8 @@
 /* No device is mapped at this address, so an access to it aborts. */
 #define NO_DEVICE_ADDRESS 0x40000000
 
-/* CP15's main ID and cache type. The i.MX27 has revision r0p4, with two caches of 16 KiB. */
+/* The main ID and cache type registers of CP15, the system control coprocessor. The i.MX27 has
+ * revision r0p4 of the ARM926, with two caches of 16 KiB. */
 #define CPU_ID         0x41069264
 #define ORACLE_CPU_ID  0x41069265
 #define CPU_CACHE_TYPE 0x1D152152
@@ -50,7 +51,8 @@ static inline void uart_reset(uint32_t uart)
 
 static inline void uart_enable(uint32_t uart)
 {
-    *(volatile uint32_t *)(uart + UART_CONTROL2) = 0x4027; /* 8N1, both ways, ignore RTS */
+    /* 8N1, transmitter and receiver on, ignore the RTS pin */
+    *(volatile uint32_t *)(uart + UART_CONTROL2) = 0x4027;
     *(volatile uint32_t *)(uart + UART_CONTROL1) = 0x0001; /* enable */
 }
 

@@ -1,4 +1,7 @@
-/* The two chips have the same interrupt controller at different addresses, but other timers. */
+/* Implements runtime/interrupts.h for the APF27's i.MX27, and for the i.MX25 on QEMU's board. The
+ * code treats their interrupt controllers alike, apart from the address. The alarm uses a
+ * general-purpose timer (GPT) on the i.MX27, and a periodic interrupt timer (EPIT) on the
+ * i.MX25. */
 #include "interrupts.h"
 
 #define IMX27_CONTROLLER 0x10040000u

@@ -17,7 +17,7 @@ NOON_SECONDS = 1582977600
 ADC = "/sys/bus/spi/devices/spi0.0/iio:device*"
 DAC = "/sys/bus/i2c/devices/0-0038/iio:device*"
 EEPROM = "/sys/bus/i2c/devices/1-0050/eeprom"
-# The kernel's own trees leave it out.
+# The kernel's own device trees have no node for the EEPROM, so add it by hand if it is missing.
 FIND_EEPROM = f"[ -e {EEPROM} ] || echo 24c02 0x50 >/sys/bus/i2c/devices/i2c-1/new_device"
 EV_KEY, BTN_EXTRA = 1, 276  # from Linux's input events
 
@@ -59,7 +59,7 @@ def test_adc_and_dac(baseboard):
     millivolts = [0, 5, 625, 1000, 1250, 1875, 2497, 2500]
     for channel, value in enumerate(millivolts):
         baseboard.set(f"adc{channel}", value)
-    # The driver hands on the chip's word, in which two more bits follow the ten.
+    # The driver reports the chip's raw word: the 10-bit result, followed by two more bits.
     assert baseboard.shell("cat in_voltage?_raw").split() == [
         str(4 * code) for code in (0, 2, 256, 410, 512, 768, 1023, 1023)]
     baseboard.set("temperature", 36500)

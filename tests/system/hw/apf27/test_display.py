@@ -22,6 +22,7 @@ PPM_HEADER = b"P6\n800 480\n255\n"
 NO_CURSOR = ["-append", "console=ttymxc0 quiet vt.global_cursor_default=0"]
 NO_DESKTOP = ["env", "-u", "DISPLAY", "-u", "WAYLAND_DISPLAY", "-u", "SDL_VIDEODRIVER"]
 
+# The positions of the controls in the window, in pixels.
 LED, USER, RESET, CHANNEL, SLIDER = (933, 29), (880, 82), (880, 138), (840, 204), (880, 242)
 DAC_BAR = (820, 311)
 
@@ -54,7 +55,8 @@ def decode_png(data):
 
 
 def first_png_row(data):
-    """With zeros above it, each of PNG's filters predicts from the pixel to the left alone."""
+    """Decode the first row of a PNG. That is simple, as its filters use only the pixel to the left.
+    """
     method, *row = decode_png(data)[:1 + 3 * WIDTH]
     for i in range(3, len(row)):
         row[i] = (row[i] + [0, row[i - 3], 0, row[i - 3] // 2, row[i - 3]][method]) & 255
@@ -114,8 +116,8 @@ def windowed(demo_guest, tmp_path_factory):
         with Emulator([*NO_DESKTOP, f"DISPLAY={desktop.name}", BINARY, *arguments,
                        "-qmp", server(folder / "qmp")]) as machine:
             machine.expect_prompt()
-            window = desktop.do("search", "--sync", "--name", "^emu-arm: apf27dev$")
-            desktop.do("windowmove", window, 0, 0, "windowfocus", "--sync", window)
+            window = desktop.xdotool("search", "--sync", "--name", "^emu-arm: apf27dev$")
+            desktop.xdotool("windowmove", window, 0, 0, "windowfocus", "--sync", window)
             yield machine, Qmp(folder / "qmp"), desktop, window
             assert machine.stderr == ""
     finally:
@@ -129,15 +131,15 @@ def wait_for_signal(qmp, name, value):
 def test_window_shows_the_picture(windowed, expected_rgb):
     machine, _, desktop, _ = windowed
     machine.shell("cat /picture >/dev/fb0")
-    wait_until(lambda: desktop.look(0, 0, WIDTH, HEIGHT) == expected_rgb)
+    wait_until(lambda: desktop.read_pixels(0, 0, WIDTH, HEIGHT) == expected_rgb)
 
 
 def test_keys_reach_the_console(windowed):
     machine, _, desktop, _ = windowed
-    desktop.do("type", "lost")
-    desktop.do("key", "ctrl+u")
-    desktop.do("type", "echo $((6*7))Xy")
-    desktop.do("key", "BackSpace", "Return")
+    desktop.xdotool("type", "lost")
+    desktop.xdotool("key", "ctrl+u")
+    desktop.xdotool("type", "echo $((6*7))Xy")
+    desktop.xdotool("key", "BackSpace", "Return")
     machine.expect(r"\n42X\r")
     machine.expect_prompt()
 
@@ -147,41 +149,41 @@ def test_led_and_dac_are_shown(windowed):
     machine.shell("cd /sys/class/leds/*; echo none >trigger; cd -")
     for level, colour in ((1, "3cf060"), (0, "1d3b24")):
         machine.shell(f"echo {level} | tee /sys/class/leds/*/brightness")
-        wait_until(lambda: desktop.look(*LED).hex() == colour)
-    assert desktop.look(*DAC_BAR).hex() == "111418"
+        wait_until(lambda: desktop.read_pixels(*LED).hex() == colour)
+    assert desktop.read_pixels(*DAC_BAR).hex() == "111418"
     machine.shell("cd $(dirname $(grep -l max5821 /sys/bus/iio/devices/*/name)); "
                   "echo 512 >out_voltage0_raw; echo 0 >out_voltage0_powerdown")
-    wait_until(lambda: desktop.look(*DAC_BAR).hex() == "e3a32b")
+    wait_until(lambda: desktop.read_pixels(*DAC_BAR).hex() == "e3a32b")
 
 
 def test_button_and_slider(windowed):
     _, qmp, desktop, _ = windowed
-    desktop.do("mousemove", *USER, "mousedown", 1)
+    desktop.xdotool("mousemove", *USER, "mousedown", 1)
     wait_for_signal(qmp, "button", 1)
-    desktop.do("mouseup", 1)
+    desktop.xdotool("mouseup", 1)
     wait_for_signal(qmp, "button", 0)
-    desktop.do("mousemove", *SLIDER, "click", 1)
+    desktop.xdotool("mousemove", *SLIDER, "click", 1)
     wait_for_signal(qmp, "adc0", 1250)
-    desktop.do("mousemove", *CHANNEL, "click", 1)
-    desktop.do("mousemove", *SLIDER, "mousedown", 1, "mousemove", 959, 300, "mouseup", 1)
+    desktop.xdotool("mousemove", *CHANNEL, "click", 1)
+    desktop.xdotool("mousemove", *SLIDER, "mousedown", 1, "mousemove", 959, 300, "mouseup", 1)
     wait_for_signal(qmp, "adc1", 2500)
 
 
 def test_resizing_scales_the_controls(windowed):
     _, qmp, desktop, window = windowed
-    key = desktop.look(820, 82)
-    desktop.do("windowsize", "--sync", window, 480, 240)
-    wait_until(lambda: desktop.look(410, 41) == key)
-    desktop.do("mousemove", USER[0] // 2, USER[1] // 2, "mousedown", 1)
+    key = desktop.read_pixels(820, 82)
+    desktop.xdotool("windowsize", "--sync", window, 480, 240)
+    wait_until(lambda: desktop.read_pixels(410, 41) == key)
+    desktop.xdotool("mousemove", USER[0] // 2, USER[1] // 2, "mousedown", 1)
     wait_for_signal(qmp, "button", 1)
-    desktop.do("mouseup", 1, "windowsize", "--sync", window, 960, 480)
-    wait_until(lambda: desktop.look(820, 82) == key)
+    desktop.xdotool("mouseup", 1, "windowsize", "--sync", window, 960, 480)
+    wait_until(lambda: desktop.read_pixels(820, 82) == key)
 
 
 def test_reset_after_poweroff(windowed):
     machine, qmp, desktop, _ = windowed
     machine.send("poweroff -f\n")
     assert qmp.event()[0] == "SHUTDOWN"
-    desktop.do("mousemove", *RESET, "click", 1)
+    desktop.xdotool("mousemove", *RESET, "click", 1)
     assert qmp.event()[0] == "RESET"
     machine.expect_prompt()

@@ -62,11 +62,12 @@ def test_typing_key_by_key(boot):
 
 
 def test_the_other_uarts(boot, guest, tree, tmp_path):
-    """Unlike the console they interrupt after eight bytes, so single keys need the aging timer."""
+    """These ports interrupt only after eight bytes, so single keys rely on the UART's aging timer.
+    """
     arguments = ["-serial", "mon:stdio"]
     for port in range(1, 6):
         arguments += ["-serial", server(tmp_path / str(port))]
-    if tree:  # it enables only the console
+    if tree:  # the kernel's tree enables only the console
         copy = shutil.copyfile(guest.tree(tree), tmp_path / "uarts.dtb")
         for port in range(1, 6):
             node = run("fdtget", copy, "/aliases", f"serial{port}").strip()
@@ -94,7 +95,7 @@ def test_dma_from_memory_to_memory(boot):
 
 
 def test_fuses(boot, tree):
-    """The built-in trees have no node for them, so there no driver reads them."""
+    """The built-in trees have no node for the fuses, so with those the test reads the registers."""
     machine = boot("-nic", f"user,mac={MAC}")
     fuses = bytes.fromhex(machine.shell(
         "xxd -p /sys/bus/nvmem/devices/imx-iim*/nvmem" if tree else

@@ -83,7 +83,7 @@ def online(request, recipe, guest, nic, start_with_qmp):
 
 
 def forwarded_port(qmp, guest_port):
-    """The row must show that the port listens on loopback."""
+    """The host port that is forwarded to a guest port. Only one on loopback is accepted."""
     row = rf"HOST_FORWARD\]\s+\d+\s+127\.0\.0\.1\s+(\d+)\s+10\.0\.2\.15\s+{guest_port}\s"
     match = re.search(row, qmp.monitor("info usernet"))
     return match and int(match[1])
@@ -157,6 +157,10 @@ def test_unplugging_the_cable(online):
 
 
 def test_without_nic_the_link_is_down(boot):
+    """There is no state to wait for: the sleep gives a wrong link time to come up.
+
+    The right answer is 0 at every moment, so the length of the sleep cannot fail the test.
+    """
     machine = boot(*NO_IPV6)
     assert machine.shell("ip link set eth0 up; sleep 1; cat /sys/class/net/eth0/carrier") == "0"
 
@@ -169,14 +173,14 @@ def test_restrict_keeps_the_guest_from_the_host(boot, demo_guest, web_port):
 
 
 def test_tap(demo_guest):
-    """In a network namespace of its own, which holds nothing but the interface."""
+    """This runs in a network namespace of its own, which has no interface but the TAP device."""
     script = ('ip tuntap add tap0 mode tap && ip addr add 10.0.2.2/24 dev tap0 && '
               'ip link set tap0 up && exec "$@"')
     with Emulator(["unshare", "--map-root-user", "--net", "sh", "-c", f"PATH=$PATH:/sbin; {script}",
                    "sh", BINARY, "-M", "apf27", "-nographic", *demo_guest.arguments, *NO_IPV6,
                    "-nic", "tap,ifname=tap0,script=no,downscript=no"]) as machine:
         machine.expect_prompt()
-        # Each echo is 41 frames, so a few at once fill the queue towards the guest.
+        # Each ping is split into 41 frames, so a few at once fill the queue towards the guest.
         assert " 0% packet loss" in machine.shell(
             f"{FIXED_ADDRESS}; ping -q -c 5 -i 0.01 -s 60000 {HOST}")
         assert machine.stderr == ""

@@ -13,7 +13,7 @@ pytestmark = [pytest.mark.full, pytest.mark.board("apf27")]
 
 
 def boot_stock_on_baseboard(start, guest, tree, *arguments):
-    """Check that no probe waited. Under -icount their times do not depend on the host."""
+    """Boot, and check that no driver's probe was slow. -icount makes the times exact."""
     machine = start("-M", "apf27dev", *guest.arguments, "-dtb", tree,
                     "-icount", "shift=0,sleep=off",
                     "-append", "console=ttymxc0 initcall_debug log_buf_len=1M", *arguments)

@@ -15,7 +15,7 @@ from support.guests import CROSS, assert_checks_passed, build_bare_metal
 
 pytestmark = pytest.mark.board("apf27")
 
-PAGE = 2112
+PAGE = 2112  # 2048 bytes of data and 64 spare bytes
 BLOCK = 64 * PAGE
 BLOCK_DATA = 64 * 2048
 KERNEL_BLOCK = 24
@@ -30,7 +30,7 @@ def refusal(*arguments):
 
 
 def documented_page(data):
-    """One page of the file, worked out from the words of docs/storage.md."""
+    """One page of a NAND image with its error-correcting code, as docs/storage.md specifies it."""
     data = data.ljust(2048, b"\xff")
     spare = b""
     for start in range(0, 2048, 512):
@@ -158,7 +158,7 @@ def test_changing_cards(tmp_path, driven, start_with_qmp):
 
 @pytest.fixture(scope="module")
 def stages(tmp_path_factory):
-    """The properties that put both boot stages into an image."""
+    """The properties of -nand-image that put both boot stages into an image."""
     folder, sources = tmp_path_factory.mktemp("stages"), BOARD.folder / "nand-boot"
     run(f"{CROSS}gcc", "-mcpu=arm926ej-s", "-c", sources / "first-stage.S", "-o", folder / "1.elf")
     build_bare_metal([sources / "second-stage.c"], folder / "2.elf")

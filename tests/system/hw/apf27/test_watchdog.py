@@ -14,7 +14,10 @@ SOFTWARE_RESET = "ldr r5, =0x10002000; mov r6, #0x24; strh r6, [r5]; b ."
 
 
 def once_then(first, second):
-    """A reset keeps the SRAM."""
+    """A program that runs `first` on its first boot and `second` after a reset.
+
+    It tells them apart by a mark in SRAM, which a reset does not clear.
+    """
     return f"""ldr r0, =0xffff5000; ldr r1, [r0]; str r0, [r0]; cmp r1, r0; beq 6f; {first}
                6: {second}"""
 
@@ -34,7 +37,7 @@ def test_the_watchdog_may_recover_from_a_crash(start, tmp_path):
     (["-action", "watchdog=exit-failure"], WATCHDOG, True),
     (["-action", "reboot=shutdown,watchdog=exit-failure"], WATCHDOG, True)])
 def test_watchdog_actions_that_end_the_run(start, tmp_path, arguments, status, said):
-    """A reboot would end in a crash."""
+    """After a reboot the program would crash, so the status shows that there was none."""
     program = assemble(tmp_path, once_then(f"{WATCHDOG_ON} b .", "udf"))
     machine = start("-kernel", program, *arguments, *FAST_TIME)
     assert (machine.wait(), "watchdog expire" in machine.stderr) == (status, said)
@@ -47,7 +50,9 @@ def test_a_reboot_is_no_watchdog_failure(start, tmp_path):
 
 
 def test_an_ignored_time_out_is_replayed(start, tmp_path):
-    """The guest outlives its watchdog, reboots, and exits with the cause that WRSR shows."""
+    """The guest ignores a time-out and then resets itself. It exits with 40 + the cause of the
+    reset.
+    """
     program = assemble(tmp_path, once_then(
         f"{WATCHDOG_ON} mov r0, #0x100000; 2: subs r0, r0, #1; bne 2b; {SOFTWARE_RESET}",
         """ldr r5, =0x10002000; ldrh r2, [r5, #4]; add r2, r2, #40; ldr r1, =0x20026

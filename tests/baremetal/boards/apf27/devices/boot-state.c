@@ -1,4 +1,5 @@
-/* What a boot loader that -kernel starts can learn about the board, as barebox does. */
+/* Tests the registers from which a boot loader, such as barebox, learns about the board when
+ * -kernel has started it. */
 #include "imx27.h"
 #include "runtime.h"
 

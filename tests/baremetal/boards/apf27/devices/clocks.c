@@ -1,4 +1,6 @@
-/* PERCLK1 follows the clock module, measured against the 32 kHz crystal; and system control. */
+/* Tests that the peripheral clock PERCLK1 follows the settings of the clock controller. Timer GPT1
+ * counts PERCLK1, and GPT2 counts the 32 kHz crystal for reference. Also checks two system control
+ * registers. */
 #include "imx27.h"
 #include "runtime.h"
 

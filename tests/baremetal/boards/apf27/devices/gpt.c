@@ -1,4 +1,5 @@
-/* Each timer wakes the CPU through its own interrupt, in restart and in free-running mode. */
+/* Tests that each general-purpose timer (GPT) wakes the CPU through its own interrupt, in restart
+ * mode and in free-running mode. */
 #include "imx27.h"
 #include "runtime.h"
 

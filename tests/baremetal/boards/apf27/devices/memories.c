@@ -1,7 +1,9 @@
-/* SDRAM, SRAM, placeholders and reserved space, and the boot ROM's vectors with the MMU off. */
+/* Tests the memory map with the MMU off: SDRAM, SRAM, placeholders for devices that are not
+ * modelled, reserved addresses, and the boot ROM's exception vectors. */
 #include "imx27.h"
 #include "runtime.h"
 
+/* The boot ROM's vectors jump through a table of pointers in SRAM, which starts here. */
 #define ROM_POINTERS 0xFFFFFEF0u
 #define RESERVED     0x40000000u
 

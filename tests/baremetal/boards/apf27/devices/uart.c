@@ -21,7 +21,7 @@ static void check_uart(uint32_t base, uint32_t interrupt)
     for (uint32_t i = 0; i < FIFO_SIZE; i++) {
         write8(base + UTXD, 'A' + i);
     }
-    write32(base + UTS, 0); /* UART1 has to print again */
+    write32(base + UTS, 0); /* end the loopback, so that UART1 can print failures */
 
     wait_for_interrupt();
     CHECK_EQUAL(read32(AITC_NIVECSR) >> 16, interrupt);

@@ -1,4 +1,4 @@
-/* Prints a timer's count, more often than a pipe can hold. */
+/* Prints a timer's count so many times that the output overflows a pipe's buffer. */
 #include "imx27.h"
 #include "runtime.h"
 

@@ -6,7 +6,8 @@
 #define GPT1_INTERRUPT 26
 #define MAX_TICKS      9
 
-/* r2 counts the laps. The instructions of a lap run in the order of their addresses. */
+/* These start the timer and then run a loop, whose iterations r2 counts. Each iteration runs its
+ * instructions in address order, so the PC tells how far it had got when the interrupt came. */
 #define ARM_LOOP(body)   ARM("str r1, [r0]; 1: add r2, #1;" body)
 #define THUMB_LOOP(body) THUMB("str r1, [r0]; 1: adds r2, #1;" body)
 
@@ -35,19 +36,20 @@ static void report(const char *kind, uint32_t ticks, uint32_t count)
     print("\n");
 }
 
-static void measure(const char *kind, uint32_t code, uint32_t lap_length)
+static void measure(const char *kind, uint32_t code, uint32_t loop_length)
 {
     for (uint32_t ticks = 1; ticks <= MAX_TICKS; ticks++) {
         Cpu cpu = run_with_timer(code, ticks, 0);
-        uint32_t into_lap = (cpu.r[PC] - (code & ~1u)) / (code & 1 ? 2 : 4) - 1;
-        uint32_t whole_laps = cpu.r[2] - (into_lap > 0);
+        uint32_t into_loop = (cpu.r[PC] - (code & ~1u)) / (code & 1 ? 2 : 4) - 1;
+        uint32_t iterations = cpu.r[2] - (into_loop > 0);
 
         CHECK_EQUAL(cpu.vector, VECTOR_IRQ);
-        report(kind, ticks, 1 + whole_laps * lap_length + into_lap);
+        report(kind, ticks, 1 + iterations * loop_length + into_loop);
     }
 }
 
-/* Here the count is of the instructions in front of the first read that sees the tick. */
+/* With interrupts masked, counts the instructions before the first read that sees the timer reach
+ * its compare value. */
 static void measure_polling(void)
 {
     uint32_t code = ARM_LOOP("ldr r3, [r0, #0x10]; cmp r3, r4; blo 1b");
@@ -57,7 +59,8 @@ static void measure_polling(void)
     }
 }
 
-/* A sleep ends at the deadline: the next tick is then a whole period away. */
+/* A wait for an interrupt must end exactly at the timer's deadline. So the count from there to the
+ * next tick must be one whole period. */
 static void measure_waking(void)
 {
     uint32_t code = ARM("str r1, [r0]; mcr p15, 0, r2, c7, c0, 4;"

@@ -1,14 +1,16 @@
-/* Checks the plug-in API through two of plugins/tester.c, the second with number=0x20.
- * It needs -icount shift=0. */
+/* Checks the plug-in API with two instances of tests/plugins/tester.c. The second has the option
+ * number=0x20. The program needs -icount shift=0. */
 #include "../../../../plugins/registers.h"
 #include "runtime.h"
 
 #define FIRST  0xD6000000u
 #define SECOND 0xD6002000u
 
+/* The sample status registers, which show the levels of a GPIO port's pins. */
 #define PORT_B_SSR 0x10015124u
 #define PORT_F_SSR 0x10015524u
 
+/* The interrupt pins of the two plug-ins: PF12 in bit 0, and PB10 in bit 1. */
 static uint32_t pins(void)
 {
     return (read32(PORT_F_SSR) >> 12 & 1) | (read32(PORT_B_SSR) >> 10 & 1) << 1;
@@ -27,7 +29,7 @@ static void check_accesses(void)
     CHECK_EQUAL(read32(SECOND + TESTER_LAST_ACCESS), 0x10301);
     CHECK_EQUAL(read32(SECOND + TESTER_LAST_VALUE), 0xAB);
     CHECK_EQUAL(read32(FIRST + TESTER_LAST_VALUE), 0);
-    CHECK_EQUAL(read32(SECOND + 0x2000), 0); /* the placeholder is still around them */
+    CHECK_EQUAL(read32(SECOND + 0x2000), 0); /* past the plug-ins, a placeholder answers */
 }
 
 static void check_lines(void)

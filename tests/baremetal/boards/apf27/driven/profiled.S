@@ -1,5 +1,6 @@
-/* A program whose instruction counts follow from its source; profiling.py has them. It runs with
- * the MMU off, so the boot ROM's vectors lead to the handlers. */
+/* A program for the profiler's tests. support/profiling.py lists how many instructions each
+ * function must run. The MMU is off, so exceptions reach the handlers through the boot ROM's
+ * vectors. */
     .syntax unified
     .arch armv5te
 
@@ -37,11 +38,11 @@ handlers:
 /* r10 counts the 20 interrupts down. */
 function start_timer
     mov r10, #20
-    ldr r0, =0x10027020 /* PCCR0 */
+    ldr r0, =0x10027020 /* PCCR0: switch the timer's clock on */
     ldr r1, [r0]
     orr r1, #1 << 24
     str r1, [r0]
-    ldr r0, =0x10040008 /* INTENNUM */
+    ldr r0, =0x10040008 /* INTENNUM: enable the timer's interrupt */
     mov r1, #26
     str r1, [r0]
     ldr r11, =GPT1
@@ -65,7 +66,7 @@ function sum
 1:  tst r1, #3
     beq 2f
     add r0, r1
-    eorvs r0, r1 /* never passes, and counts all the same */
+    eorvs r0, r1 /* its condition always fails, but it is still counted */
 2:  subs r1, #1
     bne 1b
     bx lr
@@ -77,7 +78,7 @@ function wait_for_ticks
     msr cpsr_c, #0xd3
     bx lr
 
-/* System mode keeps its lr through an SVC. */
+/* Runs in system mode, so that an SVC does not overwrite its lr. */
 function faults
     mov r8, lr
     msr cpsr_c, #0xdf
@@ -124,7 +125,7 @@ function thumb_leaf
     adds r0, r0, r0
     bx lr
 
-/* Each change of the L4 bit drops all translations. */
+/* Each change of the control register's L4 bit makes the emulator discard all translated code. */
     .arm
     .align 2
 function flushes
@@ -136,7 +137,7 @@ function flushes
     bne 1b
     bx lr
 
-/* Lap N runs `mov r1, #N`. */
+/* Rewrites its own code: each iteration stores r4 into the constant of the `mov`. */
 function rewrites
     mov r4, #30
 1:  strb r4, 2f
@@ -146,7 +147,7 @@ function rewrites
     bx lr
     .ltorg
 
-/* More than a cache of 1 MiB holds. */
+/* The translation of this function does not fit in a code cache of 1 MiB. */
 function fills_the_cache
     mov r4, #2
 1:  .rept 25000

@@ -1,19 +1,20 @@
-/* Moves data to and from the SD card, NAND and Ethernet in loopback, a little at a time and under
- * timer interrupts, so that a snapshot finds transfers half done. Each round reads back what the
- * one before has stored. Only the line "timing" depends on when the interrupts came. */
+/* A program for the snapshot tests. It moves data to and from the SD card, the NAND flash and
+ * Ethernet (in loopback), a little at a time and under timer interrupts, so that a snapshot is
+ * likely to catch a transfer half done. Each round reads back what the previous one stored. Of its
+ * output, only the line "timing" depends on when the interrupts came. */
 #include "imx27.h"
 #include "runtime.h"
 
 #define ROUNDS 8
-#define WORDS  512 /* four blocks, or a page */
+#define WORDS  512 /* four blocks of the SD card, or one NAND page */
 
-#define SDHC        0x10014000u
+#define SDHC        0x10014000u /* the SD host controller */
 #define SDHC_BUFFER (SDHC + 0x38)
 #define DMA         0x10001000u
 #define DMA_CHANNEL (DMA + 0x80)
 #define NFC_BUFFER  0xD8000000u
-#define NFC         0xD8000E00u
-#define FEC         0x1002B000u
+#define NFC         0xD8000E00u /* the NAND flash controller */
+#define FEC         0x1002B000u /* the Ethernet controller */
 
 #define GPT1_INTERRUPT 26
 #define GPT2_INTERRUPT 25
@@ -56,7 +57,7 @@ static void make_data(uint32_t round)
     for (uint32_t i = 0; i < WORDS; i++) {
         data[i] = mix(round + 1, i * 0x9E3779B9u);
     }
-    data[0] = data[1] = UINT32_MAX; /* as a frame, it is a broadcast */
+    data[0] = data[1] = UINT32_MAX; /* the broadcast address, when this is sent as a frame */
 }
 
 static void check_received(uint32_t words)
@@ -101,7 +102,7 @@ static void write_card(uint32_t round)
     send_command(12, 0, 1);
 }
 
-/* The CPU takes some words, and DMA the rest in two passes. */
+/* The CPU reads the first 200 words, and DMA reads the rest in two transfers. */
 static void read_card(uint32_t round)
 {
     send_command(18, round * sizeof(data), 0x09);

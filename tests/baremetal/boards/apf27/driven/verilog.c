@@ -16,9 +16,9 @@
 
 static void wait_cycles(uint32_t cycles)
 {
-    uint32_t laps = 50 * cycles;
+    uint32_t iterations = 50 * cycles;
 
-    __asm__ volatile("1: subs %0, %0, #1; bne 1b" : "+r"(laps) : : "cc");
+    __asm__ volatile("1: subs %0, %0, #1; bne 1b" : "+r"(iterations) : : "cc");
 }
 
 static uint32_t irq(void)
@@ -37,7 +37,8 @@ static void check_clock(void)
     CHECK_RANGE(read32(HALF_COUNT) - start / 2, 1, 2);
     CHECK_RANGE(read32(TIME) / 100 - start, 4, 6);
 
-    /* A burst of accesses borrows its cycles, and pays them back. */
+    /* Each bus access runs the design's clock ahead of the guest's time. Later the clock must pause
+     * to make up for that. */
     wait_cycles(10);
     start = read32(COUNT);
     for (uint32_t i = 0; i < 100; i++) {

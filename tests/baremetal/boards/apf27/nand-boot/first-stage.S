@@ -1,5 +1,6 @@
-/* A first boot stage. The NAND controller runs it in its buffer; it sets the SDRAM up, moves there,
- * loads the kernel partition's first good blocks to 0xA0008000 and jumps to them. */
+/* The first stage of a boot from NAND flash. It starts in the buffer of the NAND flash controller
+ * (NFC), sets the SDRAM up and copies itself there. Then it loads the first good blocks of the
+ * kernel partition to 0xA0008000, and jumps to them. */
 #define NFC_BUFFER    0xD8000000
 #define NFC_REGISTERS 0xD8000E00
 #define BUFFER_NUMBER 0x04
@@ -16,7 +17,8 @@
 #define FIRST_PAGE    (24 * 64)
 #define BLOCKS        3
 
-/* r4: the controller's registers; r5: its buffer; r6: the page; r7: where that goes. */
+/* r4 points at the controller's registers and r5 at its buffer. r6 is the number of the page to
+ * read, and r7 the address to copy it to. */
         .global _start
 _start: ldr     r0, =SDRAMC
 1:      ldr     r1, [r0, #0x10]         /* ESDMISC: wait until the SDRAM is ready */

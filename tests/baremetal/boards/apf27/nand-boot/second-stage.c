@@ -1,4 +1,5 @@
-/* What first-stage.S loads. The test puts counting words behind it, over two more blocks. */
+/* The program that first-stage.S loads. The test appends two more NAND blocks, filled with the
+ * words 0, 1, 2 and so on, so that this program can check that they were loaded correctly. */
 #include "imx27.h"
 #include "runtime.h"
 
@@ -16,7 +17,7 @@ int main(void)
     }
     CHECK_EQUAL(right, WORD_COUNT);
     CHECK_EQUAL(read32(ESDCTL0), 0x82126080);
-    /* 16-bit NAND with 2 KiB pages, by the boot pins and by the controller's setting. */
+    /* Both the boot pins and the controller's setting must say: 16-bit NAND with 2 KiB pages. */
     CHECK_EQUAL((read32(SYSCTRL_GPCR) & 0xF0000) | (read32(SYSCTRL_FMCR) & 0x30), 0x30030);
     CHECK_EQUAL(read32(FUSE(1, 8)), 1);
     CHECK_EQUAL(read32(FUSE(1, 9)), 1);

@@ -1,4 +1,5 @@
-/* A key that is typed at the wrong moment overruns a buffer, which shows only much later. */
+/* A program with a bug, for the tests of reverse debugging. The fifth key overflows a buffer, but
+ * the damage is noticed only much later. */
 #include "imx27.h"
 #include "interrupts.h"
 

@@ -1,5 +1,5 @@
-/* Prints what differs between the board's revisions, after each key that it gets. 'r' reboots, and
- * 'q' ends it. */
+/* After each key, prints the values that differ between the board's revisions. The key 'r' then
+ * reboots, and 'q' ends the program. */
 #include "runtime.h"
 
 #define UART1_RECEIVE 0x1000A000u
@@ -8,12 +8,12 @@
 #define WATCHDOG      0x10002000u
 
 static const uint32_t registers[] = {
-    0x1000A094, /* USR1 */
-    0x1000A098, /* USR2 */
-    0x10027814, /* FMCR */
-    0x10027818, /* GPCR */
-    0xD8001000, /* ESDCTL0 */
-    0xD8001008, /* ESDCTL1 */
+    0x1000A094, /* USR1: UART status 1 */
+    0x1000A098, /* USR2: UART status 2 */
+    0x10027814, /* FMCR: function multiplexing control */
+    0x10027818, /* GPCR: global peripheral control */
+    0xD8001000, /* ESDCTL0: control of SDRAM bank 0 */
+    0xD8001008, /* ESDCTL1: control of SDRAM bank 1 */
 };
 
 static volatile uint32_t undefined_count;
@@ -34,7 +34,8 @@ static void report(void)
 {
     undefined_count = 0;
     __asm__ volatile("mcr p15, 7, r0, c15, c0, 0; mrc p14, 0, r0, c0, c0, 0;"
-                     "mov r0, #0x13; .inst 0xe10f0070" /* SYS_ERRNO through hlt */
+                     /* the semihosting call SYS_ERRNO, made with hlt */
+                     "mov r0, #0x13; .inst 0xe10f0070"
                      :
                      :
                      : "r0", "memory");

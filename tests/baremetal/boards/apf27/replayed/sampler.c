@@ -1,4 +1,5 @@
-/* Obeys one letter at a time, and answers each with a line that depends on when it came. */
+/* A program for the replay tests. It reads one-letter commands, and answers each with a line that
+ * depends on exactly when the letter arrived. So any difference in a replay shows in the output. */
 #include "imx27.h"
 #include "interrupts.h"
 
@@ -13,7 +14,7 @@
 
 static volatile uint32_t laps;
 static volatile uint32_t ticks;
-static volatile uint32_t mixture; /* of where each interrupt has struck */
+static volatile uint32_t mixture; /* a hash of where each interrupt was taken */
 
 static void tick(ExceptionFrame *frame)
 {
