@@ -15,6 +15,7 @@ import pytest
 from support import images, recordings, snapshots
 from support.emulator import BUILD, ROOT
 from support.probe import build_probe
+from support.units import MIB
 
 pytestmark = pytest.mark.fuzz
 
@@ -78,7 +79,7 @@ def image_seeds(folder):
 def snapshot_seeds(_):
     """A whole snapshot is too long, so each seed has only a few devices, the RAM or a drive."""
     root = snapshots.read(ROOT / "tests/compatibility/snapshot-v1.snap")
-    root["machine"]["ram_size"] = root["ram"]["sdram0"]["size"] = snapshots.numbers(8 << 20)
+    root["machine"]["ram_size"] = root["ram"]["sdram0"]["size"] = snapshots.numbers(8 * MIB)
     blank = {name: {"size": packed["size"], "blank": packed["blank"]}
              for name, packed in root["storage"].items()}
     least = {**root, "devices": {}, "ram": {}, "storage": blank}

@@ -14,12 +14,13 @@
 #include "host/display/screen.h"
 #include "host/net/cable.h"
 #include "machine/machine.h"
+#include "util/units.h"
 
 #define STEPS            4000
 #define SECONDS_PER_SEED 120 /* longer than this is a hang */
 
 #define RAM      0xA0000000u
-#define RAM_SIZE (8u << 20)
+#define RAM_SIZE (8 * MIB)
 #define DMA      0x10001000u
 #define SPI      0x1000E000u
 #define SDHC     0x10014000u /* the SD host controller */
