@@ -30,10 +30,12 @@ def test_compiler_warnings():
 
 
 def test_cppcheck():
+    """GLib's test assertions are never compiled out, so in unit tests they may have side effects.
+    """
     run("cppcheck", "--quiet", "--error-exitcode=1", "--std=c11", "--inline-suppr",
         "--enable=warning,performance,portability", "--library=gtk,posix,gnu",
         f"-j{os.cpu_count()}", f"-D__{platform.machine()}__", '-DEMU_ARM_VERSION="0"',
-        "-DCONFIG_SDL", "-DCONFIG_SLIRP",
+        "-DCONFIG_SDL", "-DCONFIG_SLIRP", "--suppress=assertWithSideEffect:tests/unit/*",
         "-Iinclude", "-Itests/baremetal/runtime", f"-I{BOARD.folder}", *files(".c"))
 
 
