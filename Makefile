@@ -70,7 +70,7 @@ $(BUILD)/%.o: %.c $(BUILD)/config.mk
 	$(call step,CC) $(COMPILE)
 
 $(BUILD)/%.dtb: %.dts $(wildcard hw/boards/*/*.dtsi hw/soc/*/*.dtsi)
-	$(call step,DTC) $(DTC) -i hw/soc -I dts -O dtb -o $@ $<
+	$(call step,DTC) $(DTC) -I dts -O dtb -o $@ $<
 
 $(BUILD)/builtin-trees.c: scripts/embed-trees.sh $(TREES) $(BUILD)/contents
 	$(call step,GEN) scripts/embed-trees.sh $(TREES) >$@

@@ -144,7 +144,6 @@ static Region *add_region(AddressSpace *space, const char *name, MemoryRegion fi
     uint32_t index = space->region_count++;
     Region *region = &space->regions[index];
 
-    fields.name = g_strdup(name);
     *region = (Region){
         .info = fields,
         .is_mapped = true,
@@ -152,6 +151,7 @@ static Region *add_region(AddressSpace *space, const char *name, MemoryRegion fi
         .target = region,
         .requested = {.base = fields.base, .enabled = true, .direct_reads = true},
     };
+    region->info.name = g_strdup(name);
     enter_pages(space, index, 0, ADDRESS_LIMIT);
     mark_overlaps(space, region);
     return region;

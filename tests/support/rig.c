@@ -3,7 +3,7 @@
 
 #include "host/block/drive.h"
 #include "host/chardev/chardev-backend.h"
-#include "host/net/cable.h"
+#include "host/net/netdev-backend.h"
 
 static size_t console_write(void *opaque, const uint8_t *data, size_t length)
 {

@@ -2,7 +2,7 @@
 #ifndef HOST_NET_TAP_H
 #define HOST_NET_TAP_H
 
-#include "host/net/cable.h"
+#include "host/net/netdev-backend.h"
 
 typedef struct Tap Tap;
 

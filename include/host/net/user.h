@@ -2,7 +2,7 @@
 #ifndef HOST_NET_USER_H
 #define HOST_NET_USER_H
 
-#include "host/net/cable.h"
+#include "host/net/netdev-backend.h"
 #include "host/net/settings.h"
 
 typedef struct UserNet UserNet;

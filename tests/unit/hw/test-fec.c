@@ -2,7 +2,7 @@
  * registers. The test takes the place of the network. */
 #include "apf27-rig.h"
 
-#include "host/net/cable.h"
+#include "host/net/netdev-backend.h"
 #include "hw/net/imx-fec.h"
 #include "hw/net/lan8700.h"
 

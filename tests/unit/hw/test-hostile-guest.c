@@ -12,7 +12,7 @@
 
 #include "../../support/machine-rig.h"
 #include "host/display/screen.h"
-#include "host/net/cable.h"
+#include "host/net/netdev-backend.h"
 #include "machine/machine.h"
 #include "util/units.h"
 

@@ -1,7 +1,7 @@
 /* The interface for network back ends, such as -nic user. netdev.h has the interface for devices.
  * Every call needs the device lock. */
-#ifndef HOST_NET_CABLE_H
-#define HOST_NET_CABLE_H
+#ifndef HOST_NET_NETDEV_BACKEND_H
+#define HOST_NET_NETDEV_BACKEND_H
 
 #include "host/input-gate.h"
 #include "host/net/netdev.h"

@@ -1,5 +1,5 @@
 /* The Netdev: a queue of frames for the guest, the state of the link, and packet capture. */
-#include "host/net/cable.h"
+#include "host/net/netdev-backend.h"
 
 #include <string.h>
 
