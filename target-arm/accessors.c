@@ -84,16 +84,6 @@ void arm_write_banked_register(ArmCpu *cpu, ArmMode mode, uint32_t number, uint3
     *(uint32_t *)find_banked_register(cpu, mode, number) = value;
 }
 
-uint32_t *arm_banked_register(ArmCpu *cpu, ArmMode mode, uint32_t index)
-{
-    return (uint32_t *)find_banked_register(cpu, mode, index);
-}
-
-uint32_t *arm_banked_spsr(ArmCpu *cpu, ArmMode mode)
-{
-    return (uint32_t *)find_banked_register(cpu, mode, ARM_SPSR);
-}
-
 uint32_t arm_read_spsr(const ArmCpu *cpu)
 {
     return cpu->spsr;

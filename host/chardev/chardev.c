@@ -116,11 +116,6 @@ bool chardev_awaits_peer(const Chardev *chardev)
     return chardev->backend->awaits_peer && chardev->backend->awaits_peer(chardev->backend_opaque);
 }
 
-void chardev_disconnect(Chardev *chardev)
-{
-    call_backend(chardev, chardev->backend->disconnect);
-}
-
 /* ---- Output ---- */
 
 size_t chardev_backlog(const Chardev *chardev)

@@ -37,10 +37,8 @@ static void disconnect_if_drained(void *opaque)
     }
 }
 
-void peer_disconnect(void *opaque)
+static void peer_disconnect(Peer *peer)
 {
-    Peer *peer = opaque;
-
     if (peer->output) {
         peer->is_disconnecting = true;
         output_buffer_flush(peer->output);

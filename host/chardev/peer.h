@@ -34,6 +34,5 @@ size_t peer_write(void *opaque, const uint8_t *data, size_t length);
 void peer_resume_input(void *opaque);
 void peer_flush(void *opaque);
 bool peer_is_drained(const void *opaque);
-void peer_disconnect(void *opaque);
 
 #endif

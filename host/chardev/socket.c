@@ -291,7 +291,6 @@ Chardev *socket_open(const CharContext *context, const CharSettings *settings, G
                                         .flush = peer_flush,
                                         .is_drained = peer_is_drained,
                                         .awaits_peer = awaits_peer,
-                                        .disconnect = peer_disconnect,
                                         .free = free_socket};
     Socket *sock = g_new0(Socket, 1);
 

@@ -158,8 +158,4 @@ bool arm_has_breakpoint(const ArmCpu *cpu, uint32_t address);
 /* Flushes the block cache if breakpoints or watchpoints have changed in a way that affects it. */
 void arm_sync_debug_points(ArmCpu *cpu);
 
-/* Where r0-r14 or the SPSR of a valid mode is stored, until the CPU's mode changes. */
-uint32_t *arm_banked_register(ArmCpu *cpu, ArmMode mode, uint32_t index);
-uint32_t *arm_banked_spsr(ArmCpu *cpu, ArmMode mode);
-
 #endif

@@ -84,7 +84,6 @@ static inline bool tcg_exit_requested(TcgCpu *cpu)
 typedef enum BlockVariant {
     /* Accesses are not grouped under probes, and the front end takes no short cuts of its own. */
     VARIANT_NO_SPECULATION = 1 << 0,
-    VARIANT_CAREFUL = VARIANT_NO_SPECULATION,
     /* The page is not mapped as one piece, so the code window is only SMALL_WINDOW_SIZE bytes. */
     VARIANT_SMALL_WINDOW = 1 << 1,
     /* The front end defines what this bit means. */

@@ -128,7 +128,7 @@ static bool attach_player(ReplayFeature *self, GError **error)
            player_attach(self->player, &time_travel_listener, self->travel, error);
 }
 
-static bool attach(Feature *feature, GError **error)
+static bool set_up(Feature *feature, GError **error)
 {
     ReplayFeature *self = (ReplayFeature *)feature;
 
@@ -248,7 +248,7 @@ void replay_reverse(Machine *machine, bool single_step)
 
 /* ---- Commands ---- */
 
-static bool show_replay(const MonitorCall *call, GError **error G_GNUC_UNUSED)
+static bool monitor_info_replay(const MonitorCall *call, GError **error G_GNUC_UNUSED)
 {
     const ReplayFeature *self = call->feature;
 
@@ -284,7 +284,7 @@ static bool seek(ReplayFeature *self, int64_t step, GError **error)
     return true;
 }
 
-static bool monitor_seek(const MonitorCall *call, GError **error)
+static bool monitor_replay_seek(const MonitorCall *call, GError **error)
 {
     int64_t step = -1;
 
@@ -292,12 +292,12 @@ static bool monitor_seek(const MonitorCall *call, GError **error)
     return seek(call->feature, step, error);
 }
 
-static bool qmp_seek(QmpCall *call, GError **error)
+static bool qmp_replay_seek(QmpCall *call, GError **error)
 {
     return seek(call->feature, json_object_get_int64(qmp_argument(call, "icount")), error);
 }
 
-static bool qmp_query(QmpCall *call, GError **error G_GNUC_UNUSED)
+static bool qmp_query_replay(QmpCall *call, GError **error G_GNUC_UNUSED)
 {
     static const char *const modes[] = {
         [REPLAY_OFF] = "none", [REPLAY_RECORDING] = "record", [REPLAY_PLAYING] = "play"};
@@ -325,14 +325,14 @@ static const OptionSpec options[] = {
 };
 
 static const MonitorCommand monitor_commands[] = {
-    {"info replay", NULL, "how far the recording or replay has come", show_replay},
-    {"replay_seek", "STEP", "go to this step of the replay, and stop", monitor_seek},
+    {"info replay", NULL, "how far the recording or replay has come", monitor_info_replay},
+    {"replay_seek", "STEP", "go to this step of the replay, and stop", monitor_replay_seek},
     {0},
 };
 
 static const QmpCommand qmp_commands[] = {
-    {"query-replay", qmp_query, {{0}}},
-    {"replay-seek", qmp_seek, {{"icount", json_type_int, false}}},
+    {"query-replay", qmp_query_replay, {{0}}},
+    {"replay-seek", qmp_replay_seek, {{"icount", json_type_int, false}}},
     {0},
 };
 
@@ -343,7 +343,7 @@ const FeatureType replay_feature = {
     .qmp_commands = qmp_commands,
     .configure = configure,
     .overrule = overrule,
-    .phases = {[PHASE_PREPARE] = tap_input_gate, [PHASE_SETUP] = attach, [PHASE_START] = start},
+    .phases = {[PHASE_PREPARE] = tap_input_gate, [PHASE_SETUP] = set_up, [PHASE_START] = start},
     .notify = notify,
     .before_load = before_load,
     .detach = detach,

@@ -80,7 +80,7 @@ static void close_snapshot(Feature *feature)
 
 /* ---- The monitor ---- */
 
-static bool savevm(const MonitorCall *call, GError **error)
+static bool monitor_savevm(const MonitorCall *call, GError **error)
 {
     return (may_save(call->machine, error) &&
             snapshot_save(call->machine, call->words[0], error)) ||
@@ -102,7 +102,7 @@ static bool replace_guest(Machine *machine, const char *path, SnapshotUse use, G
     return true;
 }
 
-static bool loadvm(const MonitorCall *call, GError **error)
+static bool monitor_loadvm(const MonitorCall *call, GError **error)
 {
     SnapshotUse use = {.replaces_guest = true,
                        .leaves_images = strcmp(call->words[0], "-snapshot") == 0};
@@ -122,9 +122,9 @@ static const OptionSpec options[] = {
 };
 
 static const MonitorCommand monitor_commands[] = {
-    {"savevm", "FILE", "save the whole machine, with its card and NAND", savevm},
+    {"savevm", "FILE", "save the whole machine, with its card and NAND", monitor_savevm},
     {"loadvm", "[-snapshot] FILE", "go back to a snapshot; -snapshot lets go of the images",
-     loadvm},
+     monitor_loadvm},
     {0},
 };
 

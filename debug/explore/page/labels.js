@@ -5,7 +5,7 @@
 
 // A label and a tooltip for each bit of BlockVariant in tcg/target.h, in the same order.
 const VARIANTS = [
-  ["careful", "Each memory access is checked on its own, and msr goes through a helper"],
+  ["no speculation", "Each memory access is checked on its own, and msr goes through a helper"],
   ["small window", "The page is mapped in pieces, so the block spans at most 1 KiB"],
   ["any flags", "The flags on entry do not come from a subtraction"],
 ];

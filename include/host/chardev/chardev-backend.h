@@ -18,7 +18,6 @@ typedef struct CharBackend {
     void (*flush)(void *opaque); /* write buffered output now */
     bool (*is_drained)(const void *opaque);
     bool (*awaits_peer)(const void *opaque); /* while true, the guest does not start */
-    void (*disconnect)(void *opaque);
     void (*free)(void *opaque);
 } CharBackend;
 

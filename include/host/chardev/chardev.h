@@ -62,7 +62,4 @@ void chardev_send(Chardev *chardev, const void *data, size_t length);
 /* How many bytes of output are waiting for a slow reader. */
 size_t chardev_backlog(const Chardev *chardev);
 
-/* Close a socket's connection, once all output has been written. */
-void chardev_disconnect(Chardev *chardev);
-
 #endif
