@@ -194,11 +194,11 @@ static const MonitorCommand monitor_commands[] = {
 static const QmpCommand qmp_commands[] = {
     {"set-action",
      qmp_set_action,
-     {{"reboot", json_type_string, true},
-      {"shutdown", json_type_string, true},
-      {"panic", json_type_string, true},
-      {"watchdog", json_type_string, true}}},
-    {"watchdog-set-action", qmp_watchdog_set_action, {{"action", json_type_string, false}}},
+     {{"reboot", json_type_string, QMP_OPTIONAL},
+      {"shutdown", json_type_string, QMP_OPTIONAL},
+      {"panic", json_type_string, QMP_OPTIONAL},
+      {"watchdog", json_type_string, QMP_OPTIONAL}}},
+    {"watchdog-set-action", qmp_watchdog_set_action, {{"action", json_type_string, QMP_REQUIRED}}},
     {0},
 };
 

@@ -284,7 +284,7 @@ static const MonitorCommand monitor_commands[] = {
 static const QmpCommand qmp_commands[] = {
     {"screendump",
      qmp_screendump,
-     {{"filename", json_type_string, false}, {"format", json_type_string, true}}},
+     {{"filename", json_type_string, QMP_REQUIRED}, {"format", json_type_string, QMP_OPTIONAL}}},
     {0},
 };
 

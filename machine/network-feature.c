@@ -297,7 +297,7 @@ static const MonitorCommand monitor_commands[] = {
 static const QmpCommand qmp_commands[] = {
     {"set_link",
      qmp_set_link,
-     {{"name", json_type_string, false}, {"up", json_type_boolean, false}}},
+     {{"name", json_type_string, QMP_REQUIRED}, {"up", json_type_boolean, QMP_REQUIRED}}},
     {0},
 };
 

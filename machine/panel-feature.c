@@ -180,10 +180,10 @@ static const MonitorCommand monitor_commands[] = {
 
 static const QmpCommand qmp_commands[] = {
     {"query-panel", qmp_query_panel, {{0}}},
-    {"panel-get", qmp_panel_get, {{"name", json_type_string, false}}},
+    {"panel-get", qmp_panel_get, {{"name", json_type_string, QMP_REQUIRED}}},
     {"panel-set",
      qmp_panel_set,
-     {{"name", json_type_string, false}, {"value", json_type_int, false}}},
+     {{"name", json_type_string, QMP_REQUIRED}, {"value", json_type_int, QMP_REQUIRED}}},
     {0},
 };
 

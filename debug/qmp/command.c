@@ -78,7 +78,7 @@ static bool check_members(json_object *object, const QmpParameter *parameters, c
         }
     }
     for (size_t i = 0; i < QMP_MAX_PARAMETERS && parameters[i].name; i++) {
-        if (!parameters[i].optional &&
+        if (parameters[i].presence == QMP_REQUIRED &&
             !json_object_object_get_ex(object, parameters[i].name, NULL)) {
             return fail(error, "%s '%s' is missing", what, parameters[i].name);
         }
@@ -111,9 +111,9 @@ static const QmpCommand *find_command(QmpCall *call, const char *name, bool nego
 static bool run(QmpCall *call, json_object *request, bool negotiated, GError **error)
 {
     static const QmpParameter members[QMP_MAX_PARAMETERS] = {
-        {"execute", json_type_string, false},
-        {"arguments", json_type_object, true},
-        {"id", json_type_null, true},
+        {"execute", json_type_string, QMP_REQUIRED},
+        {"arguments", json_type_object, QMP_OPTIONAL},
+        {"id", json_type_null, QMP_OPTIONAL},
     };
 
     if (!check_members(request, members, "QMP input member", error)) {

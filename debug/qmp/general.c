@@ -106,7 +106,7 @@ static bool qmp_human_monitor_command(QmpCall *call, GError **error)
 }
 
 const QmpCommand qmp_general_commands[] = {
-    {"qmp_capabilities", qmp_capabilities, {{"enable", json_type_array, true}}},
+    {"qmp_capabilities", qmp_capabilities, {{"enable", json_type_array, QMP_OPTIONAL}}},
     {"query-status", qmp_query_status, {{0}}},
     {"query-version", qmp_query_version, {{0}}},
     {"query-commands", qmp_query_commands, {{0}}},
@@ -116,6 +116,7 @@ const QmpCommand qmp_general_commands[] = {
     {"system_reset", qmp_system_reset, {{0}}},
     {"human-monitor-command",
      qmp_human_monitor_command,
-     {{"command-line", json_type_string, false}, {"cpu-index", json_type_int, true}}},
+     {{"command-line", json_type_string, QMP_REQUIRED},
+      {"cpu-index", json_type_int, QMP_OPTIONAL}}},
     {0},
 };

@@ -9,10 +9,15 @@
 
 #define QMP_MAX_PARAMETERS 8
 
+typedef enum QmpPresence {
+    QMP_REQUIRED,
+    QMP_OPTIONAL,
+} QmpPresence;
+
 typedef struct QmpParameter {
     const char *name;
     json_type type; /* json_type_double takes integers too; json_type_null takes anything */
-    bool optional;
+    QmpPresence presence;
 } QmpParameter;
 
 /* One use of a command. */

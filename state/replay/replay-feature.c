@@ -332,7 +332,7 @@ static const MonitorCommand monitor_commands[] = {
 
 static const QmpCommand qmp_commands[] = {
     {"query-replay", qmp_query_replay, {{0}}},
-    {"replay-seek", qmp_replay_seek, {{"icount", json_type_int, false}}},
+    {"replay-seek", qmp_replay_seek, {{"icount", json_type_int, QMP_REQUIRED}}},
     {0},
 };
 

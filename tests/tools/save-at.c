@@ -11,7 +11,7 @@
 #include "state/snapshot/snapshot.h"
 
 #define OWN_ARGUMENTS 3
-#define POLL_NS       1201
+#define POLL_NS       1201 /* a prime, so that polls do not keep step with a loop of the guest */
 
 typedef struct Watch {
     Machine *machine;

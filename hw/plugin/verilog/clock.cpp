@@ -23,7 +23,7 @@ constexpr uint64_t MAX_LEAD_CYCLES = 256;
  * simulated. */
 constexpr int64_t MAX_BURST_NS = 2000000;
 constexpr int64_t MAX_BACKLOG_NS = 250000000;
-constexpr uint64_t CYCLES_PER_LOOK_AT_TIME = 256;
+constexpr uint64_t CYCLES_PER_TIME_CHECK = 256;
 
 Clock::Clock(EmuArmDevice *device, Design &design, const Signal *clk, const Signal *rst,
              const Signal *irq)
@@ -94,6 +94,7 @@ void Clock::reset()
     emu_arm_timer_set(timer, time_of(cycle + slice));
 }
 
+/* Skips cycles if the design has fallen so far behind that the host could never make them up. */
 void Clock::drop_backlog()
 {
     uint64_t most = MAX_LEAD_CYCLES + slice + cycles_at(MAX_BACKLOG_NS);
@@ -111,6 +112,7 @@ void Clock::drop_backlog()
     }
 }
 
+/* Runs the design up to `now_ns`, except for the last `cycles_left_over` cycles. */
 void Clock::catch_up(int64_t now_ns, uint64_t cycles_left_over)
 {
     due = cycles_at(now_ns);
@@ -118,8 +120,7 @@ void Clock::catch_up(int64_t now_ns, uint64_t cycles_left_over)
     drop_backlog();
     while (cycle + cycles_left_over < due) {
         tick();
-        if (cycle % CYCLES_PER_LOOK_AT_TIME == 0 &&
-            emu_arm_now_ns(device) - now_ns > MAX_BURST_NS) {
+        if (cycle % CYCLES_PER_TIME_CHECK == 0 && emu_arm_now_ns(device) - now_ns > MAX_BURST_NS) {
             return;
         }
     }
@@ -134,6 +135,7 @@ void Clock::begin_access()
     }
 }
 
+/* The timer's callback. The slice's last cycle shows whether the design may sleep. */
 void Clock::run_slice()
 {
     int64_t start_ns = emu_arm_now_ns(device);
@@ -153,7 +155,7 @@ void Clock::run_slice()
     }
 }
 
-/* catch_up() copes with any `cycle`. */
+/* A snapshot may hold any values. `cycle` needs no check here, because catch_up() limits it. */
 void Clock::after_load()
 {
     hz = std::clamp<uint64_t>(hz, 1, MAX_HZ);

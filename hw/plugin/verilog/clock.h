@@ -30,16 +30,16 @@ class Clock
     Design &design;
     const Signal *clk, *rst, *irq;
     EmuArmTimer *timer;
-    uint64_t given_hz, given_slice;
-    uint64_t due = 0; /* the cycle that virtual time had reached when last read */
+    uint64_t given_hz, given_slice; /* from the options; a snapshot may bring other values */
+    uint64_t due = 0;               /* the cycle that virtual time had reached when last read */
     bool irq_level = false;
     bool has_warned = false;
 
     /* These are saved in snapshots. */
     uint64_t hz;
-    uint64_t slice;
+    uint64_t slice;     /* cycles between two checks of the interrupt output */
     uint64_t cycle = 0; /* how far the design has come, counted from virtual time 0 */
-    uint8_t asleep = 0;
+    uint8_t asleep = 0; /* no signal changes, so cycles are skipped until the next access */
 };
 
 #endif

@@ -1,4 +1,5 @@
-/* All that touches Verilator. verilate.sh writes sources.inc and signals.inc for each design. */
+/* All the code that uses Verilator's API. verilate.sh writes sources.inc and signals.inc for each
+ * design. */
 #include "design.h"
 
 #include <algorithm>
@@ -89,7 +90,8 @@ void Signal::set(uint32_t value) const
     }
 }
 
-/* Verilator's code counts on these being 0, and indexes memories without a check. */
+/* Verilator's code assumes that the bits above a signal's width are 0. It could otherwise index a
+ * memory out of bounds. */
 void Signal::clear_unused_bits() const
 {
     for (size_t at = 0; at < size; at += element_size) {
@@ -139,7 +141,7 @@ struct Design::Model {
     struct Context : VerilatedContext {
         Context()
         {
-            threads(1); /* or it starts a thread for each core */
+            threads(1); /* by default Verilator starts a thread for each core */
         }
     } context;
     Vdesign top{&context, ""};

@@ -13,8 +13,8 @@ struct Signal {
     std::string name;
     uint8_t *data;
     size_t size;         /* in bytes */
-    size_t element_size; /* less than that for a memory */
-    int32_t msb, lsb;    /* as declared; the value starts at bit 0 all the same */
+    size_t element_size; /* of one word of a memory; otherwise equal to `size` */
+    int32_t msb, lsb;    /* as declared, such as [11:2]; get() and set() still start at bit 0 */
 
     uint32_t width() const;
 
@@ -35,17 +35,18 @@ class Design
     /* NULL if the top module has no such port. */
     const Signal *find_port(const char *name) const;
 
-    /* Could it change although its signals and inputs do not? */
+    /* True if the design depends on more than its signals, for example on $time or $random. */
     bool has_outside_influence() const;
     bool can_be_saved() const;
 
-    /* After $finish or an error it does nothing more until the next power_on(). */
+    /* After $finish or an error, the design does nothing more until the next power_on(). */
     bool is_halted() const;
     void power_on();
 
     void set_time(double seconds);
     void evaluate();
 
+    /* Copy all signals, and later tell whether any has changed since. */
     void remember();
     bool is_as_remembered() const;
 

@@ -1,11 +1,16 @@
 /* The plug-in: it turns each access of the CPU into classic Wishbone cycles on the design's ports.
- * For another bus, this is the one file to replace. */
+ * For another bus, this is the one file to replace.
+ *
+ * Wishbone is a simple bus for FPGA designs. The master, which is this code, sets the address
+ * (adr_i), the data to write (dat_i), write enable (we_i) and a select bit for each byte (sel_i).
+ * It then raises the strobe (stb_i and cyc_i), and clocks the design until that raises ack_o. For a
+ * read, the data is then on dat_o. */
 #include <algorithm>
 
 #include "clock.h"
 
 constexpr uint32_t MAX_WAIT_CYCLES = 1024;
-constexpr uint32_t MAX_ADDRESS_BITS = 25; /* what a chip select of the FPGA's size has */
+constexpr uint32_t MAX_ADDRESS_BITS = 25; /* 32 MiB, the address range of the board's FPGA */
 
 class Wishbone
 {
@@ -83,6 +88,7 @@ void Wishbone::set_strobe(bool level)
     design.evaluate();
 }
 
+/* One bus cycle. `lanes` has a bit for each byte of the data bus that takes part. */
 uint32_t Wishbone::transfer(uint32_t offset, uint32_t lanes, bool is_write, uint32_t value)
 {
     bool is_acknowledged = false;
@@ -96,7 +102,8 @@ uint32_t Wishbone::transfer(uint32_t offset, uint32_t lanes, bool is_write, uint
     }
     set_strobe(true);
     for (uint32_t i = 0; i < MAX_WAIT_CYCLES && !is_acknowledged && !design.is_halted(); i++) {
-        is_acknowledged = ack->get(); /* as a master's flip-flops see them at the edge */
+        /* A real master samples both at the clock's edge, so read them before the tick. */
+        is_acknowledged = ack->get();
         result = dat_o->get();
         clock->tick();
     }

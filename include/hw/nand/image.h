@@ -6,7 +6,7 @@
 #include "hw/core/board-type.h"
 
 /* Creates or updates an image as the argument of -nand-image says:
- * FILE[,PARTITION=FILE]...[,bad=BLOCK]... `partitions` is the list of the board's BoardDrive. */
+ * FILE[,PARTITION=FILE]...[,bad=BLOCK]... The names of the partitions are those in `partitions`. */
 bool nand_image_program(const FlashPartition *partitions, const char *argument, GError **error);
 
 /* Fails if the image is too large for the chip, or is blank although the board `must_boot` from

@@ -115,6 +115,7 @@ static void check_user_mode_is_refused(void)
  * unmasked. */
 static void check_wait_for_interrupt(void)
 {
+    /* Wait for an interrupt, and then unmask it: 0x1F is system mode with neither mask bit. */
     uint32_t code = ARM("mcr p15, 0, r0, c7, c0, 4; mov r1, #1; msr cpsr_c, #0x1F; mov r1, #2");
 
     for (uint32_t round = 0; round < 10; round++) {

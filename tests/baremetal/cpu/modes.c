@@ -2,6 +2,9 @@
 #include "paging.h"
 #include "snippet.h"
 
+/* In `msr cpsr_c, #N`, 0x80 masks IRQ and 0x40 masks FIQ. The low five bits are the mode: 0x10
+ * user, 0x11 FIQ, 0x12 IRQ, 0x13 supervisor, 0x17 abort, 0x1F system. */
+
 #define MASKED (PSR_I | PSR_F)
 
 static const uint32_t exception_modes[] = {MODE_FIQ, MODE_IRQ, MODE_SVC, MODE_ABT, MODE_UND};

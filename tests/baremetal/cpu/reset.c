@@ -30,6 +30,7 @@ int main(void)
     write32(BOOT_COUNT, boots + 1);
     set_control(SETTINGS, true);
     CP15_WRITE(CP15_FCSE_PID, 0x02000000);
+    /* Reset from user mode (0x10), so that the next boot shows that the mode was reset too. */
     __asm__ volatile("msr cpsr_c, #0x10; strh %0, [%1]; 1: b 1b"
                      :
                      : "r"(RESET_VALUE), "r"(RESET_REGISTER));

@@ -89,10 +89,10 @@ int main(void)
 
     /* QEMU's ARM926 has a VFP to identify, and runs cbz, it and a blx with an odd offset. */
     if (!on_qemu()) {
-        CHECK(if_undefined(0xEEF01A10, false));
-        CHECK(if_undefined(0xB108, true));
-        CHECK(if_undefined(0xBF08, true));
-        CHECK(if_undefined(0xE801, true));
+        CHECK(if_undefined(0xEEF01A10, false)); /* vmrs r1, fpsid */
+        CHECK(if_undefined(0xB108, true));      /* cbz */
+        CHECK(if_undefined(0xBF08, true));      /* it */
+        CHECK(if_undefined(0xE801, true));      /* the second half of blx */
     }
     return 0;
 }

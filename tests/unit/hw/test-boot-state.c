@@ -13,6 +13,8 @@ static uint32_t described_mib(Rig *rig, uint32_t address)
     uint32_t rows = 11 + bit_field(control, 24, 3);
     uint32_t columns = 8 + bit_field(control, 20, 2);
 
+    /* Each row and column selects 16 bytes: four bytes in each of the chip's four internal banks.
+     */
     return control >> 31 ? (16u << (rows + columns)) / MIB : 0;
 }
 

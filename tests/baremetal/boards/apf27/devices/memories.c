@@ -33,7 +33,7 @@ static void check_map(void)
     CHECK_EQUAL(write_and_read(0xA4000000), 0);
     CHECK_EQUAL(write_and_read(0xD6000000), 0);
     CHECK_EQUAL(write_and_read(0x10024000), 0);
-    CHECK_EQUAL(write_and_read(0), 0xEAFFFFFE);
+    CHECK_EQUAL(write_and_read(0), 0xEAFFFFFE); /* b . */
     CHECK_EQUAL(taken, 0);
     read32(0xFFFF4BFC);
     CHECK_EQUAL(taken, VECTOR_DATA_ABORT);
@@ -49,6 +49,7 @@ static void force_interrupt(uint32_t source)
 static void check_rom_vectors(void)
 {
     taken = 0;
+    /* 0xE7F000F0 is an undefined instruction. */
     __asm__ volatile(".word 0xE7F000F0\n svc 0\n bkpt 0" : : : "lr", "memory");
     read32(RESERVED);
     write32(AITC_INTTYPEL, 2);

@@ -66,7 +66,7 @@ static void check_timers(void)
 static void check_dma(void)
 {
     static volatile uint32_t one[] = {0xE3A00001, 0xE12FFF1E}; /* mov r0, #1; bx lr */
-    static volatile uint32_t two[] = {0xE3A00002, 0xE12FFF1E};
+    static volatile uint32_t two[] = {0xE3A00002, 0xE12FFF1E}; /* mov r0, #2; bx lr */
     uint32_t (*volatile function)(void) = (uint32_t(*)(void))(uintptr_t)one;
 
     CHECK_EQUAL(function(), 1);

@@ -28,7 +28,7 @@ function _start
     bl flushes
     bl rewrites
     bl fills_the_cache
-    msr cpsr_c, #0xd0
+    msr cpsr_c, #0xd0 /* user mode, interrupts masked */
     bl sum
     svc 1
 
@@ -50,7 +50,7 @@ function start_timer
     str r1, [r11, #8]
     mov r1, #0x19 /* on, from 32 kHz, with the compare interrupt */
     str r1, [r11]
-    msr cpsr_c, #0x53
+    msr cpsr_c, #0x53 /* supervisor mode, IRQs enabled */
     bx lr
 
 function on_irq
@@ -75,13 +75,13 @@ function sum
 function wait_for_ticks
 1:  cmp r10, #0
     bne 1b
-    msr cpsr_c, #0xd3
+    msr cpsr_c, #0xd3 /* supervisor mode, interrupts masked */
     bx lr
 
 /* Runs in system mode, so that an SVC does not overwrite its lr. */
 function faults
     mov r8, lr
-    msr cpsr_c, #0xdf
+    msr cpsr_c, #0xdf /* system mode, interrupts masked */
     mov r4, #7
 1:  mov r0, #NOTHING_HERE
     ldm r0, {r1-r3} /* aborts, and is tried again */
@@ -92,7 +92,7 @@ function faults
     blx r0
     subs r4, #1
     bne 1b
-    msr cpsr_c, #0xd3
+    msr cpsr_c, #0xd3 /* supervisor mode, interrupts masked */
     bx r8
 
 function on_data_abort
@@ -109,7 +109,7 @@ function on_svc
     b .
 
 function on_prefetch_abort
-    msr cpsr_c, #0xdf
+    msr cpsr_c, #0xdf /* system mode, interrupts masked */
     bx lr
 
     .thumb

@@ -37,7 +37,7 @@ int main(void)
     set_handler(VECTOR_IRQ, tick);
     write32(CCM_PCCR0, PCCR0_GPT(1));
     start_alarm();
-    __asm__ volatile("msr cpsr_c, #0x53");
+    __asm__ volatile("msr cpsr_c, #0x53"); /* supervisor mode, with IRQs enabled */
     for (volatile uint8_t *place = line.keys; key != '\n'; churn(300000)) {
         while (read32(UART1 + UTS) & UTS_RXEMPTY) {
             churn(100);

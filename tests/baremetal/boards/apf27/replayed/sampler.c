@@ -87,7 +87,7 @@ int main(void)
     set_handler(VECTOR_IRQ, tick);
     write32(CCM_PCCR0, read32(CCM_PCCR0) | PCCR0_GPT(1));
     start_alarm();
-    __asm__ volatile("msr cpsr_c, #0x53");
+    __asm__ volatile("msr cpsr_c, #0x53"); /* supervisor mode, with IRQs enabled */
     print("ready\n");
     for (char letter = 0; (letter = receive(letter == 's')) != 'q';) {
         const uint32_t values[] = {obey(letter), laps, ticks, mixture};
