@@ -106,7 +106,8 @@ def replay_seeds(_):
     inputs = [recordings.Entry(entry.type, entry.name, entry.data, 3000, 6000)
               for entry in entries[start:]
               if entry.type >= recordings.SERIAL or entry.name == "entropy"]
-    return [recordings.STORED.read_bytes(), whole,
+    newer = recordings.read_entries(recordings.STORED_WITH_BOOT_RECORD)
+    return [recordings.STORED.read_bytes(), whole, b"".join(bytes(entry) for entry in newer),
             b"".join(bytes(entry) for entry in head + inputs)]
 
 

@@ -60,56 +60,46 @@ static const PanelControl baseboard_controls[] = {
     {0},
 };
 
+/* What the module brings, with or without the baseboard. */
+/* clang-format off */
+#define APF27_MODULE                                              \
+    .cpu = "arm926",                                              \
+    .icount_shift = 2,                                            \
+    .default_ram_size = 2 * APF27_SDRAM_CHIP_SIZE,                \
+    .min_ram_size = 4 * MIB,                                      \
+    .max_ram_size = IMX27_SDRAM_BANKS * IMX27_SDRAM_WINDOW_SIZE,  \
+    .linux_support = &linux_support,                              \
+    .machine_number = 1698,                                       \
+    .default_command_line = "console=ttymxc0",                    \
+    .serial = &imx27_serial_ports,                                \
+    .drives = drives,                                             \
+    .drive_count = G_N_ELEMENTS(drives),                          \
+    .nics = &imx27_nic,                                           \
+    .nic_count = 1,                                               \
+    .expansion = &apf27_fpga_bus,                                 \
+    .skip_boot_loader = apf27_skip_boot_loader,                   \
+    .boot_from_flash = imx27_boot_from_flash,                     \
+    .can_wake_cpu = imx27_can_wake_cpu
+/* clang-format on */
+
 const BoardType apf27_board_type = {
+    APF27_MODULE,
     .name = "apf27",
     .description = "Armadeus APF27 (i.MX27, ARM926EJ-S)",
-    .cpu = "arm926",
-    .icount_shift = 2,
-    .default_ram_size = 2 * APF27_SDRAM_CHIP_SIZE,
-    .min_ram_size = 4 * MIB,
-    .max_ram_size = IMX27_SDRAM_BANKS * IMX27_SDRAM_WINDOW_SIZE,
-    .linux_support = &linux_support,
-    .machine_number = 1698,
-    .default_command_line = "console=ttymxc0",
     .device_tree = "apf27",
-    .serial = &imx27_serial_ports,
-    .drives = drives,
-    .drive_count = G_N_ELEMENTS(drives),
-    .nics = &imx27_nic,
-    .nic_count = 1,
     .screen = {.width = 800, .height = 480},
     .controls = module_controls,
-    .expansion = &apf27_fpga_bus,
     .build = apf27_build,
-    .skip_boot_loader = apf27_skip_boot_loader,
-    .boot_from_flash = imx27_boot_from_flash,
-    .can_wake_cpu = imx27_can_wake_cpu,
 };
 
 const BoardType apf27dev_board_type = {
+    APF27_MODULE,
     .name = "apf27dev",
     .description = "Armadeus APF27 on the APF27Dev baseboard (LCD, SD slot, I2C and SPI chips)",
-    .cpu = "arm926",
-    .icount_shift = 2,
-    .default_ram_size = 2 * APF27_SDRAM_CHIP_SIZE,
-    .min_ram_size = 4 * MIB,
-    .max_ram_size = IMX27_SDRAM_BANKS * IMX27_SDRAM_WINDOW_SIZE,
-    .linux_support = &linux_support,
-    .machine_number = 1698,
-    .default_command_line = "console=ttymxc0",
     .device_tree = "apf27dev",
-    .serial = &imx27_serial_ports,
-    .drives = drives,
-    .drive_count = G_N_ELEMENTS(drives),
-    .nics = &imx27_nic,
-    .nic_count = 1,
     .screen = {.width = 800, .height = 480, .is_fitted = true},
     .controls = baseboard_controls,
     .extends = &apf27_board_type,
     .added_signals = "the button, LED, ADC and DAC",
-    .expansion = &apf27_fpga_bus,
     .build = apf27dev_build,
-    .skip_boot_loader = apf27_skip_boot_loader,
-    .boot_from_flash = imx27_boot_from_flash,
-    .can_wake_cpu = imx27_can_wake_cpu,
 };
