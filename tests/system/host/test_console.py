@@ -214,12 +214,17 @@ def test_closed_streams_do_not_take_the_place_of_the_log(tmp_path):
     assert (tmp_path / "log").read_text() == ""
 
 
-@pytest.mark.parametrize("length", [70_000, 300_000])
+@pytest.mark.parametrize("length", [12_000, 300_000])
 def test_slow_reader_loses_nothing(start_with_qmp, probe, length):
-    """The shorter output fits in the pipe and the emulator's buffer, so that guest can finish."""
+    """The shorter output fits in the emulator's buffer, so that guest ends while it is unread.
+
+    How much a pipe holds depends on the sizes of the writes, and so on the host's speed. A pipe of
+    one page is too small for either output on any host.
+    """
     machine, qmp = start_with_qmp("-kernel", probe)
+    fcntl.fcntl(machine.process.stdout, fcntl.F_SETPIPE_SZ, 4096)
     machine.send(request(RAM + MIB, length) + request(HALT))
-    if length == 70_000:
+    if length == 12_000:
         wait_until_blocked(machine.process)
     else:
         wait_until_console_stalls(machine.process, qmp.monitor)

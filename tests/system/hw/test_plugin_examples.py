@@ -63,6 +63,11 @@ def interrupts(machine, name):
     return int(re.search(r": +(\d+)", machine.shell(f"grep ' {name}$' /proc/interrupts"))[1])
 
 
+def complaints(machine):
+    """Standard error, without the notice that a slow host rightly gets when there is no -icount."""
+    return re.sub(r"[\w-]+: the host cannot keep up with .*\n", "", machine.stderr)
+
+
 def signal(qmp, name):
     """The value of one line of `info device crc32`, such as a Verilog signal."""
     return re.search(rf"^ +{re.escape(name)} +(\S+)", qmp.monitor("info device crc32"), re.M)[1]
@@ -87,7 +92,7 @@ def test_linux_drives_both_through_uio(start, examples):
     assert machine.shell(f"devmem {sram}") == "0x7B5A4160"
     assert interrupts(machine, "upcase") == 1
     assert_no_oops(machine)
-    assert machine.stderr == ""
+    assert complaints(machine) == ""
 
 
 def stop_if_busy(qmp):
@@ -119,7 +124,7 @@ def test_linux_across_a_snapshot(start_with_qmp, examples, tmp_path):
     machine.send("\n")
     machine.expect_prompt()
     assert_no_oops(machine)
-    assert machine.stderr == ""
+    assert complaints(machine) == ""
 
 
 def seek(qmp, step):

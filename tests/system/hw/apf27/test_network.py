@@ -14,6 +14,7 @@ from support.control import Qmp, connect, server
 from support.emulator import BINARY, Emulator, emu_arm
 from support.guests import assert_no_oops
 from support.linux_6_12 import also_on_linux_6_12
+from support.waiting import wait_until
 
 pytestmark = pytest.mark.board("apf27")
 
@@ -172,6 +173,11 @@ def test_restrict_keeps_the_guest_from_the_host(boot, demo_guest, web_port):
     assert "refused" in machine.shell(f"wget -O /dev/null http://{HOST}:{web_port}/", status=1)
 
 
+def icmp_counters(machine):
+    names, values = machine.shell("grep ^Icmp: /proc/net/snmp").splitlines()
+    return dict(zip(names.split(), values.split()))
+
+
 def test_tap(demo_guest):
     """This runs in a network namespace of its own, which has no interface but the TAP device."""
     script = ('ip tuntap add tap0 mode tap && ip addr add 10.0.2.2/24 dev tap0 && '
@@ -181,8 +187,9 @@ def test_tap(demo_guest):
                    "-nic", "tap,ifname=tap0,script=no,downscript=no"]) as machine:
         machine.expect_prompt()
         # Each ping is split into 41 frames, so a few at once fill the queue towards the guest.
-        assert " 0% packet loss" in machine.shell(
-            f"{FIXED_ADDRESS}; ping -q -c 5 -i 0.01 -s 60000 {HOST}")
+        machine.shell(f"{FIXED_ADDRESS}; ping -q -c 5 -i 0.01 -s 60000 {HOST} || true")
+        # ping gives up on a late reply, so ask the kernel, which counts it whenever it arrives.
+        wait_until(lambda: icmp_counters(machine)["InEchoReps"] == "5")
         assert machine.stderr == ""
 
 
