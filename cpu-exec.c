@@ -82,7 +82,8 @@ void cpu_step(ArmCpu *cpu)
 
     align_pc(&cpu->tcg);
     cpu->runs_alone = true;
-    while (exit.variant & VARIANT_ONE_INSN) { /* a store to translated code is run twice */
+    /* A store that hits translated code first invalidates that code, and asks to be retried. */
+    while (exit.variant & VARIANT_ONE_INSN) {
         exit = run_at_pc(cpu, exit);
     }
     cpu->runs_alone = false;

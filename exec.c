@@ -8,12 +8,13 @@
 
 #include "util/log.h"
 #include "util/low-memory.h"
+#include "util/units.h"
 
 #define PAGE_BITS      12
 #define PAGE_SIZE      (1u << PAGE_BITS)
 #define PAGE_COUNT     (1u << (32 - PAGE_BITS))
 #define ADDRESS_LIMIT  (UINT64_C(1) << 32)
-#define HUGE_PAGE_SIZE (2u << 20)
+#define HUGE_PAGE_SIZE (2 * MIB)
 #define MAX_REGIONS    254
 
 /* Values of page_map other than a region's index + 1. */

@@ -33,7 +33,7 @@
 /* Dropped blocks take up room in the code buffer until a flush. The cache flushes once they hold
  * at least this many guest instructions, and at least as many as the live blocks. Translating
  * the live ones again then costs no more than the dropped ones did. */
-#define MIN_DROPPED_INSNS (384u << 10)
+#define MIN_DROPPED_INSNS (384u * 1024)
 
 /* A page of guest RAM from which code has been translated. */
 typedef struct CodePage {

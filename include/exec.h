@@ -11,9 +11,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "util/units.h"
+
 /* All RAM and ROM is allocated from one block of host memory, the pool. An offset into the pool
  * therefore identifies a guest byte, at whichever addresses the byte is mapped. */
-#define RAM_POOL_SIZE (520u << 20)
+#define RAM_POOL_SIZE (520 * MIB)
 
 /* The base and size of RAM and ROM, and of their aliases, are multiples of this. */
 #define MEMORY_GRANULE 1024u

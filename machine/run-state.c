@@ -33,7 +33,7 @@ void machine_notify(const Machine *machine, MachineEvent event)
 
 /* ---- Running and stopping ---- */
 
-bool machine_is_under_way(const Machine *machine)
+bool machine_will_keep_running(const Machine *machine)
 {
     return machine->state == RUN_STATE_RUNNING && !main_loop_is_exiting(machine->loop) &&
            !(machine->requests & ~REQUEST_REPORT_HALT);
@@ -41,7 +41,7 @@ bool machine_is_under_way(const Machine *machine)
 
 static void resume_if_allowed(Machine *machine)
 {
-    if (!machine_is_under_way(machine) || machine->freeze_depth > 0) {
+    if (!machine_will_keep_running(machine) || machine->freeze_depth > 0) {
         return;
     }
     clocks_start_virtual(machine->clocks);

@@ -161,7 +161,7 @@ void arm_write_cpsr(ArmCpu *cpu, uint32_t value)
     cpu->flags = (ArmFlags){
         .form = FORM_ALL_WORDS,
         .n = value,
-        .z = !bit(value, 30),
+        .z = !(value & PSR_ZERO),
         .c = value << 2,
         .v = value << 3,
     };

@@ -142,9 +142,9 @@ bool arm_debug_translate(const ArmCpu *cpu, uint32_t address, ArmMappingInfo *in
     if (mapping.size == 0) {
         uint32_t type = mapping.first_level & 3;
 
-        info->size = type == FIRST_LEVEL_FINE     ? 1u << 10
-                     : type == FIRST_LEVEL_COARSE ? 4u << 10
-                                                  : 1u << 20;
+        info->size = type == FIRST_LEVEL_FINE     ? TINY_PAGE_SIZE
+                     : type == FIRST_LEVEL_COARSE ? SMALL_PAGE_SIZE
+                                                  : SECTION_SIZE;
     }
     return mapping.size != 0;
 }

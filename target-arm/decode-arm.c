@@ -70,7 +70,7 @@ static const Pattern *const tables[8] = {
 
 void translate_arm(Translator *t, uint32_t insn)
 {
-    uint32_t condition = bits(insn, 31, 28);
+    uint32_t condition = get_field(insn, INSN_CONDITION);
 
     if (condition > COND_ALWAYS) {
         translate_by_pattern(t, unconditional_forms, insn);

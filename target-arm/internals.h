@@ -3,6 +3,7 @@
 #define TARGET_ARM_INTERNALS_H
 
 #include "target-arm/cpu-state.h"
+#include "util/bits.h"
 
 /* The IR's globals: the parts of ArmCpu that a back end may keep in host registers. Numbers 0 to 14
  * are r0-r14. */
@@ -52,27 +53,6 @@ extern const TcgTarget arm_target;
 /* An unaligned `ldr` rotates the word that it loads. This flag marks the accesses of ldm and ldrd,
  * which just ignore the low address bits. */
 #define ACCESS_NO_ROTATION IR_ACCESS_TARGET_BIT
-
-/* The field from bit `high` down to bit `low`, inclusive, as ARM's manuals write it. */
-static inline uint32_t bits(uint32_t word, unsigned high, unsigned low)
-{
-    return word >> low & (UINT32_MAX >> (31 - high + low));
-}
-
-static inline bool bit(uint32_t word, unsigned position)
-{
-    return word >> position & 1;
-}
-
-static inline uint32_t signed_bits(uint32_t word, unsigned high, unsigned low)
-{
-    return (uint32_t)((int32_t)(word << (31 - high)) >> (31 - high + low));
-}
-
-static inline uint32_t rotate_right(uint32_t word, unsigned count)
-{
-    return word >> (count & 31) | word << (-count & 31);
-}
 
 /* The TcgCpu is the first member of ArmCpu. */
 static inline ArmCpu *arm_cpu_of(TcgCpu *cpu)

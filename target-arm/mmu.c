@@ -1,6 +1,13 @@
 /* The ARMv5 page table walk. */
 #include "mmu.h"
 
+/* The access permissions (AP) in a descriptor. A large or small page has two bits for each of its
+ * quarters; a tiny page uses only the first pair. */
+#define SECTION_AP BIT_RANGE(11, 10)
+#define PAGE_AP    BIT_RANGE(11, 4)
+
+#define FAULT_STATUS_DOMAIN BIT_RANGE(7, 4)
+
 typedef enum DomainRights {
     DOMAIN_NO_ACCESS,
     DOMAIN_CLIENT, /* the descriptors' permissions apply */
@@ -20,12 +27,13 @@ static const uint32_t *table_in_ram(const ArmCpu *cpu, uint32_t base, uint32_t s
 
 const uint32_t *mmu_first_level_table(const ArmCpu *cpu)
 {
-    return table_in_ram(cpu, cpu->cp15.table_base & ~0x3fffu, 0x4000);
+    return table_in_ram(cpu, cpu->cp15.table_base & ~(FIRST_LEVEL_TABLE_SIZE - 1),
+                        FIRST_LEVEL_TABLE_SIZE);
 }
 
 const uint32_t *mmu_second_level_table(const ArmCpu *cpu, uint32_t first_level)
 {
-    uint32_t size = (first_level & 3) == FIRST_LEVEL_FINE ? 0x1000 : 0x400;
+    uint32_t size = (first_level & 3) == FIRST_LEVEL_FINE ? FINE_TABLE_SIZE : COARSE_TABLE_SIZE;
 
     return table_in_ram(cpu, first_level & ~(size - 1), size);
 }
@@ -58,14 +66,20 @@ static void map(Mapping *mapping, uint32_t descriptor, uint32_t address, uint32_
     mapping->rights = mapping->page_rights = rights;
 }
 
+/* Which quarter of its page an address lies in, from 0 to 3. */
+static uint32_t quarter_of(uint32_t address, uint32_t page_size)
+{
+    return address / (page_size / 4) % 4;
+}
+
 /* A small page has four permission fields, one for each KiB. The TLB holds whole pages, so
  * `page_rights` is the least of the four. */
 static void map_small_page(const ArmCpu *cpu, Mapping *mapping, uint32_t address, bool privileged)
 {
-    uint32_t permissions = bits(mapping->second_level, 11, 4);
+    uint32_t permissions = get_field(mapping->second_level, PAGE_AP);
 
-    map(mapping, mapping->second_level, address, 4u << 10,
-        rights_of(cpu, permissions >> 2 * bits(address, 11, 10), privileged));
+    map(mapping, mapping->second_level, address, SMALL_PAGE_SIZE,
+        rights_of(cpu, permissions >> 2 * quarter_of(address, SMALL_PAGE_SIZE), privileged));
     if (permissions != (permissions & 3) * 0x55) { /* the four fields differ */
         for (unsigned quarter = 0; quarter < 4; quarter++) {
             Rights rights = rights_of(cpu, permissions >> 2 * quarter, privileged);
@@ -84,6 +98,7 @@ static ArmFault walk_second_level(const ArmCpu *cpu, Mapping *mapping, uint32_t 
         return FAULT_EXTERNAL_ON_WALK;
     }
     uint32_t descriptor = table[second_level_index(mapping->first_level, address)];
+    uint32_t permissions = get_field(descriptor, PAGE_AP);
 
     mapping->second_level = descriptor;
     switch (descriptor & 3) {
@@ -91,14 +106,14 @@ static ArmFault walk_second_level(const ArmCpu *cpu, Mapping *mapping, uint32_t 
         map_small_page(cpu, mapping, address, privileged);
         return FAULT_NONE;
     case SECOND_LEVEL_LARGE:
-        map(mapping, descriptor, address, 64u << 10,
-            rights_of(cpu, descriptor >> (4 + 2 * bits(address, 15, 14)), privileged));
+        map(mapping, descriptor, address, LARGE_PAGE_SIZE,
+            rights_of(cpu, permissions >> 2 * quarter_of(address, LARGE_PAGE_SIZE), privileged));
         return FAULT_NONE;
     case SECOND_LEVEL_TINY:
         if ((mapping->first_level & 3) != FIRST_LEVEL_FINE) {
             return FAULT_TRANSLATION;
         }
-        map(mapping, descriptor, address, 1u << 10, rights_of(cpu, descriptor >> 4, privileged));
+        map(mapping, descriptor, address, TINY_PAGE_SIZE, rights_of(cpu, permissions, privileged));
         return FAULT_NONE;
     default:
         return FAULT_TRANSLATION;
@@ -112,7 +127,7 @@ static ArmFault walk_tables(const ArmCpu *cpu, Mapping *mapping, uint32_t addres
     if (!table) {
         return FAULT_EXTERNAL_ON_WALK;
     }
-    uint32_t descriptor = table[address >> 20];
+    uint32_t descriptor = table[address / SECTION_SIZE];
 
     mapping->first_level = descriptor;
     if (points_to_table(descriptor)) {
@@ -121,7 +136,8 @@ static ArmFault walk_tables(const ArmCpu *cpu, Mapping *mapping, uint32_t addres
     if ((descriptor & 3) == FIRST_LEVEL_FAULT) {
         return FAULT_TRANSLATION;
     }
-    map(mapping, descriptor, address, 1u << 20, rights_of(cpu, descriptor >> 10, privileged));
+    map(mapping, descriptor, address, SECTION_SIZE,
+        rights_of(cpu, get_field(descriptor, SECTION_AP), privileged));
     return FAULT_NONE;
 }
 
@@ -129,7 +145,9 @@ static ArmFault walk_tables(const ArmCpu *cpu, Mapping *mapping, uint32_t addres
  * then exceeds them. */
 static ArmFault apply_domain(const ArmCpu *cpu, Mapping *mapping)
 {
-    switch (cpu->cp15.domains >> 2 * domain_of(mapping->first_level) & 3) {
+    DomainRights rights = cpu->cp15.domains >> 2 * domain_of(mapping->first_level) & 3;
+
+    switch (rights) {
     case DOMAIN_MANAGER:
         mapping->rights = mapping->page_rights = RIGHTS_READ_WRITE;
         return FAULT_PERMISSION;
@@ -158,6 +176,6 @@ Mapping mmu_walk(const ArmCpu *cpu, uint32_t address, bool privileged)
         mapping.page_rights = RIGHTS_NONE; /* too small for a TLB entry */
     }
     mapping.fault = fault | (points_to_table(mapping.first_level) ? FAULT_ON_PAGE : 0) |
-                    domain_of(mapping.first_level) << 4;
+                    make_field(domain_of(mapping.first_level), FAULT_STATUS_DOMAIN);
     return mapping;
 }

@@ -4,6 +4,16 @@
 #define TARGET_ARM_MMU_H
 
 #include "internals.h"
+#include "util/units.h"
+
+/* Each table, section and page is aligned to its size. */
+#define FIRST_LEVEL_TABLE_SIZE (16 * KIB)
+#define COARSE_TABLE_SIZE      (1 * KIB)
+#define FINE_TABLE_SIZE        (4 * KIB)
+#define SECTION_SIZE           MIB
+#define LARGE_PAGE_SIZE        (64 * KIB)
+#define SMALL_PAGE_SIZE        (4 * KIB)
+#define TINY_PAGE_SIZE         KIB
 
 /* Bits 3:0 of the fault status registers. The values are those for a section; add FAULT_ON_PAGE for
  * a page. */
@@ -28,8 +38,7 @@ typedef enum FirstLevelType {
     FIRST_LEVEL_FINE,
 } FirstLevelType;
 
-/* Bits 1:0 of a second-level descriptor. Large pages have 64 KiB, small ones 4 KiB and tiny ones 1
- * KiB. */
+/* Bits 1:0 of a second-level descriptor. */
 typedef enum SecondLevelType {
     SECOND_LEVEL_FAULT,
     SECOND_LEVEL_LARGE,
@@ -56,7 +65,7 @@ typedef struct Mapping {
 /* The fast context switch extension (FCSE) gives each process a 32 MiB slot of the address space,
  * and moves addresses below 32 MiB into the running process's slot. The result, the "modified"
  * virtual address, is what the page tables translate. */
-#define FCSE_SLOT_SIZE (32u << 20)
+#define FCSE_SLOT_SIZE (32 * MIB)
 
 static inline uint32_t modified_address(const ArmCpu *cpu, uint32_t address)
 {

@@ -8,29 +8,35 @@
 #define MAX_SKIPPED   6
 #define MAX_LOOKAHEAD 6
 
+/* Thumb encodings are ordered by kind. Those below this are shifts and ALU operations on r0-r7,
+ * which all set flags. */
+#define LOW_OPERATIONS_END 0x4400
+
+/* add, cmp or mov with any two registers. */
 static bool is_high_register_operation(uint32_t insn)
 {
-    return insn >= 0x4400 && insn < 0x4700;
+    return insn >= LOW_OPERATIONS_END && insn < 0x4700;
 }
 
 /* True if the instruction can neither fault nor branch. */
 static bool only_computes(uint32_t insn)
 {
-    bool names_pc = (insn & 0x87) == 0x87;
+    bool names_pc = (insn & 0x87) == 0x87; /* as the destination of a high-register operation */
 
-    return insn < 0x4400 || (is_high_register_operation(insn) && !names_pc);
+    return insn < LOW_OPERATIONS_END || (is_high_register_operation(insn) && !names_pc);
 }
 
-/* True for add, sub, neg, cmp and cmn. */
 static bool sets_every_flag(uint32_t insn)
 {
-    return (insn & 0xf800) == 0x1800 || (insn >= 0x2800 && insn < 0x4000) ||
-           (insn >= 0x4240 && insn < 0x4300) || (insn & 0xff00) == 0x4500;
+    return (insn & 0xf800) == 0x1800 ||         /* add and sub with three operands */
+           (insn >= 0x2800 && insn < 0x4000) || /* cmp, add and sub with a constant */
+           (insn >= 0x4240 && insn < 0x4300) || /* neg, cmp and cmn */
+           (insn & 0xff00) == 0x4500;           /* cmp with any two registers */
 }
 
 static bool sets_any_flag(uint32_t insn)
 {
-    return insn < 0x4400 || sets_every_flag(insn);
+    return insn < LOW_OPERATIONS_END || sets_every_flag(insn);
 }
 
 /* True if the code at `offset` soon overwrites all the flags. Otherwise the flags of the taken and

@@ -83,7 +83,7 @@ static bool chunk_is_current(const ArmCpu *cpu, const uint32_t *first_level, con
 {
     uint32_t address = modified_address(cpu, (uint32_t)chunk->index << TLB_CHUNK_BITS);
 
-    return first_level && first_level[address >> 20] == chunk->origin;
+    return first_level && first_level[address / SECTION_SIZE] == chunk->origin;
 }
 
 /* Linux does this at every context switch. The kernel's mappings are the same in every process, so
@@ -115,7 +115,7 @@ void arm_tlb_invalidate_all(ArmCpu *cpu)
 static void invalidate_address(const ArmCpu *cpu, Tlb *tlb, uint32_t address)
 {
     TlbChunk *chunk = tlb_find_chunk(tlb, address);
-    uint32_t page = bits(address, 19, 12);
+    uint32_t page = bits(address, 19, 12); /* within its MiB */
 
     if (!chunk) {
         return;

@@ -21,27 +21,19 @@ typedef enum AluOperation {
     ALU_MVN,
 } AluOperation;
 
-typedef enum ShiftType {
-    SHIFT_LSL,
-    SHIFT_LSR,
-    SHIFT_ASR,
-    SHIFT_ROR
-} ShiftType;
+/* Bits of qadd, qsub, qdadd and qdsub. */
+#define SATURATING_SUBTRACTS (1u << 21)
+#define SATURATING_DOUBLES   (1u << 22) /* Rn is doubled first */
 
 static const IrOpcode shift_opcodes[] = {IR_SHL, IR_SHR, IR_SAR, IR_ROR};
-
-static uint32_t rotated_immediate(uint32_t insn)
-{
-    return rotate_right(bits(insn, 7, 0), 2 * bits(insn, 11, 8));
-}
 
 /* An encoded count of 0 means 32 for lsr and asr. For ror it means rrx, a rotation by one bit
  * through the carry flag. */
 IrRef shift_by_immediate(Translator *t, uint32_t insn)
 {
-    IrRef value = read_reg(t, bits(insn, 3, 0));
-    ShiftType type = bits(insn, 6, 5);
-    uint32_t count = bits(insn, 11, 7);
+    IrRef value = read_reg(t, rm_of(insn));
+    ShiftType type = get_field(insn, INSN_SHIFT_TYPE);
+    uint32_t count = get_field(insn, INSN_SHIFT_COUNT);
 
     if (count != 0) {
         return ir_binary_imm(t->ir, shift_opcodes[type], value, count);
@@ -64,14 +56,14 @@ IrRef shift_by_immediate(Translator *t, uint32_t insn)
 /* The count is the register's whole low byte, so it can exceed 31. */
 static IrRef shift_by_register(Translator *t, uint32_t insn)
 {
-    IrRef value = read_reg(t, bits(insn, 3, 0));
-    IrRef count = read_reg(t, bits(insn, 11, 8));
-    ShiftType type = bits(insn, 6, 5);
+    IrRef value = read_reg(t, rm_of(insn));
+    IrRef count = read_reg(t, rs_of(insn));
+    ShiftType type = get_field(insn, INSN_SHIFT_TYPE);
 
     if (type == SHIFT_ROR) {
         return ir_binary(t->ir, IR_ROR, value, count);
     }
-    IrRef too_far = ir_any_bit(t->ir, count, 0xe0);
+    IrRef too_far = ir_any_bit(t->ir, count, 0xe0); /* 32 or more */
 
     if (type == SHIFT_ASR) {
         return ir_binary(t->ir, IR_SAR, value,
@@ -84,18 +76,18 @@ static IrRef shift_by_register(Translator *t, uint32_t insn)
 
 static IrRef second_operand(Translator *t, uint32_t insn)
 {
-    if (bit(insn, 25)) {
+    if (insn & INSN_IMMEDIATE) {
         return ir_const(t->ir, rotated_immediate(insn));
     }
-    return bit(insn, 4) ? shift_by_register(t, insn) : shift_by_immediate(t, insn);
+    return insn & INSN_SHIFT_BY_REGISTER ? shift_by_register(t, insn) : shift_by_immediate(t, insn);
 }
 
 /* A logical operation sets C to the last bit that the shifter shifted out. This function and the
  * next two move that bit to bit 31, where flags_set_carry() expects it. */
 static void set_carry_of_immediate_shift(Translator *t, uint32_t insn)
 {
-    ShiftType type = bits(insn, 6, 5);
-    uint32_t count = bits(insn, 11, 7);
+    ShiftType type = get_field(insn, INSN_SHIFT_TYPE);
+    uint32_t count = get_field(insn, INSN_SHIFT_COUNT);
 
     if (type == SHIFT_LSL && count == 0) {
         return;
@@ -105,15 +97,14 @@ static void set_carry_of_immediate_shift(Translator *t, uint32_t insn)
     if (type == SHIFT_ROR && count == 0) {
         to_top = 31;
     }
-    flags_set_carry(t, ir_binary_imm(t->ir, IR_SHL, read_reg(t, bits(insn, 3, 0)), to_top),
-                    IR_NONE);
+    flags_set_carry(t, ir_binary_imm(t->ir, IR_SHL, read_reg(t, rm_of(insn)), to_top), IR_NONE);
 }
 
 static void set_carry_of_register_shift(Translator *t, uint32_t insn)
 {
-    IrRef value = read_reg(t, bits(insn, 3, 0));
-    IrRef count = ir_binary_imm(t->ir, IR_AND, read_reg(t, bits(insn, 11, 8)), 0xff);
-    ShiftType type = bits(insn, 6, 5);
+    IrRef value = read_reg(t, rm_of(insn));
+    IrRef count = ir_binary_imm(t->ir, IR_AND, read_reg(t, rs_of(insn)), 0xff);
+    ShiftType type = get_field(insn, INSN_SHIFT_TYPE);
     IrRef word = type == SHIFT_LSL
                      ? ir_binary(t->ir, IR_SHL, value, ir_binary_imm(t->ir, IR_SUB, count, 1))
                      : ir_binary(t->ir, IR_ROR, value, count);
@@ -128,16 +119,25 @@ static void set_carry_of_register_shift(Translator *t, uint32_t insn)
 
 static void set_carry_of_shifter(Translator *t, uint32_t insn)
 {
-    if (!bit(insn, 25)) {
-        (bit(insn, 4) ? set_carry_of_register_shift : set_carry_of_immediate_shift)(t, insn);
-    } else if (bits(insn, 11, 8) != 0) {
-        flags_set_carry(t, ir_const(t->ir, rotated_immediate(insn)), IR_NONE);
+    if (insn & INSN_IMMEDIATE) {
+        if (immediate_rotation(insn) != 0) {
+            flags_set_carry(t, ir_const(t->ir, rotated_immediate(insn)), IR_NONE);
+        }
+    } else if (insn & INSN_SHIFT_BY_REGISTER) {
+        set_carry_of_register_shift(t, insn);
+    } else {
+        set_carry_of_immediate_shift(t, insn);
     }
 }
 
 static IrRef invert(Translator *t, IrRef value)
 {
     return ir_binary_imm(t->ir, IR_XOR, value, UINT32_MAX);
+}
+
+static AluOperation operation_of(uint32_t insn)
+{
+    return get_field(insn, INSN_ALU_OPCODE);
 }
 
 static bool writes_result(AluOperation operation)
@@ -157,7 +157,7 @@ static IrRef logic(Translator *t, uint32_t insn, IrRef result, bool sets_flags)
 static IrRef arithmetic(Translator *t, uint32_t insn, IrOpcode code, IrRef a, IrRef b,
                         bool sets_flags)
 {
-    IrRef result = writes_result(bits(insn, 24, 21)) ? ir_binary(t->ir, code, a, b) : IR_NONE;
+    IrRef result = writes_result(operation_of(insn)) ? ir_binary(t->ir, code, a, b) : IR_NONE;
 
     if (sets_flags) {
         flags_set_arithmetic(t, code == IR_ADD ? IR_COND_ADD : IR_COND_SUB, a, b, result);
@@ -179,10 +179,10 @@ static IrRef with_carry(Translator *t, IrOpcode code, IrRef a, IrRef b, bool set
 /* Emits a data-processing operation, and returns its result without writing it to a register. */
 static IrRef operate(Translator *t, uint32_t insn, bool sets_flags)
 {
-    IrRef a = read_reg(t, bits(insn, 19, 16));
+    IrRef a = read_reg(t, rn_of(insn));
     IrRef b = second_operand(t, insn);
 
-    switch ((AluOperation)bits(insn, 24, 21)) {
+    switch (operation_of(insn)) {
     case ALU_AND:
     case ALU_TST:
         return logic(t, insn, ir_binary(t->ir, IR_AND, a, b), sets_flags);
@@ -219,7 +219,7 @@ static void operate_into_pc(Translator *t, uint32_t insn)
     bool is_mov_from_lr = (insn & 0x03e00fff) == 0x01a0000e;
 
     exit_if_condition_fails(t);
-    if (bit(insn, 20)) {
+    if (insn & INSN_SET_FLAGS) {
         return_from_exception(t, operate(t, insn, false));
     } else {
         jump_without_interworking(t, operate(t, insn, false), is_mov_from_lr);
@@ -232,10 +232,12 @@ static void detect_manual_call(Translator *t, uint32_t insn)
 {
     uint32_t form = insn & 0x03fff000;
 
-    if ((insn & 0x03f0ffff) == 0x01a0e00f) {
+    if ((insn & 0x03f0ffff) == 0x01a0e00f) { /* mov lr, pc */
         t->link_offset = pc_offset(t);
-    } else if (form == 0x028fe000 || form == 0x024fe000) {
-        t->link_offset = pc_offset(t) + (bit(insn, 23) ? 1 : UINT32_MAX) * rotated_immediate(insn);
+    } else if (form == 0x028fe000) { /* add lr, pc, #immediate */
+        t->link_offset = pc_offset(t) + rotated_immediate(insn);
+    } else if (form == 0x024fe000) { /* sub lr, pc, #immediate */
+        t->link_offset = pc_offset(t) - rotated_immediate(insn);
     } else {
         return;
     }
@@ -244,22 +246,21 @@ static void detect_manual_call(Translator *t, uint32_t insn)
 
 void translate_data_processing(Translator *t, uint32_t insn)
 {
-    uint32_t rd = bits(insn, 15, 12);
+    uint32_t rd = rd_of(insn);
 
-    if (!writes_result(bits(insn, 24, 21))) {
+    if (!writes_result(operation_of(insn))) {
         operate(t, insn, true);
     } else if (rd == ARM_PC) {
         operate_into_pc(t, insn);
     } else {
-        write_reg(t, rd, operate(t, insn, bit(insn, 20)));
+        write_reg(t, rd, operate(t, insn, insn & INSN_SET_FLAGS));
         detect_manual_call(t, insn);
     }
 }
 
 void translate_count_leading_zeros(Translator *t, uint32_t insn)
 {
-    write_reg(t, bits(insn, 15, 12),
-              ir_binary(t->ir, IR_CLZ, read_reg(t, bits(insn, 3, 0)), IR_NONE));
+    write_reg(t, rd_of(insn), ir_binary(t->ir, IR_CLZ, read_reg(t, rm_of(insn)), IR_NONE));
 }
 
 void set_q_flag_if(Translator *t, IrRef overflowed)
@@ -285,11 +286,11 @@ static IrRef saturate(Translator *t, IrOpcode code, IrRef a, IrRef b)
 
 void translate_saturating(Translator *t, uint32_t insn)
 {
-    IrRef a = read_reg(t, bits(insn, 3, 0));
-    IrRef b = read_reg(t, bits(insn, 19, 16));
+    IrRef a = read_reg(t, rm_of(insn));
+    IrRef b = read_reg(t, rn_of(insn));
 
-    if (bit(insn, 22)) {
+    if (insn & SATURATING_DOUBLES) {
         b = saturate(t, IR_ADD, b, b);
     }
-    write_reg(t, bits(insn, 15, 12), saturate(t, bit(insn, 21) ? IR_SUB : IR_ADD, a, b));
+    write_reg(t, rd_of(insn), saturate(t, insn & SATURATING_SUBTRACTS ? IR_SUB : IR_ADD, a, b));
 }

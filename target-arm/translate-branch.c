@@ -95,6 +95,7 @@ void call_indirect(Translator *t, IrRef address)
     jump_indirect(t, address, false);
 }
 
+/* The low 24 bits of a branch are its distance from the PC, in words. */
 static uint32_t branch_target(const Translator *t, uint32_t insn)
 {
     return pc_offset(t) + 4 * signed_bits(insn, 23, 0);
@@ -110,6 +111,7 @@ void translate_branch_link(Translator *t, uint32_t insn)
     call(t, branch_target(t, insn));
 }
 
+/* A Thumb target may lie between two words. Bit 24 of the instruction then adds 2. */
 void translate_branch_link_to_thumb(Translator *t, uint32_t insn)
 {
     call(t, branch_target(t, insn) | bits(insn, 24, 24) << 1 | 1);
@@ -118,11 +120,11 @@ void translate_branch_link_to_thumb(Translator *t, uint32_t insn)
 void translate_branch_exchange(Translator *t, uint32_t insn)
 {
     exit_if_condition_fails(t);
-    jump_indirect(t, read_reg(t, bits(insn, 3, 0)), bits(insn, 3, 0) == ARM_LR);
+    jump_indirect(t, read_reg(t, rm_of(insn)), rm_of(insn) == ARM_LR);
 }
 
 void translate_branch_link_exchange(Translator *t, uint32_t insn)
 {
     exit_if_condition_fails(t);
-    call_indirect(t, read_reg(t, bits(insn, 3, 0)));
+    call_indirect(t, read_reg(t, rm_of(insn)));
 }

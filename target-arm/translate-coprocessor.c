@@ -2,6 +2,13 @@
  * are each a table of registers and operations. */
 #include "translate.h"
 
+/* The fields of `mrc coprocessor, opcode1, rd, crn, crm, opcode2`, and of mcr. */
+#define MRC_OPCODE1     BIT_RANGE(23, 21)
+#define MRC_CRN         BIT_RANGE(19, 16)
+#define MRC_COPROCESSOR BIT_RANGE(11, 8)
+#define MRC_OPCODE2     BIT_RANGE(7, 5)
+#define MRC_CRM         BIT_RANGE(3, 0)
+
 #define ANY 0xff /* matches every value of an instruction's field */
 
 /* Read into the PC, this sets the Z flag, which ends a guest's test-and-clean loop. */
@@ -38,7 +45,8 @@ typedef struct CoprocessorRegister {
 
 #define FIELD(name) .field = offsetof(ArmCpu, cp15.name)
 
-/* The first row that matches wins. Caches are not modelled, so cache operations do nothing. */
+/* Each row starts with opcode1, crn, crm and opcode2. The first row that matches wins. Caches are
+ * not modelled, so cache operations do nothing. */
 static const CoprocessorRegister cp15_registers[] = {
     {0, 0, 0, 1, WRITE_IGNORED, .identity = ID_CACHE_TYPE},
     {0, 0, 0, 2, WRITE_IGNORED, .constant = 0}, /* no tightly coupled memory */
@@ -88,17 +96,19 @@ static bool matches(uint8_t wanted, uint32_t value)
 /* Returns NULL if the access is an undefined instruction. */
 static const CoprocessorRegister *find_register(const Translator *t, uint32_t insn)
 {
-    bool is_cp15 = bits(insn, 11, 8) == 15;
+    bool is_cp15 = get_field(insn, MRC_COPROCESSOR) == 15;
     const CoprocessorRegister *table = is_cp15 ? cp15_registers : cp14_registers;
     size_t count = is_cp15 ? G_N_ELEMENTS(cp15_registers) : G_N_ELEMENTS(cp14_registers);
-    bool is_debug_register = !is_cp15 || bits(insn, 23, 21) != 0;
+    bool is_debug_register = !is_cp15 || get_field(insn, MRC_OPCODE1) != 0;
 
     if (is_debug_register && !revision_has_fix(t->revision, FIX_CPU_DEBUG_REGISTERS)) {
         return NULL;
     }
     for (const CoprocessorRegister *reg = table; reg < table + count; reg++) {
-        if (matches(reg->opcode1, bits(insn, 23, 21)) && matches(reg->crn, bits(insn, 19, 16)) &&
-            matches(reg->crm, bits(insn, 3, 0)) && matches(reg->opcode2, bits(insn, 7, 5))) {
+        if (matches(reg->opcode1, get_field(insn, MRC_OPCODE1)) &&
+            matches(reg->crn, get_field(insn, MRC_CRN)) &&
+            matches(reg->crm, get_field(insn, MRC_CRM)) &&
+            matches(reg->opcode2, get_field(insn, MRC_OPCODE2))) {
             bool is_allowed = t->window->privileged || reg->is_open_to_user;
 
             return is_allowed && has_features(t, reg->features) ? reg : NULL;
@@ -135,10 +145,10 @@ void translate_read_coprocessor(Translator *t, uint32_t insn)
     if (reg->field) {
         value = ir_binary(t->ir, IR_OR, ir_read_state(t->ir, reg->field), value);
     }
-    if (bits(insn, 15, 12) == ARM_PC) {
+    if (rd_of(insn) == ARM_PC) {
         flags_write(t, value); /* a read into the PC sets the flags instead */
     } else {
-        write_reg(t, bits(insn, 15, 12), value);
+        write_reg(t, rd_of(insn), value);
     }
     if (reg->is_cleared_by_read) {
         write_state(t, reg->field, ir_const(t->ir, 0));
@@ -158,7 +168,7 @@ static void call_and_refetch(Translator *t, ArmHelper helper, IrRef value)
 void translate_write_coprocessor(Translator *t, uint32_t insn)
 {
     const CoprocessorRegister *reg = find_register(t, insn);
-    IrRef value = read_reg(t, bits(insn, 15, 12));
+    IrRef value = read_reg(t, rd_of(insn));
 
     if (!reg) {
         translate_undefined(t, insn);

@@ -310,7 +310,7 @@ void flags_set_with_carry(Translator *t, IrRef a, IrRef b, IrRef carry_in, IrRef
 
 void flags_write(Translator *t, IrRef psr)
 {
-    IrRef z = ir_binary(t->ir, IR_AND_NOT, ir_const(t->ir, 1u << 30), psr);
+    IrRef z = ir_binary(t->ir, IR_AND_NOT, ir_const(t->ir, PSR_ZERO), psr);
     IrRef c = ir_binary_imm(t->ir, IR_SHL, psr, 2);
     IrRef v = ir_binary_imm(t->ir, IR_SHL, psr, 3);
 

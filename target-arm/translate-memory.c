@@ -4,24 +4,39 @@
 
 #define MULTIPLE_WORD_ACCESS (IR_ACCESS_32 | ACCESS_NO_ROTATION)
 
+/* Bits of every load and store. */
+#define PRE_INDEXED (1u << 24) /* P: the offset is applied before the access, not after it */
+#define COUNTS_UP   (1u << 23) /* U: the offset is added, not subtracted */
+#define WRITE_BACK  (1u << 21) /* W: the base register, Rn, receives the new address */
+
+/* Of a word or byte access. */
+#define WORD_REGISTER_OFFSET  (1u << 25) /* the offset is a shifted register */
+#define WORD_IMMEDIATE_OFFSET BIT_RANGE(11, 0)
+
+/* Of a halfword, signed or doubleword access. */
+#define HALF_IMMEDIATE_OFFSET (1u << 22)
+#define HALF_SIGNED           (1u << 6)
+#define HALF_16_BITS          (1u << 5)
+#define DOUBLEWORD_STORES     (1u << 5)
+
+/* Of ldm and stm. With a `^`, an ldm that loads the PC returns from an exception, and any other
+ * form transfers the user mode's registers. */
+#define MULTIPLE_CARET     (1u << 22)
+#define MULTIPLE_REGISTERS BIT_RANGE(15, 0) /* bit n is set if register n is transferred */
+
 static bool is_pre_indexed(uint32_t insn)
 {
-    return bit(insn, 24);
+    return insn & PRE_INDEXED;
 }
 
 static bool counts_up(uint32_t insn)
 {
-    return bit(insn, 23);
+    return insn & COUNTS_UP;
 }
 
 static bool is_load(uint32_t insn)
 {
-    return bit(insn, 20);
-}
-
-static uint32_t base_register(uint32_t insn)
-{
-    return bits(insn, 19, 16);
+    return insn & INSN_LOAD;
 }
 
 static uint32_t privilege_bit(const Translator *t)
@@ -100,7 +115,7 @@ static IrRef indexed(Translator *t, uint32_t insn, const Addressing *addressing)
 
 static Addressing address_with(Translator *t, uint32_t insn, IrRef offset)
 {
-    Addressing addressing = {.base = read_reg(t, base_register(insn)), .offset = offset};
+    Addressing addressing = {.base = read_reg(t, rn_of(insn)), .offset = offset};
 
     addressing.address = is_pre_indexed(insn) ? indexed(t, insn, &addressing) : addressing.base;
     return addressing;
@@ -111,14 +126,14 @@ static Addressing address_with(Translator *t, uint32_t insn, IrRef offset)
  * register. */
 static void write_back(Translator *t, uint32_t insn, const Addressing *addressing)
 {
-    if (!is_pre_indexed(insn) || bit(insn, 21)) {
-        write_reg(t, base_register(insn), indexed(t, insn, addressing));
+    if (!is_pre_indexed(insn) || (insn & WRITE_BACK)) {
+        write_reg(t, rn_of(insn), indexed(t, insn, addressing));
     }
 }
 
 static void transfer_one(Translator *t, uint32_t insn, IrRef offset, uint32_t access)
 {
-    uint32_t rd = bits(insn, 15, 12);
+    uint32_t rd = rd_of(insn);
     IrRef stored = is_load(insn) ? IR_NONE : read_reg(t, rd);
     Addressing addressing = address_with(t, insn, offset);
 
@@ -126,7 +141,7 @@ static void transfer_one(Translator *t, uint32_t insn, IrRef offset, uint32_t ac
         IrRef value = load_for(t, rd, addressing.address, access);
 
         write_back(t, insn, &addressing);
-        write_loaded(t, rd, value, base_register(insn) == ARM_SP);
+        write_loaded(t, rd, value, rn_of(insn) == ARM_SP);
     } else {
         store(t, addressing.address, stored, access);
         write_back(t, insn, &addressing);
@@ -153,23 +168,24 @@ static void prepare_user_access(Translator *t)
 
 void translate_word_or_byte(Translator *t, uint32_t insn)
 {
-    bool as_user = !is_pre_indexed(insn) && bit(insn, 21);
+    bool as_user = !is_pre_indexed(insn) && (insn & WRITE_BACK); /* ldrt, strt */
     uint32_t access =
-        (bit(insn, 22) ? IR_ACCESS_8 : IR_ACCESS_32) | (as_user ? 0 : privilege_bit(t));
-    uint32_t immediate = bits(insn, 11, 0);
+        (insn & INSN_BYTE ? IR_ACCESS_8 : IR_ACCESS_32) | (as_user ? 0 : privilege_bit(t));
+    uint32_t immediate = get_field(insn, WORD_IMMEDIATE_OFFSET);
 
-    if (is_load(insn) && bits(insn, 15, 12) == ARM_PC) {
+    if (is_load(insn) && rd_of(insn) == ARM_PC) {
         exit_if_condition_fails(t);
     }
     if ((insn & 0x037f0000) == 0x011f0000) { /* ldr rd, [pc, #immediate] */
-        load_literal(t, bits(insn, 15, 12),
-                     pc_offset(t) + (counts_up(insn) ? immediate : -immediate));
+        load_literal(t, rd_of(insn), pc_offset(t) + (counts_up(insn) ? immediate : -immediate));
         return;
     }
     if (as_user) {
         prepare_user_access(t);
     }
-    transfer_one(t, insn, bit(insn, 25) ? shift_by_immediate(t, insn) : ir_const(t->ir, immediate),
+    transfer_one(t, insn,
+                 insn & WORD_REGISTER_OFFSET ? shift_by_immediate(t, insn)
+                                             : ir_const(t->ir, immediate),
                  access);
 }
 
@@ -177,16 +193,16 @@ void translate_word_or_byte(Translator *t, uint32_t insn)
  * encoded in two halves. */
 static IrRef split_offset(Translator *t, uint32_t insn)
 {
-    return bit(insn, 22) ? ir_const(t->ir, bits(insn, 11, 8) << 4 | bits(insn, 3, 0))
-                         : read_reg(t, bits(insn, 3, 0));
+    return insn & HALF_IMMEDIATE_OFFSET ? ir_const(t->ir, bits(insn, 11, 8) << 4 | bits(insn, 3, 0))
+                                        : read_reg(t, rm_of(insn));
 }
 
 void translate_half_or_signed(Translator *t, uint32_t insn)
 {
-    uint32_t access = (bit(insn, 5) ? IR_ACCESS_16 : IR_ACCESS_8) |
-                      (bit(insn, 6) ? IR_ACCESS_SIGNED : 0) | privilege_bit(t);
+    uint32_t access = (insn & HALF_16_BITS ? IR_ACCESS_16 : IR_ACCESS_8) |
+                      (insn & HALF_SIGNED ? IR_ACCESS_SIGNED : 0) | privilege_bit(t);
 
-    if (is_load(insn) && bits(insn, 15, 12) == ARM_PC) {
+    if (is_load(insn) && rd_of(insn) == ARM_PC) {
         exit_if_condition_fails(t);
     }
     transfer_one(t, insn, split_offset(t, insn), access);
@@ -194,7 +210,7 @@ void translate_half_or_signed(Translator *t, uint32_t insn)
 
 void translate_doubleword(Translator *t, uint32_t insn)
 {
-    uint32_t rd = bits(insn, 15, 12);
+    uint32_t rd = rd_of(insn);
     uint32_t access = MULTIPLE_WORD_ACCESS | privilege_bit(t);
 
     if (rd % 2 != 0 || rd == ARM_LR) {
@@ -203,7 +219,7 @@ void translate_doubleword(Translator *t, uint32_t insn)
     }
     Addressing addressing = address_with(t, insn, split_offset(t, insn));
 
-    if (bit(insn, 5)) {
+    if (insn & DOUBLEWORD_STORES) {
         store(t, addressing.address, read_reg(t, rd), access);
         store(t, ir_binary_imm(t->ir, IR_ADD, addressing.address, 4), read_reg(t, rd + 1), access);
         write_back(t, insn, &addressing);
@@ -220,12 +236,12 @@ void translate_doubleword(Translator *t, uint32_t insn)
 
 void translate_swap(Translator *t, uint32_t insn)
 {
-    uint32_t access = (bit(insn, 22) ? IR_ACCESS_8 : IR_ACCESS_32) | privilege_bit(t);
-    uint32_t rd = bits(insn, 15, 12);
-    IrRef address = read_reg(t, base_register(insn));
+    uint32_t access = (insn & INSN_BYTE ? IR_ACCESS_8 : IR_ACCESS_32) | privilege_bit(t);
+    uint32_t rd = rd_of(insn);
+    IrRef address = read_reg(t, rn_of(insn));
     IrRef old_value = load_for(t, rd, address, access);
 
-    store(t, address, read_reg(t, bits(insn, 3, 0)), access);
+    store(t, address, read_reg(t, rm_of(insn)), access);
     write_reg(t, rd, old_value);
 }
 
@@ -287,9 +303,8 @@ static IrRef next_address(Translator *t, Multiple *multiple)
 
 static void write_back_multiple(Translator *t, uint32_t insn, const Multiple *multiple)
 {
-    if (bit(insn, 21)) {
-        write_reg(t, base_register(insn),
-                  ir_binary_imm(t->ir, IR_ADD, multiple->base, multiple->change));
+    if (insn & WRITE_BACK) {
+        write_reg(t, rn_of(insn), ir_binary_imm(t->ir, IR_ADD, multiple->base, multiple->change));
     }
 }
 
@@ -308,7 +323,7 @@ static void store_multiple(Translator *t, uint32_t insn, Multiple *multiple)
 static void load_multiple(Translator *t, uint32_t insn, Multiple *multiple)
 {
     void (*write)(Translator *, uint32_t, IrRef) = multiple->user_bank ? write_user_reg : write_reg;
-    uint32_t rn = base_register(insn);
+    uint32_t rn = rn_of(insn);
     IrRef loaded[ARM_PC + 1] = {IR_NONE};
 
     for (uint32_t reg = 0; reg <= ARM_PC; reg++) {
@@ -324,7 +339,7 @@ static void load_multiple(Translator *t, uint32_t insn, Multiple *multiple)
     if (loaded[rn] && rn != ARM_PC) {
         write(t, rn, loaded[rn]);
     }
-    if (loaded[ARM_PC] && bit(insn, 22)) {
+    if (loaded[ARM_PC] && (insn & MULTIPLE_CARET)) {
         return_from_exception(t, loaded[ARM_PC]);
     } else if (loaded[ARM_PC]) {
         write_loaded(t, ARM_PC, loaded[ARM_PC], true);
@@ -333,18 +348,18 @@ static void load_multiple(Translator *t, uint32_t insn, Multiple *multiple)
 
 void translate_multiple(Translator *t, uint32_t insn)
 {
-    uint32_t size = 4 * (uint32_t)__builtin_popcount(bits(insn, 15, 0));
+    uint32_t size = 4 * (uint32_t)__builtin_popcount(insn & MULTIPLE_REGISTERS);
 
-    if (size == 0 || (bit(insn, 22) && !t->window->privileged)) {
+    if (size == 0 || ((insn & MULTIPLE_CARET) && !t->window->privileged)) {
         translate_undefined(t, insn);
         return;
     }
     exit_if_condition_fails(t);
     Multiple multiple = {
-        .base = read_reg(t, base_register(insn)),
+        .base = read_reg(t, rn_of(insn)),
         .offset = (counts_up(insn) ? 0 : -size) + (is_pre_indexed(insn) == counts_up(insn) ? 4 : 0),
         .change = counts_up(insn) ? size : -size,
-        .user_bank = bit(insn, 22) && !(is_load(insn) && bit(insn, ARM_PC)),
+        .user_bank = (insn & MULTIPLE_CARET) && !(is_load(insn) && bit(insn, ARM_PC)),
     };
 
     (is_load(insn) ? load_multiple : store_multiple)(t, insn, &multiple);

@@ -4,6 +4,11 @@
 
 #define PSR_JAZELLE (1u << 24)
 
+/* Bits of mrs and msr. */
+#define STATUS_IS_SPSR     (1u << 22) /* and not the CPSR */
+#define MSR_WRITES_FLAGS   (1u << 19) /* the register's top byte */
+#define MSR_WRITES_CONTROL (1u << 16) /* its lowest byte */
+
 static void raise_exception(Translator *t, ArmException exception)
 {
     exit_to_helper(t, HELPER_RAISE_EXCEPTION, t->offset, ir_const(t->ir, exception));
@@ -58,11 +63,6 @@ void return_from_exception(Translator *t, IrRef address)
     }
 }
 
-static bool names_spsr(uint32_t insn)
-{
-    return bit(insn, 22);
-}
-
 static IrRef read_cpsr(Translator *t)
 {
     IrRef psr = flags_read(t);
@@ -73,10 +73,10 @@ static IrRef read_cpsr(Translator *t)
 
 void translate_read_status(Translator *t, uint32_t insn)
 {
-    if (!names_spsr(insn)) {
-        write_reg(t, bits(insn, 15, 12), read_cpsr(t));
+    if (!(insn & STATUS_IS_SPSR)) {
+        write_reg(t, rd_of(insn), read_cpsr(t));
     } else if (t->window->privileged) {
-        write_reg(t, bits(insn, 15, 12), ir_read_state(t->ir, offsetof(ArmCpu, spsr)));
+        write_reg(t, rd_of(insn), ir_read_state(t->ir, offsetof(ArmCpu, spsr)));
     } else {
         translate_undefined(t, insn);
     }
@@ -89,11 +89,10 @@ static uint32_t defined_psr_bits(const Translator *t)
            (has_features(t, V5TEJ) ? PSR_JAZELLE : 0);
 }
 
-/* Bit 19 of msr selects the register's top byte (the flags), and bit 16 its lowest (control). */
 static void write_spsr(Translator *t, uint32_t insn, IrRef value)
 {
-    uint32_t mask =
-        defined_psr_bits(t) & ((bit(insn, 19) ? 0xff000000u : 0) | (bit(insn, 16) ? 0xff : 0));
+    uint32_t mask = defined_psr_bits(t) & ((insn & MSR_WRITES_FLAGS ? 0xff000000u : 0) |
+                                           (insn & MSR_WRITES_CONTROL ? 0xff : 0));
     IrRef kept = ir_binary_imm(t->ir, IR_AND, ir_read_state(t->ir, offsetof(ArmCpu, spsr)), ~mask);
 
     write_state(t, offsetof(ArmCpu, spsr),
@@ -120,8 +119,8 @@ static void write_interrupt_masks(Translator *t, IrRef value)
 
 static void write_cpsr(Translator *t, uint32_t insn, IrRef value)
 {
-    bool writes_flags = bit(insn, 19);
-    bool writes_control = bit(insn, 16) && t->window->privileged;
+    bool writes_flags = insn & MSR_WRITES_FLAGS;
+    bool writes_control = (insn & MSR_WRITES_CONTROL) && t->window->privileged;
 
     if (writes_control) {
         exit_if_condition_fails(t);
@@ -140,11 +139,10 @@ static void write_cpsr(Translator *t, uint32_t insn, IrRef value)
 
 void translate_write_status(Translator *t, uint32_t insn)
 {
-    IrRef value = bit(insn, 25)
-                      ? ir_const(t->ir, rotate_right(bits(insn, 7, 0), 2 * bits(insn, 11, 8)))
-                      : read_reg(t, bits(insn, 3, 0));
+    IrRef value =
+        insn & INSN_IMMEDIATE ? ir_const(t->ir, rotated_immediate(insn)) : read_reg(t, rm_of(insn));
 
-    if (!names_spsr(insn)) {
+    if (!(insn & STATUS_IS_SPSR)) {
         write_cpsr(t, insn, value);
     } else if (t->window->privileged) {
         write_spsr(t, insn, value);

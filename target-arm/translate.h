@@ -7,6 +7,7 @@
 #ifndef TARGET_ARM_TRANSLATE_H
 #define TARGET_ARM_TRANSLATE_H
 
+#include "insn-fields.h"
 #include "internals.h"
 
 #define COND_ALWAYS 14

@@ -88,7 +88,10 @@ static size_t thumb_length(const uint8_t *code, size_t size)
     if (size >= 2 && code[1] == 0xbf) {
         return 0;
     }
-    return size >= 4 && code[1] >> 3 == 0x1e && code[3] >> 3 >= 0x1d ? 4 : MIN(size, 2);
+    /* The top five bits of each halfword tell the two halves of a bl or blx. */
+    bool is_call_pair = size >= 4 && code[1] >> 3 == 0x1e && code[3] >> 3 >= 0x1d;
+
+    return is_call_pair ? 4 : MIN(size, 2);
 }
 
 /* An encoding is printed in groups of this many bytes. */

@@ -9,6 +9,7 @@
 #include "kernel-arguments.h"
 #include "machine/display-feature.h"
 #include "target-arm/cpu.h"
+#include "util/units.h"
 
 #define LINUX_PAGE_SIZE 4096
 #define NO_PORT         (-1)
@@ -121,7 +122,7 @@ static char *explain_memory(const char *value, uint64_t end, BoardRam ram)
                     "crash; leave it out, or name the banks with",
                     shown, end);
     for (size_t i = 0; i < ram.count; i++) {
-        g_string_append_printf(text, " mem=%uM@0x%08x", ram.banks[i].size >> 20, ram.banks[i].base);
+        g_string_append_printf(text, " mem=%uM@0x%08x", ram.banks[i].size / MIB, ram.banks[i].base);
     }
     return g_string_free(text, false);
 }

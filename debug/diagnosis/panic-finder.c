@@ -15,6 +15,7 @@
 
 #include "arm-branch.h"
 #include "target-arm/debug.h"
+#include "util/units.h"
 
 #define CONDITION         0xf0000000u
 #define LOAD_R0_FROM_PC   0x059f0000u /* ldr r0, [pc, #offset] */
@@ -23,7 +24,7 @@
 #define MAX_INSNS_TO_CALL 12
 
 /* The kernel's virtual and physical addresses differ by a multiple of this. */
-#define MAPPING_ALIGNMENT (2u << 20)
+#define MAPPING_ALIGNMENT (2 * MIB)
 
 static const char *const messages[] = {
     "Attempted to kill init!",

@@ -1,7 +1,9 @@
 /* Builds the control-flow graph of a run, and keeps it within a memory limit. */
 #include "block-graph.h"
 
-#define MAX_MEMORY (256u << 20)
+#include "util/units.h"
+
+#define MAX_MEMORY (256 * MIB)
 
 /* Roughly what malloc and a hash table add to each item. */
 #define ITEM_OVERHEAD 48

@@ -252,4 +252,11 @@ static void write_page(void *profiler, FILE *file)
     function_counts_free(functions);
 }
 
-const ProfilerType explore_profiler = {"explore", create, destroy, start, stop, write_page};
+const ProfilerType explore_profiler = {
+    .name = "explore",
+    .create = create,
+    .destroy = destroy,
+    .start = start,
+    .stop = stop,
+    .write = write_page,
+};

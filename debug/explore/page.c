@@ -5,10 +5,12 @@
 #include <libdeflate.h>
 #include <string.h>
 
+#include "util/units.h"
+
 #define MAX_DATA_SIZE     9000000u /* as base64 */
 #define MAX_INDEX_SIZE    3000000u
 #define MAX_INDEX_ITEMS   131072u
-#define CHUNK_TEXT_SIZE   (512u << 10)
+#define CHUNK_TEXT_SIZE   (512 * KIB)
 #define COMPRESSION_LEVEL 6
 
 /* Generous estimates of sizes in bytes, after compression and base64. */

@@ -7,6 +7,7 @@
 #include "monitor.h"
 #include "target-arm/debug.h"
 #include "util/spelling.h"
+#include "util/units.h"
 
 #define ADDRESS_LIMIT  (UINT64_C(1) << 32)
 #define REGION_GRANULE 1024 /* `info mtree` looks up one address in this many bytes */
@@ -102,7 +103,7 @@ static void print_span(const Span *span, GString *output)
 
     if (span->end > span->start) {
         g_string_append_printf(output, "%08" PRIx64 "-%08" PRIx64 " %08x %5uK %6u %-6s %s\n",
-                               span->start, span->end - 1, first->physical, first->size >> 10,
+                               span->start, span->end - 1, first->physical, first->size / KIB,
                                first->domain, rights[first->privileged_rights],
                                rights[first->user_rights]);
     }

@@ -76,4 +76,11 @@ static void stop(void *profiler)
     insn_counter_stop(((Callgrind *)profiler)->counter);
 }
 
-const ProfilerType callgrind_profiler = {"profile", create, destroy, start, stop, write_profile};
+const ProfilerType callgrind_profiler = {
+    .name = "profile",
+    .create = create,
+    .destroy = destroy,
+    .start = start,
+    .stop = stop,
+    .write = write_profile,
+};

@@ -8,9 +8,10 @@
 #include "machine/feature.h"
 #include "qmp.h"
 #include "util/text-decoder.h"
+#include "util/units.h"
 
 /* Events are dropped for a client that has this many bytes still to read. */
-#define MAX_BACKLOG_FOR_EVENTS (1u << 20)
+#define MAX_BACKLOG_FOR_EVENTS MIB
 
 typedef struct Session {
     Machine *machine;

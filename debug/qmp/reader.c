@@ -5,8 +5,9 @@
 #include "qmp.h"
 #include "util/error.h"
 #include "util/pasted-text.h"
+#include "util/units.h"
 
-#define MAX_REQUEST_SIZE (1u << 20)
+#define MAX_REQUEST_SIZE MIB
 #define MAX_DEPTH        64
 
 /* A client sends this byte, which never occurs in UTF-8, to reset the parser after an error. */

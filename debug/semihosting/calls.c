@@ -15,14 +15,15 @@
 #include "target-arm/debug.h"
 #include "util/large-buffer.h"
 #include "util/log.h"
+#include "util/units.h"
 
 #define MAX_ARGUMENTS 4
-#define MAX_STRING    (1u << 20) /* the most bytes that SYS_WRITE0 prints */
+#define MAX_STRING    MIB /* the most bytes that SYS_WRITE0 prints */
 
 /* A read or write of more than SMALL_TRANSFER bytes is shortened unless the host can spare
  * TRANSFER_COPIES times its size: once for the buffer here, and twice for a copy in a growing
  * array, which doubles its capacity. */
-#define SMALL_TRANSFER  (1u << 20)
+#define SMALL_TRANSFER  MIB
 #define TRANSFER_COPIES 3
 
 /* The reason that a program gives to SYS_EXIT when it ends normally. */
@@ -448,6 +449,7 @@ static int64_t sys_exit_extended(const Call *call)
     return exit_with(call, call->arguments[0], call->arguments[1]);
 }
 
+/* Indexed by the operation's number. */
 static const struct {
     int64_t (*run)(const Call *call);
     uint32_t argument_count; /* how many words of arguments to read from the address in r1 */

@@ -6,9 +6,10 @@
 #define DEBUG_SEMIHOSTING_CALLS_H
 
 #include "streams.h"
+#include "util/units.h"
 
 #define SEMIHOST_MAX_HANDLES  64
-#define SEMIHOST_MAX_TRANSFER (64u << 20) /* bytes in one read or write */
+#define SEMIHOST_MAX_TRANSFER (64 * MIB) /* bytes in one read or write */
 
 typedef enum HandleKind {
     HANDLE_CLOSED,

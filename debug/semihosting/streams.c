@@ -161,7 +161,12 @@ bool streams_read(Streams *streams, uint8_t *data, size_t *length)
 
 Streams *streams_new(Machine *machine, Chardev *chardev, Chardev *console)
 {
-    static const CharFrontend frontend = {room_for_input, receive, ignore_break, retry};
+    static const CharFrontend frontend = {
+        .can_receive = room_for_input,
+        .receive = receive,
+        .receive_break = ignore_break,
+        .writable = retry,
+    };
     Streams *streams = g_new0(Streams, 1);
 
     streams->machine = machine;

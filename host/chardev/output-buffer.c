@@ -12,7 +12,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#define CAPACITY (16u << 10)
+#include "util/units.h"
+
+#define CAPACITY (16 * KIB)
 
 /* A UART sends one byte at a time. This delay, too short to notice, collects many for one
  * write(). */

@@ -36,7 +36,13 @@ struct Pcap {
 Pcap *pcap_open(const char *path, uint32_t longest, Clocks *clocks, const int64_t *date_origin_ns,
                 GError **error)
 {
-    const FileHeader header = {MAGIC_MICROSECONDS, 2, 4, {0, 0}, longest, LINK_TYPE_ETHERNET};
+    const FileHeader header = {
+        .magic = MAGIC_MICROSECONDS,
+        .major_version = 2,
+        .minor_version = 4,
+        .longest = longest,
+        .link_type = LINK_TYPE_ETHERNET,
+    };
     Pcap *pcap = g_new(Pcap, 1);
 
     *pcap = (Pcap){g_strdup(path), fopen(path, "wbe"), longest, clocks, date_origin_ns};

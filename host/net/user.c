@@ -12,9 +12,10 @@
 
 #include "util/large-buffer.h"
 #include "util/log.h"
+#include "util/units.h"
 
 /* A frame may cost libslirp the two buffers of a new TCP connection. */
-#define MEMORY_PER_FRAME ((size_t)256 << 10)
+#define MEMORY_PER_FRAME ((size_t)256 * KIB)
 #define FRAMES_PER_CHECK 32
 
 typedef struct Watch {

@@ -9,6 +9,7 @@
 
 #include <string.h>
 
+#include "util/bits.h"
 #include "util/log.h"
 
 #define FIFO_SIZE 17 /* sixteen voltages and a temperature */
@@ -44,6 +45,12 @@ typedef struct Adc {
 #define SETUP_PAIRS      (1u << 1) /* in SETUP: a second byte follows */
 #define SETUP_POWER_ON   (SETUP | CLOCK_INTERNAL << 4)
 
+/* Fields of the three registers. */
+#define CONVERSION_CHANNEL BIT_RANGE(6, 3)
+#define CONVERSION_SCAN    BIT_RANGE(2, 1) /* the scan mode */
+#define SETUP_CLOCK        BIT_RANGE(5, 4) /* the clock mode */
+#define AVERAGING_REPEATS  BIT_RANGE(1, 0) /* SCAN_REPEAT gives 4, 8, 12 or 16 results */
+
 /* Scan modes: which channels are converted, given channel N in the conversion register. */
 enum {
     SCAN_UP_TO,  /* 0 to N */
@@ -63,7 +70,7 @@ enum {
 
 static uint32_t clock_mode(const Adc *adc)
 {
-    return bit_field(adc->setup, 4, 2);
+    return get_field(adc->setup, SETUP_CLOCK);
 }
 
 static void drop_oldest(Adc *adc)
@@ -92,11 +99,12 @@ static void convert(Adc *adc, uint32_t channel)
 
 static void scan(Adc *adc)
 {
-    uint32_t channel = bit_field(adc->conversion, 3, 4);
-    uint32_t mode = bit_field(adc->conversion, 1, 2);
+    uint32_t channel = get_field(adc->conversion, CONVERSION_CHANNEL);
+    uint32_t mode = get_field(adc->conversion, CONVERSION_SCAN);
     uint32_t first = mode == SCAN_UP_TO ? 0 : channel;
     uint32_t last = mode == SCAN_FROM ? MAX(channel, MAX1027_CHANNELS - 1) : channel;
-    uint32_t repeats = mode == SCAN_REPEAT ? 4 * (bit_field(adc->averaging, 0, 2) + 1) : 1;
+    uint32_t repeats =
+        mode == SCAN_REPEAT ? 4 * (get_field(adc->averaging, AVERAGING_REPEATS) + 1) : 1;
 
     if (adc->conversion & WITH_TEMPERATURE) {
         add_result(adc, adc->inputs[MAX1027_THERMOMETER] / 125); /* eighths of a degree */
@@ -144,19 +152,19 @@ static bool next_result_bit(Adc *adc)
     if (adc->fifo_count == 0) {
         return false;
     }
-    bool bit = bit_field(adc->fifo[0], 15u - adc->bits_sent, 1);
+    bool next = bit(adc->fifo[0], 15u - adc->bits_sent);
     if (++adc->bits_sent == 16) {
         drop_oldest(adc);
     }
-    return bit;
+    return next;
 }
 
-static bool adc_shift(Device *device, bool bit)
+static bool adc_shift(Device *device, bool incoming)
 {
     Adc *adc = (Adc *)device;
     bool answer = next_result_bit(adc);
 
-    adc->received = (uint8_t)(adc->received << 1 | bit);
+    adc->received = (uint8_t)(adc->received << 1 | incoming);
     adc->bits_received = (adc->bits_received + 1) % 8;
     if (adc->bits_received == 0) {
         receive_byte(adc, adc->received);

@@ -7,6 +7,7 @@
  * An output settles at once, and shows 0 V in every power-down mode. */
 #include "hw/analog/max5821.h"
 
+#include "util/bits.h"
 #include "util/log.h"
 
 typedef struct Dac {
@@ -39,6 +40,14 @@ enum {
     READ_A = 0xF1,
     READ_B = 0xF2
 };
+
+/* Fields of the two bytes of a command, taken as one word with the first byte on top. */
+#define COMMAND_CODE BIT_RANGE(15, 12)
+#define COMMAND_DATA BIT_RANGE(11, 2)
+
+/* The byte that follows SET_POWER. */
+#define POWER_MODE      BIT_RANGE(1, 0)
+#define POWER_SELECTS_A (1u << 2) /* the next bit selects B */
 
 #define STEPS           1024
 #define POWER_DOWN_100K 3 /* off, with 100 kilohms to ground; the power-on state */
@@ -84,8 +93,8 @@ static void run_command(Dac *dac, uint32_t command, uint16_t data)
 static void set_power(Dac *dac, uint8_t byte)
 {
     for (unsigned i = 0; i < MAX5821_CHANNELS; i++) {
-        if (bit_field(byte, 2 + i, 1)) {
-            dac->power_down[i] = byte & 3;
+        if (byte & (POWER_SELECTS_A << i)) {
+            dac->power_down[i] = (uint8_t)get_field(byte, POWER_MODE);
         }
     }
 }
@@ -105,8 +114,10 @@ static bool dac_write(Device *device, uint8_t byte)
         if (dac->first_byte == SET_POWER) {
             set_power(dac, byte);
         } else {
-            run_command(dac, dac->first_byte >> 4,
-                        (uint16_t)((dac->first_byte & 0xF) << 6 | byte >> 2));
+            uint32_t word = (uint32_t)dac->first_byte << 8 | byte;
+
+            run_command(dac, get_field(word, COMMAND_CODE),
+                        (uint16_t)get_field(word, COMMAND_DATA));
         }
     } else if (byte == READ_A || byte == READ_B) {
         dac->reads_b = byte == READ_B;
@@ -121,7 +132,8 @@ static bool dac_write(Device *device, uint8_t byte)
 static uint8_t dac_read(Device *device)
 {
     Dac *dac = (Dac *)device;
-    uint32_t answer = dac->power_down[dac->reads_b] << 12 | dac->output[dac->reads_b] << 2;
+    uint32_t answer = make_field(dac->power_down[dac->reads_b], COMMAND_CODE) |
+                      make_field(dac->output[dac->reads_b], COMMAND_DATA);
 
     dac->in_command = !dac->in_command;
     return (uint8_t)(dac->in_command ? answer >> 8 : answer);

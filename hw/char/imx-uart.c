@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "serial-input.h"
+#include "util/bits.h"
 #include "util/log.h"
 
 typedef struct Uart {
@@ -57,25 +58,27 @@ enum {
     UTS = 0xB4,   /* test: loopback, and the state of the FIFOs */
 };
 
-#define URXD_BRK      (1u << 11) /* the character is a break */
-#define URXD_FRMERR   (1u << 12) /* framing error */
-#define URXD_ERR      (1u << 14) /* any error */
-#define URXD_CHARRDY  (1u << 15) /* the low byte holds a character */
-#define UCR1_UARTEN   (1u << 0)  /* enable the UART */
-#define UCR1_TXMPTYEN (1u << 6)  /* interrupt on USR2_TXFE */
-#define UCR1_RRDYEN   (1u << 9)  /* interrupt on USR1_RRDY */
-#define UCR1_IDEN     (1u << 12) /* interrupt on USR2_IDLE */
-#define UCR1_TRDYEN   (1u << 13) /* interrupt on USR1_TRDY */
-#define UCR2_SRST     (1u << 0)  /* writing 0 resets the UART */
-#define UCR2_RXEN     (1u << 1)  /* enable the receiver */
-#define UCR2_TXEN     (1u << 2)  /* enable the transmitter */
-#define UCR2_ATEN     (1u << 3)  /* interrupt on USR1_AGTIM */
-#define UCR3_AWAKEN   (1u << 4)  /* interrupt on USR1_AWAKE */
-#define UCR4_DREN     (1u << 0)  /* interrupt on USR2_RDR */
-#define UCR4_OREN     (1u << 1)  /* interrupt on USR2_ORE */
-#define UCR4_BKEN     (1u << 2)  /* interrupt on USR2_BRCD */
-#define UCR4_TCEN     (1u << 3)  /* interrupt on USR2_TXDC */
-#define UCR4_WKEN     (1u << 7)  /* interrupt on USR2_WAKE */
+#define URXD_BRK      (1u << 11)        /* the character is a break */
+#define URXD_FRMERR   (1u << 12)        /* framing error */
+#define URXD_ERR      (1u << 14)        /* any error */
+#define URXD_CHARRDY  (1u << 15)        /* the low byte holds a character */
+#define UCR1_UARTEN   (1u << 0)         /* enable the UART */
+#define UCR1_TXMPTYEN (1u << 6)         /* interrupt on USR2_TXFE */
+#define UCR1_RRDYEN   (1u << 9)         /* interrupt on USR1_RRDY */
+#define UCR1_IDEN     (1u << 12)        /* interrupt on USR2_IDLE */
+#define UCR1_TRDYEN   (1u << 13)        /* interrupt on USR1_TRDY */
+#define UCR2_SRST     (1u << 0)         /* writing 0 resets the UART */
+#define UCR2_RXEN     (1u << 1)         /* enable the receiver */
+#define UCR2_TXEN     (1u << 2)         /* enable the transmitter */
+#define UCR2_ATEN     (1u << 3)         /* interrupt on USR1_AGTIM */
+#define UCR3_AWAKEN   (1u << 4)         /* interrupt on USR1_AWAKE */
+#define UCR4_DREN     (1u << 0)         /* interrupt on USR2_RDR */
+#define UCR4_OREN     (1u << 1)         /* interrupt on USR2_ORE */
+#define UCR4_BKEN     (1u << 2)         /* interrupt on USR2_BRCD */
+#define UCR4_TCEN     (1u << 3)         /* interrupt on USR2_TXDC */
+#define UCR4_WKEN     (1u << 7)         /* interrupt on USR2_WAKE */
+#define UFCR_RXTL     BIT_RANGE(5, 0)   /* the receive FIFO's trigger level */
+#define UFCR_TXTL     BIT_RANGE(15, 10) /* the transmit FIFO's */
 #define USR1_AWAKE    (1u << 4)  /* the receive pin has gone low, even if the receiver is off */
 #define USR1_RXDS     (1u << 6)  /* the receiver is idle; always set here */
 #define USR1_AGTIM    (1u << 8)  /* aging; see update_aging() */
@@ -110,12 +113,12 @@ static bool is_enabled(const Uart *uart, uint32_t direction)
 
 static uint32_t rx_trigger_level(const Uart *uart)
 {
-    return CLAMP(bit_field(uart->ufcr, 0, 6), 1, SERIAL_FIFO_SIZE);
+    return CLAMP(get_field(uart->ufcr, UFCR_RXTL), 1, SERIAL_FIFO_SIZE);
 }
 
 static uint32_t tx_trigger_level(const Uart *uart)
 {
-    return CLAMP(bit_field(uart->ufcr, 10, 6), 1, SERIAL_FIFO_SIZE);
+    return CLAMP(get_field(uart->ufcr, UFCR_TXTL), 1, SERIAL_FIFO_SIZE);
 }
 
 static uint32_t status1(const Uart *uart)
@@ -362,7 +365,7 @@ static void uart_reset(Device *device)
     uart->ucr2 = UCR2_SRST;
     uart->ucr3 = 0x0700;
     uart->ucr4 = 0x8000;
-    uart->ufcr = 0x0801; /* trigger levels: 2 to transmit, 1 to receive */
+    uart->ufcr = make_field(2, UFCR_TXTL) | make_field(1, UFCR_RXTL);
     uart->uesc = '+';
     uart->utim = 0;
     uart->onems = 0;

@@ -7,18 +7,36 @@
 #include <string.h>
 
 #include "imx-lcdc-state.h"
+#include "util/units.h"
 
 #define WHITE 0xFFFFFFu
 
 /* The controller increments only the low 22 bits of an address, so a frame buffer wraps round
  * within its aligned 4 MiB. */
-#define COUNTER_RANGE (4u << 20)
+#define COUNTER_RANGE (4 * MIB)
 
 #define LONGEST_ROW (1024 * 4) /* in bytes */
 
-#define LCPR_OP        (1u << 28) /* combine the cursor's colour with the pixel below */
-#define LCWHBR_BK_EN   (1u << 31) /* the cursor blinks */
+#define LPOR_OFFSET BIT_RANGE(4, 0) /* in bits; LGWPOR has the same field */
+
+/* The top left corner of the cursor in LCPR, and of the graphic window in LGWPR. */
+#define POSITION_Y BIT_RANGE(9, 0)
+#define POSITION_X BIT_RANGE(25, 16)
+
+#define LCPR_OP        (1u << 28)        /* combine the cursor's colour with the pixel below */
+#define LCPR_CC        BIT_RANGE(31, 30) /* a CursorMode */
+#define LCWHBR_BD      BIT_RANGE(7, 0)   /* ticks of the blink clock between two changes, minus 1 */
+#define LCWHBR_CH      BIT_RANGE(20, 16) /* the cursor's height */
+#define LCWHBR_CW      BIT_RANGE(28, 24) /* its width */
+#define LCWHBR_BK_EN   (1u << 31)        /* it blinks */
 #define BLINK_CLOCK_HZ 32
+
+typedef enum CursorMode {
+    CURSOR_HIDDEN,
+    CURSOR_PAINTS,
+    CURSOR_INVERTS,
+    CURSOR_BLACKS_OUT,
+} CursorMode;
 
 /* Bits per pixel, in the encoding of LPCR. */
 typedef enum Depth {
@@ -52,15 +70,15 @@ typedef struct Copy {
 
 static Depth depth_of(const Lcdc *lcdc)
 {
-    return MIN(bit_field(lcdc->registers[LPCR], 25, 3), DEPTH_18);
+    return MIN(get_field(lcdc->registers[LPCR], LPCR_BPIX), DEPTH_18);
 }
 
 /* How many bits a pixel takes up in memory. */
 static uint32_t stored_bits(Depth depth)
 {
-    static const uint8_t bits[] = {1, 2, 4, 8, 16, 16, 32};
+    static const uint8_t sizes[] = {1, 2, 4, 8, 16, 16, 32};
 
-    return bits[depth];
+    return sizes[depth];
 }
 
 /* In bytes, rounded up to whole words. */
@@ -72,7 +90,7 @@ static uint32_t row_size(const Lcdc *lcdc, const Plane *plane)
 /* The panning offset in bits, rounded down to whole pixels. */
 static uint32_t panning_bits(const Lcdc *lcdc, uint32_t offset)
 {
-    return bit_field(offset, 0, 5) & ~(stored_bits(depth_of(lcdc)) - 1);
+    return get_field(offset, LPOR_OFFSET) & ~(stored_bits(depth_of(lcdc)) - 1);
 }
 
 static Plane background_of(const Lcdc *lcdc)
@@ -148,7 +166,7 @@ static void copy_plane(const Lcdc *lcdc, Plane *plane, Copy *copy)
  * so that the maximum stays the maximum: the 5 bits 11111 become 11111111, not 11111000. */
 static uint32_t widen(uint32_t value, unsigned lowest_bit, unsigned width)
 {
-    uint32_t high = bit_field(value, lowest_bit, width) << (8 - width);
+    uint32_t high = bits(value, lowest_bit + width - 1, lowest_bit) << (8 - width);
 
     return high | high >> width;
 }
@@ -160,9 +178,10 @@ static uint32_t unpack(uint32_t value, unsigned red, unsigned green, unsigned bl
            widen(value, 0, blue);
 }
 
+/* The low four bits of `level` run from black to white. */
 static uint32_t grey(uint32_t level)
 {
-    return bit_field(level, 0, 4) * 0x111111;
+    return bits(level, 3, 0) * 0x111111;
 }
 
 static uint32_t colour_of(const Lcdc *lcdc, const Plane *plane, uint32_t value)
@@ -173,7 +192,7 @@ static uint32_t colour_of(const Lcdc *lcdc, const Plane *plane, uint32_t value)
     switch (depth_of(lcdc)) {
     case DEPTH_1:
         return value ? WHITE : 0;
-    case DEPTH_2:
+    case DEPTH_2: /* black, the two levels in LSCR, and white */
         return grey((const uint32_t[]){0, levels, levels >> 4, 15}[value]);
     case DEPTH_4:
     case DEPTH_8:
@@ -186,7 +205,7 @@ static uint32_t colour_of(const Lcdc *lcdc, const Plane *plane, uint32_t value)
         return unpack(value, 4, 4, 4);
     case DEPTH_16:
         return panel & LPCR_TFT ? unpack(value, 5, 6, 5) : unpack(value, 4, 4, 4);
-    default:
+    default: /* six bits at the top of each byte, widened as in widen() */
         return (value & 0xFCFCFC) | (value >> 6 & 0x030303);
     }
 }
@@ -209,12 +228,12 @@ static void decode_row(const Lcdc *lcdc, const Plane *plane, const GByteArray *s
                        uint32_t *restrict colours)
 {
     const uint8_t *row = source->data + plane->position + (size_t)y * row_size(lcdc, plane);
-    uint32_t bits = stored_bits(depth_of(lcdc));
+    uint32_t size = stored_bits(depth_of(lcdc));
 
-    for (uint32_t x = 0, bit = plane->skipped_bits; x < plane->width; x++, bit += bits) {
-        uint32_t word = in_pixel_order(lcdc, row + bit / 32 * 4);
+    for (uint32_t x = 0, at = plane->skipped_bits; x < plane->width; x++, at += size) {
+        uint32_t word = in_pixel_order(lcdc, row + at / 32 * 4);
 
-        colours[x] = colour_of(lcdc, plane, word << bit % 32 >> (32 - bits));
+        colours[x] = colour_of(lcdc, plane, word << at % 32 >> (32 - size));
     }
 }
 
@@ -227,7 +246,7 @@ static uint32_t blend(uint32_t over, uint32_t under, uint32_t alpha)
 
     for (unsigned shift = 0; shift < 24; shift += 8) {
         uint32_t sum =
-            bit_field(over, shift, 8) * alpha + bit_field(under, shift, 8) * (255 - alpha);
+            bits(over, shift + 7, shift) * alpha + bits(under, shift + 7, shift) * (255 - alpha);
         result |= sum / 255 << shift;
     }
     return result;
@@ -248,9 +267,9 @@ static bool is_keyed_out(const Lcdc *lcdc, uint32_t colour)
 
 static void draw_window(const Lcdc *lcdc, const Plane *window, Picture *picture)
 {
-    uint32_t left = bit_field(lcdc->registers[LGWPR], 16, 10);
-    uint32_t top = bit_field(lcdc->registers[LGWPR], 0, 10);
-    uint32_t alpha = bit_field(lcdc->registers[LGWCR], 24, 8);
+    uint32_t left = get_field(lcdc->registers[LGWPR], POSITION_X);
+    uint32_t top = get_field(lcdc->registers[LGWPR], POSITION_Y);
+    uint32_t alpha = get_field(lcdc->registers[LGWCR], LGWCR_GWAV);
     uint32_t colours[LONGEST_ROW / 4];
 
     for (uint32_t y = 0; y < window->height && top + y < picture->height; y++) {
@@ -270,8 +289,8 @@ static bool cursor_shows(const Lcdc *lcdc)
     uint32_t shape = lcdc->registers[LCWHBR];
     int64_t ticks = device_now_ns(&lcdc->device) / (NS_PER_SECOND / BLINK_CLOCK_HZ);
 
-    return bit_field(lcdc->registers[LCPR], 30, 2) != 0 &&
-           (!(shape & LCWHBR_BK_EN) || ticks / (bit_field(shape, 0, 8) + 1) % 2 == 0);
+    return get_field(lcdc->registers[LCPR], LCPR_CC) != CURSOR_HIDDEN &&
+           (!(shape & LCWHBR_BK_EN) || ticks / (get_field(shape, LCWHBR_BD) + 1) % 2 == 0);
 }
 
 /* What a pixel becomes under the cursor. By its mode, the cursor paints the pixel, inverts it or
@@ -282,10 +301,10 @@ static uint32_t under_cursor(const Lcdc *lcdc, uint32_t colour)
     bool combines = in_colour && (lcdc->registers[LCPR] & LCPR_OP);
     uint32_t cursor = in_colour ? unpack(lcdc->registers[LCCMR], 6, 6, 6) : WHITE;
 
-    switch (bit_field(lcdc->registers[LCPR], 30, 2)) {
-    case 1:
+    switch (get_field(lcdc->registers[LCPR], LCPR_CC)) {
+    case CURSOR_PAINTS:
         return combines ? colour | cursor : cursor;
-    case 2:
+    case CURSOR_INVERTS:
         return colour ^ (combines ? cursor : WHITE);
     default:
         return combines ? colour & cursor : 0;
@@ -294,10 +313,10 @@ static uint32_t under_cursor(const Lcdc *lcdc, uint32_t colour)
 
 static void draw_cursor(const Lcdc *lcdc, Picture *picture)
 {
-    uint32_t left = bit_field(lcdc->registers[LCPR], 16, 10);
-    uint32_t top = bit_field(lcdc->registers[LCPR], 0, 10);
-    uint32_t right = MIN(left + bit_field(lcdc->registers[LCWHBR], 24, 5), picture->width);
-    uint32_t bottom = MIN(top + bit_field(lcdc->registers[LCWHBR], 16, 5), picture->height);
+    uint32_t left = get_field(lcdc->registers[LCPR], POSITION_X);
+    uint32_t top = get_field(lcdc->registers[LCPR], POSITION_Y);
+    uint32_t right = MIN(left + get_field(lcdc->registers[LCWHBR], LCWHBR_CW), picture->width);
+    uint32_t bottom = MIN(top + get_field(lcdc->registers[LCWHBR], LCWHBR_CH), picture->height);
 
     for (size_t y = top; y < bottom; y++) {
         for (size_t x = left; x < right; x++) {

@@ -4,6 +4,7 @@
 #define HW_DISPLAY_IMX_LCDC_STATE_H
 
 #include "hw/display/imx-lcdc.h"
+#include "util/bits.h"
 
 /* The registers. Each value is the register's offset divided by 4. */
 enum {
@@ -40,16 +41,22 @@ enum {
     REGISTER_COUNT
 };
 
-#define LPCR_REV_VS   (1u << 16) /* reverse vertical scan: rows are read backwards */
-#define LPCR_SWAP_SEL (1u << 17) /* swap a word's bytes, instead of its halves */
-#define LPCR_END_SEL  (1u << 18) /* big-endian: no swap */
-#define LPCR_PIXPOL   (1u << 24) /* invert every pixel */
-#define LPCR_COLOR    (1u << 30) /* a colour panel, not a grey one */
-#define LPCR_TFT      (1u << 31) /* an active-matrix panel, not a passive one */
+#define LSR_YMAX BIT_RANGE(9, 0)   /* the height */
+#define LSR_XMAX BIT_RANGE(25, 20) /* the width, in units of 16 pixels */
 
-#define LGWCR_GW_RVS (1u << 21) /* reverse vertical scan */
-#define LGWCR_GWE    (1u << 22) /* show the graphic window */
-#define LGWCR_GWCKE  (1u << 23) /* colour key: pixels of one colour are transparent */
+#define LPCR_PCD      BIT_RANGE(5, 0)   /* the pixel clock's divider, minus 1 */
+#define LPCR_REV_VS   (1u << 16)        /* reverse vertical scan: rows are read backwards */
+#define LPCR_SWAP_SEL (1u << 17)        /* swap a word's bytes, instead of its halves */
+#define LPCR_END_SEL  (1u << 18)        /* big-endian: no swap */
+#define LPCR_PIXPOL   (1u << 24)        /* invert every pixel */
+#define LPCR_BPIX     BIT_RANGE(27, 25) /* selects the bits per pixel */
+#define LPCR_COLOR    (1u << 30)        /* a colour panel, not a grey one */
+#define LPCR_TFT      (1u << 31)        /* an active-matrix panel, not a passive one */
+
+#define LGWCR_GW_RVS (1u << 21)        /* reverse vertical scan */
+#define LGWCR_GWE    (1u << 22)        /* show the graphic window */
+#define LGWCR_GWCKE  (1u << 23)        /* colour key: pixels of one colour are transparent */
+#define LGWCR_GWAV   BIT_RANGE(31, 24) /* alpha: how opaque the window is */
 
 #define PALETTE_SIZE 256
 
@@ -68,12 +75,12 @@ typedef struct Lcdc {
 /* The size in pixels that LSR or LGWSR gives. The two have the same layout. */
 static inline uint32_t lcdc_width(uint32_t size_register)
 {
-    return bit_field(size_register, 20, 6) * 16;
+    return get_field(size_register, LSR_XMAX) * 16;
 }
 
 static inline uint32_t lcdc_height(uint32_t size_register)
 {
-    return bit_field(size_register, 0, 10);
+    return get_field(size_register, LSR_YMAX);
 }
 
 /* The `update` callback of the Screen; see host/display/screen.h. */

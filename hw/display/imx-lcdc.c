@@ -49,6 +49,11 @@ static const struct {
     [LAUSCCR] = {0, 0x00FFFFFF},
 };
 
+/* Fields of LHCR, in pixels, and of LVCR, in lines. LHCR's are stored minus 3, 1 and 1. */
+#define TIMING_AFTER_SYNC  BIT_RANGE(7, 0)   /* the margin between the sync pulse and the picture */
+#define TIMING_BEFORE_SYNC BIT_RANGE(15, 8)  /* the margin on the other side */
+#define TIMING_SYNC        BIT_RANGE(31, 26) /* the pulse's length */
+
 /* A line lasts for its pixels, a sync pulse and a margin on each side; a frame likewise for its
  * lines. The result is 0 if the controller is stopped. */
 static uint64_t frame_length_ns(const Lcdc *lcdc)
@@ -60,11 +65,13 @@ static uint64_t frame_length_ns(const Lcdc *lcdc)
     if (lcdc->clock.hz == 0 || lcdc_width(size) == 0 || lcdc_height(size) == 0) {
         return 0;
     }
-    uint64_t line = lcdc_width(size) + (bit_field(horizontal, 26, 6) + 1) +
-                    (bit_field(horizontal, 8, 8) + 1) + (bit_field(horizontal, 0, 8) + 3);
-    uint64_t lines = lcdc_height(size) + bit_field(vertical, 26, 6) + bit_field(vertical, 8, 8) +
-                     bit_field(vertical, 0, 8);
-    uint64_t divider = bit_field(lcdc->registers[LPCR], 0, 6) + 1;
+    uint64_t line = lcdc_width(size) + (get_field(horizontal, TIMING_SYNC) + 1) +
+                    (get_field(horizontal, TIMING_BEFORE_SYNC) + 1) +
+                    (get_field(horizontal, TIMING_AFTER_SYNC) + 3);
+    uint64_t lines = lcdc_height(size) + get_field(vertical, TIMING_SYNC) +
+                     get_field(vertical, TIMING_BEFORE_SYNC) +
+                     get_field(vertical, TIMING_AFTER_SYNC);
+    uint64_t divider = get_field(lcdc->registers[LPCR], LPCR_PCD) + 1;
 
     return MAX(line * lines * divider * NS_PER_SECOND / lcdc->clock.hz, SHORTEST_FRAME_NS);
 }

@@ -11,7 +11,9 @@
 
 #include <string.h>
 
+#include "util/bits.h"
 #include "util/log.h"
+#include "util/units.h"
 
 typedef enum Side {
     SOURCE,
@@ -31,6 +33,14 @@ enum {
     CHANNEL_REGISTERS
 };
 
+/* The registers that describe one rectangle, in bytes and rows. */
+enum {
+    AREA_STRIDE, /* from one row to the next */
+    AREA_WIDTH,
+    AREA_HEIGHT,
+    AREA_REGISTERS
+};
+
 typedef struct Dma {
     Device device;
     AddressSpace *space;
@@ -43,7 +53,7 @@ typedef struct Dma {
     uint32_t dimr;
     uint32_t dsesr;
     uint32_t dbtocr;
-    uint32_t areas[6]; /* for the rectangles A and B: row stride, width and height */
+    uint32_t areas[2 * AREA_REGISTERS]; /* for the rectangles A and B */
     uint32_t registers[IMX_DMA_CHANNELS][CHANNEL_REGISTERS];
 
     /* A transfer uses copies of SAR, DAR and CNTR, so that software can set up the next transfer
@@ -84,7 +94,12 @@ enum {
 #define CCR_MDIR  (1u << 9)  /* memory addresses count down */
 #define CCR_ACRPT (1u << 14) /* clear CCR_RPT at the first repeat */
 
-/* The mode of a side: bits 11:10 of CCR for the source, and 13:12 for the destination. */
+/* Fields of CCR that each side has. */
+#define CCR_SSIZ BIT_RANGE(5, 4)   /* the source's width */
+#define CCR_DSIZ BIT_RANGE(7, 6)   /* the destination's */
+#define CCR_SMOD BIT_RANGE(11, 10) /* the source's mode */
+#define CCR_DMOD BIT_RANGE(13, 12) /* the destination's */
+
 enum {
     MODE_LINEAR,
     MODE_2D,
@@ -103,7 +118,7 @@ static const uint32_t writable_bits[CHANNEL_REGISTERS] = {
 /* Transfers take no time, so a channel that repeats for ever would hang the emulator. Therefore the
  * controller pauses after a certain amount of work, for about as long as the real bus would have
  * needed. Work is counted as the bytes moved plus STEP_COST for each step. */
-#define WORK_BEFORE_PAUSE (2u << 20)
+#define WORK_BEFORE_PAUSE (2 * MIB)
 #define STEP_COST         256u
 #define PAUSE_NS          (NS_PER_SECOND / 50)
 
@@ -144,12 +159,12 @@ static Endpoint find_endpoint(const Dma *dma, uint32_t n, Side side)
 {
     static const uint32_t widths[] = {4, 1, 2, 4};
     uint32_t control = dma->registers[n][CCR];
-    uint32_t mode = bit_field(control, 10 + 2 * side, 2);
+    uint32_t mode = get_field(control, side == SOURCE ? CCR_SMOD : CCR_DMOD);
     uint32_t offset = dma->registers[n][CCNR];
-    const uint32_t *area = &dma->areas[control & CCR_MSEL ? 3 : 0];
+    const uint32_t *area = &dma->areas[control & CCR_MSEL ? AREA_REGISTERS : 0];
     Endpoint endpoint = {.address = dma->start[side][n],
                          .max_length = LONGEST_STEP,
-                         .width = widths[bit_field(control, 4 + 2 * side, 2)],
+                         .width = widths[get_field(control, side == SOURCE ? CCR_SSIZ : CCR_DSIZ)],
                          .is_fifo = mode >= MODE_FIFO};
 
     if (endpoint.is_fifo) {
@@ -160,9 +175,9 @@ static Endpoint find_endpoint(const Dma *dma, uint32_t n, Side side)
         endpoint.max_length = endpoint.port ? LONGEST_STEP : WORD_SIZE;
         return endpoint;
     }
-    if (mode == MODE_2D && area[1] > 0) {
-        endpoint.max_length = area[1] - offset % area[1];
-        offset = offset / area[1] * area[0] + offset % area[1];
+    if (mode == MODE_2D && area[AREA_WIDTH] > 0) {
+        endpoint.max_length = area[AREA_WIDTH] - offset % area[AREA_WIDTH];
+        offset = offset / area[AREA_WIDTH] * area[AREA_STRIDE] + offset % area[AREA_WIDTH];
     }
     endpoint.address += control & CCR_MDIR ? -offset : offset;
     if ((control & CCR_MDIR) || !is_ram(dma, endpoint.address)) {
@@ -225,13 +240,14 @@ static bool store(Dma *dma, const Endpoint *endpoint, uint8_t *data, uint32_t le
 static void begin_transfer(Dma *dma, uint32_t n)
 {
     uint32_t *registers = dma->registers[n];
-    const uint32_t *area = &dma->areas[registers[CCR] & CCR_MSEL ? 3 : 0];
-    bool has_area =
-        bit_field(registers[CCR], 10, 2) == MODE_2D || bit_field(registers[CCR], 12, 2) == MODE_2D;
+    const uint32_t *area = &dma->areas[registers[CCR] & CCR_MSEL ? AREA_REGISTERS : 0];
+    bool has_area = get_field(registers[CCR], CCR_SMOD) == MODE_2D ||
+                    get_field(registers[CCR], CCR_DMOD) == MODE_2D;
 
     dma->start[SOURCE][n] = registers[SAR];
     dma->start[DESTINATION][n] = registers[DAR];
-    dma->length[n] = has_area ? (area[1] * area[2]) & writable_bits[CNTR] : registers[CNTR];
+    dma->length[n] =
+        has_area ? (area[AREA_WIDTH] * area[AREA_HEIGHT]) & writable_bits[CNTR] : registers[CNTR];
     registers[CCNR] = 0;
     dma->active |= (uint16_t)(1u << n);
 }

@@ -12,6 +12,7 @@
 
 #include <string.h>
 
+#include "util/bits.h"
 #include "util/log.h"
 
 /* The registers of one port, in the order of their addresses. Most have one bit for each pin. A
@@ -71,7 +72,9 @@ static uint32_t pins_set_to(const Port *port, uint32_t first, uint32_t setting)
     uint32_t pins = 0;
 
     for (uint32_t pin = 0; pin < 32; pin++) {
-        if (bit_field(port->registers[first + pin / 16], pin % 16 * 2, 2) == setting) {
+        unsigned low = pin % 16 * 2;
+
+        if (bits(port->registers[first + pin / 16], low + 1, low) == setting) {
             pins |= 1u << pin;
         }
     }
@@ -226,7 +229,7 @@ static void drive_pin(void *opaque, uint32_t pin, bool level)
     Gpio *gpio = opaque;
     Port *port = &gpio->ports[pin / 32];
 
-    if (bit_field(port->outside, pin % 32, 1) != level) {
+    if (bit(port->outside, pin % 32) != level) {
         port->outside ^= 1u << pin % 32;
         update_port(gpio, pin / 32);
     }
@@ -245,7 +248,7 @@ void imx_gpio_connect(Device *device, uint32_t pin, IrqLine listener)
 
 bool imx_gpio_level(const Device *device, uint32_t pin)
 {
-    return bit_field(((const Gpio *)device)->ports[pin / 32].registers[SSR], pin % 32, 1);
+    return bit(((const Gpio *)device)->ports[pin / 32].registers[SSR], pin % 32);
 }
 
 #define PORT_FIELD(name, kind, port, index)                                                        \

@@ -8,6 +8,8 @@
 
 #include <string.h>
 
+#include "util/bits.h"
+
 #define SOURCE_COUNT 64
 
 /* A set of 64 sources takes two 32-bit registers. The high half is at the lower address. */
@@ -63,6 +65,7 @@ enum {
 #define INTCNTL_NIDIS    (1u << 22) /* disable all normal interrupts */
 #define INTCNTL_FIDIS    (1u << 21) /* disable all fast interrupts */
 #define INTCNTL_WRITABLE 0x01790FFCu
+#define NIMASK_LEVEL     BIT_RANGE(4, 0)
 #define NIMASK_NONE      0x1Fu      /* -1 in five bits: every priority is above it */
 #define NO_VECTOR        UINT32_MAX /* NIVECSR and FIVECSR while nothing is pending */
 
@@ -86,9 +89,12 @@ static uint32_t highest_source(uint64_t sources)
     return 63 - (uint32_t)__builtin_clzll(sources);
 }
 
+/* Each source has four bits. The register of the highest sources comes first. */
 static uint32_t priority_of(const Aitc *aitc, uint32_t source)
 {
-    return bit_field(aitc->nipriority[7 - source / 8], source % 8 * 4, 4);
+    unsigned low = source % 8 * 4;
+
+    return bits(aitc->nipriority[7 - source / 8], low + 3, low);
 }
 
 static uint64_t requests(const Aitc *aitc)
@@ -229,7 +235,7 @@ static void aitc_write(Device *device, uint32_t offset, uint32_t value)
         aitc->intcntl = value & INTCNTL_WRITABLE;
         break;
     case NIMASK:
-        aitc->nimask = bit_field(value, 0, 5);
+        aitc->nimask = get_field(value, NIMASK_LEVEL);
         apply_nimask(aitc);
         break;
     case INTENNUM:

@@ -61,6 +61,7 @@ size_t zstd_frame_length(GBytes *bytes)
             return 0;
         }
         memcpy(block, data + end, sizeof block);
+        /* The size fills the header above its three flag bits. */
         uint32_t size = (uint32_t)(block[0] >> 3 | block[1] << 5 | block[2] << 13);
         end += sizeof block + ((block[0] & ZSTD_BLOCK_KIND) == ZSTD_BLOCK_KIND_REPEAT ? 1 : size);
     }

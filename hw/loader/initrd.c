@@ -42,12 +42,12 @@ static bool parse_field(const char *digits, uint32_t *value)
     return true;
 }
 
-static bool fail_cpio(const char *fault, uint64_t offset, GError **error)
+static bool fail_cpio(const char *problem, uint64_t offset, GError **error)
 {
     return fail(error,
                 "%s cpio archive, in the record at byte %" G_GUINT64_FORMAT
                 "; build or copy it again",
-                fault, offset);
+                problem, offset);
 }
 
 /* Walk the archive that `bytes` starts with and find its length. Linux needs no trailer. */

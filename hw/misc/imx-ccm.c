@@ -10,6 +10,8 @@
  * speed does not follow them. The i.MX27 reference manual (MCIMX27RM) describes the module. */
 #include "hw/misc/imx-ccm.h"
 
+#include "util/bits.h"
+
 /* The registers. Each value is the register's offset divided by 4. */
 enum {
     CSCR,   /* clock source control */
@@ -38,13 +40,19 @@ typedef struct Ccm {
     uint32_t registers[REGISTER_COUNT];
 } Ccm;
 
-#define CSCR_FPM_EN        (1u << 2)  /* enable the multiplier "x 1024" */
-#define CSCR_OSC26M_DIS    (1u << 3)  /* disable the 26 MHz oscillator */
-#define CSCR_OSC26M_DIV1P5 (1u << 4)  /* divide it by 1.5 */
-#define CSCR_MCU_SEL       (1u << 16) /* feed the main PLL from the 26 MHz oscillator */
+#define CSCR_FPM_EN        (1u << 2)       /* enable the multiplier "x 1024" */
+#define CSCR_OSC26M_DIS    (1u << 3)       /* disable the 26 MHz oscillator */
+#define CSCR_OSC26M_DIV1P5 (1u << 4)       /* divide it by 1.5 */
+#define CSCR_AHB_DIV       BIT_RANGE(9, 8) /* the divider, minus 1 */
+#define CSCR_MCU_SEL       (1u << 16)      /* feed the main PLL from the 26 MHz oscillator */
 #define CSCR_PLL_RESTARTS  (3u << 18)
-#define PCTL0_MFN_NEGATIVE (1u << 9) /* the sign of the numerator; see pll_hz() */
+#define PCTL0_MFN          BIT_RANGE(8, 0) /* this and the next four set a PLL's factor; see pll_hz() */
+#define PCTL0_MFN_NEGATIVE (1u << 9)
+#define PCTL0_MFI          BIT_RANGE(13, 10)
+#define PCTL0_MFD          BIT_RANGE(25, 16)
+#define PCTL0_PD           BIT_RANGE(29, 26)
 #define PCTL1_LOCKED       (1u << 15)
+#define PCDR1_PERDIV1      BIT_RANGE(5, 0) /* the divider, minus 1; PERCLK2 has the next byte */
 #define PCCR0_LCDC_EN      (1u << 14)
 #define PCCR0_GPT1_EN      (1u << 24) /* GPT2 has the next lower bit, and so on */
 #define PCCR1_PERCLK1_EN   (1u << 10) /* PERCLK2 has the next lower bit, and so on */
@@ -77,14 +85,13 @@ static uint32_t main_pll_reference_hz(const Ccm *ccm)
     return cscr & CSCR_OSC26M_DIV1P5 ? ccm->osc26m_hz * 2 / 3 : ccm->osc26m_hz;
 }
 
-/* A PLL's output is 2 x reference x (integer + numerator / denominator) / predivider. The manual
- * calls these four fields MFI, MFN, MFD and PD. */
+/* A PLL's output is 2 x reference x (integer + numerator / denominator) / predivider. */
 static uint64_t pll_hz(uint32_t control, uint32_t reference_hz)
 {
-    int64_t predivider = bit_field(control, 26, 4) + 1;
-    int64_t denominator = bit_field(control, 16, 10) + 1;
-    int64_t integer = MAX(bit_field(control, 10, 4), 5);
-    int64_t numerator = bit_field(control, 0, 9);
+    int64_t predivider = get_field(control, PCTL0_PD) + 1;
+    int64_t denominator = get_field(control, PCTL0_MFD) + 1;
+    int64_t integer = MAX(get_field(control, PCTL0_MFI), 5);
+    int64_t numerator = get_field(control, PCTL0_MFN);
     int64_t factor =
         integer * denominator + (control & PCTL0_MFN_NEGATIVE ? -numerator : numerator);
 
@@ -94,11 +101,11 @@ static uint64_t pll_hz(uint32_t control, uint32_t reference_hz)
 static void update_shared_clocks(Ccm *ccm)
 {
     uint64_t source_hz = pll_hz(ccm->registers[MPCTL0], main_pll_reference_hz(ccm)) * 2 / 3;
-    uint64_t ahb_hz = source_hz / (bit_field(ccm->registers[CSCR], 8, 2) + 1);
+    uint64_t ahb_hz = source_hz / (get_field(ccm->registers[CSCR], CSCR_AHB_DIV) + 1);
 
     for (uint32_t i = 0; i <= IMX_CLOCK_PERCLK4; i++) {
         bool gate_open = ccm->registers[PCCR1] & (PCCR1_PERCLK1_EN >> i);
-        uint32_t divider = bit_field(ccm->registers[PCDR1], 8 * i, 6) + 1;
+        uint32_t divider = get_field(ccm->registers[PCDR1], PCDR1_PERDIV1 << 8 * i) + 1;
 
         clock_signal_set(&ccm->clocks[i], gate_open ? source_hz / divider : 0);
     }

@@ -9,6 +9,8 @@
 
 #include <string.h>
 
+#include "util/bits.h"
+
 #define BANKS     2u
 #define ROWS      32u
 #define FUSE_ROWS (BANKS * ROWS)
@@ -46,6 +48,9 @@ enum {
 #define STAT_PROGRAMMED (1u << 1)
 #define FCTL_PROGRAM    0x01u
 #define FCTL_SENSE      0x0Eu
+#define UA_BANK         BIT_RANGE(5, 3)
+#define LA_ROW          BIT_RANGE(7, 3)
+#define LA_BIT          BIT_RANGE(2, 0)
 #define PROGRAM_KEY     0xAAu
 
 static void update_irq(const Iim *iim)
@@ -65,11 +70,11 @@ static uint8_t *copy_at(Iim *iim, uint32_t offset)
 /* Blows the fuse, or senses the row, that UA and LA select. */
 static void write_control(Iim *iim, uint32_t value)
 {
-    uint32_t index = bit_field(iim->ua, 3, 3) % BANKS * ROWS + bit_field(iim->la, 3, 5);
+    uint32_t index = get_field(iim->ua, UA_BANK) % BANKS * ROWS + get_field(iim->la, LA_ROW);
 
     iim->fctl = value & ~(FCTL_PROGRAM | FCTL_SENSE);
     if ((value & FCTL_PROGRAM) && iim->prg_p == PROGRAM_KEY) {
-        iim->fuses[index] |= (uint8_t)(1u << bit_field(iim->la, 0, 3));
+        iim->fuses[index] |= (uint8_t)(1u << get_field(iim->la, LA_BIT));
         iim->stat |= STAT_PROGRAMMED;
     }
     if (value & FCTL_SENSE) {

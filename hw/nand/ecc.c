@@ -13,8 +13,9 @@ typedef struct Code {
     uint32_t size;     /* of the code, in bytes */
 } Code;
 
-static const Code data_code = {NAND_SECTOR_DATA_SIZE, 12, 6, 3};
-static const Code spare_code = {3, 5, 9, 2};
+static const Code data_code = {
+    .length = NAND_SECTOR_DATA_SIZE, .width = 12, .position = 6, .size = 3};
+static const Code spare_code = {.length = 3, .width = 5, .position = 9, .size = 2};
 
 static uint32_t parity(uint32_t bits)
 {

@@ -121,7 +121,7 @@ static bool is_broadcast(const uint8_t *frame)
 
 static bool is_too_long(const Fec *fec, size_t wire_length)
 {
-    return wire_length > bit_field(fec->registers[RCR], 16, 11);
+    return wire_length > get_field(fec->registers[RCR], RCR_MAX_FL);
 }
 
 static void count_frame(Fec *fec, uint32_t direction, const uint8_t *frame, uint32_t wire_length)
@@ -158,9 +158,9 @@ static bool is_own_address(const Fec *fec, const uint8_t *frame)
 /* The top six bits of the destination's CRC pick one of 64 bits in a pair of registers. */
 static bool hash_matches(const Fec *fec, const uint8_t *frame, uint32_t upper, uint32_t lower)
 {
-    uint32_t bit = ~crc32_of(frame, MAC_ADDRESS_SIZE) >> 26;
+    uint32_t hash = ~crc32_of(frame, MAC_ADDRESS_SIZE) >> 26;
 
-    return fec->registers[bit >= 32 ? upper : lower] >> bit % 32 & 1;
+    return bit(fec->registers[hash >= 32 ? upper : lower], hash % 32);
 }
 
 /* Applies the address filters, and returns the RX_ flags for the frame's descriptor. */

@@ -4,6 +4,7 @@
 #define HW_NET_IMX_FEC_STATE_H
 
 #include "hw/net/imx-fec.h"
+#include "util/bits.h"
 
 /* The registers. Each value is the register's offset divided by 4. */
 enum {
@@ -54,9 +55,10 @@ enum {
 #define MIBC_IDLE    (1u << 30)
 #define MIBC_DISABLE (1u << 31)
 
-#define RCR_LOOP   (1u << 0) /* loopback: the FEC receives what it sends */
-#define RCR_PROM   (1u << 3) /* promiscuous: accept frames for any address */
-#define RCR_BC_REJ (1u << 4) /* reject broadcasts */
+#define RCR_LOOP   (1u << 0)         /* loopback: the FEC receives what it sends */
+#define RCR_PROM   (1u << 3)         /* promiscuous: accept frames for any address */
+#define RCR_BC_REJ (1u << 4)         /* reject broadcasts */
+#define RCR_MAX_FL BIT_RANGE(26, 16) /* the longest frame that is allowed, in bytes */
 
 #define TCR_GTS       (1u << 0) /* graceful transmit stop: send no further frame */
 #define TCR_TFC_PAUSE (1u << 3) /* send a pause frame */

@@ -9,8 +9,12 @@
 
 #include "util/log.h"
 
-#define MMFR_WRITE 0x5u /* bits 31:28 of MMFR: the start bits and the operation */
-#define MMFR_READ  0x6u
+#define MMFR_OPERATION   BIT_RANGE(31, 28) /* with the start bits: MMFR_WRITE or MMFR_READ */
+#define MMFR_PHY_ADDRESS BIT_RANGE(27, 23)
+#define MMFR_REGISTER    BIT_RANGE(22, 18)
+#define MMFR_WRITE       0x5u
+#define MMFR_READ        0x6u
+
 #define MSCR_SPEED 0x7Eu   /* 0 stops the management bus's clock */
 #define PAUR_TYPE  0x8808u /* the fixed low half of PAUR: the EtherType of pause frames */
 
@@ -59,17 +63,17 @@ static void update_outputs(Fec *fec)
 static void run_management_frame(Fec *fec)
 {
     uint32_t frame = fec->registers[MMFR];
-    uint32_t address = bit_field(frame, 23, 5);
-    uint32_t number = bit_field(frame, 18, 5);
+    uint32_t operation = get_field(frame, MMFR_OPERATION);
+    uint32_t address = get_field(frame, MMFR_PHY_ADDRESS);
+    uint32_t number = get_field(frame, MMFR_REGISTER);
 
     if (!fec->management_frame_waits || !(fec->registers[MSCR] & MSCR_SPEED)) {
         return;
     }
-    if (frame >> 28 == MMFR_WRITE) {
+    if (operation == MMFR_WRITE) {
         phy_write(&fec->phy, address, number, (uint16_t)frame);
     } else {
-        uint32_t data =
-            frame >> 28 == MMFR_READ ? phy_read(&fec->phy, address, number) : UINT16_MAX;
+        uint32_t data = operation == MMFR_READ ? phy_read(&fec->phy, address, number) : UINT16_MAX;
         fec->registers[MMFR] = (frame & ~(uint32_t)UINT16_MAX) | data;
     }
     fec->management_frame_waits = false;
@@ -228,7 +232,11 @@ void imx_fec_connect_memory(Device *device, AddressSpace *space)
 
 void imx_fec_attach_phy(Device *device, const PhyModel *model, uint32_t address, Netdev *net)
 {
-    static const NetFrontend frontend = {can_receive, receive, set_link};
+    static const NetFrontend frontend = {
+        .can_receive = can_receive,
+        .receive = receive,
+        .set_link = set_link,
+    };
     Fec *fec = (Fec *)device;
 
     fec->phy = (Phy){.model = model, .power_on_address = address};

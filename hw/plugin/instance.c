@@ -8,9 +8,10 @@
 #include "util/error.h"
 #include "util/log.h"
 #include "util/spelling.h"
+#include "util/units.h"
 
-#define MAX_REGION_SIZE     (256u << 20)
-#define MAX_STATE_SIZE      (64u << 20)
+#define MAX_REGION_SIZE     (256 * MIB)
+#define MAX_STATE_SIZE      (64 * MIB)
 #define MAX_FIELD_NAME_SIZE 200
 
 /* These functions work only during create(). A later call is ignored, with a warning, because the
@@ -74,7 +75,7 @@ void emu_arm_set_region_size(EmuArmDevice *device, uint32_t size)
     }
     if (size == 0 || size > MAX_REGION_SIZE) {
         emu_arm_fail(device, "its registers must take from 1 byte to %u MiB, not %u bytes",
-                     MAX_REGION_SIZE >> 20, size);
+                     MAX_REGION_SIZE / MIB, size);
         return;
     }
     device->add_on->size = (size + PLUGIN_ALIGNMENT - 1) & ~(PLUGIN_ALIGNMENT - 1);
@@ -112,7 +113,7 @@ void emu_arm_add_state(EmuArmDevice *device, const char *name, void *data, size_
                      name, MAX_FIELD_NAME_SIZE);
     } else if (size > MAX_STATE_SIZE - device->state_size) {
         emu_arm_fail(device, "with '%s' its saved state exceeds the limit of %u MiB", name,
-                     MAX_STATE_SIZE >> 20);
+                     MAX_STATE_SIZE / MIB);
     } else {
         PluginField field = {.name = g_intern_string(name), .data = data, .size = (uint32_t)size};
 

@@ -12,9 +12,11 @@
 
 #include <string.h>
 
+#include "util/bits.h"
+
 #define FIFO_SIZE 4
 
-/* The clock source: bits 17:16 of PWMCR. */
+/* Values of PWMCR_CLKSRC. */
 enum {
     SOURCE_NONE,
     SOURCE_IPG,
@@ -54,19 +56,24 @@ enum {
     PWMCNR = 0x14  /* counter */
 };
 
-#define PWMCR_EN       (1u << 0)  /* enable */
-#define PWMCR_SWR      (1u << 3)  /* software reset */
-#define PWMCR_HCTR     (1u << 20) /* take a sample from the upper half of the written word */
-#define PWMCR_BCTR     (1u << 21) /* swap a sample's two bytes */
-#define PWMCR_WRITABLE 0x0FFFFFF7u
-#define PWMSR_FE       (1u << 3) /* the FIFO has as many free places as PWMCR asks for */
-#define PWMSR_ROV      (1u << 4) /* roll-over: a cycle has ended */
-#define PWMSR_CMP      (1u << 5) /* compare: the counter has reached the sample */
-#define PWMSR_FWE      (1u << 6) /* a sample was written to a full FIFO */
-#define PWMIR_SHIFT    3         /* PWMIR << 3 lines the enables up with their flags */
-#define LONGEST_PERIOD 0xFFFEu
+#define PWMCR_EN        (1u << 0)         /* enable */
+#define PWMCR_REPEAT    BIT_RANGE(2, 1)   /* a sample lasts for 2^REPEAT cycles */
+#define PWMCR_SWR       (1u << 3)         /* software reset */
+#define PWMCR_PRESCALER BIT_RANGE(15, 4)  /* the clock is divided by this plus 1 */
+#define PWMCR_CLKSRC    BIT_RANGE(17, 16) /* the clock source */
+#define PWMCR_POUTC     BIT_RANGE(19, 18) /* what the output does */
+#define PWMCR_HCTR      (1u << 20) /* take a sample from the upper half of the written word */
+#define PWMCR_BCTR      (1u << 21) /* swap a sample's two bytes */
+#define PWMCR_FWM       BIT_RANGE(27, 26) /* the FIFO's watermark */
+#define PWMCR_WRITABLE  0x0FFFFFF7u
+#define PWMSR_FE        (1u << 3) /* the FIFO has more free places than PWMCR_FWM */
+#define PWMSR_ROV       (1u << 4) /* roll-over: a cycle has ended */
+#define PWMSR_CMP       (1u << 5) /* compare: the counter has reached the sample */
+#define PWMSR_FWE       (1u << 6) /* a sample was written to a full FIFO */
+#define PWMIR_SHIFT     3         /* PWMIR << 3 lines the enables up with their flags */
+#define LONGEST_PERIOD  0xFFFEu
 
-/* Bits 19:18 of PWMCR. The other two values disconnect the output. */
+/* Values of PWMCR_POUTC. The other two disconnect the output. */
 enum {
     OUTPUT_NORMAL,
     OUTPUT_INVERTED
@@ -82,7 +89,7 @@ static uint32_t cycle_ticks(const Pwm *pwm)
 /* The prescaler times 10^9. One tick of the counter lasts tick_scale() / source_hz nanoseconds. */
 static uint64_t tick_scale(const Pwm *pwm)
 {
-    return (bit_field(pwm->control, 4, 12) + 1) * (uint64_t)NS_PER_SECOND;
+    return (get_field(pwm->control, PWMCR_PRESCALER) + 1) * (uint64_t)NS_PER_SECOND;
 }
 
 static void take_sample(Pwm *pwm)
@@ -96,7 +103,7 @@ static void take_sample(Pwm *pwm)
 
 static void end_cycles(Pwm *pwm, uint64_t count)
 {
-    uint32_t repeats = 1u << bit_field(pwm->control, 1, 2);
+    uint32_t repeats = 1u << get_field(pwm->control, PWMCR_REPEAT);
     uint64_t cycles = pwm->cycles + count;
 
     if (cycles >= repeats) {
@@ -156,7 +163,7 @@ static void catch_up(Pwm *pwm)
 
 static uint32_t selected_hz(const Pwm *pwm)
 {
-    return pwm->control & PWMCR_EN ? pwm->sources[bit_field(pwm->control, 16, 2)].hz : 0;
+    return pwm->control & PWMCR_EN ? pwm->sources[get_field(pwm->control, PWMCR_CLKSRC)].hz : 0;
 }
 
 static void restart_ticks(Pwm *pwm)
@@ -168,7 +175,7 @@ static void restart_ticks(Pwm *pwm)
 
 static void update_outputs(Pwm *pwm)
 {
-    if (pwm->fifo_count + bit_field(pwm->control, 26, 2) < FIFO_SIZE) {
+    if (pwm->fifo_count + get_field(pwm->control, PWMCR_FWM) < FIFO_SIZE) {
         pwm->flags |= PWMSR_FE;
     }
     uint32_t enabled = pwm->enables << PWMIR_SHIFT;
@@ -198,7 +205,8 @@ static void source_changed(void *opaque, const ClockInput *input)
 {
     Pwm *pwm = opaque;
 
-    if ((pwm->control & PWMCR_EN) && input == &pwm->sources[bit_field(pwm->control, 16, 2)] &&
+    if ((pwm->control & PWMCR_EN) &&
+        input == &pwm->sources[get_field(pwm->control, PWMCR_CLKSRC)] &&
         input->hz != pwm->source_hz) {
         catch_up(pwm);
         restart_ticks(pwm);
@@ -326,7 +334,7 @@ void imx_pwm_connect(Device *device, ClockOutput *ipg, ClockOutput *perclk, Cloc
 
 static uint64_t output_ns(const Pwm *pwm, uint32_t ticks)
 {
-    if (pwm->source_hz == 0 || bit_field(pwm->control, 18, 2) > OUTPUT_INVERTED) {
+    if (pwm->source_hz == 0 || get_field(pwm->control, PWMCR_POUTC) > OUTPUT_INVERTED) {
         return 0;
     }
     return (ticks * tick_scale(pwm) + pwm->source_hz / 2) / pwm->source_hz;
@@ -344,8 +352,9 @@ uint64_t imx_pwm_high_ns(const Device *device)
     catch_up(&now);
 
     uint32_t ticks = MIN(now.sample, cycle_ticks(&now));
-    return output_ns(
-        &now, bit_field(now.control, 18, 2) == OUTPUT_NORMAL ? ticks : cycle_ticks(&now) - ticks);
+    return output_ns(&now, get_field(now.control, PWMCR_POUTC) == OUTPUT_NORMAL
+                               ? ticks
+                               : cycle_ticks(&now) - ticks);
 }
 
 static const StateField pwm_state[] = {

@@ -7,6 +7,8 @@
  * enabled interrupt is still to come. */
 #include "hw/rtc/imx-rtc.h"
 
+#include "util/bits.h"
+
 typedef struct Rtc {
     Device device;
     const int64_t *date_origin_ns;
@@ -39,7 +41,8 @@ enum {
 #define RTCCTL_SWR      (1u << 0) /* software reset */
 #define RTCCTL_EN       (1u << 7) /* the clock runs */
 #define RTCCTL_WRITABLE 0xE0u
-#define HOURMIN_BITS    0x1F3Fu
+#define HOURMIN_HOURS   BIT_RANGE(12, 8) /* ALRM_HM has the same two fields */
+#define HOURMIN_MINUTES BIT_RANGE(5, 0)
 #define SIX_BITS        0x3Fu
 #define STOPWATCH_IDLE  SIX_BITS /* it counts down to -1 and stays there */
 
@@ -69,7 +72,7 @@ static uint64_t date_ns(const Rtc *rtc)
 
 static uint64_t hour_minute_ns(uint32_t value)
 {
-    return bit_field(value, 8, 5) * HOUR + bit_field(value, 0, 6) * MINUTE;
+    return get_field(value, HOURMIN_HOURS) * HOUR + get_field(value, HOURMIN_MINUTES) * MINUTE;
 }
 
 /* How long after `time_ns` the flag with this bit number is next set, or NEVER. */
@@ -114,7 +117,7 @@ static void update_outputs(Rtc *rtc)
     uint64_t wait_ns = NEVER;
 
     for (unsigned i = 0; i < G_N_ELEMENTS(periods_ns); i++) {
-        if (bit_field(awaited, i, 1)) {
+        if (bit(awaited, i)) {
             wait_ns = MIN(wait_ns, wait_for_flag_ns(rtc, i));
         }
     }
@@ -158,7 +161,8 @@ static uint32_t rtc_read(Device *device, uint32_t offset)
     timer_expired(rtc);
     switch (offset) {
     case HOURMIN:
-        return (uint32_t)((rtc->time_ns % DAY / HOUR) << 8 | rtc->time_ns % HOUR / MINUTE);
+        return make_field((uint32_t)(rtc->time_ns % DAY / HOUR), HOURMIN_HOURS) |
+               make_field((uint32_t)(rtc->time_ns % HOUR / MINUTE), HOURMIN_MINUTES);
     case SECONDS:
         return (uint32_t)(rtc->time_ns % MINUTE / SECOND);
     case DAYR:
@@ -202,7 +206,7 @@ static void rtc_write(Device *device, uint32_t offset, uint32_t value)
         write_time(rtc, offset, value);
         break;
     case ALRM_HM:
-        rtc->alarm_hm = value & HOURMIN_BITS;
+        rtc->alarm_hm = value & (HOURMIN_HOURS | HOURMIN_MINUTES);
         break;
     case ALRM_SEC:
         rtc->alarm_second = value & SIX_BITS;

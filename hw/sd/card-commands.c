@@ -28,6 +28,12 @@ typedef struct Command {
 #define WHEN_SELECTED (IN(SD_TRANSFER) | IN(SD_SENDING) | IN(SD_RECEIVING))
 #define WITH_ADDRESS  (IN(SD_STANDING_BY) | WHEN_SELECTED)
 
+/* Fields of commands' arguments. */
+#define ARGUMENT_ADDRESS  BIT_RANGE(31, 16) /* the relative address of the card that is meant */
+#define INTERFACE_VOLTAGE BIT_RANGE(11, 8)  /* the host's supply: 1 for 2.7 to 3.6 V */
+#define INTERFACE_ECHOED  BIT_RANGE(11, 0)  /* that field and a test pattern */
+#define BUS_WIDTH         BIT_RANGE(1, 0)   /* 0 for one data line, 2 for four */
+
 #define OCR_VOLTAGES      0x00FF8000u /* 2.7 to 3.6 V */
 #define OCR_HIGH_CAPACITY (1u << 30)
 #define OCR_POWERED_UP    (1u << 31)
@@ -52,7 +58,7 @@ static Reply go_idle(SdCard *card, uint32_t argument G_GNUC_UNUSED)
 
 static Reply check_interface(SdCard *card, uint32_t argument)
 {
-    card->host_knows_version_2 = bit_field(argument, 8, 4) == 1;
+    card->host_knows_version_2 = get_field(argument, INTERFACE_VOLTAGE) == 1;
     return card->host_knows_version_2 ? REPLY_ECHO : REPLY_NONE;
 }
 
@@ -98,7 +104,7 @@ static Reply send_status(SdCard *card G_GNUC_UNUSED, uint32_t argument G_GNUC_UN
 
 static Reply select_card(SdCard *card, uint32_t argument)
 {
-    bool is_selected = argument >> 16 == card->relative_address;
+    bool is_selected = get_field(argument, ARGUMENT_ADDRESS) == card->relative_address;
 
     card->state = is_selected ? SD_TRANSFER : SD_STANDING_BY;
     return is_selected ? REPLY_STATUS : REPLY_NONE;
@@ -118,7 +124,7 @@ static Reply expect_application_command(SdCard *card, uint32_t argument G_GNUC_U
 
 static Reply set_bus_width(SdCard *card, uint32_t argument)
 {
-    card->has_wide_bus = (argument & 3) == 2;
+    card->has_wide_bus = get_field(argument, BUS_WIDTH) == 2;
     return REPLY_STATUS;
 }
 
@@ -225,6 +231,7 @@ static Reply stop_transfer(SdCard *card, uint32_t argument G_GNUC_UNUSED)
     return REPLY_STATUS;
 }
 
+/* An erase takes three commands, which must come in this order; `erase_step` counts them. */
 static Reply set_erase_first(SdCard *card, uint32_t argument)
 {
     card->erase_first = offset_of(card, argument) / SD_BLOCK_SIZE * SD_BLOCK_SIZE;
@@ -258,6 +265,8 @@ static Reply erase(SdCard *card, uint32_t argument G_GNUC_UNUSED)
     return REPLY_STATUS;
 }
 
+/* Each row has the command's number, the states that allow it, whether it names a card, and its
+ * function. */
 static const Command commands[] = {
     {0, ~IN(SD_INACTIVE), false, go_idle},
     {2, IN(SD_READY), false, identify},
@@ -302,6 +311,12 @@ static const Command *find_command(const Command *table, uint32_t index)
     return table->run ? table : NULL;
 }
 
+/* REPLY_ADDRESS has room for only 16 bits of the status: three errors, and the lowest 13. */
+static uint32_t short_status(uint32_t status)
+{
+    return bits(status, 23, 22) << 14 | bits(status, 19, 19) << 13 | bits(status, 12, 0);
+}
+
 /* The 32 bits of a short response. `status` has the state before the command, but no errors. */
 static uint32_t reply_word(SdCard *card, Reply reply, uint32_t argument, uint32_t status)
 {
@@ -313,15 +328,16 @@ static uint32_t reply_word(SdCard *card, Reply reply, uint32_t argument, uint32_
                                       : OCR_VOLTAGES | OCR_POWERED_UP |
                                             (is_high_capacity(card) ? OCR_HIGH_CAPACITY : 0);
     case REPLY_ADDRESS:
-        return (uint32_t)card->relative_address << 16 | bit_field(status, 22, 2) << 14 |
-               bit_field(status, 19, 1) << 13 | bit_field(status, 0, 13);
+        return (uint32_t)card->relative_address << 16 | short_status(status);
     case REPLY_ECHO:
-        return bit_field(argument, 0, 12);
+        return get_field(argument, INTERFACE_ECHOED);
     default:
         return status;
     }
 }
 
+/* A response is the command's number, a word and a checksum. The OCR comes with all ones in place
+ * of the number and the checksum. */
 static size_t make_short_response(uint8_t *response, Reply reply, uint32_t index, uint32_t word)
 {
     bool has_crc = reply != REPLY_CONDITIONS;
@@ -338,7 +354,7 @@ static size_t run_command(SdCard *card, uint32_t index, uint32_t argument, uint8
     const Command *application =
         card->expects_application_command ? find_command(application_commands, index) : NULL;
     const Command *command = application ? application : find_command(commands, index);
-    uint32_t status = (uint32_t)card->state << 9 | SD_READY_FOR_DATA;
+    uint32_t status = make_field(card->state, SD_CURRENT_STATE) | SD_READY_FOR_DATA;
 
     card->expects_application_command = false;
     if (!drive_medium(card->drive).present) {
@@ -352,7 +368,7 @@ static size_t run_command(SdCard *card, uint32_t index, uint32_t argument, uint8
         card->errors |= SD_ILLEGAL_COMMAND;
         return 0;
     }
-    if (command->is_addressed && argument >> 16 != card->relative_address) {
+    if (command->is_addressed && get_field(argument, ARGUMENT_ADDRESS) != card->relative_address) {
         return 0;
     }
     Reply reply = command->run(card, argument);

@@ -4,6 +4,7 @@
 
 #include "hw/sd/card.h"
 #include "hw/sd/registers.h"
+#include "util/bits.h"
 
 /* The card's states, with the numbers that its status register gives them. */
 typedef enum SdState {
@@ -27,6 +28,7 @@ typedef enum SdState {
 #define SD_ILLEGAL_COMMAND (1u << 22)
 #define SD_CARD_ECC_FAILED (1u << 21)
 #define SD_ERROR           (1u << 19)
+#define SD_CURRENT_STATE   BIT_RANGE(12, 9) /* an SdState */
 #define SD_READY_FOR_DATA  (1u << 8)
 #define SD_APP_CMD         (1u << 5) /* the command is, or announces, an application command */
 

@@ -1,6 +1,8 @@
 /* An SPI bus: it tracks the chip selects and shifts bits to and from the selected targets. */
 #include "hw/spi/bus.h"
 
+#include "util/bits.h"
+
 void spi_bus_attach(SpiBus *bus, SpiTarget *target)
 {
     target->next = bus->targets;
@@ -58,12 +60,12 @@ static bool shift_bit(SpiBus *bus, bool sent)
     return received;
 }
 
-uint32_t spi_bus_transfer(SpiBus *bus, uint32_t word, unsigned bits)
+uint32_t spi_bus_transfer(SpiBus *bus, uint32_t word, unsigned length)
 {
     uint32_t received = 0;
 
-    for (unsigned left = bits; left > 0; left--) {
-        received = received << 1 | shift_bit(bus, bit_field(word, left - 1, 1));
+    for (unsigned left = length; left > 0; left--) {
+        received = received << 1 | shift_bit(bus, bit(word, left - 1));
     }
     return received;
 }

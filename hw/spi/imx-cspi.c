@@ -8,6 +8,7 @@
 
 #include <string.h>
 
+#include "util/bits.h"
 #include "util/log.h"
 
 #define FIFO_SIZE 8
@@ -34,7 +35,7 @@ typedef struct Cspi {
 enum {
     RXDATA = 0x00,
     TXDATA = 0x04,
-    CONREG = 0x08,    /* control; bits 4:0 are the word length minus 1 */
+    CONREG = 0x08,    /* control */
     INTREG = 0x0C,    /* interrupt status and enables */
     TESTREG = 0x10,   /* loopback, and the number of words in each FIFO */
     PERIODREG = 0x14, /* the delay between words; only keeps its value */
@@ -42,12 +43,13 @@ enum {
     RESETREG = 0x1C,
 };
 
-#define CONREG_SSCTL    (1u << 7)  /* deselect between words */
-#define CONREG_SSPOL    (1u << 8)  /* the chip select is active high */
-#define CONREG_XCH      (1u << 9)  /* start an exchange */
-#define CONREG_SPIEN    (1u << 10) /* enable the controller */
+#define CONREG_BITCOUNT BIT_RANGE(4, 0) /* the word length, minus 1 */
+#define CONREG_SSCTL    (1u << 7)       /* deselect between words */
+#define CONREG_SSPOL    (1u << 8)       /* the chip select is active high */
+#define CONREG_XCH      (1u << 9)       /* start an exchange */
+#define CONREG_SPIEN    (1u << 10)      /* enable the controller */
 #define CONREG_MASTER   (1u << 11)
-#define CONREG_CS_SHIFT 19 /* two bits: which chip select output to use */
+#define CONREG_CS       BIT_RANGE(20, 19) /* which chip select output to use */
 #define CONREG_WRITABLE 0x00FFFFFFu
 
 #define INTREG_TE           (1u << 0) /* the transmit FIFO is empty */
@@ -61,6 +63,8 @@ enum {
 #define INTREG_ENABLE_SHIFT 9
 #define INTREG_ENABLES      (0x1FFu << INTREG_ENABLE_SHIFT)
 
+#define TESTREG_TXCNT    BIT_RANGE(3, 0)
+#define TESTREG_RXCNT    BIT_RANGE(7, 4)
 #define TESTREG_LOOPBACK (1u << 14)
 #define DMAREG_ENABLES   0xF000u
 #define RESETREG_START   (1u << 0)
@@ -102,17 +106,17 @@ static void update_interrupt(const Cspi *cspi)
 
 static uint32_t exchange_word(Cspi *cspi, uint32_t word)
 {
-    unsigned bits = bit_field(cspi->control, 0, 5) + 1;
-    uint32_t received = spi_bus_transfer(&cspi->bus, word, bits);
+    unsigned length = get_field(cspi->control, CONREG_BITCOUNT) + 1;
+    uint32_t received = spi_bus_transfer(&cspi->bus, word, length);
 
-    return cspi->test & TESTREG_LOOPBACK ? word & (UINT32_MAX >> (32 - bits)) : received;
+    return cspi->test & TESTREG_LOOPBACK ? bits(word, length - 1, 0) : received;
 }
 
 static void exchange(Cspi *cspi)
 {
     /* An active-high chip select is not modelled: all outputs then stay high. */
-    uint32_t output = cspi->control & CONREG_SSPOL ? SPI_SELECT_NONE
-                                                   : bit_field(cspi->control, CONREG_CS_SHIFT, 2);
+    uint32_t output =
+        cspi->control & CONREG_SSPOL ? SPI_SELECT_NONE : get_field(cspi->control, CONREG_CS);
 
     while (cspi->transmit.count > 0) {
         spi_bus_select(&cspi->bus, output);
@@ -180,7 +184,8 @@ static uint32_t cspi_read(Device *device, uint32_t offset)
     case INTREG:
         return cspi->enables | status(cspi);
     case TESTREG:
-        return cspi->test | cspi->receive.count << 4 | cspi->transmit.count;
+        return cspi->test | make_field(cspi->receive.count, TESTREG_RXCNT) |
+               make_field(cspi->transmit.count, TESTREG_TXCNT);
     case PERIODREG:
         return cspi->period;
     case DMAREG:

@@ -6,6 +6,7 @@
  * accesses it, and a Timer is armed only while a compare event would raise the interrupt. */
 #include "hw/timer/imx-gpt.h"
 
+#include "util/bits.h"
 #include "util/log.h"
 
 __extension__ typedef unsigned __int128 Uint128;
@@ -43,15 +44,17 @@ enum {
     TSTAT = 0x14, /* status; writing 1 clears a flag */
 };
 
-#define TCTL_TEN      (1u << 0)  /* enable the timer */
-#define TCTL_COMP_EN  (1u << 4)  /* interrupt on TSTAT_COMP */
-#define TCTL_FRR      (1u << 8)  /* free-run: do not restart at 0 after a compare event */
-#define TCTL_CC       (1u << 10) /* clear the counter while the timer is disabled */
-#define TCTL_SWR      (1u << 15) /* software reset */
-#define TCTL_WRITABLE 0x7FFu
-#define TSTAT_COMP    (1u << 0) /* a compare event: the counter has reached TCMP */
+#define TCTL_TEN        (1u << 0) /* enable the timer */
+#define TCTL_CLKSOURCE  BIT_RANGE(3, 1)
+#define TCTL_COMP_EN    (1u << 4)  /* interrupt on TSTAT_COMP */
+#define TCTL_FRR        (1u << 8)  /* free-run: do not restart at 0 after a compare event */
+#define TCTL_CC         (1u << 10) /* clear the counter while the timer is disabled */
+#define TCTL_SWR        (1u << 15) /* software reset */
+#define TCTL_WRITABLE   0x7FFu
+#define TPRER_PRESCALER BIT_RANGE(10, 0)
+#define TSTAT_COMP      (1u << 0) /* a compare event: the counter has reached TCMP */
 
-/* The CLKSOURCE field of TCTL. Values above these select the 32 kHz clock. */
+/* Values of TCTL_CLKSOURCE. Those above these select the 32 kHz clock. */
 enum {
     SOURCE_STOP,
     SOURCE_PERCLK,
@@ -63,7 +66,7 @@ enum {
 
 static uint32_t selected_source(const Gpt *gpt)
 {
-    return gpt->tctl & TCTL_TEN ? bit_field(gpt->tctl, 1, 3) : SOURCE_STOP;
+    return gpt->tctl & TCTL_TEN ? get_field(gpt->tctl, TCTL_CLKSOURCE) : SOURCE_STOP;
 }
 
 static const ClockInput *selected_input(const Gpt *gpt)
@@ -91,7 +94,7 @@ static uint32_t selected_hz(const Gpt *gpt)
  * clock module can call clock_changed() before this device's after_load has run. */
 static uint32_t selected_divisor(const Gpt *gpt)
 {
-    return (bit_field(gpt->tprer, 0, 11) + 1) *
+    return (get_field(gpt->tprer, TPRER_PRESCALER) + 1) *
            (selected_source(gpt) == SOURCE_PERCLK_BY_4 ? 4 : 1);
 }
 
@@ -258,7 +261,7 @@ static void gpt_write(Device *device, uint32_t offset, uint32_t value)
         write_control(gpt, value);
         break;
     case TPRER:
-        gpt->tprer = bit_field(value, 0, 11);
+        gpt->tprer = get_field(value, TPRER_PRESCALER);
         break;
     case TCMP:
         gpt->tcmp = value;
@@ -291,7 +294,7 @@ static void gpt_after_load(Device *device)
 {
     Gpt *gpt = (Gpt *)device;
 
-    gpt->tprer = bit_field(gpt->tprer, 0, 11);
+    gpt->tprer = get_field(gpt->tprer, TPRER_PRESCALER);
     if (!rate_is_current(gpt)) {
         start_epoch(gpt);
     }

@@ -6,6 +6,7 @@
  * modelled. */
 #include "hw/watchdog/imx-watchdog.h"
 
+#include "util/bits.h"
 #include "util/log.h"
 
 typedef struct Watchdog {
@@ -22,19 +23,20 @@ typedef struct Watchdog {
 } Watchdog;
 
 enum {
-    WCR = 0x00,  /* control; the upper byte is the time-out */
+    WCR = 0x00,  /* control */
     WSR = 0x02,  /* service */
     WRSR = 0x04, /* reset status: the cause of the last reset */
     WICR = 0x06, /* only later chips have these two, but shared drivers access them */
     WMCR = 0x08,
 };
 
-#define WCR_WDZST    (1u << 0) /* pause in low-power modes */
-#define WCR_WDBG     (1u << 1) /* pause in debug mode */
-#define WCR_WDE      (1u << 2) /* enable the watchdog */
-#define WCR_WRE      (1u << 3) /* a time-out drives the WDOG pin instead of the reset */
-#define WCR_SRS      (1u << 4) /* writing 0 resets the chip */
-#define WCR_WDA      (1u << 5) /* writing 0 drives the WDOG pin */
+#define WCR_WDZST    (1u << 0)        /* pause in low-power modes */
+#define WCR_WDBG     (1u << 1)        /* pause in debug mode */
+#define WCR_WDE      (1u << 2)        /* enable the watchdog */
+#define WCR_WRE      (1u << 3)        /* a time-out drives the WDOG pin instead of the reset */
+#define WCR_SRS      (1u << 4)        /* writing 0 resets the chip */
+#define WCR_WDA      (1u << 5)        /* writing 0 drives the WDOG pin */
+#define WCR_WT       BIT_RANGE(15, 8) /* the time-out, in units of COUNT_NS, minus 1 */
 #define WCR_WRITABLE 0xFF7Fu
 
 #define WSR_FIRST_KEY  0x5555
@@ -77,7 +79,7 @@ static void timed_out(void *opaque)
 /* Starts the time-out again from its full length. */
 static void reload(Watchdog *watchdog)
 {
-    int64_t counts = bit_field(watchdog->wcr, 8, 8) + 1;
+    int64_t counts = get_field(watchdog->wcr, WCR_WT) + 1;
 
     watchdog->requested_reset &= ~WRSR_TIMEOUT;
     timer_arm(&watchdog->timeout, device_now_ns(&watchdog->device) + counts * COUNT_NS);

@@ -111,7 +111,7 @@ void machine_step(Machine *machine);
 void machine_stop(Machine *machine);
 
 /* Is the guest running, with no request pending that would stop it? */
-bool machine_is_under_way(const Machine *machine);
+bool machine_will_keep_running(const Machine *machine);
 
 /* The monitor's `cont`. As machine_start(), but it fails if the guest has shut down. */
 bool machine_continue(Machine *machine, GError **error);

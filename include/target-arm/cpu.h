@@ -25,6 +25,7 @@ typedef struct ArmCpu ArmCpu;
 #define PSR_MASK_FIQ  (1u << 6)
 #define PSR_MASK_IRQ  (1u << 7)
 #define PSR_SATURATED (1u << 27) /* the Q flag */
+#define PSR_ZERO      (1u << 30) /* the Z flag */
 #define PSR_NZCV      0xf0000000u
 
 /* The values of the PSR_MODE field. */

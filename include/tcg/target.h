@@ -7,6 +7,7 @@
 
 #include "tcg/ir.h"
 #include "tcg/tlb.h"
+#include "util/units.h"
 
 typedef struct TcgTarget TcgTarget;
 
@@ -51,7 +52,7 @@ typedef struct TcgCpu {
 } TcgCpu;
 
 /* How many bytes of the host's stack the return addresses of guest calls may take. */
-#define RETURN_STACK_SIZE (16u << 10)
+#define RETURN_STACK_SIZE (16 * KIB)
 
 /* The execution loop must call this itself, because the limit is set relative to the caller's stack
  * frame. Clear the request before looking for its cause, or a new request could be lost. */

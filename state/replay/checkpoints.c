@@ -8,12 +8,13 @@
 
 #include "state/snapshot/machine-state.h"
 #include "util/large-buffer.h"
+#include "util/units.h"
 
 #define PAGE_BYTES 4096u
 
 /* Pages are allocated in slabs of one huge page, because a host page fault for each would cost more
  * than copying it. */
-#define SLAB_BYTES (2u << 20)
+#define SLAB_BYTES (2 * MIB)
 
 /* A saved copy of a frame's contents. */
 typedef struct Page {

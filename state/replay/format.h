@@ -12,6 +12,7 @@
 #include <stdint.h>
 
 #include "state/replay/replay.h"
+#include "util/units.h"
 
 /* The structs below are written to the file as they are in memory. */
 G_STATIC_ASSERT(G_BYTE_ORDER == G_LITTLE_ENDIAN);
@@ -33,7 +34,7 @@ typedef struct BlockHead {
     uint32_t head_crc; /* of the three words above */
 } BlockHead;
 
-#define MAX_BLOCK_SIZE (4u << 20) /* both before and after compression */
+#define MAX_BLOCK_SIZE (4 * MIB) /* both before and after compression */
 
 /* More than the loader can make, as an ELF file has at most 65,535 program headers. */
 #define MAX_BOOT_SEGMENTS (1u << 17)

@@ -1,5 +1,5 @@
 /* The replay loop: run the CPU up to the next entry's step, let it idle up to the entry's time,
- * deliver the entry, and repeat. If the CPU misses that step or time, the replay has *diverged*. */
+ * deliver the entry, and repeat. If the CPU misses that step or time, the replay has diverged. */
 #include "player.h"
 
 #include <inttypes.h>
@@ -18,7 +18,7 @@ struct Player {
     const PlayerListener *listener;
     void *listener_opaque;
     uint64_t goal;    /* the step at which to halt, or NO_GOAL */
-    GError *fault;    /* why the replay cannot continue; NULL at a normal end */
+    GError *error;    /* why the replay cannot continue; NULL at a normal end */
     Timer halt_timer; /* makes the main thread call handle_halt() */
 };
 
@@ -39,8 +39,8 @@ static bool is_asleep(const Player *player)
 
 static void diverge(Player *player, const char *symptom)
 {
-    if (!player->fault) {
-        fail(&player->fault,
+    if (!player->error) {
+        fail(&player->error,
              "the replay has diverged from the recording by step %" PRIu64 ": %s; use the same "
              "plug-ins and release of emu-arm as for the recording",
              current_step(player), symptom);
@@ -50,7 +50,7 @@ static void diverge(Player *player, const char *symptom)
 
 static void refuse_entry(Player *player, const Entry *entry)
 {
-    fail(&player->fault,
+    fail(&player->error,
          "this release cannot use the entry of type %u at step %" PRIu64 "; try a newer emu-arm",
          entry->head.type, entry->head.step);
 }
@@ -66,7 +66,7 @@ const uint8_t *player_peek_answer(Player *player, const char *name, size_t min_l
         vcpu_kick(player->machine->vcpu);
         return NULL;
     }
-    if (player->fault || entry->head.type != ENTRY_ANSWER || !g_str_equal(entry->name, name) ||
+    if (player->error || entry->head.type != ENTRY_ANSWER || !g_str_equal(entry->name, name) ||
         entry->head.step != current_step(player) || entry->head.time_ns != now_ns(player) ||
         entry->head.length < min_length) {
         player_reject_answer(player);
@@ -150,7 +150,7 @@ static const Entry *due_entry(Player *player)
 {
     const Entry *entry = reader_peek(player->reader);
 
-    if (!entry || player->fault || entry->head.type == ENTRY_ANSWER ||
+    if (!entry || player->error || entry->head.type == ENTRY_ANSWER ||
         entry->head.step != current_step(player) || entry->head.time_ns != now_ns(player)) {
         return NULL;
     }
@@ -212,7 +212,7 @@ static ReplayBudget plan_budget(Player *player)
 {
     const Entry *next = reader_peek(player->reader);
 
-    if (!next || player->fault) {
+    if (!next || player->error) {
         return (ReplayBudget){0};
     }
     ReplayBudget budget = {steps_to(player, &next->head), next->head.time_ns};
@@ -256,7 +256,7 @@ static void handle_halt(void *opaque)
     Machine *machine = player->machine;
 
     machine_freeze(machine);
-    if (machine_is_under_way(machine)) {
+    if (machine_will_keep_running(machine)) {
         replay_sync_cpu(machine->vcpu);
         bool can_go_on = !play_due_entries(player, true) && plan_budget(player).steps > 0;
         bool at_goal = is_at_goal(player, can_go_on);
@@ -285,7 +285,7 @@ static void exit_with_error(const Player *player, const GError *error, bool keep
 
 void player_finish(Player *player, bool keep_open)
 {
-    const GError *error = player->fault ? player->fault : reader_damage(player->reader);
+    const GError *error = player->error ? player->error : reader_damage(player->reader);
     const Entry *entry = reader_peek(player->reader);
     EndData end = {0};
 
@@ -312,7 +312,7 @@ void player_finish(Player *player, bool keep_open)
 
 Player *player_new(Machine *machine, Reader *reader, const char *path)
 {
-    static const InputTap tap = {admit_all, replace_live_input};
+    static const InputTap tap = {.admits = admit_all, .pass = replace_live_input};
     Player *player = g_new(Player, 1);
 
     *player = (Player){.machine = machine, .reader = reader, .path = path, .goal = NO_GOAL};
@@ -325,7 +325,7 @@ void player_free(Player *player)
 {
     timer_cancel(&player->halt_timer);
     input_gate_set_tap(player->machine->gate, NULL, NULL);
-    g_clear_error(&player->fault);
+    g_clear_error(&player->error);
     g_free(player);
 }
 
@@ -337,13 +337,13 @@ static bool is_early_input(const Entry *entry)
 
 bool player_attach(Player *player, const PlayerListener *listener, void *opaque, GError **error)
 {
-    static const ReplayHooks hooks = {before_run, skips_stop};
+    static const ReplayHooks hooks = {.before_run = before_run, .skips_stop = skips_stop};
     const Entry *entry = NULL;
 
     player->listener = listener;
     player->listener_opaque = opaque;
     replay_set_hooks(player->machine->vcpu, &hooks, player);
-    while ((entry = reader_peek(player->reader)) && is_early_input(entry) && !player->fault) {
+    while ((entry = reader_peek(player->reader)) && is_early_input(entry) && !player->error) {
         deliver(player, entry);
     }
     if (!entry || entry->head.type != ENTRY_POWER_ON) {
@@ -373,7 +373,7 @@ PlayerPosition player_tell(const Player *player)
 
 void player_seek(Player *player, PlayerPosition position)
 {
-    g_clear_error(&player->fault);
+    g_clear_error(&player->error);
     reader_seek(player->reader, position.next_entry);
     replay_set_current_step(player->machine->vcpu, position.step);
     icount_of(player->machine->vcpu)->options.shift = position.shift;

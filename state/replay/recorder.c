@@ -203,7 +203,7 @@ static void clear_early_input(void *input)
 
 Recorder *recorder_new(Machine *machine, const char *path)
 {
-    static const InputTap tap = {admits, record_input};
+    static const InputTap tap = {.admits = admits, .pass = record_input};
     Recorder *recorder = g_new(Recorder, 1);
 
     *recorder = (Recorder){.machine = machine,
@@ -221,7 +221,7 @@ Recorder *recorder_new(Machine *machine, const char *path)
 
 void recorder_attach(Recorder *recorder)
 {
-    static const ReplayHooks hooks = {before_run, note_stop};
+    static const ReplayHooks hooks = {.before_run = before_run, .skips_stop = note_stop};
     Machine *machine = recorder->machine;
 
     setup_write(recorder->writer, machine);

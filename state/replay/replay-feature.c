@@ -12,6 +12,7 @@
 #include "target-arm/debug.h"
 #include "time-travel.h"
 #include "util/error.h"
+#include "util/units.h"
 
 #define DEFAULT_CHECKPOINT_MIB 512
 #define MAX_CHECKPOINT_MIB     (1 << 20)
@@ -123,7 +124,7 @@ static bool attach_player(ReplayFeature *self, GError **error)
     Machine *machine = self->feature.machine;
     uint64_t mib = self->checkpoint_mib ? self->checkpoint_mib : DEFAULT_CHECKPOINT_MIB;
 
-    self->travel = time_travel_new(machine, self->player, mib << 20);
+    self->travel = time_travel_new(machine, self->player, mib * MIB);
     return setup_apply_to_machine(self->setup, machine, error) &&
            player_attach(self->player, &time_travel_listener, self->travel, error);
 }
@@ -264,7 +265,7 @@ static bool monitor_info_replay(const MonitorCall *call, GError **error G_GNUC_U
 
         g_string_append_printf(call->output, "checkpoints: %u in %" PRIu64 " KiB\n",
                                checkpoints_count(checkpoints),
-                               checkpoints_memory(checkpoints) >> 10);
+                               checkpoints_memory(checkpoints) / KIB);
     }
     return true;
 }

@@ -237,7 +237,7 @@ static void arrived(void *opaque, bool at_goal)
     }
 }
 
-const PlayerListener time_travel_listener = {arrived, note_hit};
+const PlayerListener time_travel_listener = {.arrived = arrived, .skips_stop = note_hit};
 
 bool time_travel_is_possible(TimeTravel *self, GError **error)
 {

@@ -14,10 +14,11 @@
 #include "util/crc32.h"
 #include "util/error.h"
 #include "util/file-io.h"
+#include "util/units.h"
 
 /* A block is closed once it has this many bytes. Blocks are kept small because a replay unpacks one
  * at every seek. */
-#define BLOCK_TARGET (256u << 10)
+#define BLOCK_TARGET (256 * KIB)
 
 /* If this many blocks are waiting to be written, the guest has to wait for the thread after all. */
 #define MAX_BUFFERS 64

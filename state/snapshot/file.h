@@ -6,6 +6,7 @@
 #define STATE_SNAPSHOT_FILE_H
 
 #include "state/snapshot/record.h"
+#include "util/units.h"
 
 #define SNAPSHOT_MAGIC   "EMUSNAP\n"
 #define SNAPSHOT_VERSION 1
@@ -38,7 +39,7 @@ Record snapshot_file_root(const SnapshotFile *file);
 
 /* The file is read and verified in whole chunks, so the buffer for a read of `length` bytes needs
  * room for a partial chunk at each end. */
-#define SNAPSHOT_CHUNK_SIZE          ((size_t)32 << 10)
+#define SNAPSHOT_CHUNK_SIZE          ((size_t)32 * KIB)
 #define SNAPSHOT_BUFFER_SIZE(length) ((length) + 2 * SNAPSHOT_CHUNK_SIZE)
 
 /* Read `length` bytes of the records into `buffer`, whose size is SNAPSHOT_BUFFER_SIZE(length), and

@@ -10,9 +10,10 @@
 #include <unistd.h>
 
 #include "host/block/image.h"
+#include "util/units.h"
 
 #define POLL_INTERVAL_MS 250
-#define COPY_STEP        ((size_t)64 << 20)
+#define COPY_STEP        ((size_t)64 * MIB)
 
 struct Lease {
     int fd;

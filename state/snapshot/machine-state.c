@@ -9,6 +9,7 @@
 #include "state/snapshot/fields.h"
 #include "target-arm/saved-state.h"
 #include "util/large-buffer.h"
+#include "util/units.h"
 
 /* Limits for values from a file: a virtual time of 148 years, and a start in the year 2111. No real
  * run reaches either, and their sum still fits an int64_t. */
@@ -16,7 +17,7 @@
 #define LATEST_DATE_NS (INT64_C(62) << 56)
 
 /* An estimate of everything but the devices' values: the records' heads, the CPU and the clocks. */
-#define RECORDS_OVERHEAD (32u << 10)
+#define RECORDS_OVERHEAD (32 * KIB)
 
 typedef struct SavedClocks {
     int64_t time_ns;

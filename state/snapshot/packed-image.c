@@ -6,11 +6,12 @@
 
 #include "io.h"
 #include "util/large-buffer.h"
+#include "util/units.h"
 
 #define NO_BLOCK UINT64_MAX
 
 /* Frames up to this size are copied to memory, after which the image no longer needs the file. */
-#define LARGEST_COPY ((size_t)8 << 20)
+#define LARGEST_COPY ((size_t)8 * MIB)
 
 typedef struct PackedImage {
     Packed packed;

@@ -7,6 +7,7 @@
 #include "metadata.h"
 #include "packed.h"
 #include "util/large-buffer.h"
+#include "util/units.h"
 
 #define LARGEST_SIZE (UINT64_C(1) << 48)
 #define MAX_THREADS  4
@@ -16,7 +17,7 @@
 #define BLOCKS_PER_BATCH 8
 
 /* The address space that each extra thread needs for its stack and its malloc() arena. */
-#define THREAD_MEMORY ((size_t)80 << 20)
+#define THREAD_MEMORY ((size_t)80 * MIB)
 
 struct Unpacker {
     ZSTD_DCtx *context; /* NULL if there was no memory */

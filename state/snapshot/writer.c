@@ -14,9 +14,10 @@
 #include "util/error.h"
 #include "util/file-io.h"
 #include "util/large-buffer.h"
+#include "util/units.h"
 
 /* What saving allocates for zstd and for a few blocks of data. */
-#define WORKING_MEMORY ((size_t)2 << 20)
+#define WORKING_MEMORY ((size_t)2 * MIB)
 
 #define OWN_DESCRIPTORS "/proc/self/fd"
 

@@ -15,16 +15,17 @@
 #include "tcg/backend.h"
 #include "tcg/opt/passes.h"
 #include "util/low-memory.h"
+#include "util/units.h"
 
 /* The jump table holds the checked entries of blocks, for generated code to look up. A code key,
  * masked, is the byte offset of its slot. */
-#define JUMP_TABLE_SIZE (16u << 20)
+#define JUMP_TABLE_SIZE (16 * MIB)
 #define JUMP_TABLE_MASK (JUMP_TABLE_SIZE - sizeof(uint32_t))
 
 /* The jump cache is a smaller table that is tried first. It is indexed by virtual address, so the
  * host can read it while it is still looking up the key. A stale slot only fails the block's key
  * check, so the cache need not be cleared when the address space changes. */
-#define JUMP_CACHE_SIZE (1u << 20)
+#define JUMP_CACHE_SIZE MIB
 #define JUMP_CACHE_MASK (JUMP_CACHE_SIZE - sizeof(uint32_t))
 
 /* No code has this key, so a checked entry that expects it accepts no jump. */

@@ -78,10 +78,4 @@ static inline bool device_has_fix(const Device *device, Fix fix)
     return revision_has_fix(device->revision, fix);
 }
 
-/* Extract `width` bits, at most 31: bit_field(0xABCD, 4, 8) is 0xBC. */
-static inline uint32_t bit_field(uint32_t value, unsigned lowest_bit, unsigned width)
-{
-    return (value >> lowest_bit) & ((1u << width) - 1);
-}
-
 #endif

@@ -57,8 +57,8 @@ void spi_bus_connect_select(SpiBus *bus, uint32_t output, IrqLine line);
 /* Drives one chip select output low and the others high. SPI_SELECT_NONE drives all high. */
 void spi_bus_select(SpiBus *bus, uint32_t output);
 
-/* Sends the low `bits` bits of `word` (1 to 32), highest first, and returns the bits received.
+/* Sends the low `length` bits of `word` (1 to 32), highest first, and returns the bits received.
  * With no target selected they are 0; with several, they are the OR of what each sends. */
-uint32_t spi_bus_transfer(SpiBus *bus, uint32_t word, unsigned bits);
+uint32_t spi_bus_transfer(SpiBus *bus, uint32_t word, unsigned length);
 
 #endif

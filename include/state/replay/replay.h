@@ -3,6 +3,7 @@
 #define STATE_REPLAY_REPLAY_H
 
 #include "machine/machine.h"
+#include "util/units.h"
 
 /* While the options are parsed. For a replay this reads the file's head, which fixes the board. */
 bool replay_choose(Options *options, ReplayMode mode, const char *path, GError **error);
@@ -14,7 +15,7 @@ bool replay_choose(Options *options, ReplayMode mode, const char *path, GError *
  * drive or a semihosting call. A replay takes the reply from the recording, not from the host. */
 
 /* The largest `body_length`, in bytes. */
-#define REPLAY_MAX_ANSWER (1u << 20)
+#define REPLAY_MAX_ANSWER MIB
 
 /* Log an answer that consists of `head` followed by `body`. Does nothing unless recording. */
 void replay_record_answer(Machine *machine, const char *name, const void *head, size_t head_length,

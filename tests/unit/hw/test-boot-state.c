@@ -1,5 +1,6 @@
 /* The boot pins and the SDRAM controller, at power-on and as -kernel leaves them. */
 #include "apf27-rig.h"
+#include "util/bits.h"
 
 #define FMCR    (SYSCTRL + 0x14) /* function multiplexing control */
 #define GPCR    (SYSCTRL + 0x18) /* global peripheral control, with the boot pins */
@@ -10,8 +11,8 @@
 static uint32_t described_mib(Rig *rig, uint32_t address)
 {
     uint32_t control = read32(rig, address);
-    uint32_t rows = 11 + bit_field(control, 24, 3);
-    uint32_t columns = 8 + bit_field(control, 20, 2);
+    uint32_t rows = 11 + bits(control, 26, 24);
+    uint32_t columns = 8 + bits(control, 21, 20);
 
     /* Each row and column selects 16 bytes: four bytes in each of the chip's four internal banks.
      */

@@ -4,8 +4,9 @@
 #include <string.h>
 
 #include "cpu-exec.h"
+#include "util/units.h"
 
-#define RAM_SIZE        (32u << 10)
+#define RAM_SIZE        (32 * KIB)
 #define SEEDS           8
 #define TRIALS          1500
 #define INSNS_PER_TRIAL 400

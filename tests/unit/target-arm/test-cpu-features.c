@@ -2,7 +2,9 @@
  * here are the ARM926 with features taken away; users cannot choose them. */
 #include "cpu-exec.h"
 
-#define RAM_SIZE (4u << 10)
+#include "util/units.h"
+
+#define RAM_SIZE (4 * KIB)
 #define CODE     0x400u
 #define DATA     0x800u
 

@@ -9,6 +9,7 @@
 #include "hw/core/board-builder.h"
 #include "hw/gpio/imx-gpio.h"
 #include "hw/misc/imx-sysctrl.h"
+#include "util/units.h"
 
 /* The addresses of the units (the devices on the chip) that boot loaders set up. */
 #define IMX27_AIPI1_BASE  0x10000000u /* the first bridge to the peripherals */
@@ -26,7 +27,7 @@
 #define IMX27_SDRAM_BANKS 2
 
 /* Each SDRAM bank has a window of this many addresses. Its chip need not fill the window. */
-#define IMX27_SDRAM_WINDOW_SIZE (256u << 20)
+#define IMX27_SDRAM_WINDOW_SIZE (256 * MIB)
 
 /* What the SoC has to know about its surroundings when it is created. */
 typedef struct Imx27Config {
