@@ -42,7 +42,7 @@ FrontPanel *front_panel_new(Panel *panel, const PanelControl *controls)
 {
     FrontPanel *front = g_new0(FrontPanel, 1);
 
-    while (controls[front->widget_count].label) {
+    while (controls && controls[front->widget_count].label) {
         front->widget_count++;
     }
     front->panel = panel;

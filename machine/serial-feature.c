@@ -41,8 +41,8 @@ static bool validate(const Feature *feature, const MachineConfig *config, GError
     const char *surplus =
         g_slist_nth_data(((const SerialFeature *)feature)->descriptions, port_count(config));
 
-    return !surplus || fail(error, "-serial %s: the board has only %u serial ports", surplus,
-                            port_count(config));
+    return !surplus || fail(error, "-serial %s: the board has only %u serial port%s", surplus,
+                            port_count(config), port_count(config) == 1 ? "" : "s");
 }
 
 static char *port_label(uint32_t port)

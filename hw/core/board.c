@@ -68,7 +68,7 @@ void board_skip_boot_loader(Board *board)
 
 uint32_t board_boot_from_flash(Board *board)
 {
-    return board->type->boot_from_flash(board);
+    return board->type->boot_from_flash ? board->type->boot_from_flash(board) : 0;
 }
 
 const BoardType *board_type_of(const Board *board)

@@ -110,6 +110,17 @@ static int remove_memory_nodes(void *fdt)
     return status == -FDT_ERR_NOTFOUND ? 0 : status;
 }
 
+/* Appends a number to a node's `reg`, in the one or two 32-bit cells that its parent asks for.
+ * fdt_appendprop_addrrange() cannot be used, as in libfdt 1.6 it refuses a range at address 0. */
+static int append_to_reg(void *fdt, int node, int cells, uint32_t value)
+{
+    if (cells != 1 && cells != 2) {
+        return cells < 0 ? cells : -FDT_ERR_BADNCELLS;
+    }
+    return cells == 1 ? fdt_appendprop_u32(fdt, node, "reg", value)
+                      : fdt_appendprop_u64(fdt, node, "reg", value);
+}
+
 static int set_memory(void *fdt, const BootParams *params)
 {
     g_autofree char *name = g_strdup_printf("memory@%x", params->ram.banks[0].base);
@@ -119,7 +130,9 @@ static int set_memory(void *fdt, const BootParams *params)
     status = node < 0 ? node : fdt_setprop_string(fdt, node, "device_type", "memory");
     for (size_t i = 0; status == 0 && i < params->ram.count; i++) {
         const RamBank *bank = &params->ram.banks[i];
-        status = fdt_appendprop_addrrange(fdt, 0, node, "reg", bank->base, bank->size);
+
+        status = append_to_reg(fdt, node, fdt_address_cells(fdt, 0), bank->base);
+        status = status < 0 ? status : append_to_reg(fdt, node, fdt_size_cells(fdt, 0), bank->size);
     }
     return status;
 }

@@ -190,7 +190,10 @@ bool kernel_load_uimage(Kernel *kernel, GBytes *file, GError **error)
                     "mkimage's -a and -e",
                     entry, address);
     }
-    if (!anywhere && (address == 0 || address == LOAD_ANYWHERE)) {
+    /* mkimage writes 0 if it is not given an address, so that case gets its own advice. */
+    bool lacks_address = address == 0 && kernel->bank.base != 0;
+
+    if (!anywhere && (lacks_address || address == LOAD_ANYWHERE)) {
         return fail(error,
                     "the uImage's load address 0x%08x is outside RAM; make it with "
                     "`-a 0x%08x`",

@@ -57,9 +57,10 @@ def zstd(data: bytes) -> bytes:
     return frame
 
 
-def tree(nodes: str = "") -> bytes:
-    """Compile a minimal device tree that has these nodes."""
-    source = f'/dts-v1/; / {{ #address-cells = <1>; #size-cells = <1>; model = "mine"; {nodes} }};'
+def tree(nodes: str = "", cells: int = 1) -> bytes:
+    """Compile a minimal device tree that has these nodes, and `cells` words in each address."""
+    source = (f'/dts-v1/; / {{ #address-cells = <{cells}>; #size-cells = <{cells}>; '
+              f'model = "mine"; {nodes} }};')
     return subprocess.run(["dtc", "-q", "-I", "dts", "-O", "dtb"], input=source.encode(),
                           check=True, capture_output=True).stdout
 

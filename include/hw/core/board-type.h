@@ -115,7 +115,7 @@ struct BoardType {
     const BoardNic *nics;
     size_t nic_count;
     BoardScreen screen;
-    const PanelControl *controls; /* drawn beside the screen; the list ends with {0} */
+    const PanelControl *controls; /* drawn beside the screen; NULL, or ends with {0} */
     const Expansion *expansion;   /* NULL if the board takes no plug-ins */
 
     /* Set if this board is another board with more hardware, such as a module on a baseboard.
@@ -126,7 +126,8 @@ struct BoardType {
     /* Create the memories and devices and wire them up, with the functions of board-builder.h. */
     void (*build)(Board *board);
 
-    /* These three implement the functions of board.h that have the same names. */
+    /* These three implement the functions of board.h that have the same names. A board without
+     * boot_from_flash starts at address 0. */
     void (*skip_boot_loader)(Board *board);
     uint32_t (*boot_from_flash)(Board *board);
     bool (*can_wake_cpu)(const Board *board, uint32_t waking_lines);
