@@ -61,9 +61,11 @@ $(BUILD)/emu-arm: $(BUILD)/main.o $(ARCHIVE)
 $(ARCHIVE): $(OBJECTS) $(BUILD)/contents
 	$(call step,AR) rm -f $@ && $(AR) qcs $@ $(OBJECTS)
 
-# Rewritten only when a file comes or goes, so that a deleted source leaves the archive.
+# Rewritten only when a file comes or goes, so that a deleted source leaves the archive. The names
+# leave out $(BUILD), or another spelling of that path would relink a program that may be in use.
+CONTENTS = $(patsubst $(BUILD)/%,%,$(OBJECTS) $(TREES))
 $(BUILD)/contents: FORCE
-	@echo $(OBJECTS) $(TREES) | cmp -s - $@ || echo $(OBJECTS) $(TREES) >$@
+	@echo $(CONTENTS) | cmp -s - $@ || echo $(CONTENTS) >$@
 FORCE:
 
 $(BUILD)/%.o: %.c $(BUILD)/config.mk

@@ -38,7 +38,7 @@ class Examples:
 def examples(tmp_path_factory, demo_guest):
     home = tmp_path_factory.mktemp("home")
     prefix, folder, files = home / "opt", home / "plugins", home / "files"
-    make("install", f"BUILD={os.path.relpath(BUILD, ROOT)}", f"DESTDIR={home}", "prefix=/opt")
+    make("install", f"BUILD={BUILD}", f"DESTDIR={home}", "prefix=/opt")
     shutil.copytree(ROOT / "examples/plugins", folder)
     output = run("env", f"PATH={prefix}/bin:{os.environ['PATH']}", "CXXFLAGS=-Wall -Wextra",
                  f"PKG_CONFIG_PATH={prefix}/lib/pkgconfig", "make", "--silent", "-j2", cwd=folder)

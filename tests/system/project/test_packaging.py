@@ -26,6 +26,7 @@ def test_release_installs_and_boots(boot, tmp_path):
     run("./configure", "--prefix=/opt/emu", "--target-list=arm-softmmu", "--disable-user",
         "--disable-sdl", "--extra-cflags=-g0", cwd=source)
     make(cwd=source)
+    assert make(f"BUILD={source}/build", cwd=source) == "", "the same folder was built again"
     make("install", f"DESTDIR={stage}", cwd=source)
     assert installed_files(stage) == [f"opt/emu/{name}" for name in (
         "bin/emu-arm", "bin/emu-arm-verilate", "include/emu-arm-plugin.h",
