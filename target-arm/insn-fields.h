@@ -1,8 +1,8 @@
 /* The fields that many ARM instructions share, with the manual's names. This is the layout of
  * `ands rd, rn, rm, lsl rs`:
  *
- *     31  28 27 26 25 24    21 20 19  16 15  12 11   8  7  6   5  4  3   0
- *     | cond | 0 0 | I | opcode | S |  Rn  |  Rd  |  Rs  | 0 | shift | 1 |  Rm  |
+ *      31:28   27:26   25   24:21    20   19:16   15:12   11:8   7    6:5    4   3:0
+ *     | cond |  0 0  | I  | opcode | S  |  Rn   |  Rd   |  Rs  | 0 | shift | 1 | Rm  |
  *
  * A field that only one family of instructions has is named in that family's translate-*.c. */
 #ifndef TARGET_ARM_INSN_FIELDS_H
@@ -10,9 +10,8 @@
 
 #include "util/bits.h"
 
-#define INSN_CONDITION BIT_RANGE(31, 28)
-#define INSN_IMMEDIATE (1u << 25) /* I: the second operand is a constant; see rotated_immediate()  \
-                                   */
+#define INSN_CONDITION  BIT_RANGE(31, 28)
+#define INSN_IMMEDIATE  (1u << 25) /* I: the second operand is a constant */
 #define INSN_ALU_OPCODE BIT_RANGE(24, 21)
 #define INSN_BYTE       (1u << 22) /* B, in a load or store: a byte instead of a word */
 #define INSN_SET_FLAGS  (1u << 20) /* S */
