@@ -122,12 +122,18 @@ def run_bare_metal(program: Path, *arguments: Argument) -> str:
         return machine.text
 
 
+def raw_binary(program: Path) -> Path:
+    """Put an ELF program's raw form beside it, with the suffix .bin, and return that path."""
+    image = program.with_suffix(".bin")
+    subprocess.run([f"{CROSS}objcopy", "-O", "binary", program, image], check=True)
+    return image
+
+
 def run_bare_metal_on_qemu(program: Path) -> str:
     """Run the same program on the QEMU board that is this board's oracle, and return its console.
     """
     address = LOAD_ADDRESS - RAM + BOARD.constant("ORACLE_SDRAM_BASE")
-    image = program.with_suffix(".bin")
-    subprocess.run([f"{CROSS}objcopy", "-O", "binary", program, image], check=True)
+    image = raw_binary(program)
     with Emulator(["qemu-system-arm", "-M", BOARD.oracle, "-cpu", BOARD.cpu, "-m", "128",
                    "-display", "none", "-monitor", "none", "-serial", "stdio", "-nic", "none",
                    "-device", f"loader,file={image},addr={address:#x},cpu-num=0,force-raw=on",

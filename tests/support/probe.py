@@ -10,7 +10,7 @@ from pathlib import Path
 
 from support.boards import BARE_METAL, BOARD, LOAD_ADDRESS
 from support.emulator import COMMAND, TIMEOUT, Argument, Emulator
-from support.guests import CROSS
+from support.guests import CROSS, raw_binary
 
 SOURCE = BARE_METAL / "driven/probe.S"
 # The probe starts by sending five words: its address, r0, r1, r2 and the CPSR.
@@ -24,8 +24,7 @@ def build_probe(program: Path, address: int = LOAD_ADDRESS, *flags: str) -> Path
     subprocess.run([f"{CROSS}gcc", f"-mcpu={BOARD.compiler_cpu}", "-nostdlib", "-static", "-no-pie",
                     f"-I{BOARD.folder}", SOURCE, f"-Wl,-Ttext={address:#x},--build-id=none", *flags,
                     "-o", program], check=True)
-    subprocess.run([f"{CROSS}objcopy", "-O", "binary", program, program.with_suffix(".bin")],
-                   check=True)
+    raw_binary(program)
     return program
 
 

@@ -2,14 +2,13 @@
 silent.
 """
 
-import subprocess
 
 import pytest
 
 from support import images
 from support.debugging import CRASH, assemble
 from support.emulator import COMMAND, Emulator
-from support.guests import CROSS
+from support.guests import raw_binary
 from support.units import MIB
 from support.waiting import wait_until
 
@@ -34,9 +33,7 @@ def diagnose(start, tmp_path):
 
 def raw(folder, source, architecture="armv5te"):
     """Assemble a program, and return it as a raw binary."""
-    program = assemble(folder, source, architecture)
-    subprocess.run([f"{CROSS}objcopy", "-O", "binary", program], check=True)
-    return program.read_bytes()
+    return raw_binary(assemble(folder, source, architecture)).read_bytes()
 
 
 def unsearchable_zimage(code):

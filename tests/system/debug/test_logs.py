@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from support.debugging import assemble
-from support.guests import CROSS
+from support.guests import CROSS, raw_binary
 from support.probe import refusal
 from support.waiting import wait_until
 
@@ -85,8 +85,7 @@ def test_bad_filter(ranges):
 @pytest.mark.board("apf27")
 @pytest.mark.parametrize("kind", ["elf", "map", "map from Windows"])
 def test_symbols_for_a_raw_program(log, program, tmp_path, kind):
-    raw, symbols = tmp_path / "raw", tmp_path / "symbols"
-    subprocess.run([f"{CROSS}objcopy", "-O", "binary", program, raw], check=True)
+    raw, symbols = raw_binary(program), tmp_path / "symbols"
     listing = subprocess.check_output([f"{CROSS}nm", "-n", program])
     symbols.write_bytes({"elf": program.read_bytes(), "map": listing}.get(
         kind, b"\xef\xbb\xbf" + listing.replace(b"\n", b"\r\n") + b"\r\n"))

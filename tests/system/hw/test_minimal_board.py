@@ -11,7 +11,7 @@ import pytest
 from support.control import Qmp, server
 from support.debugging import assemble
 from support.emulator import BUILD
-from support.guests import CROSS
+from support.guests import raw_binary
 from support.images import tree, uimage
 from support.units import MIB
 
@@ -37,9 +37,7 @@ BINARY = BUILD / "tests/tools/minimal-board"
 
 @pytest.fixture(scope="module")
 def echo(tmp_path_factory):
-    program = assemble(tmp_path_factory.mktemp("echo"), ECHO)
-    subprocess.run([f"{CROSS}objcopy", "-O", "binary", program], check=True)
-    return program
+    return raw_binary(assemble(tmp_path_factory.mktemp("echo"), ECHO))
 
 
 @pytest.fixture

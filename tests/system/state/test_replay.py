@@ -19,7 +19,7 @@ from support.building import run
 from support.control import Qmp, server
 from support.debugging import assemble, build_hosted
 from support.emulator import BINARY, COMMAND, TIMEOUT, emu_arm
-from support.guests import CROSS, build_bare_metal
+from support.guests import build_bare_metal, raw_binary
 from support.probe import refusal
 from support.recordings import STORED, Entry, read_entries, replay, write_entries
 from support.units import MIB
@@ -191,8 +191,7 @@ def test_boot_from_nand(start, tmp_path):
     """The boot ROM reads before the first step."""
     program = assemble(tmp_path, """mov r0, #0x10000000; orr r0, #0xa000; mov r1, #0x27
         str r1, [r0, #0x84]; str r1, [r0, #0x80]; str r1, [r0, #0x40]; b .""")
-    run(f"{CROSS}objcopy", "-O", "binary", program)
-    run(BINARY, "-nand-image", f"{tmp_path}/nand.img,u-boot={program}")
+    run(BINARY, "-nand-image", f"{tmp_path}/nand.img,u-boot={raw_binary(program)}")
     machine = start("-mtdblock", tmp_path / "nand.img", "-record", tmp_path / "run.rr")
     assert (machine.wait(), machine.text) == (0, "'")
     (tmp_path / "nand.img").unlink()

@@ -11,7 +11,7 @@ import pytest
 from support.boards import BOARD
 from support.building import run
 from support.emulator import BINARY
-from support.guests import CROSS, assert_checks_passed, build_bare_metal
+from support.guests import CROSS, assert_checks_passed, build_bare_metal, raw_binary
 
 pytestmark = pytest.mark.board("apf27")
 
@@ -163,7 +163,7 @@ def stages(tmp_path_factory):
     run(f"{CROSS}gcc", "-mcpu=arm926ej-s", "-c", sources / "first-stage.S", "-o", folder / "1.elf")
     build_bare_metal([sources / "second-stage.c"], folder / "2.elf")
     for stage in "12":
-        run(f"{CROSS}objcopy", "-O", "binary", folder / f"{stage}.elf", folder / stage)
+        raw_binary(folder / f"{stage}.elf").rename(folder / stage)
     (folder / "2").write_bytes((folder / "2").read_bytes().ljust(BLOCK_DATA, b"\0")
                                + struct.pack("<65536I", *range(65536)))
     return f"u-boot={folder}/1,kernel={folder}/2"
