@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+#include "util/bits.h"
 #include "util/log.h"
 #include "util/low-memory.h"
 #include "util/units.h"
@@ -404,7 +405,7 @@ bool address_space_write(AddressSpace *space, uint32_t address, unsigned size, u
         return false;
     }
     if (region->ops) {
-        value &= UINT32_MAX >> (32 - 8 * size);
+        value &= byte_mask(size);
         region->ops->write(region->opaque, device_offset(region, address), value, size);
     } else if (region->read_only) {
         LOG(LOG_GUEST_ERRORS, "%s: ignored a write at 0x%08x", region->name, address);

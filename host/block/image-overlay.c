@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "image-file.h"
+#include "util/bits.h"
 #include "util/file-io.h"
 #include "util/large-buffer.h"
 
@@ -69,7 +70,7 @@ static uint32_t chunks_of(uint64_t offset, size_t length)
     uint32_t first = offset % OVERLAY_CLUSTER_SIZE / IMAGE_CHUNK_SIZE;
     uint32_t last = (offset + length - 1) % OVERLAY_CLUSTER_SIZE / IMAGE_CHUNK_SIZE;
 
-    return UINT32_MAX << first & UINT32_MAX >> (31 - last);
+    return BIT_RANGE(last, first);
 }
 
 ChunkState overlay_state(const Overlay *overlay, uint64_t offset)

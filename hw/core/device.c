@@ -2,12 +2,8 @@
  * accesses to whole registers. */
 #include "hw/core/device.h"
 
+#include "util/bits.h"
 #include "util/log.h"
-
-static uint32_t byte_mask(unsigned size)
-{
-    return UINT32_MAX >> (32 - 8 * size);
-}
 
 /* An access that is wider than a register can only be 4 bytes that cover two 2-byte registers. For
  * a narrower one, `lane` is the position of its first byte within the register. */

@@ -3,6 +3,7 @@
 
 #include "hw/core/board-builder.h"
 #include "instance.h"
+#include "util/bits.h"
 #include "util/log.h"
 
 /* ---- The bus. The plug-in sees each access in its own width. ---- */
@@ -10,8 +11,7 @@
 static uint32_t bus_read(void *opaque, uint32_t offset, unsigned size)
 {
     const EmuArmDevice *instance = opaque;
-    uint32_t mask = UINT32_MAX >> (32 - 8 * size);
-    uint32_t value = instance->plugin->read(instance->self, offset, size) & mask;
+    uint32_t value = instance->plugin->read(instance->self, offset, size) & byte_mask(size);
 
     LOG(LOG_PLUGIN, "%s: read  0x%04x -> 0x%0*x", instance->add_on->name, offset, 2 * (int)size,
         value);

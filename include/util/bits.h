@@ -28,6 +28,12 @@ static inline uint32_t rotate_right(uint32_t word, unsigned count)
     return word >> (count & 31) | word << (-count & 31);
 }
 
+/* The mask of the lowest `size` bytes of a word, for a size from 1 to 4. */
+static inline uint32_t byte_mask(unsigned size)
+{
+    return UINT32_MAX >> (32 - 8 * size);
+}
+
 /* A register's field is given a name by defining its mask:
  *
  *     #define CONTROL_DIVIDER BIT_RANGE(11, 4)
